@@ -1,0 +1,89 @@
+import { isRecord } from '../errors/guards.js'
+import type { Id } from '../model/definitions.js'
+import { Draft } from '../model/draft.js'
+import type { Changes, ClassName, EntityHandle, Existing, Input } from '../model/infer.js'
+import type { Model } from '../model/model.js'
+import { copyTarget, copyValues, placeOf, type Step } from './steps.js'
+
+export interface CreateOptions {
+  /** Ids of the schemas to add, in order. Those that the values need unless given. */
+  schemas?: readonly number[]
+}
+
+/** Records steps. Nothing is checked or read until the batch is built. */
+export class BatchBuilder<M extends Model = Model> {
+  protected readonly steps: Step[] = []
+
+  /** Creates an entity of a class, or the one that a draft stands for. */
+  create<C extends ClassName<M>>(
+    target: C | Draft<C>,
+    values: Input<M, NoInfer<C>>,
+    options?: CreateOptions,
+  ): this
+  /** Creates an entity with no schema and no values. */
+  create<C extends ClassName<M>>(target: C | Draft<C>): this
+  create(target: string | Draft, values?: unknown, options?: CreateOptions): this {
+    const schemas = options?.schemas?.slice() ?? (values === undefined ? [] : undefined)
+    if (target instanceof Draft) return this.add('create', target.className, target, values ?? {}, schemas)
+    return this.add('create', target, undefined, values ?? {}, schemas)
+  }
+
+  /** Adds a schema to an entity, with values for the properties that it does not have yet. */
+  addSchema<C extends ClassName<M>>(
+    target: Draft<C> | EntityHandle<C>,
+    schemaId: number,
+    values?: Changes<M, NoInfer<C>>,
+  ): this
+  addSchema<C extends ClassName<M>>(
+    className: C,
+    target: Id | Existing<M, NoInfer<C>>,
+    schemaId: number,
+    values?: Changes<M, NoInfer<C>>,
+  ): this
+  addSchema(...args: unknown[]): this {
+    const [className, target, schemaId, values = {}] = withClassName(args)
+    return this.add('addSchema', className, target, values, [schemaId as number])
+  }
+
+  /** Changes values that an entity has. `null` clears an optional one. */
+  update<C extends ClassName<M>>(target: Draft<C> | EntityHandle<C>, values: Changes<M, NoInfer<C>>): this
+  update<C extends ClassName<M>>(
+    className: C,
+    target: Id | Existing<M, NoInfer<C>>,
+    values: Changes<M, NoInfer<C>>,
+  ): this
+  update(...args: unknown[]): this {
+    const [className, target, values] = withClassName(args)
+    return this.add('update', className, target, values)
+  }
+
+  /** The drafts that the batch creates, in order. */
+  get drafts(): Draft[] {
+    return this.steps.flatMap(({ kind, target }) =>
+      kind === 'create' && target instanceof Draft ? [target as Draft] : [],
+    )
+  }
+
+  protected add(
+    kind: Step['kind'],
+    className: string,
+    target: unknown,
+    values: unknown,
+    schemas?: readonly number[],
+  ): this {
+    const place = (): string => placeOf(this.steps.length, { kind, className })
+    this.steps.push({
+      kind,
+      className,
+      target: copyTarget(target, place),
+      values: copyValues(values, place),
+      schemas,
+    })
+    return this
+  }
+}
+
+function withClassName(args: unknown[]): [string, ...unknown[]] {
+  const [first] = args
+  return (isRecord(first) ? [first.className, ...args] : args) as [string, ...unknown[]]
+}

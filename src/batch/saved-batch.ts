@@ -1,0 +1,144 @@
+import * as z from 'zod'
+import { fromHex, isHex, toHex } from '../codec/bytes.js'
+import { Actor } from '../codec/pallet/records.js'
+import { fromReadable, toReadable, type Json } from '../codec/readable.js'
+import { FormatError, invalid } from '../errors/errors.js'
+import { isList, isRecord } from '../errors/guards.js'
+import { openStored, type StoredFormat } from '../errors/stored-format.js'
+import { formatPath, messageOf, show } from '../errors/wording.js'
+import { Draft } from '../model/draft.js'
+import { MAX_NESTING, placeOf, type RawValues, type Step } from './steps.js'
+import type { Path } from './value-compiler.js'
+
+const FORMAT = 'content-directory-sdk/batch'
+
+/** An unsent batch as JSON. It names classes and properties, so it is checked again wherever it is loaded. */
+export interface SavedBatch {
+  format: typeof FORMAT
+  version: 1
+  persona: Json
+  drafts: { className: string; label?: string | undefined }[]
+  steps: {
+    kind: Step['kind']
+    className: string
+    target?: unknown
+    values: unknown
+    schemas?: readonly number[] | undefined
+  }[]
+}
+
+const savedBatch = (): StoredFormat<SavedBatch> => ({
+  id: FORMAT,
+  version: 1,
+  label: 'saved batch',
+  schema: z.object({
+    format: z.literal(FORMAT),
+    version: z.literal(1),
+    persona: z.json(),
+    drafts: z.array(z.strictObject({ className: z.string(), label: z.string().optional() })),
+    steps: z.array(
+      z.strictObject({
+        kind: z.enum(['create', 'addSchema', 'update']),
+        className: z.string(),
+        target: z.unknown().optional(),
+        values: z.unknown(),
+        schemas: z.array(z.number()).optional(),
+      }),
+    ),
+  }),
+})
+
+export function saveBatch(steps: readonly Step[], persona: Actor | undefined): SavedBatch {
+  const drafts = new Map<Draft, number>()
+  const saved = steps.map((step, index) => {
+    const save = (value: unknown, path: Path): Json => {
+      if (
+        value === null ||
+        typeof value === 'string' ||
+        typeof value === 'boolean' ||
+        Number.isSafeInteger(value)
+      )
+        return value as Json
+      if (typeof value === 'bigint') return { int: String(value) }
+      if (value instanceof Uint8Array) return { hex: toHex(value) }
+      if (isList(value)) return value.map((element, position) => save(element, [...path, position]))
+      if (value instanceof Draft) {
+        if (!drafts.has(value as Draft)) drafts.set(value as Draft, drafts.size)
+        return { draft: drafts.get(value as Draft) ?? 0 }
+      }
+      if (isRecord(value) && typeof value.className === 'string')
+        return { className: value.className, id: save(value.id, path) }
+      const form = isRecord(value) ? Object.keys(value).join() : undefined
+      const inner = isRecord(value) && (form === 'new' || form === 'existing') ? value[form] : undefined
+      if (form && isRecord(inner)) return { [form]: saveAll(inner, path) }
+      throw invalid(
+        'PropertyValueDoNotMatchType',
+        placeOf(index, step),
+        `${formatPath(path)} is ${show(value)}, which no property takes`,
+      )
+    }
+    const saveAll = (values: RawValues, path: Path): Json =>
+      Object.fromEntries(
+        Object.entries(values).flatMap(([name, value]) =>
+          value === undefined ? [] : [[name, save(value, [...path, name])]],
+        ),
+      )
+    const { kind, className, target, values, schemas } = step
+    return {
+      kind,
+      className,
+      ...(target !== undefined && { target: save(target, ['target']) }),
+      values: saveAll(values, []),
+      ...(schemas && { schemas }),
+    }
+  })
+  return {
+    format: FORMAT,
+    version: 1,
+    persona: persona ? toReadable(Actor, persona) : null,
+    drafts: [...drafts.keys()].map(({ className, label }) =>
+      label === undefined ? { className } : { className, label },
+    ),
+    steps: saved,
+  }
+}
+
+export function loadBatch(input: unknown): { steps: Step[]; persona: Actor | undefined } {
+  const saved = openStored(savedBatch(), input)
+  const drafts = saved.drafts.map(({ className, label }) => new Draft(className, label))
+  const damaged = (place: string, summary: string): FormatError =>
+    new FormatError('Damaged', summary, { place: `saved batch, ${place}` })
+  const steps = saved.steps.map((step, index): Step => {
+    const place = placeOf(index, step)
+    const load = (value: unknown, depth: number): unknown => {
+      if (depth > MAX_NESTING + 1) throw damaged(place, `values nest more than ${MAX_NESTING} deep`)
+      if (isList(value)) return value.map((element) => load(element, depth + 1))
+      if (!isRecord(value)) return value
+      const form = Object.keys(value).sort().join()
+      if (form === 'int' && typeof value.int === 'string' && /^-?\d{1,40}$/.test(value.int))
+        return BigInt(value.int)
+      if (form === 'hex' && isHex(value.hex)) return fromHex(value.hex)
+      if (form === 'draft' && typeof value.draft === 'number' && drafts[value.draft])
+        return drafts[value.draft]
+      if (form === 'className,id') return { className: value.className, id: load(value.id, depth + 1) }
+      if (form === 'new' || form === 'existing') return { [form]: loadAll(value[form], depth + 1) }
+      throw damaged(place, `cannot read a value with the fields ${show(form)}`)
+    }
+    const loadAll = (values: unknown, depth: number): RawValues => {
+      if (!isRecord(values)) throw damaged(place, `values must be an object, got ${show(values)}`)
+      return Object.fromEntries(Object.entries(values).map(([name, value]) => [name, load(value, depth)]))
+    }
+    const target = load(step.target, 0)
+    const isOwnDraft = target instanceof Draft && target.className === step.className
+    if (step.kind === 'create' && target !== undefined && !isOwnDraft)
+      throw damaged(place, 'the target must be a draft of that class')
+    if (step.kind === 'addSchema' && step.schemas?.length !== 1)
+      throw damaged(place, 'expected one schema id')
+    return { ...step, target, values: loadAll(step.values, 0) }
+  })
+  try {
+    return { steps, persona: saved.persona === null ? undefined : fromReadable(Actor, saved.persona) }
+  } catch (error) {
+    throw damaged('persona', messageOf(error))
+  }
+}

@@ -1,0 +1,74 @@
+// The deep import leaves out the WebAssembly that the package's index loads.
+import { xxhash64 } from '@polkadot/util-crypto/xxhash/xxhash64'
+import { CodecError } from '../errors/errors.js'
+import { concatBytes, fromHex, toHex, utf8Encoder, type Hex } from './bytes.js'
+import { blake2 } from './hashing.js'
+import type { Hasher, StorageItem } from './pallet/storage.js'
+import { toCodecError } from './scale/mismatch.js'
+import { Reader } from './scale/reader.js'
+
+const twox64 = (bytes: Uint8Array, seed: number): Uint8Array => xxhash64(bytes, seed).reverse()
+
+function twox128(name: string): Uint8Array {
+  const bytes = utf8Encoder.encode(name)
+  return concatBytes(twox64(bytes, 0), twox64(bytes, 1))
+}
+
+const hashers: Record<Hasher, { size: number; hash: (key: Uint8Array) => Uint8Array }> = {
+  Blake2_128Concat: { size: 16, hash: (key) => blake2(key, 16) },
+  Twox64Concat: { size: 8, hash: (key) => twox64(key, 0) },
+  Identity: { size: 0, hash: () => new Uint8Array() },
+}
+
+type ItemName = Pick<StorageItem, 'prefix' | 'name'>
+
+const prefixes = new WeakMap<ItemName, Uint8Array>()
+
+function prefixBytes(item: ItemName): Uint8Array {
+  let prefix = prefixes.get(item)
+  if (!prefix) prefixes.set(item, (prefix = concatBytes(twox128(item.prefix), twox128(item.name))))
+  return prefix
+}
+
+/**
+ * The key of a storage entry. With fewer keys than the item has, the prefix that its entries share.
+ *
+ * @example storageKey(wire('standard').storage.EntityById, [7n])
+ */
+export function storageKey<Keys extends readonly unknown[]>(
+  item: Omit<StorageItem<Keys>, 'value'>,
+  keys: Readonly<Partial<Keys>>,
+): Hex {
+  const parts = [prefixBytes(item)]
+  for (const [index, key] of (keys as readonly unknown[]).entries()) {
+    const layout = (item.keys as StorageItem['keys'])[index]
+    if (!layout) throw new CodecError('InvalidValue', `takes at most ${index} keys`, { place: item.name })
+    const encoded = layout[1].encode(key)
+    parts.push(hashers[layout[0]].hash(encoded), encoded)
+  }
+  return toHex(concatBytes(...parts))
+}
+
+/**
+ * The keys within a full storage key.
+ *
+ * @example parseStorageKey(wire('standard').storage.EntityById, key) // [7n]
+ */
+export function parseStorageKey<Keys extends readonly unknown[]>(
+  item: Omit<StorageItem<Keys>, 'value'>,
+  key: string,
+): Keys {
+  const reader = new Reader(fromHex(key))
+  try {
+    const prefix = prefixBytes(item)
+    const ours = reader.take(prefix.length).every((byte, index) => byte === prefix[index])
+    const keys = (ours ? (item.keys as StorageItem['keys']) : []).map(([hasher, codec]) => {
+      reader.advance(hashers[hasher].size)
+      return codec.read(reader)
+    })
+    if (ours && reader.remaining === 0) return keys as unknown as Keys
+  } catch (error) {
+    throw toCodecError('InvalidBytes', item.name, error)
+  }
+  throw new CodecError('InvalidBytes', 'not a key of this storage item', { place: item.name })
+}

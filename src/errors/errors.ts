@@ -1,0 +1,126 @@
+export interface ErrorContext {
+  /** Where it happened, such as `operation 3 (create Person)`. It opens the message. */
+  place?: string | undefined
+  cause?: unknown
+}
+
+/**
+ * The base of every error that the SDK throws. Branch on `code`: it is stable, the message is not.
+ *
+ * @example
+ * if (error instanceof DirectoryError && error.code === 'VoucherLimitReached') askForMoreBudget()
+ */
+export class DirectoryError extends Error {
+  override name = 'DirectoryError'
+  readonly code: string
+  /** The message without its place. */
+  readonly summary: string
+  readonly place: string | undefined
+
+  constructor(code: string, summary: string, { place, cause }: ErrorContext = {}) {
+    super(place ? `${place}: ${summary}` : summary, cause === undefined ? undefined : { cause })
+    this.code = code
+    this.summary = summary
+    this.place = place
+  }
+}
+
+/** A value that cannot be encoded (`InvalidValue`), or bytes that cannot be decoded (`InvalidBytes`). */
+export class CodecError extends DirectoryError {
+  override name = 'CodecError'
+}
+
+/** One mistake in a model, a batch or an argument. */
+export interface Problem {
+  code: string
+  place: string
+  message: string
+  /** The property at fault, from the outermost entity down: `['media', 'size']`. */
+  path?: readonly (string | number)[]
+}
+
+const PROBLEMS_IN_MESSAGE = 20
+
+/**
+ * Input that was refused before anything was signed. `code` is the first problem's.
+ *
+ * @example
+ * for (const { path, message } of error.problems) showBesideField(path, message)
+ */
+export class ValidationError extends DirectoryError {
+  override name = 'ValidationError'
+  readonly problems: readonly Problem[]
+
+  constructor(problems: readonly Problem[]) {
+    const [first] = problems
+    const only = problems.length === 1 ? first : undefined
+    super(first?.code ?? 'InvalidValue', only?.message ?? listProblems(problems), { place: only?.place })
+    this.problems = problems
+  }
+}
+
+function listProblems(problems: readonly Problem[]): string {
+  const lines = problems.slice(0, PROBLEMS_IN_MESSAGE).map(({ place, message }) => `  ${place}: ${message}`)
+  const hidden = problems.length - lines.length
+  return [`${problems.length} problems`, ...lines, ...(hidden > 0 ? [`  and ${hidden} more`] : [])].join('\n')
+}
+
+export function invalid(code: string, place: string, message: string): ValidationError {
+  return new ValidationError([{ code, place, message }])
+}
+
+export interface DispatchContext extends ErrorContext {
+  operation?: number | undefined
+  transactionHash?: string | undefined
+}
+
+/** The directory refused a call. `code` is the runtime's error name. */
+export class DispatchError extends DirectoryError {
+  override name = 'DispatchError'
+  /** Position of the failing operation on the wire, from 0. */
+  readonly operation: number | undefined
+  /** Set when the call failed in a block. Unset when a dry run caught it, and nothing was signed. */
+  readonly transactionHash: string | undefined
+
+  constructor(code: string, summary: string, context: DispatchContext = {}) {
+    super(code, summary, context)
+    this.operation = context.operation
+    this.transactionHash = context.transactionHash
+  }
+}
+
+/** The chain or its rule set cannot do this. `code` begins with `Unsupported`. */
+export class UnsupportedError extends DirectoryError {
+  override name = 'UnsupportedError'
+}
+
+export interface TransactionContext extends ErrorContext {
+  hash?: string | undefined
+  nonce?: number | undefined
+  blockHash?: string | undefined
+}
+
+/** A transaction was not signed, or the node did not take or keep it. */
+export class TransactionError extends DirectoryError {
+  override name = 'TransactionError'
+  readonly hash: string | undefined
+  readonly nonce: number | undefined
+  readonly blockHash: string | undefined
+
+  constructor(code: string, summary: string, context: TransactionContext = {}) {
+    super(code, summary, context)
+    this.hash = context.hash
+    this.nonce = context.nonce
+    this.blockHash = context.blockHash
+  }
+}
+
+/** The node cannot be reached, a wait ended early, or the node cannot answer. */
+export class ConnectionError extends DirectoryError {
+  override name = 'ConnectionError'
+}
+
+/** Stored data (a dump, a saved batch, a data folder, a journal) cannot be used. It is left as it was. */
+export class FormatError extends DirectoryError {
+  override name = 'FormatError'
+}

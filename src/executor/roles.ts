@@ -1,0 +1,99 @@
+import { toAccountId, toAddress } from '../codec/address.js'
+import type { Hex } from '../codec/bytes.js'
+import { u64 } from '../codec/scale/index.js'
+import type { State } from './state/state.js'
+
+/** The sr25519 accounts of Substrate's public development phrase. Anyone can sign for them. */
+export const DEV_ACCOUNTS = {
+  '//Alice': '0xd43593c715fdd31c61141abd04a99fd6822c8558854ccde39a5684e7a56da27d',
+  '//Bob': '0x8eaf04151687736326c9fea17e25fc5287613693c912909cb226aa4794f26a48',
+  '//Charlie': '0x90b5ab205c6974c9ea841be688864633dc9ca8a357843eeacf2314649965fe22',
+  '//Dave': '0x306721211d5404bd9da88e0204360a1a9ab8b87c66c1bc2fcdd37f3c2222cc20',
+  '//Eve': '0xe659a7a1628cdd93febc04a4e0646ea20e9f5f0ce097d9a05290d4a9e054df4e',
+  '//Ferdie': '0x1cbd2d43530a44705ad088af313e18f80b53ef16b36177cd4b77b846f2a5f07c',
+} as const
+
+/**
+ * Who holds which role, by SS58 address. As a change: what is left out stays, and `null` removes.
+ *
+ * @example backend.setRoles({ members: { 7: signer.address, 2: null }, lead: signer.address })
+ */
+export interface Roles {
+  /** The lead is a curator too: an account that is none yet gets the next curator id. */
+  lead?: string | null | undefined
+  council?: string | null | undefined
+  members?: Readonly<Record<number | string, string | null>> | undefined
+  curators?: Readonly<Record<number | string, string | null>> | undefined
+}
+
+export const DEV_ROLES: Roles = {
+  lead: DEV_ACCOUNTS['//Alice'],
+  council: DEV_ACCOUNTS['//Alice'],
+  members: { 0: DEV_ACCOUNTS['//Alice'], 1: DEV_ACCOUNTS['//Bob'], 2: DEV_ACCOUNTS['//Charlie'] },
+  curators: {
+    0: DEV_ACCOUNTS['//Alice'],
+    1: DEV_ACCOUNTS['//Dave'],
+    2: DEV_ACCOUNTS['//Eve'],
+    3: DEV_ACCOUNTS['//Ferdie'],
+  },
+}
+
+export type RoleTable = 'Members' | 'Curators'
+
+const accountOrNone = (address: string | null): Hex | undefined =>
+  address === null ? undefined : toAccountId(address)
+
+export function nextRoleId(state: State, table: RoleTable): bigint {
+  let next = 0n
+  for (const [[id]] of state.entries(table)) if (id >= next) next = id + 1n
+  return next
+}
+
+/** Applies all of a change, or on a bad id or address none of it. `state` must hold every curator. */
+export function applyRoles(state: State, { lead, council, members = {}, curators = {} }: Roles): void {
+  const mark = state.mark()
+  try {
+    for (const [table, holders] of [
+      ['Members', members],
+      ['Curators', curators],
+    ] as const) {
+      for (const [key, address] of Object.entries(holders)) {
+        const id = u64.decode(u64.encode(/^\d+$/.test(key) ? BigInt(key) : Number.NaN))
+        state.set(table, [id], accountOrNone(address))
+        // Otherwise whoever is later given this id would be the lead.
+        const wasLead = table === 'Curators' && state.get('CurrentLead', []) === id
+        if (address === null && wasLead) state.set('CurrentLead', [], undefined)
+      }
+    }
+    if (council !== undefined) state.set('Council', [], accountOrNone(council))
+    if (lead !== undefined)
+      state.set('CurrentLead', [], lead === null ? undefined : curatorFor(state, toAccountId(lead)))
+  } catch (error) {
+    state.undoTo(mark)
+    throw error
+  }
+}
+
+function curatorFor(state: State, account: Hex): bigint {
+  for (const [[id], holder] of state.entries('Curators')) if (holder === account) return id
+  const id = nextRoleId(state, 'Curators')
+  state.set('Curators', [id], account)
+  return id
+}
+
+export function leadAccount(state: State): Hex | undefined {
+  const id = state.get('CurrentLead', [])
+  return id === undefined ? undefined : state.get('Curators', [id])
+}
+
+export function readRoles(state: State): Required<Roles> {
+  const address = (account: Hex | undefined): string | null => (account ? toAddress(account) : null)
+  const holders = (table: RoleTable): Record<string, string | null> =>
+    Object.fromEntries([...state.entries(table)].map(([[id], account]) => [String(id), address(account)]))
+  return {
+    lead: address(leadAccount(state)),
+    council: address(state.get('Council', [])),
+    members: holders('Members'),
+    curators: holders('Curators'),
+  }
+}

@@ -1,0 +1,81 @@
+import { fromHex, toHex, toText, utf8Encoder, type Hex } from '../../codec/bytes.js'
+import type { EntityController } from '../../codec/pallet/records.js'
+import type { PalletRecords } from '../../codec/pallet/storage.js'
+
+/** What the directory reads from the runtime around it. */
+export interface HostRecords {
+  /** The account of each member. */
+  Members: [[bigint], Hex]
+  /** The account of each curator. */
+  Curators: [[bigint], Hex]
+  /** The curator who is the lead. */
+  CurrentLead: [[], bigint]
+  Council: [[], Hex]
+  AccountNonces: [[Hex], number]
+}
+
+type Records = PalletRecords & HostRecords
+export type RecordName = keyof Records
+export type KeysOf<N extends RecordName> = Records[N][0]
+export type ValueOf<N extends RecordName> = Records[N][1]
+
+/** A record's address. */
+export type RecordRef<N extends RecordName = RecordName> = readonly [name: N, keys: KeysOf<N>]
+
+/** A key that a `Map` compares by value. */
+export type Slot = string | bigint | number
+
+/** How a record's keys become two slots and back. Entries that share a first key share a group. */
+export interface Slots<Keys> {
+  group(keys: Keys): Slot
+  slot(keys: Keys): Slot
+  keys(group: Slot, slot: Slot): Keys
+}
+
+const none: Slots<[]> = { group: () => 0, slot: () => 0, keys: () => [] }
+
+function single<K extends Slot>(): Slots<[K]> {
+  return { group: () => 0, slot: (keys) => keys[0], keys: (_, slot) => [slot as K] }
+}
+
+export const SLOTS: { [N in RecordName]: Slots<KeysOf<N>> } = {
+  ClassById: single(),
+  EntityById: single(),
+  CuratorGroupById: single(),
+  UniquePropertyValueHashes: {
+    group: ([[classId, propertyId]]) => (classId << 16n) | BigInt(propertyId),
+    slot: (keys) => keys[1],
+    keys: (group, hash) => [[BigInt(group) >> 16n, Number(BigInt(group) & 0xffffn)], hash as Hex],
+  },
+  NextClassId: none,
+  NextEntityId: none,
+  NextCuratorGroupId: none,
+  EntityCreationVouchers: {
+    group: (keys) => keys[0],
+    slot: ([, controller]) => (controller.type === 'Member' ? controller.value : controller.type),
+    keys: (classId, slot) => [
+      BigInt(classId),
+      typeof slot === 'bigint' ? { type: 'Member', value: slot } : ({ type: slot } as EntityController),
+    ],
+  },
+  CuratorGroupLabels: single(),
+  CuratorGroupCount: none,
+  Limits: none,
+  ClassIdByName: {
+    group: () => 0,
+    slot: ([name]) => toHex(typeof name === 'string' ? utf8Encoder.encode(name) : name),
+    keys: (_, hex) => [toText(fromHex(String(hex)))],
+  },
+  EntitiesByClass: {
+    group: (keys) => keys[0],
+    slot: (keys) => keys[1],
+    keys: (classId, id) => [BigInt(classId), BigInt(id)],
+  },
+  Members: single(),
+  Curators: single(),
+  CurrentLead: none,
+  Council: none,
+  AccountNonces: single(),
+}
+
+export const RECORD_NAMES = Object.keys(SLOTS) as RecordName[]

@@ -1,0 +1,58 @@
+import type { SideEffects } from '../codec/pallet/records.js'
+import { referencesIn, sameContent, store } from '../codec/pallet/stored-values.js'
+import type { Entity, InputPropertyValue, StoredPropertyValue } from '../codec/pallet/values.js'
+import { sortedMap } from '../codec/scale/index.js'
+import type { Rules } from '../codec/rules.js'
+import type { Target } from './access.js'
+import type { Context } from './context.js'
+import { ReferenceCounts } from './reference-counts.js'
+import { UniqueIndex } from './unique-index.js'
+
+export type Inputs = ReadonlyMap<number, InputPropertyValue>
+export type Stored = ReadonlyMap<number, StoredPropertyValue>
+
+/** What is stored when `input` replaces `before`. */
+export function replacement(
+  rules: Rules,
+  before: StoredPropertyValue | undefined,
+  input: InputPropertyValue,
+): StoredPropertyValue {
+  if (before?.type !== 'Vector') return store(input)
+  return store(input, before.value.nonce + (rules.replacingRaisesNonce ? 1n : 0n))
+}
+
+export function isUnchanged(
+  rules: Rules,
+  before: StoredPropertyValue | undefined,
+  input: InputPropertyValue,
+): boolean {
+  if (!before || !sameContent(store(input), before)) return false
+  return rules.unchangedIgnoresNonce || before.type !== 'Vector' || before.value.nonce === 0n
+}
+
+/**
+ * Stores checked values on `updated`, the target with any other changes, and keeps unique entries and
+ * reference counts in step. The entries and counts of the values in `released` are given up.
+ */
+export function writeValues(
+  context: Context,
+  target: Target,
+  updated: Entity,
+  written: Stored,
+  released: Stored,
+): SideEffects {
+  const unique = new UniqueIndex(context, target)
+  const counts = new ReferenceCounts(target.id)
+  for (const [propertyId, value] of written) {
+    const before = released.get(propertyId)
+    const property = target.entityClass.properties[propertyId]
+    if (!property) continue
+    if (property.unique) unique.replace(propertyId, before, value)
+    counts.add(property, referencesIn(value), 1)
+    counts.add(property, referencesIn(before), -1)
+  }
+  unique.apply()
+  const values = updated.values.size === 0 ? written : new Map([...updated.values, ...written])
+  context.state.set('EntityById', [target.id], { ...updated, values: sortedMap(values) })
+  return counts.apply(context)
+}

@@ -1,0 +1,100 @@
+import { lossyString } from '../codec/bytes.js'
+import type { Class, Property, PropertyTypeSingle } from '../codec/pallet/records.js'
+import { elementType, inputTypeOf } from '../codec/pallet/stored-values.js'
+import { present } from '../errors/guards.js'
+import { SCALAR_TYPES, type ClassInfo, type PropertyDefinition, type PropertyInfo } from './definitions.js'
+import { INPUT_TYPES } from './scalars.js'
+
+export function toPropertyRecord(property: PropertyDefinition, classId: (name: string) => bigint): Property {
+  const { type, name, maxBytes, maxLength } = property
+  const element = (
+    type === 'ref'
+      ? {
+          type: 'Reference',
+          value: [classId(present(property.references, 'the class referred to')), property.sameController],
+        }
+      : { type: type === 'hashedText' ? 'Hash' : INPUT_TYPES[type], value: maxBytes }
+  ) as PropertyTypeSingle
+  return {
+    property_type:
+      maxLength === null
+        ? { type: 'Single', value: element }
+        : { type: 'Vector', value: { vec_type: element, max_length: maxLength } },
+    required: !property.optional,
+    unique: property.unique,
+    name,
+    description: property.description ?? name,
+    locking_policy: {
+      is_locked_from_maintainer: property.lockedFromMaintainer,
+      is_locked_from_controller: property.lockedFromController,
+    },
+  }
+}
+
+/** A name of a class or property, with `#id` added when an earlier one took it. */
+export function distinctName(
+  name: string,
+  id: number | bigint,
+  taken: { has(name: string): boolean },
+): string {
+  return taken.has(name) ? distinctName(`${name}#${id}`, id, taken) : name
+}
+
+function toPropertyInfo(
+  record: Property,
+  id: number,
+  name: string,
+  className: (id: bigint) => string,
+): PropertyInfo {
+  const element = elementType(record)
+  return {
+    id,
+    name,
+    description: lossyString(record.description),
+    type: present(
+      SCALAR_TYPES.find((type) => INPUT_TYPES[type] === inputTypeOf(element)),
+      'a property type',
+    ),
+    maxBytes: element.type === 'Text' || element.type === 'Hash' ? element.value : null,
+    references: element.type === 'Reference' ? className(element.value[0]) : null,
+    sameController: element.type === 'Reference' && element.value[1],
+    maxLength: record.property_type.type === 'Vector' ? record.property_type.value.max_length : null,
+    optional: !record.required,
+    unique: record.unique,
+    lockedFromMaintainer: record.locking_policy.is_locked_from_maintainer,
+    lockedFromController: record.locking_policy.is_locked_from_controller,
+  }
+}
+
+export function toClassInfo(id: bigint, record: Class, className: (id: bigint) => string): ClassInfo {
+  const names = new Set<string>()
+  const properties = record.properties.map((property, propertyId) => {
+    // Distinct bytes that are not UTF-8 can read as the same name.
+    const name = distinctName(lossyString(property.name), propertyId, names)
+    names.add(name)
+    return toPropertyInfo(property, propertyId, name, className)
+  })
+  const permissions = record.class_permissions
+  return {
+    id,
+    name: className(id),
+    description: lossyString(record.description),
+    properties,
+    schemas: record.schemas.map((schema, schemaId) => ({
+      id: schemaId,
+      properties: schema.properties.map(
+        (propertyId) => present(properties[propertyId], "a schema's property").name,
+      ),
+      active: schema.is_active,
+    })),
+    permissions: {
+      anyMember: permissions.any_member,
+      creationBlocked: permissions.entity_creation_blocked,
+      valuesLocked: permissions.all_entity_property_values_locked,
+      maintainers: [...permissions.maintainers],
+    },
+    maxEntities: record.maximum_entities_count,
+    defaultBudget: record.default_entity_creation_voucher_upper_bound,
+    entityCount: record.current_number_of_entities,
+  }
+}

@@ -1,0 +1,23 @@
+/** Stands for an entity whose id is not known yet. A receipt tells its id. */
+export class Draft<Class extends string = string> {
+  // Keeps look-alike objects out, at compile time.
+  declare private readonly isDraft: true
+
+  constructor(
+    readonly className: Class,
+    readonly label?: string,
+  ) {}
+}
+
+/**
+ * A handle for an entity that a batch will create. Use it as a reference anywhere in that batch.
+ * The label appears in messages and survives `toJSON`.
+ *
+ * @example
+ * const bob = draft('Person')
+ * const receipt = await client.batch().create(bob, { firstName: 'Bob', bestFriend: bob }).submit()
+ * receipt.id(bob)
+ */
+export function draft<const Class extends string>(className: Class, label?: string): Draft<Class> {
+  return new Draft(className, label)
+}

@@ -1,0 +1,121 @@
+import { invalid } from '../errors/errors.js'
+import type { PropertyDefinition, ScalarType } from './definitions.js'
+
+export interface RefKind<Class extends string = string> {
+  readonly ref: Class
+}
+export type ScalarKind<Class extends string = string> =
+  'boolean' | 'number' | 'bigint' | 'text' | 'hash' | RefKind<Class>
+export interface VecKind<Element extends ScalarKind = ScalarKind> {
+  readonly vec: Element
+}
+export type Kind<Class extends string = string> = ScalarKind<Class> | VecKind<ScalarKind<Class>>
+
+type Settings = Omit<PropertyDefinition, 'name'>
+
+export const PLAIN_PROPERTY: Omit<Settings, 'type'> = {
+  description: null,
+  maxBytes: null,
+  references: null,
+  sameController: false,
+  maxLength: null,
+  optional: false,
+  unique: false,
+  lockedFromMaintainer: false,
+  lockedFromController: false,
+}
+
+/** All that the compiler needs of a field. Comparing this, not the methods, keeps large models quick to check. */
+export interface FieldType<
+  K extends Kind = Kind,
+  Optional extends boolean = boolean,
+  Unique extends boolean = boolean,
+> {
+  readonly settings: Settings
+  /** For the compiler only. */
+  readonly types: { readonly kind: K; readonly optional: Optional; readonly unique: Unique }
+}
+
+/** A property's type and options, made by `t`. Each method returns a new field. */
+export class Field<K extends Kind = Kind, Optional extends boolean = false, Unique extends boolean = false> {
+  declare readonly types: FieldType<K, Optional, Unique>['types']
+
+  constructor(readonly settings: Settings) {}
+
+  /** The value may be `null`. */
+  optional(): Field<K, true, Unique> {
+    return new Field({ ...this.settings, optional: true })
+  }
+
+  /** No two entities of the class share a value, and entities can be found by it. */
+  unique(): Field<K, Optional, true> {
+    return new Field({ ...this.settings, unique: true })
+  }
+
+  /** Maintainers may set the first value but not change it. */
+  lockedFromMaintainer(): Field<K, Optional, Unique> {
+    return new Field({ ...this.settings, lockedFromMaintainer: true })
+  }
+
+  /** The controller may set the first value but not change it. */
+  lockedFromController(): Field<K, Optional, Unique> {
+    return new Field({ ...this.settings, lockedFromController: true })
+  }
+
+  /** For references: both entities must have the same controller. */
+  sameController(): Field<K, Optional, Unique> {
+    return new Field({ ...this.settings, sameController: true })
+  }
+
+  /** Stored with the property. Its name unless given. */
+  describe(description: string): Field<K, Optional, Unique> {
+    return new Field({ ...this.settings, description })
+  }
+}
+
+function field<K extends Kind>(type: ScalarType, settings?: Partial<Settings>): Field<K> {
+  return new Field({ ...PLAIN_PROPERTY, type, ...settings })
+}
+
+/**
+ * The property types.
+ *
+ * @example { title: t.text(64).unique(), tags: t.vec(t.text(16), 8).optional(), channel: t.ref('Channel') }
+ */
+export const t = {
+  bool: (): Field<'boolean'> => field('bool'),
+  uint16: (): Field<'number'> => field('uint16'),
+  uint32: (): Field<'number'> => field('uint32'),
+  uint64: (): Field<'bigint'> => field('uint64'),
+  int16: (): Field<'number'> => field('int16'),
+  int32: (): Field<'number'> => field('int32'),
+  int64: (): Field<'bigint'> => field('int64'),
+  /** Text of at most this many UTF-8 bytes. */
+  text: (maxBytes: number): Field<'text'> => field('text', { maxBytes: maxBytes ?? null }),
+  /** Written as text, stored and read as its hash. */
+  hashedText: (maxBytes?: number): Field<'hash'> => field('hashedText', { maxBytes: maxBytes ?? null }),
+  ref: <const Class extends string>(className: Class): Field<RefKind<Class>> =>
+    field('ref', { references: className }),
+  /** At most `maxLength` elements. Options other than `sameController` go on the vector, not the element. */
+  vec<Element extends ScalarKind>(
+    element: FieldType<Element, false, false>,
+    maxLength: number,
+  ): Field<VecKind<Element>> {
+    const settings = element?.settings
+    if (settings?.maxLength !== null)
+      throw invalid('InvalidModel', 't.vec', 'the element must be a single type, such as t.text(10)')
+    if (
+      settings.optional ||
+      settings.unique ||
+      settings.lockedFromController ||
+      settings.lockedFromMaintainer
+    ) {
+      throw invalid(
+        'InvalidModel',
+        't.vec',
+        'optional, unique and locks go on the vector, not on its element',
+      )
+    }
+    return new Field({ ...settings, maxLength: maxLength ?? Number.NaN })
+  },
+}
