@@ -94,27 +94,6 @@ export class UnsupportedError extends DirectoryError {
   override name = 'UnsupportedError'
 }
 
-export interface TransactionContext extends ErrorContext {
-  hash?: string | undefined
-  nonce?: number | undefined
-  blockHash?: string | undefined
-}
-
-/** A transaction was not signed, or the node did not take or keep it. */
-export class TransactionError extends DirectoryError {
-  override name = 'TransactionError'
-  readonly hash: string | undefined
-  readonly nonce: number | undefined
-  readonly blockHash: string | undefined
-
-  constructor(code: string, summary: string, context: TransactionContext = {}) {
-    super(code, summary, context)
-    this.hash = context.hash
-    this.nonce = context.nonce
-    this.blockHash = context.blockHash
-  }
-}
-
 /** The node cannot be reached, a wait ended early, or the node cannot answer. */
 export class ConnectionError extends DirectoryError {
   override name = 'ConnectionError'

@@ -5,7 +5,7 @@ import { sortedMap } from '../codec/scale/index.js'
 import { wrap32, type Context } from './context.js'
 
 /** What the shipped pallet writes when it counts a reference to an entity that is gone. */
-const DEFAULT_ENTITY: Entity = {
+export const DEFAULT_ENTITY: Entity = {
   entity_permissions: { controller: { type: 'Lead' }, frozen: false, referenceable: true },
   class_id: 0n,
   supported_schemas: [],

@@ -61,8 +61,10 @@ function* classProblems(definition: ClassDefinition): Generator<string> {
   }
   if (maxEntities !== undefined && (defaultBudget ?? 0) > maxEntities)
     yield 'defaultBudget exceeds maxEntities'
-  if (!isList(schemas) || !schemas.every(isList))
-    return yield 'schemas must be an array of arrays of property names'
+  if (!isList(schemas) || !schemas.every(isList)) {
+    yield 'schemas must be an array of arrays of property names'
+    return
+  }
   for (const [id, schema] of schemas.entries()) {
     if (schema.length === 0) yield `schema ${id} is empty`
     if (repeated(schema) !== undefined) yield `schema ${id} names ${show(repeated(schema))} twice`

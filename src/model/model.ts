@@ -28,8 +28,8 @@ type Consistent<Spec extends ModelSpec> = {
   }
 }
 
-const CLASS_KEYS = ['properties', 'schemas', 'description', 'permissions', 'maxEntities', 'defaultBudget']
-const PERMISSION_KEYS = ['anyMember', 'creationBlocked', 'valuesLocked', 'maintainers']
+export const CLASS_OPTION_KEYS = ['description', 'permissions', 'maxEntities', 'defaultBudget']
+export const PERMISSION_KEYS = ['anyMember', 'creationBlocked', 'valuesLocked', 'maintainers']
 
 /** A misspelt option would otherwise be deployed as its default, and much of a class can never be changed. */
 export function checkKeys(place: string, options: object, known: readonly string[]): void {
@@ -43,7 +43,7 @@ export function checkKeys(place: string, options: object, known: readonly string
 }
 
 export function checkClassOptions(name: string, options: ClassOptions): void {
-  checkKeys(`class ${name}`, options, CLASS_KEYS)
+  checkKeys(`class ${name}`, options, ['properties', 'schemas', ...CLASS_OPTION_KEYS])
   checkKeys(`class ${name}, permissions`, options.permissions ?? {}, PERMISSION_KEYS)
 }
 

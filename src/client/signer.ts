@@ -1,0 +1,47 @@
+import type { Hex } from '../codec/bytes.js'
+
+/** What a browser extension is asked to sign: polkadot.js's `SignerPayloadJSON`. */
+export interface SignerPayload {
+  address: string
+  blockHash: Hex
+  blockNumber: Hex
+  era: Hex
+  genesisHash: Hex
+  method: Hex
+  nonce: Hex
+  specVersion: Hex
+  tip: Hex
+  transactionVersion: Hex
+  signedExtensions: string[]
+  version: number
+}
+
+/** A key at hand. A pair from @polkadot/keyring is one. The result is a `MultiSignature`: type byte, then signature. */
+export interface KeySigner {
+  readonly address: string
+  sign(message: Uint8Array, options: { withType: true }): Uint8Array | Promise<Uint8Array>
+}
+
+/** A key that is shown the whole payload, as a browser extension's is. */
+export interface PayloadSigner {
+  readonly address: string
+  signPayload(payload: SignerPayload): Promise<{ signature: string }>
+}
+
+export type Signer = KeySigner | PayloadSigner
+
+/**
+ * A signer for one account of a browser extension.
+ *
+ * @example const signer = extensionSigner(account.address, injected.signer)
+ */
+export function extensionSigner(
+  address: string,
+  extension: Partial<Pick<PayloadSigner, 'signPayload'>>,
+): Signer {
+  return {
+    address,
+    signPayload: (payload) =>
+      extension.signPayload?.(payload) ?? Promise.reject(new Error('the extension has no signPayload')),
+  }
+}

@@ -1,0 +1,33 @@
+export type { SavedBatch } from './batch/saved-batch.js'
+export type { Backend, BlockRef, ReadOptions, SubmitOptions, TransactionStatus } from './client/backend.js'
+export type { Batch, DryRun } from './client/batch.js'
+export type { BuiltBatch } from './client/built-batch.js'
+export { createClient, type Client } from './client/client.js'
+export type { DeployPlan } from './client/deploy-plan.js'
+export { PartialBatchError } from './client/partial-batch.js'
+export { curator, lead, maintainers, member, type Controller, type Persona } from './client/personae.js'
+export type { Budget, Group, Limits } from './client/read-permissions.js'
+export type { Receipt } from './client/receipt.js'
+export type { ClientOptions } from './client/session.js'
+export { extensionSigner, type Signer } from './client/signer.js'
+export { TransactionError } from './client/transaction-error.js'
+export { signTransaction, type SignedTransaction, type UnsignedTransaction } from './client/transaction.js'
+export type { DirectoryEvent } from './codec/pallet/events.js'
+export { hashText } from './codec/pallet/stored-values.js'
+export type { RulesName } from './codec/rules.js'
+export {
+  CodecError,
+  ConnectionError,
+  DirectoryError,
+  DispatchError,
+  FormatError,
+  UnsupportedError,
+  ValidationError,
+  type Problem,
+} from './errors/errors.js'
+export type { ClassInfo, PropertyDefinition } from './model/definitions.js'
+export { draft, type Draft } from './model/draft.js'
+export { t, type Field, type RefKind, type VecKind } from './model/field.js'
+export type { Changes, ClassName, Entity, Input, Values } from './model/infer.js'
+export { inputSchema } from './model/input-schema.js'
+export { defineModel, type Model } from './model/model.js'

@@ -1,0 +1,5 @@
+export { createExecutor, type Executor } from '../executor/executor.js'
+export type { Roles } from '../executor/roles.js'
+export { devSigner } from './dev-signer.js'
+export type { Dump } from './dump.js'
+export { localBackend, type LocalBackend, type LocalOptions, type Snapshot } from './local-backend.js'

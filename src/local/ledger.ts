@@ -1,0 +1,140 @@
+import type { BlockEvents, BlockRef, Outcome, ReadOptions, StateView } from '../client/backend.js'
+import { TransactionError } from '../client/transaction-error.js'
+import type { SignedTransaction } from '../client/transaction.js'
+import { concatBytes, fromHex, toHex, type Hex } from '../codec/bytes.js'
+import { hashHex } from '../codec/hashing.js'
+import type { Rules } from '../codec/rules.js'
+import { ascending } from '../codec/scale/index.js'
+import { ConnectionError } from '../errors/errors.js'
+import { show } from '../errors/wording.js'
+import { execute } from '../executor/execute.js'
+import type { Source, State } from '../executor/state/state.js'
+import type { Saved } from './dump.js'
+import { Revision } from './revision.js'
+import { PALLET_INDEX, runtimeVersion, splitSigned, type SignatureCheck } from './runtime.js'
+
+const BLOCKS_KEPT = 256
+
+export interface LocalBlock extends BlockEvents {
+  readonly revision: Revision
+  readonly outcome?: Outcome
+}
+
+export const randomHash = (): Hex => toHex(crypto.getRandomValues(new Uint8Array(32)))
+
+/** A chain in memory: one block for each transaction, final at once. */
+export class Ledger {
+  readonly rules: Rules
+  readonly genesisHash: Hex
+  /** The most recent blocks, oldest first. Replaced, never changed, so that a snapshot can keep it. */
+  blocks: readonly LocalBlock[]
+
+  constructor({ rules, genesisHash, block, state }: Saved) {
+    this.rules = rules
+    this.genesisHash = genesisHash
+    this.blocks = [{ block, events: [], revision: new Revision(state) }]
+  }
+
+  get head(): LocalBlock {
+    return this.blocks.at(-1) as LocalBlock
+  }
+
+  get saved(): Saved {
+    return {
+      rules: this.rules,
+      genesisHash: this.genesisHash,
+      block: this.head.block,
+      state: this.head.revision.open(),
+    }
+  }
+
+  nonceOf(account: Hex): number {
+    return this.head.revision.open().get('AccountNonces', [account]) ?? 0
+  }
+
+  blockAt(at: ReadOptions['at'] = 'best'): LocalBlock {
+    if (at === 'best' || at === 'finalized') return this.head
+    const key = typeof at === 'object' ? at.hash : at
+    const found = this.blocks.findLast(({ block }) => block.hash === key || block.number === key)
+    if (found) return found
+    throw new ConnectionError(
+      'UnknownBlock',
+      `block ${show(key)} is not among the last ${BLOCKS_KEPT}, which end at ${this.head.block.number}`,
+    )
+  }
+
+  view({ block, revision }: LocalBlock): StateView {
+    const source: Source = (name, keys) => revision.open().get(name, keys)
+    return {
+      block,
+      rules: this.rules,
+      source,
+      read: async (refs) => refs.map(([name, keys]) => source(name, keys)),
+      *ids(table, pageSize) {
+        const state = revision.open()
+        const entries =
+          typeof table === 'string'
+            ? state.entries(table)
+            : state.entries('EntitiesByClass', [table.classId, 0n])
+        const ids = Array.from<[readonly bigint[], unknown], bigint>(
+          entries,
+          ([keys]) => keys.at(-1) as bigint,
+        ).sort(ascending)
+        for (let start = 0; start < ids.length; start += pageSize) yield ids.slice(start, start + pageSize)
+      },
+    }
+  }
+
+  /** A block made by hand, with no transaction. */
+  edit(change: (state: State) => void): LocalBlock {
+    change(this.head.revision.open())
+    return this.append({ block: this.nextBlock(randomHash()), events: [] })
+  }
+
+  /** Checks a transaction as a node would, and runs it in a new block. */
+  include(transaction: SignedTransaction, isSigned: SignatureCheck): Outcome {
+    const { rules, genesisHash } = this
+    const extrinsic = splitSigned(transaction.extrinsic, rules)
+    if (extrinsic?.call[0] !== PALLET_INDEX)
+      throw new TransactionError('Rejected', 'it is not a signed call of the directory', { transaction })
+    const call = rules.wire.Call.decode(extrinsic.call.subarray(1))
+    // A node checks the signature over its own encoding of the call, with sets and maps in order.
+    const signedBytes =
+      call.type === 'transaction'
+        ? extrinsic.call
+        : concatBytes(Uint8Array.of(PALLET_INDEX), rules.wire.Call.encode(call))
+    if (
+      !isSigned(extrinsic, signedBytes, { ...runtimeVersion(rules), genesisHash, blockHash: genesisHash })
+    ) {
+      throw new TransactionError('BadSignature', "the signature is not the sender's", { transaction })
+    }
+    const { address, extra } = extrinsic
+    const expected = this.nonceOf(address)
+    if (extra.nonce !== expected)
+      throw new TransactionError(
+        extra.nonce < expected ? 'StaleNonce' : 'FutureNonce',
+        `the account's next nonce is ${expected}`,
+        { transaction },
+      )
+
+    const state = this.head.revision.open()
+    const result = execute(state, rules, address, call)
+    state.set('AccountNonces', [address], expected + 1)
+    const outcome = { ...result, hash: transaction.hash, block: this.nextBlock(transaction.hash) }
+    this.append({ block: outcome.block, events: outcome.events, outcome })
+    return outcome
+  }
+
+  private nextBlock(content: Hex): BlockRef {
+    const { number, hash } = this.head.block
+    return { number: number + 1, hash: hashHex(concatBytes(fromHex(hash), fromHex(content))) }
+  }
+
+  private append(content: Omit<LocalBlock, 'revision'>): LocalBlock {
+    this.blocks = [
+      ...this.blocks.slice(1 - BLOCKS_KEPT),
+      { ...content, revision: this.head.revision.commit() },
+    ]
+    return this.head
+  }
+}

@@ -1,0 +1,277 @@
+import {
+  notify,
+  type Backend,
+  type BlockEvents,
+  type Outcome,
+  type PrepareOptions,
+  type ReadOptions,
+  type SendOptions,
+  type StateView,
+  type SubmitOptions,
+  type SubscribeOptions,
+} from '../client/backend.js'
+import type { Signer } from '../client/signer.js'
+import { checkChain, TransactionError } from '../client/transaction-error.js'
+import {
+  sign,
+  unsignedTransaction,
+  type SignedTransaction,
+  type UnsignedTransaction,
+} from '../client/transaction.js'
+import { SUBMIT_TIMEOUT, throwIfAborted, Turns, withDeadline } from '../client/wait.js'
+import { toAccountId } from '../codec/address.js'
+import { concatBytes, type Hex } from '../codec/bytes.js'
+import { Additional, Extra, SIGNED_EXTENSIONS } from '../codec/extrinsic.js'
+import { rulesNamed, type RulesName } from '../codec/rules.js'
+import { invalid } from '../errors/errors.js'
+import { genesisState } from '../executor/execute.js'
+import { applyRoles, DEV_ROLES, nextRoleId, readRoles, type Roles } from '../executor/roles.js'
+import type { Id } from '../model/definitions.js'
+import { checkKeys } from '../model/model.js'
+import { toId } from '../model/scalars.js'
+import { fromDump, toDump, type Dump } from './dump.js'
+import { Ledger, randomHash, type LocalBlock } from './ledger.js'
+import {
+  addressCodec,
+  ENVELOPE_BYTES,
+  MAX_EXTRINSIC_BYTES,
+  PALLET_INDEX,
+  runtimeVersion,
+  signatureCheck,
+} from './runtime.js'
+
+export interface LocalOptions {
+  /** `standard` unless given. */
+  rules?: RulesName | undefined
+  /** The development roles unless given. */
+  roles?: Roles | undefined
+  /** Starts from what `dump()` gave, as an object or as JSON text. */
+  load?: Dump | string | undefined
+}
+
+/** A point that `revert` can return to, any number of times. */
+export interface Snapshot {
+  readonly blockNumber: number
+}
+
+/** A directory in memory. It checks signatures and nonces as a chain does. Make one with `localBackend`. */
+export class LocalBackend implements Backend {
+  readonly genesisHash: Hex
+  readonly maxCallBytes = MAX_EXTRINSIC_BYTES - ENVELOPE_BYTES
+  private readonly accounts = new Turns<Hex>()
+  private readonly listeners = new Set<(events: BlockEvents) => void>()
+  private readonly snapshots = new WeakMap<Snapshot, readonly LocalBlock[]>()
+
+  constructor(private readonly ledger: Ledger) {
+    this.genesisHash = ledger.genesisHash
+  }
+
+  roles(): Required<Roles> {
+    return readRoles(this.ledger.saved.state)
+  }
+
+  /** Changes the roles given. `null` removes one. */
+  setRoles(changes: Roles): void {
+    checkKeys('setRoles', changes, ['lead', 'council', 'members', 'curators'])
+    this.announce(this.ledger.edit((state) => applyRoles(state, changes)))
+  }
+
+  /** Makes an account a member, and returns its member id. */
+  addMember(address: string): bigint {
+    const id = nextRoleId(this.ledger.saved.state, 'Members')
+    this.setRoles({ members: { [String(id)]: address } })
+    return id
+  }
+
+  removeMember(id: Id): void {
+    this.setRoles({ members: { [String(toId(id, 'member id'))]: null } })
+  }
+
+  /** Hires an account as a curator, and returns its curator id. The lead then adds it to groups. */
+  addCurator(address: string): bigint {
+    const id = nextRoleId(this.ledger.saved.state, 'Curators')
+    this.setRoles({ curators: { [String(id)]: address } })
+    return id
+  }
+
+  removeCurator(id: Id): void {
+    this.setRoles({ curators: { [String(toId(id, 'curator id'))]: null } })
+  }
+
+  /** Makes an account the lead, or with `null` leaves the directory without one. */
+  setLead(address: string | null): void {
+    this.setRoles({ lead: address })
+  }
+
+  /** Copies nothing, however large the directory. */
+  snapshot(): Snapshot {
+    const snapshot = { blockNumber: this.ledger.head.block.number }
+    this.snapshots.set(snapshot, this.ledger.blocks)
+    return snapshot
+  }
+
+  /** Returns to a snapshot: entities, roles, nonces and blocks. Other snapshots stay usable. */
+  revert(snapshot: Snapshot): void {
+    const blocks = this.snapshots.get(snapshot)
+    if (!blocks) throw invalid('UnknownSnapshot', 'revert', "expected what this backend's snapshot() gave")
+    this.ledger.blocks = blocks
+    this.ledger.head.revision.open()
+  }
+
+  /** An independent backend that starts from this one's state. */
+  fork(): LocalBackend {
+    const { saved } = this.ledger
+    return new LocalBackend(new Ledger({ ...saved, state: saved.state.clone() }))
+  }
+
+  /** The state as versioned JSON, for `localBackend({ load })`. Earlier blocks are not part of it. */
+  dump(): Dump {
+    return toDump(this.ledger.saved)
+  }
+
+  async view(options: ReadOptions = {}): Promise<StateView> {
+    throwIfAborted(options, 'the read')
+    return this.ledger.view(this.ledger.blockAt(options.at))
+  }
+
+  async estimateFee(): Promise<bigint> {
+    return 0n
+  }
+
+  async prepare(
+    call: Uint8Array,
+    address: string,
+    options: PrepareOptions = {},
+  ): Promise<UnsignedTransaction> {
+    const { ledger, genesisHash } = this
+    const account = toAccountId(address)
+    const extra = {
+      era: null,
+      nonce: options.nonce ?? ledger.nonceOf(account),
+      tip: toId(options.tip ?? 0, 'tip'),
+    }
+    const chain = { ...runtimeVersion(ledger.rules), genesisHash }
+    const method = concatBytes(Uint8Array.of(PALLET_INDEX), call)
+    return unsignedTransaction(
+      {
+        ...extra,
+        ...chain,
+        address,
+        method,
+        birth: { number: 0, hash: genesisHash },
+        since: ledger.head.block.number,
+        signedExtensions: SIGNED_EXTENSIONS,
+      },
+      {
+        sender: addressCodec(ledger.rules).encode(account),
+        extra: Extra.encode(extra),
+        additional: Additional.encode({ ...chain, blockHash: genesisHash }),
+      },
+    )
+  }
+
+  submit(call: Uint8Array, signer: Signer, options: SubmitOptions = {}): Promise<Outcome> {
+    return withDeadline('the submit', options, SUBMIT_TIMEOUT, (race) =>
+      this.accounts.take(
+        toAccountId(signer.address),
+        async () => {
+          const transaction = await race(
+            sign(await this.prepare(call, signer.address, { tip: options.tip }), signer),
+          )
+          notify(options.onStatus, { type: 'signed', hash: transaction.hash, nonce: transaction.nonce })
+          await race(Promise.resolve(options.beforeSend?.(transaction)))
+          return this.send(transaction, { onStatus: options.onStatus })
+        },
+        race,
+      ),
+    )
+  }
+
+  async send(transaction: SignedTransaction, options: SendOptions = {}): Promise<Outcome> {
+    const isSigned = await signatureCheck()
+    throwIfAborted(options, 'sending')
+    checkChain(transaction, this.genesisHash)
+    const outcome = this.ledger.include(transaction, isSigned)
+    const { hash, block } = outcome
+    this.announce(outcome)
+    notify(options.onStatus, { type: 'ready', hash })
+    notify(options.onStatus, { type: 'inBlock', hash, block })
+    if (options.waitFor !== 'inBlock') notify(options.onStatus, { type: 'finalized', hash, block })
+    return outcome
+  }
+
+  async settle(transaction: SignedTransaction, options?: SendOptions): Promise<Outcome> {
+    try {
+      return await this.send(transaction, options)
+    } catch (error) {
+      if (!(error instanceof TransactionError) || error.code !== 'StaleNonce') throw error
+      const { blocks } = this.ledger
+      const found = blocks.findLast(({ outcome }) => outcome?.hash === transaction.hash)?.outcome
+      if (found) return found
+      if ((blocks[0]?.block.number ?? 0) <= transaction.since)
+        throw new TransactionError('Usurped', 'another transaction took its nonce', { transaction })
+      throw new TransactionError(
+        'OutcomeUnknown',
+        'its nonce is used, and the blocks that could hold it are no longer kept',
+        { transaction },
+      )
+    }
+  }
+
+  async subscribe(
+    listener: (events: BlockEvents) => void,
+    options: SubscribeOptions = {},
+  ): Promise<() => void> {
+    const { from = this.ledger.head.block.number + 1, onError, signal } = options
+    throwIfAborted(options, 'subscribing')
+    const isPast = from <= this.ledger.head.block.number
+    if (isPast) this.ledger.blockAt(from)
+    const report = ({ block, events }: BlockEvents): void => {
+      if (options.from === undefined || isPast || block.number >= from)
+        notify(listener, { block, events }, onError)
+    }
+    for (const past of this.ledger.blocks) if (past.block.number >= from) report(past)
+    const unsubscribe = (): void => {
+      this.listeners.delete(report)
+      signal?.removeEventListener('abort', unsubscribe)
+    }
+    this.listeners.add(report)
+    signal?.addEventListener('abort', unsubscribe)
+    return unsubscribe
+  }
+
+  /** Ends the subscriptions. There is nothing else to release. */
+  async close(): Promise<void> {
+    this.listeners.clear()
+  }
+
+  private announce(events: BlockEvents): void {
+    for (const listener of [...this.listeners]) listener(events)
+  }
+}
+
+/**
+ * An empty directory in memory, or one loaded from a dump.
+ *
+ * @example const backend = localBackend({ rules: 'joystream' })
+ */
+export function localBackend(options: LocalOptions = {}): LocalBackend {
+  checkKeys('localBackend', options, ['rules', 'roles', 'load'])
+  if (options.load === undefined) {
+    const [rules, genesisHash] = [rulesNamed(options.rules), randomHash()]
+    return new LocalBackend(
+      new Ledger({
+        rules,
+        genesisHash,
+        block: { number: 0, hash: genesisHash },
+        state: genesisState(rules, options.roles ?? DEV_ROLES),
+      }),
+    )
+  }
+  const saved = fromDump(options.load)
+  if ((options.rules ?? saved.rules.name) !== saved.rules.name)
+    throw invalid('WrongRules', 'localBackend', `the dump was made under ${saved.rules.name} rules`)
+  const backend = new LocalBackend(new Ledger(saved))
+  if (options.roles) backend.setRoles(options.roles)
+  return backend
+}

@@ -1,0 +1,75 @@
+import { fromHex, type Hex } from '../codec/bytes.js'
+import {
+  Additional,
+  Extra,
+  signingMessage,
+  splitExtrinsic,
+  type MultiSignature,
+  type SignedExtrinsic,
+} from '../codec/extrinsic.js'
+import { AccountId } from '../codec/pallet/records.js'
+import type { Rules } from '../codec/rules.js'
+import { codec, enumeration, named, type Codec } from '../codec/scale/index.js'
+
+// The runtime that the local backend and the development node put around the pallet.
+
+export const PALLET_INDEX = 29
+/** 75% of a block of 5 MiB. */
+export const MAX_EXTRINSIC_BYTES = 3_932_160
+export const ENVELOPE_BYTES = 256
+
+export interface RuntimeVersion {
+  readonly specName: string
+  readonly specVersion: number
+  readonly transactionVersion: number
+}
+
+export function runtimeVersion({ runtime }: Rules): RuntimeVersion {
+  return runtime === 'substrate-2'
+    ? { specName: 'joystream-node', specVersion: 3, transactionVersion: 1 }
+    : { specName: 'content-directory', specVersion: 1, transactionVersion: 1 }
+}
+
+const MultiAddress = named('MultiAddress', enumeration({ Id: AccountId }))
+
+const IdAddress = codec<Hex>({
+  ...MultiAddress,
+  write: (writer, value) => MultiAddress.write(writer, { type: 'Id', value }),
+  read: (reader) => MultiAddress.read(reader).value,
+})
+
+export function addressCodec({ runtime }: Rules): Codec<Hex> {
+  return runtime === 'substrate-2' ? AccountId : IdAddress
+}
+
+export function splitSigned(extrinsic: Uint8Array | Hex, rules: Rules): SignedExtrinsic<Hex> | undefined {
+  const parts = splitExtrinsic(extrinsic, addressCodec(rules))
+  return 'signature' in parts ? parts : undefined
+}
+
+type Verify = (message: Uint8Array, signature: Uint8Array, account: Uint8Array) => boolean
+
+/** Whether an extrinsic is signed by its sender. `call` is the node's own encoding of what it decoded. */
+export type SignatureCheck = (
+  extrinsic: SignedExtrinsic<Hex>,
+  call: Uint8Array,
+  additional: Parameters<typeof Additional.encode>[0],
+) => boolean
+
+let loaded: Promise<SignatureCheck> | undefined
+
+/** Loaded on first use: the cryptography takes longer to load than all the rest. */
+export function signatureCheck(): Promise<SignatureCheck> {
+  return (loaded ??= import('./keys.js').then(async ({ verifiers }) => {
+    const verify: Record<MultiSignature['type'], Verify> = await verifiers()
+    return ({ address, signature, extra }, call, additional) => {
+      const message = signingMessage(call, Extra.encode(extra), Additional.encode(additional))
+      try {
+        return verify[signature.type](message, fromHex(signature.value), fromHex(address))
+      } catch {
+        // Bytes that are no point on the curve are a wrong signature like any other.
+        return false
+      }
+    }
+  }))
+}

@@ -1,0 +1,83 @@
+import { expect, test } from 'vitest'
+import { typeErrors } from '../support/compile.js'
+
+const SETUP = `
+import { createClient, defineModel, draft, t, type Entity, type Input } from 'content-directory-sdk'
+import { localBackend } from 'content-directory-sdk/local'
+const model = defineModel({
+  Person: {
+    properties: { firstName: t.text(20), isMarried: t.bool(), bestFriend: t.ref('Person').optional() },
+    schemas: [['firstName', 'isMarried'], ['firstName', 'bestFriend']],
+  },
+  Place: { properties: { name: t.text(50).unique(), visits: t.uint64(), tags: t.vec(t.text(10), 5).optional() } },
+  Stay: { properties: { person: t.ref('Person'), place: t.ref('Place') } },
+})
+const client = createClient({ backend: localBackend(), model })
+const [batch, bob, london] = [client.batch(), draft('Person'), draft('Place')]
+const stay = (await client.get('Stay', 1, { depth: 1 }))!
+type Same<A, B> = [A] extends [B] ? ([B] extends [A] ? true : false) : false
+`
+
+const RIGHT = [
+  `batch.create(bob, { firstName: 'Bob', bestFriend: bob }).update(bob, { bestFriend: null })`,
+  `batch.create('Stay', { person: { new: { firstName: 'Ann' } }, place: { existing: { name: 'Oslo' } } })`,
+  `batch.create('Stay', { person: stay.values.person, place: 7n }).update(stay, { place: london })`,
+  `batch.update('Place', { existing: { name: 'Oslo' } }, { visits: 1 }).addSchema('Person', 1, 1, { bestFriend: 2 })`,
+  `client.vector('Place', 1, 'tags').append('old')`,
+  `createClient({ backend: localBackend() }).batch().create('Anything', { at: 'all' })`,
+  `true satisfies Same<typeof stay.values.place.values, { name: string; visits: bigint; tags: string[] | null }>`,
+  `true satisfies Same<Entity<typeof model, 'Person'>['values'], { firstName: string; isMarried: boolean | null; bestFriend: bigint | null }>`,
+  `({ name: 'Oslo', visits: 1n }) satisfies Input<typeof model, 'Place'>`,
+]
+
+const WRONG = {
+  [`batch.create('Person', { firstNam: 'Bob' })`]: "Did you mean to write 'firstName'?",
+  [`batch.create(bob, { firstName: 7 })`]: "Type 'number' is not assignable",
+  [`batch.create('Stay', { person: london, place: london })`]: `Draft<"Place">`,
+  [`batch.create('Stay', { person: stay.values.place, place: london })`]: '"Place"',
+  [`batch.create('Stay', { person: { new: { name: 'Oslo' } }, place: london })`]: "'name' does not exist",
+  [`batch.create('Place', { name: 'Oslo' })`]: "'visits' is missing",
+  [`batch.create('Persn', {})`]: '"Persn"',
+  [`batch.update('Place', 1, { name: null })`]: "'null' is not assignable",
+  [`client.find('Place', { visits: 1 })`]: "'visits' does not exist",
+  [`client.vector('Place', 1, 'name')`]: '"tags"',
+  [`client.vector('Place', 1, 'tags').append(1)`]: "'number' is not assignable",
+  [`stay.values.person.values.age`]: "'age' does not exist",
+  [`defineModel({ A: { properties: { b: t.ref('B') } } })`]: '"B"',
+  [`defineModel({ A: { properties: { b: t.bool() }, schemas: [['c']] } })`]: '"c"',
+}
+
+const AUGMENTED = `
+import type { ApiPromise } from '@polkadot/api'
+import type { Entity } from 'content-directory-sdk/types'
+declare const api: ApiPromise
+const entity: Entity = await api.query.contentDirectory.entityById(1)
+entity.entity_permissions.controller.isLead satisfies boolean
+api.tx.contentDirectory.transaction({ Member: 1 }, [{ CreateEntity: { class_id: 1 } }])
+api.tx.contentDirectory.createEntity(1, 'Leader')
+`
+
+const errors = typeErrors({
+  'uses.ts': [SETUP, ...RIGHT, ...Object.keys(WRONG)].join(';\n'),
+  'augmented.ts': AUGMENTED,
+})
+const errorsIn = (name) => errors.filter(({ file }) => file === name)
+
+test('correct uses compile', () => {
+  expect(errorsIn('uses.ts').filter(({ line }) => !(line.replace(/;$/, '') in WRONG))).toEqual([])
+})
+
+test.each(Object.entries(WRONG))('%s does not compile', (source, message) => {
+  expect(
+    errors
+      .filter(({ line }) => line.startsWith(source))
+      .map((error) => error.message)
+      .join('\n'),
+  ).toContain(message)
+})
+
+test('/types gives plain @polkadot/api typed calls and storage', () => {
+  expect(errorsIn('augmented.ts').map(({ line }) => line)).toEqual([
+    `api.tx.contentDirectory.createEntity(1, 'Leader')`,
+  ])
+})

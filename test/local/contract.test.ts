@@ -1,0 +1,11 @@
+import { localBackend } from 'content-directory-sdk/local'
+import { describe } from 'vitest'
+import { RULES } from '../support/clients.js'
+import { backendContract } from '../support/contract.js'
+
+describe.each(RULES)('the local backend under %s rules', (rules) => {
+  backendContract(rules, () => {
+    const backend = localBackend({ rules })
+    return { backend, setRoles: (roles) => backend.setRoles(roles) }
+  })
+})
