@@ -20,6 +20,11 @@ import type { Reader } from './scale/reader.js'
 export const SIGNED_V4 = 0x84
 export const UNSIGNED_V4 = 0x04
 
+/** What ordinary calls get of Substrate's usual block: 75% of 5 MiB. */
+export const MAX_EXTRINSIC_BYTES = 3_932_160
+/** Room for the sender, the signature and the extensions around a call. */
+export const ENVELOPE_BYTES = 256
+
 /** A mortal transaction is valid for `period` blocks, from one whose number leaves `phase`. */
 export type Era = { readonly period: number; readonly phase: number } | null
 

@@ -1,7 +1,7 @@
 import { blake2b } from '@noble/hashes/blake2'
 import { toHex, type Hex } from './bytes.js'
 
-export function blake2(bytes: Uint8Array, size: 16 | 32 | 64): Uint8Array {
+export function blake2(bytes: Uint8Array, size: 8 | 16 | 32 | 64): Uint8Array {
   return blake2b(bytes, { dkLen: size })
 }
 

@@ -21,7 +21,13 @@ import {
 import { SUBMIT_TIMEOUT, throwIfAborted, Turns, withDeadline } from '../client/wait.js'
 import { toAccountId } from '../codec/address.js'
 import { concatBytes, type Hex } from '../codec/bytes.js'
-import { Additional, Extra, SIGNED_EXTENSIONS } from '../codec/extrinsic.js'
+import {
+  Additional,
+  ENVELOPE_BYTES,
+  Extra,
+  MAX_EXTRINSIC_BYTES,
+  SIGNED_EXTENSIONS,
+} from '../codec/extrinsic.js'
 import { rulesNamed, type RulesName } from '../codec/rules.js'
 import { invalid } from '../errors/errors.js'
 import { genesisState } from '../executor/execute.js'
@@ -31,14 +37,7 @@ import { checkKeys } from '../model/model.js'
 import { toId } from '../model/scalars.js'
 import { fromDump, toDump, type Dump } from './dump.js'
 import { Ledger, randomHash, type LocalBlock } from './ledger.js'
-import {
-  addressCodec,
-  ENVELOPE_BYTES,
-  MAX_EXTRINSIC_BYTES,
-  PALLET_INDEX,
-  runtimeVersion,
-  signatureCheck,
-} from './runtime.js'
+import { addressCodec, PALLET_INDEX, runtimeVersion, signatureCheck } from './runtime.js'
 
 export interface LocalOptions {
   /** `standard` unless given. */

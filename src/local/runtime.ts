@@ -14,9 +14,6 @@ import { codec, enumeration, named, type Codec } from '../codec/scale/index.js'
 // The runtime that the local backend and the development node put around the pallet.
 
 export const PALLET_INDEX = 29
-/** 75% of a block of 5 MiB. */
-export const MAX_EXTRINSIC_BYTES = 3_932_160
-export const ENVELOPE_BYTES = 256
 
 export interface RuntimeVersion {
   readonly specName: string

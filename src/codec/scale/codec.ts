@@ -4,7 +4,7 @@ import { Mismatch, toCodecError } from './mismatch.js'
 import { Reader } from './reader.js'
 import { Writer } from './writer.js'
 
-export type PrimitiveName = 'bool' | 'u8' | 'u16' | 'u32' | 'u64' | 'u128' | 'i16' | 'i32' | 'i64'
+export type PrimitiveName = 'bool' | 'u8' | 'u16' | 'u32' | 'u64' | 'u128' | 'i16' | 'i32' | 'i64' | 'str'
 
 export interface VariantShape {
   name: string

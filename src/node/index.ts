@@ -1,0 +1,1 @@
+export { createNode, startNode, type DevNode, type NodeOptions } from './node.js'

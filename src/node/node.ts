@@ -1,0 +1,107 @@
+import type { BlockRef } from '../client/backend.js'
+import type { Hex } from '../codec/bytes.js'
+import type { RulesName } from '../codec/rules.js'
+import { invalid } from '../errors/errors.js'
+import type { Roles } from '../executor/roles.js'
+import { checkKeys } from '../model/model.js'
+import { DevChain, type Sealing } from './dev-chain.js'
+import { DEFAULT_LIMITS, type NodeLimits } from './limits.js'
+import { openBlocks, type ChainOptions } from './open-blocks.js'
+import { NodeProvider } from './provider.js'
+import { sealingSchema } from './rpc/other-methods.js'
+import { listen, type Listener, type ListenOptions } from './server.js'
+
+export interface NodeOptions extends ChainOptions {
+  /** `instant` unless given. */
+  seal?: Sealing | undefined
+  limits?: Partial<NodeLimits> | undefined
+  /** Told when a block cannot be made or stored. `console.error` unless given. */
+  onError?: ((error: unknown) => void) | undefined
+}
+
+/** A development node. Its methods are the `dev_` RPC methods. */
+export interface DevNode {
+  readonly rules: RulesName
+  readonly genesisHash: Hex
+  /** A new in-process provider, for `connect` or for `ApiPromise.create`. */
+  provider(): NodeProvider
+  newBlock(options?: { count?: number }): Promise<BlockRef>
+  setSealing(sealing: Sealing): Promise<void>
+  snapshot(): Promise<number>
+  revert(snapshot: number): Promise<BlockRef>
+  setRoles(roles: Roles): Promise<BlockRef>
+  upgradeRuntime(): Promise<BlockRef>
+  close(): Promise<void>
+}
+
+const NODE_KEYS = ['rules', 'roles', 'data', 'seal', 'limits', 'onError']
+
+async function open(
+  options: NodeOptions,
+  address?: ListenOptions,
+): Promise<{ node: DevNode; listener: Listener | undefined }> {
+  checkKeys('node', options, NODE_KEYS)
+  checkKeys('node limits', options.limits ?? {}, Object.keys(DEFAULT_LIMITS))
+  const { data: sealing, error } = sealingSchema.safeParse(options.seal ?? 'instant')
+  if (error) throw invalid('InvalidValue', 'seal', error.issues[0]?.message ?? error.message)
+  const chain = new DevChain(
+    await openBlocks(options),
+    { ...DEFAULT_LIMITS, ...options.limits },
+    options.onError ?? console.error,
+  )
+  const listener =
+    address &&
+    (await listen(chain, address).catch(async (failure: unknown) => {
+      await chain.close()
+      throw failure
+    }))
+  chain.setSealing(sealing)
+  const own = new NodeProvider(chain)
+  const providers = [own]
+  let closing: Promise<void> | undefined
+  const close = async (): Promise<void> => {
+    await Promise.all([listener?.close(), ...providers.map((provider) => provider.disconnect())])
+    await chain.exclusively(() => chain.close())
+  }
+  const node: DevNode = {
+    rules: chain.rules.name,
+    genesisHash: chain.genesisHash,
+    provider: () => providers[providers.push(new NodeProvider(chain)) - 1] as NodeProvider,
+    newBlock: (count) => own.send('dev_newBlock', [count]),
+    setSealing: (mode) => own.send('dev_setSealing', [mode]),
+    snapshot: () => own.send('dev_snapshot', []),
+    revert: (snapshot) => own.send('dev_revert', [snapshot]),
+    setRoles: (roles) => own.send('dev_setRoles', [roles]),
+    upgradeRuntime: () => own.send('dev_upgradeRuntime', []),
+    close: () => (closing ??= close()),
+  }
+  return { node, listener }
+}
+
+/**
+ * A development node in this process, with no socket.
+ *
+ * @example
+ * const node = await createNode({ data: '.cdir' })
+ * const backend = await connect(node.provider())
+ */
+export async function createNode(options: NodeOptions = {}): Promise<DevNode> {
+  return (await open(options)).node
+}
+
+/**
+ * A development node that listens for WebSocket connections.
+ *
+ * @example
+ * const node = await startNode({ port: 0 })
+ * const backend = await connect(node.url)
+ */
+export async function startNode({
+  host,
+  port,
+  allowOrigins,
+  ...options
+}: NodeOptions & ListenOptions = {}): Promise<DevNode & { readonly url: string }> {
+  const { node, listener } = await open(options, { host, port, allowOrigins })
+  return { ...node, url: (listener as Listener).url }
+}

@@ -1,0 +1,107 @@
+import * as z from 'zod'
+import { fromHex, toHex, type Hex } from '../../codec/bytes.js'
+import { hashHex } from '../../codec/hashing.js'
+import { option, text, u32, vec } from '../../codec/scale/index.js'
+import type { DevChain } from '../dev-chain.js'
+import { metadataOf } from '../runtime/metadata.js'
+import { versionOf } from '../runtime/version.js'
+import type { Header } from '../storage/block-store.js'
+import { onEachHead } from './chain-methods.js'
+import { blockHash, hex, method, subscription, type Method } from './method.js'
+import { RpcError, tooBig } from './rpc-error.js'
+
+const MAX_PAGE = 1000
+const keyList = z.array(hex).max(10_000)
+
+const versionAt = ({ rules }: DevChain, { specVersion }: Header): object => versionOf(rules, specVersion)
+const metadataAt = (chain: DevChain, at: Hex | null | undefined): Hex =>
+  metadataOf(chain.rules, chain.at(at).specVersion)
+
+/** Stops reading once the answer could not be sent. */
+function valuesOf(chain: DevChain, keys: readonly Hex[], header: Header): [Hex, Hex | null][] {
+  let size = 0
+  return keys.map((key) => {
+    const value = chain.storage(key, header)
+    if ((size += value?.length ?? 0) > chain.limits.messageBytes) throw tooBig(chain.limits)
+    return [key, value]
+  })
+}
+
+const ofValue = (map: (value: Hex) => unknown): Method =>
+  method([hex, blockHash], (chain, [key, at]) => {
+    const value = chain.storage(key, chain.at(at))
+    return value && map(value)
+  })
+
+const getStorage = ofValue((value) => value)
+const getRuntimeVersion = method([blockHash], (chain, [at]) => versionAt(chain, chain.at(at)))
+
+export const stateMethods: Record<string, Method> = {
+  state_getMetadata: method([blockHash], (chain, [at]) => metadataAt(chain, at)),
+  state_getRuntimeVersion: getRuntimeVersion,
+  chain_getRuntimeVersion: getRuntimeVersion,
+  state_getStorage: getStorage,
+  state_getStorageAt: getStorage,
+  state_getStorageHash: ofValue((value) => hashHex(fromHex(value))),
+  state_getStorageSize: ofValue((value) => value.length / 2 - 1),
+  state_queryStorageAt: method([keyList, blockHash], (chain, [keys, at]) => [
+    { block: chain.at(at).hash, changes: valuesOf(chain, keys, chain.at(at)) },
+  ]),
+  // A key takes at least 66 characters, so more than this could not be sent anyway.
+  state_getKeys: method([hex, blockHash], (chain, [prefix, at]) =>
+    chain.blocks.keys(
+      prefix,
+      Math.ceil(chain.limits.messageBytes / 66),
+      undefined,
+      chain.stateAt(chain.at(at)),
+    ),
+  ),
+  state_getKeysPaged: method(
+    [hex.nullish(), z.int().min(0), hex.nullish(), blockHash],
+    (chain, [prefix, count, after, at]) => {
+      if (count > MAX_PAGE)
+        throw new RpcError(4002, `count exceeds maximum value. value: ${count}, max: ${MAX_PAGE}`)
+      return chain.blocks.keys(prefix ?? '0x', count, after ?? undefined, chain.stateAt(chain.at(at)))
+    },
+  ),
+  state_call: method([z.string().max(200), hex, blockHash], (chain, [name, input, at]) => {
+    const metadata = name.startsWith('Metadata_') ? fromHex(metadataAt(chain, at)) : new Uint8Array()
+    const metadataVersion = metadata[4] ?? 0
+    if (name === 'Metadata_metadata') return toHex(text.encode(metadata))
+    if (name === 'Metadata_metadata_versions') return toHex(vec(u32).encode([metadataVersion]))
+    if (name === 'Metadata_metadata_at_version')
+      return toHex(option(text).encode(u32.decode(input) === metadataVersion ? metadata : null))
+    if (name === 'TransactionPaymentApi_query_info') return toHex(chain.system.feeInfo.bytes)
+    if (name === 'AccountNonceApi_account_nonce')
+      return toHex(u32.encode(chain.nonceOf(input, chain.stateAt(chain.at(at)))))
+    throw new RpcError(4003, `Client error: Execution failed: Exported method ${name} is not found`)
+  }),
+  state_subscribeRuntimeVersion: subscription(
+    'state_runtimeVersion',
+    ['state_unsubscribeRuntimeVersion'],
+    [],
+    (chain, _, feed) => {
+      let last: number | undefined
+      onEachHead(chain, feed, (head) => {
+        if (head.specVersion !== last) feed.send(versionAt(chain, head))
+        last = head.specVersion
+      })
+    },
+  ),
+  state_subscribeStorage: subscription(
+    'state_storage',
+    ['state_unsubscribeStorage'],
+    [keyList.max(MAX_PAGE)],
+    (chain, [keys], feed) => {
+      const last = new Map<Hex, Hex | null>()
+      valuesOf(chain, keys, chain.blocks.head)
+      onEachHead(chain, feed, (head) => {
+        const changes = keys
+          .map((key) => [key, chain.storage(key, head)] as const)
+          .filter(([key, value]) => last.get(key) !== value)
+        for (const [key, value] of changes) last.set(key, value)
+        if (changes.length > 0) feed.send({ block: head.hash, changes })
+      })
+    },
+  ),
+}

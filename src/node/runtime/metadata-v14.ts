@@ -1,0 +1,100 @@
+import { toHex } from '../../codec/bytes.js'
+import { Era, MultiSignature, SIGNED_EXTENSIONS } from '../../codec/extrinsic.js'
+import { meaningOf } from '../../codec/pallet/error-names.js'
+import { Hash } from '../../codec/pallet/records.js'
+import { compactU128, compactU32, text, u32, unit, type Shape } from '../../codec/scale/index.js'
+import type { Entry, Pallet } from './pallets.js'
+import { TypeLookup } from './type-lookup.js'
+
+type Described = { readonly shape: Shape }
+
+/** Each signed extension's Rust module, what it puts in the extrinsic, and what it adds to the signed message. */
+const EXTENSIONS: Record<
+  (typeof SIGNED_EXTENSIONS)[number],
+  readonly [module: string, extra: Described | null, additional: Described]
+> = {
+  CheckSpecVersion: ['frame_system::extensions::check_spec_version', null, u32],
+  CheckTxVersion: ['frame_system::extensions::check_tx_version', null, u32],
+  CheckGenesis: ['frame_system::extensions::check_genesis', null, Hash],
+  CheckMortality: ['frame_system::extensions::check_mortality', Era, Hash],
+  CheckNonce: ['frame_system::extensions::check_nonce', compactU32, unit],
+  CheckWeight: ['frame_system::extensions::check_weight', null, unit],
+  ChargeTransactionPayment: ['pallet_transaction_payment', compactU128, unit],
+}
+
+function storageEntry(lookup: TypeLookup, { item, fallback }: Entry): object {
+  const keys = item.keys.map(([, key]) => key.shape)
+  const value = lookup.idOf(item.value.shape)
+  const key = keys.length > 1 ? ({ kind: 'tuple', items: keys } as const) : keys[0]
+  const type = key
+    ? { Map: { hashers: item.keys.map(([hasher]) => hasher), key: lookup.idOf(key), value } }
+    : { Plain: value }
+  return {
+    name: item.name,
+    modifier: fallback ? 'Default' : 'Optional',
+    type,
+    fallback: toHex(fallback ?? Uint8Array.of(0)),
+    docs: [],
+  }
+}
+
+export function metadataV14(described: readonly Pallet[], address: Described): object {
+  const lookup = new TypeLookup()
+  const idOf = ({ shape }: Described): number => lookup.idOf(shape)
+  const pallets = described.map(({ name, index, storage, calls, events, errors, constants = [] }) => {
+    const variants = errors?.map((error, position) => ({
+      name: error,
+      index: position,
+      docs: [meaningOf(error)],
+    }))
+    return {
+      name,
+      index,
+      storage: {
+        prefix: storage[0]?.item.prefix,
+        items: storage.map((entry) => storageEntry(lookup, entry)),
+      },
+      calls: calls && { type: idOf(calls) },
+      events: events && { type: idOf(events) },
+      errors: variants && {
+        type: lookup.add('pallet_content_directory::pallet::Error', { Variant: { variants } }),
+      },
+      constants: constants.map((constant) => ({
+        name: constant.name,
+        type: idOf(constant),
+        value: toHex(constant.value),
+        docs: [],
+      })),
+    }
+  })
+  const signedExtensions = SIGNED_EXTENSIONS.map((identifier) => {
+    const [module, extra, additional] = EXTENSIONS[identifier]
+    return {
+      identifier,
+      type: lookup.wrapper(`${module}::${identifier}`, extra ? [idOf(extra)] : []),
+      additionalSigned: idOf(additional),
+    }
+  })
+  const variants = described.flatMap(({ name, index, calls }) =>
+    calls ? [{ name, index, payload: calls.shape }] : [],
+  )
+  const extrinsic = lookup.wrapper(
+    'sp_runtime::generic::unchecked_extrinsic::UncheckedExtrinsic',
+    [idOf(text)],
+    {
+      Address: idOf(address),
+      Call: lookup.idOf({ kind: 'named', name: 'RuntimeCall', item: { kind: 'enum', variants } }),
+      Signature: idOf(MultiSignature),
+      Extra: lookup.add('', { Tuple: signedExtensions.map(({ type }) => type) }),
+    },
+  )
+  const type = lookup.wrapper('content_directory_runtime::Runtime', [])
+  return {
+    V14: {
+      lookup: { types: lookup.types },
+      pallets,
+      extrinsic: { type: extrinsic, version: 4, signedExtensions },
+      type,
+    },
+  }
+}

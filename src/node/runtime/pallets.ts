@@ -1,0 +1,97 @@
+import { MAX_EXTRINSIC_BYTES } from '../../codec/extrinsic.js'
+import { ROLE_STORAGE } from '../../codec/host/role-storage.js'
+import { PALLET_NAME, type StorageItem } from '../../codec/pallet/storage.js'
+import type { Rules } from '../../codec/rules.js'
+import { named, struct, u16, u32, type Codec, type Shape } from '../../codec/scale/index.js'
+import { storageItems } from '../../codec/type-names.js'
+import { DEFAULT_ENTITY } from '../../executor/reference-counts.js'
+import { PALLET_INDEX } from '../../local/runtime.js'
+import { BlockNumber, NUMBER, TIMESTAMP, TIMESTAMP_INDEX, TimestampCall, systemOf } from './system.js'
+import { Version, versionOf } from './version.js'
+
+/** How many block hashes the runtime keeps. It bounds an era. */
+export const BLOCK_HASH_COUNT = 250
+const BLOCK_BYTES = 5 * 1024 * 1024
+
+export interface Entry {
+  readonly item: StorageItem
+  /** What a client shows for an absent value. Without one, it shows none. */
+  readonly fallback: Uint8Array | undefined
+}
+
+/** A pallet as metadata describes it. */
+export interface Pallet {
+  readonly name: string
+  readonly index: number
+  readonly storage: readonly Entry[]
+  readonly calls?: { readonly shape: Shape }
+  readonly events?: { readonly shape: Shape }
+  readonly errors?: readonly string[]
+  readonly constants?: readonly { readonly name: string; readonly shape: Shape; readonly value: Uint8Array }[]
+}
+
+const constant = <T>(name: string, type: Codec<T>, value: T): NonNullable<Pallet['constants']>[number] => ({
+  name,
+  shape: type.shape,
+  value: type.encode(value),
+})
+const BlockLength = named(
+  'BlockLength',
+  struct({ max: named('PerDispatchClass', struct({ normal: u32, operational: u32, mandatory: u32 })) }),
+)
+
+export function palletsOf(rules: Rules, specVersion: number): Pallet[] {
+  const { runtime, wire, councilSetsLimits } = rules
+  const system = systemOf(rules)
+  const isOld = runtime === 'substrate-2'
+  const optional = (item: unknown): Entry => ({ item: item as StorageItem, fallback: undefined })
+  const defaulted = (given: unknown): Entry => {
+    const item = given as StorageItem
+    return {
+      item,
+      fallback:
+        item.name === 'EntityById' ? item.value.encode(DEFAULT_ENTITY) : new Uint8Array(item.value.minSize),
+    }
+  }
+  // The old runtime's maps give a default record for any key.
+  const record = isOld ? defaulted : optional
+  const { Members, Curators, CurrentLead, Council } = ROLE_STORAGE
+  const blockLimit = isOld
+    ? constant('MaximumBlockLength', u32, BLOCK_BYTES)
+    : constant('BlockLength', BlockLength, {
+        max: { normal: MAX_EXTRINSIC_BYTES, operational: BLOCK_BYTES, mandatory: BLOCK_BYTES },
+      })
+  return [
+    {
+      name: 'System',
+      index: 0,
+      storage: [system.account, NUMBER, system.events].map(defaulted),
+      events: system.SystemEvent,
+      constants: [
+        constant('BlockHashCount', BlockNumber, BLOCK_HASH_COUNT),
+        blockLimit,
+        ...(isOld
+          ? []
+          : [constant('SS58Prefix', u16, 42), constant('Version', Version, versionOf(rules, specVersion))]),
+      ],
+    },
+    {
+      name: 'Timestamp',
+      index: TIMESTAMP_INDEX,
+      storage: [defaulted(TIMESTAMP)],
+      calls: TimestampCall,
+      constants: [constant('MinimumPeriod', TIMESTAMP.value, 3000n)],
+    },
+    ...(councilSetsLimits ? [{ name: Council.pallet, index: 16, storage: [optional(Council)] }] : []),
+    { name: Members.pallet, index: 19, storage: [record(Members)] },
+    {
+      name: PALLET_NAME,
+      index: PALLET_INDEX,
+      storage: storageItems(wire).map((item) => (item.keys.length > 0 ? record(item) : defaulted(item))),
+      calls: wire.Call,
+      events: wire.Event,
+      errors: wire.errors,
+    },
+    { name: Curators.pallet, index: 30, storage: [record(Curators), optional(CurrentLead)] },
+  ]
+}

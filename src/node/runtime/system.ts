@@ -1,0 +1,151 @@
+import type { Hex } from '../../codec/bytes.js'
+import type { WireEvent } from '../../codec/pallet/events.js'
+import { AccountId, Hash } from '../../codec/pallet/records.js'
+import type { StorageItem } from '../../codec/pallet/storage.js'
+import type { Rules } from '../../codec/rules.js'
+import {
+  codec,
+  compactU128,
+  enumeration,
+  fixedBytes,
+  named,
+  struct,
+  u128,
+  u32,
+  u64,
+  u8,
+  vec,
+  type Codec,
+  type Layout,
+} from '../../codec/scale/index.js'
+import { Phase } from '../../chain/block-events.js'
+import { PALLET_INDEX } from '../../local/runtime.js'
+
+export const TIMESTAMP_INDEX = 3
+
+const compactU64 = codec({ ...compactU128, shape: { kind: 'compact', item: u64.shape } })
+const Moment = named('Moment', u64)
+export const BlockNumber = named('BlockNumber', u32)
+
+export const TimestampCall = named('TimestampCall', enumeration({ set: struct({ now: compactU64 }) }))
+
+export const TIMESTAMP: StorageItem<[], bigint> = {
+  prefix: 'Timestamp',
+  name: 'Now',
+  keys: [],
+  value: Moment,
+}
+export const NUMBER: StorageItem<[], number> = {
+  prefix: 'System',
+  name: 'Number',
+  keys: [],
+  value: BlockNumber,
+}
+
+/** A layout whose every field is zero bytes, apart from what the node fills in. */
+export function zeroOf<T>(layout: Codec<T>): T {
+  return layout.decode(new Uint8Array(layout.minSize))
+}
+
+/** The System pallet's types, in the layouts of the rule set's runtime. */
+export interface System {
+  readonly account: StorageItem<[Hex], { nonce: number }>
+  readonly events: StorageItem<[], readonly unknown[]>
+  readonly SystemEvent: Layout<unknown>
+  readonly RuntimeEvent: Layout<unknown>
+  /** What `payment_queryInfo` tells, with no weight and no fee. */
+  readonly feeInfo: { readonly json: object; readonly bytes: Uint8Array }
+  /** The records for one extrinsic: the directory's events, then its success or its error. */
+  records(
+    extrinsic: number,
+    events: readonly WireEvent[],
+    errorIndex: number | undefined,
+    isInherent?: boolean,
+  ): unknown[]
+}
+
+export function systemOf({ runtime, wire }: Rules): System {
+  const isOld = runtime === 'substrate-2'
+  const locks: object = isOld ? { misc_frozen: u128, fee_frozen: u128 } : { frozen: u128, flags: u128 }
+  const balances = named('AccountData', struct({ free: u128, reserved: u128, ...locks }))
+  const counters: object = isOld ? { refcount: u32 } : { consumers: u32, providers: u32, sufficients: u32 }
+  const AccountInfo = named('AccountInfo', struct({ nonce: u32, ...counters, data: balances }))
+  const Weight = named<unknown>(
+    'Weight',
+    isOld ? u64 : struct({ ref_time: compactU64, proof_size: compactU64 }),
+  )
+  const DispatchClass = named(
+    'DispatchClass',
+    enumeration({ Normal: null, Operational: null, Mandatory: null }),
+  )
+  const DispatchInfo = named(
+    'DispatchInfo',
+    struct({
+      weight: Weight,
+      class: DispatchClass,
+      pays_fee: named('Pays', enumeration({ Yes: null, No: null })),
+    }),
+  )
+  const ModuleError = named(
+    'ModuleError',
+    struct({ index: u8, error: (isOld ? u8 : fixedBytes(4)) as Layout<unknown> }),
+  )
+  const DispatchError = named(
+    'DispatchError',
+    enumeration({ Other: null, CannotLookup: null, BadOrigin: null, Module: ModuleError }),
+  )
+  const SystemEvent = named(
+    'SystemEvent',
+    enumeration({
+      ExtrinsicSuccess: struct({ dispatch_info: DispatchInfo }),
+      ExtrinsicFailed: struct({ dispatch_error: DispatchError, dispatch_info: DispatchInfo }),
+    }),
+  )
+  const RuntimeEvent = named(
+    'RuntimeEvent',
+    enumeration(
+      { System: SystemEvent, ContentDirectory: wire.Event },
+      { System: 0, ContentDirectory: PALLET_INDEX },
+    ),
+  )
+  const EventRecord = named(
+    'EventRecord',
+    struct({ phase: named('Phase', Phase), event: RuntimeEvent, topics: vec(Hash) }),
+  )
+  const FeeInfo = struct({ weight: Weight, class: DispatchClass, partialFee: u128 })
+
+  return {
+    account: {
+      prefix: 'System',
+      name: 'Account',
+      keys: [['Blake2_128Concat', AccountId]],
+      value: AccountInfo as Codec<{ nonce: number }>,
+    },
+    events: { prefix: 'System', name: 'Events', keys: [], value: vec<unknown>(EventRecord) },
+    SystemEvent,
+    RuntimeEvent,
+    feeInfo: {
+      json: { weight: isOld ? 0 : { ref_time: 0, proof_size: 0 }, class: 'normal', partialFee: '0' },
+      bytes: FeeInfo.encode(zeroOf(FeeInfo)),
+    },
+    records(extrinsic, events, errorIndex, isInherent) {
+      const dispatch_info = { ...zeroOf(DispatchInfo), class: { type: isInherent ? 'Mandatory' : 'Normal' } }
+      const error = isOld ? errorIndex : `0x${errorIndex?.toString(16).padStart(2, '0')}000000`
+      const end =
+        errorIndex === undefined
+          ? { type: 'ExtrinsicSuccess', value: { dispatch_info } }
+          : {
+              type: 'ExtrinsicFailed',
+              value: {
+                dispatch_info,
+                dispatch_error: { type: 'Module', value: { index: PALLET_INDEX, error } },
+              },
+            }
+      const phase = { type: 'ApplyExtrinsic', value: extrinsic }
+      return [
+        ...events.map((value) => ({ type: 'ContentDirectory', value })),
+        { type: 'System', value: end },
+      ].map((event) => ({ phase, event, topics: [] }))
+    },
+  }
+}

@@ -1,0 +1,42 @@
+import { toHex, utf8Encoder } from '../../codec/bytes.js'
+import { blake2 } from '../../codec/hashing.js'
+import type { Decoded } from '../../codec/pallet/records.js'
+import type { Rules } from '../../codec/rules.js'
+import { codec, fixedBytes, named, struct, text, tuple, u32, u8, vec } from '../../codec/scale/index.js'
+import { runtimeVersion } from '../../local/runtime.js'
+
+const Name = codec({ ...text, shape: { kind: 'primitive', name: 'str' } })
+
+export const Version = named(
+  'RuntimeVersion',
+  struct({
+    specName: Name,
+    implName: Name,
+    authoringVersion: u32,
+    specVersion: u32,
+    implVersion: u32,
+    apis: vec(tuple(fixedBytes(8), u32)),
+    transactionVersion: u32,
+    stateVersion: u8,
+  }),
+)
+
+/** The runtime APIs that `state_call` answers, with their versions in Substrate 2.0 and today. */
+const APIS = { Metadata: [1, 2], AccountNonceApi: [1, 1], TransactionPaymentApi: [1, 4] } as const
+
+export function versionOf(rules: Rules, specVersion: number): Decoded<typeof Version> {
+  const version = runtimeVersion(rules)
+  const apis = Object.entries(APIS).map(
+    ([name, [old, current]]) =>
+      [toHex(blake2(utf8Encoder.encode(name), 8)), rules.runtime === 'substrate-2' ? old : current] as const,
+  )
+  return {
+    ...version,
+    specVersion,
+    implName: version.specName,
+    authoringVersion: 1,
+    implVersion: 0,
+    stateVersion: 0,
+    apis,
+  }
+}

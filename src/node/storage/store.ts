@@ -1,0 +1,57 @@
+import { MemoryLevel } from 'memory-level'
+
+/** A key with its new value, or `null` to delete it. */
+export type Write = readonly [key: string, value: string | null]
+
+export interface KeyRange {
+  readonly gt: string
+  readonly lt: string
+  readonly limit?: number
+}
+
+/** Ordered text keys and values, written in atomic groups. */
+export interface Store {
+  get(key: string): string | undefined
+  keys(range: KeyRange): Promise<string[]>
+  write(writes: Iterable<Write>): Promise<void>
+  close(): Promise<void>
+}
+
+/** What `Store` needs of a database of the Level family. */
+export interface Level {
+  getSync(key: string): string | undefined
+  keys(range: KeyRange): { all(): Promise<string[]> }
+  batch(): {
+    put(key: string, value: string): unknown
+    del(key: string): unknown
+    write(options: { sync?: boolean }): Promise<void>
+  }
+  close(): Promise<void>
+}
+
+export function storeOver(level: Level, { sync }: { sync: boolean }): Store {
+  return {
+    get: (key) => level.getSync(key),
+    keys: (range) => level.keys(range).all(),
+    write(writes) {
+      const batch = level.batch()
+      for (const [key, value] of writes) {
+        if (value === null) batch.del(key)
+        else batch.put(key, value)
+      }
+      return batch.write({ sync })
+    },
+    close: () => level.close(),
+  }
+}
+
+export async function memoryStore(): Promise<Store> {
+  const level = new MemoryLevel({ storeEncoding: 'utf8' })
+  await level.open()
+  return storeOver(level as Level, { sync: false })
+}
+
+/** The range of the keys that begin with `prefix`, which are ASCII. */
+export function under(prefix: string): KeyRange {
+  return { gt: prefix, lt: `${prefix}\x7f` }
+}

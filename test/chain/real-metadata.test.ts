@@ -1,0 +1,138 @@
+import { Metadata, TypeRegistry } from '@polkadot/types'
+import v12 from '@polkadot/types-support/metadata/v12/substrate-hex'
+import kusama from '@polkadot/types-support/metadata/v14/kusama-hex'
+import polkadot from '@polkadot/types-support/metadata/v14/polkadot-hex'
+import substrate from '@polkadot/types-support/metadata/v14/substrate-hex'
+import v15 from '@polkadot/types-support/metadata/v15/polkadot-hex'
+import { compactToU8a, u8aConcat } from '@polkadot/util'
+import { fromHex, toHex } from 'content-directory-sdk/codec'
+import { devSigner } from 'content-directory-sdk/local'
+import { describe, expect, test } from 'vitest'
+import { readBlockLog } from '../../src/chain/block-events.js'
+import { ChainTypes } from '../../src/chain/chain-types.js'
+import { Runtime, variantsOf } from '../../src/chain/runtime.js'
+import { sign, unsignedTransaction } from '../../src/client/transaction.js'
+import { mortalEra } from '../../src/codec/extrinsic.js'
+import { rulesNamed } from '../../src/codec/rules.js'
+import { metadataOf } from '../../src/node/runtime/metadata.js'
+
+const version = { specName: 'node', specVersion: 1234, transactionVersion: 7 }
+const signer = await devSigner('//Alice', { type: 'ed25519' })
+const [genesisHash, birthHash] = ['11', '22'].map((byte) => `0x${byte.repeat(32)}`)
+const OLD_LAYOUTS = { Address: 'MultiAddress', Weight: 'u64', DispatchErrorModule: 'DispatchErrorModuleU8' }
+
+describe.each([
+  ['V12 Substrate', v12],
+  ['V14 Substrate', substrate],
+  ['V14 Polkadot', polkadot],
+  ['V14 Kusama', kusama],
+  // Stored as the runtime returns it, after an option's tag and a length.
+  ['V15 Polkadot', `0x${v15.slice(12)}`],
+])('%s', (name, hex) => {
+  const isOld = name.startsWith('V12')
+  const ours = new ChainTypes(
+    hex,
+    version,
+    isOld ? { chainName: 'Test', types: { Address: 'MultiAddress' } } : undefined,
+  )
+  // Set up as polkadot.js would be, with none of our code.
+  const registry = new TypeRegistry()
+  if (isOld) registry.register(OLD_LAYOUTS)
+  registry.setMetadata(new Metadata(registry, hex), undefined, undefined, true)
+  const indexes = (pallet, part, variant) => [
+    ours.pallet(pallet).index.toNumber(),
+    variantsOf(ours, ours.pallet(pallet)[part])
+      .find((each) => each.name.eq(variant))
+      .index.toNumber(),
+  ]
+
+  test.each([10, 400])(
+    'a signed extrinsic with %i bytes of arguments is what polkadot.js builds',
+    async (size) => {
+      const method = u8aConcat(indexes('System', 'calls', 'remark'), compactToU8a(size), new Uint8Array(size))
+      const terms = {
+        ...version,
+        address: signer.address,
+        method,
+        nonce: 300,
+        tip: 2n ** 40n,
+        era: mortalEra(1000, 64),
+        birth: { number: 1000, hash: birthHash },
+        since: 1000,
+        genesisHash,
+        signedExtensions: ours.registry.signedExtensions,
+      }
+      const theirs = registry.createType('Extrinsic', registry.createType('Call', method), { version: 4 })
+      theirs.sign(signer, {
+        nonce: 300,
+        tip: 2n ** 40n,
+        era: registry.createType('ExtrinsicEra', { current: 1000, period: 64 }),
+        blockHash: birthHash,
+        genesisHash,
+        runtimeVersion: version,
+      })
+      expect((await sign(unsignedTransaction(terms, ours.encodeTerms(terms)), signer)).extrinsic).toBe(
+        theirs.toHex(),
+      )
+    },
+  )
+
+  test("other pallets' events are stepped over, and results and module errors are named", () => {
+    const info = registry
+      .createType(registry.createLookupType(variantsOf(ours, ours.pallet('System').events)[0].fields[0].type))
+      .toU8a()
+    const record = (extrinsic, event, ...fields) =>
+      u8aConcat([0, extrinsic, 0, 0, 0], indexes(...event), ...fields, [0])
+    const error = u8aConcat([3], indexes('Balances', 'errors', 'InsufficientBalance'), isOld ? [] : [0, 0, 0])
+    const bytes = u8aConcat(
+      [4 << 2],
+      record(0, ['Balances', 'events', 'Transfer'], new Uint8Array(80)),
+      record(0, ['System', 'events', 'ExtrinsicSuccess'], info),
+      record(1, ['System', 'events', 'ExtrinsicFailed'], error, info),
+      record(2, ['System', 'events', 'ExtrinsicFailed'], [2], info),
+    )
+    expect(toHex(registry.createType('Vec<EventRecord>', bytes).toU8a())).toBe(toHex(bytes))
+    expect(readBlockLog(ours, undefined, toHex(bytes))).toEqual({
+      events: [],
+      fault: undefined,
+      results: new Map([
+        [0, null],
+        [1, 'InsufficientBalance'],
+        [2, 'BadOrigin'],
+      ]),
+    })
+  })
+
+  test('limits come from its constants, and it has no content directory', () => {
+    expect(ours.maxExtrinsicBytes).toBe(3_932_160)
+    expect([2048, 4096]).toContain(ours.longestEra)
+    expect(() => Runtime.of(ours)).toThrow('has no content directory')
+  })
+})
+
+test('the pallet is found in real metadata under another name and index, with its calls in another order', () => {
+  const registry = new TypeRegistry()
+  const [real, node] = [v12, metadataOf(rulesNamed('joystream'), 3)].map((hex) =>
+    new Metadata(registry, hex).asV12.toJSON(),
+  )
+  const pallet = node.modules.find(({ name }) => name === 'ContentDirectory')
+  real.modules.push({
+    ...pallet,
+    name: 'Directory',
+    index: 77,
+    calls: pallet.calls.toReversed(),
+    events: pallet.events.toReversed(),
+  })
+  const types = new ChainTypes(
+    toHex(u8aConcat('meta', registry.createType('MetadataAll', { V12: real }).toU8a())),
+    version,
+  )
+  const runtime = Runtime.of(types)
+  expect([runtime.rules.name, toHex(runtime.method(fromHex('0x150200')))]).toEqual([
+    'joystream',
+    '0x4d000200',
+  ])
+  expect(readBlockLog(types, runtime, '0x04014d0e050000000000000000').events).toEqual([
+    [undefined, { name: 'ClassCreated', classId: 5n }],
+  ])
+})

@@ -1,0 +1,204 @@
+import { execFile } from 'node:child_process'
+import { promisify } from 'node:util'
+import { ApiPromise, WsProvider } from '@polkadot/api'
+import { Metadata, TypeRegistry } from '@polkadot/types'
+import { createClient, member } from 'content-directory-sdk'
+import { devSigner } from 'content-directory-sdk/local'
+import { joystreamTypes } from 'content-directory-sdk/types'
+import { DedotClient, WsProvider as DedotProvider } from 'dedot'
+import { expect, onTestFinished, test } from 'vitest'
+import { alice, collect, deployed, RULES } from '../support/clients.js'
+import { people } from '../support/models.js'
+import { testBackend, testNode } from '../support/nodes.js'
+import { fixture, readJson } from '../support/recordings.js'
+
+async function plainApi(url, options) {
+  const api = await ApiPromise.create({ provider: new WsProvider(url), ...options })
+  onTestFinished(() => api.disconnect())
+  return api
+}
+
+async function expectNoteIn(node) {
+  const client = createClient({ backend: await testBackend(node.url) })
+  expect((await collect(client.list('Note'))).map(({ values }) => values)).toEqual([{ body: 'hello' }])
+}
+
+test('plain @polkadot/api 16 with no types writes a class and a batch, and reads them back', async () => {
+  const node = await testNode()
+  const api = await plainApi(node.url)
+  const send = (call) =>
+    new Promise((resolve, reject) =>
+      call.signAndSend(alice, (result) => result.isFinalized && resolve(result)).catch(reject),
+    )
+  const { contentDirectory: calls } = api.tx
+  const counts = []
+  await api.query.contentDirectory.nextEntityId((next) => counts.push(next.toNumber()))
+  await send(calls.createClass('Note', 'Notes', { anyMember: true }, 10, 10))
+  await send(
+    calls.addClassSchema(
+      0,
+      [],
+      [{ propertyType: { Single: { Text: 20 } }, required: true, name: 'body', description: 'Text' }],
+    ),
+  )
+  const values = [{ inClassIndex: 0, value: { InputPropertyValue: { Single: { Text: 'hello' } } } }]
+  const batch = calls.transaction('Lead', [
+    { CreateEntity: { classId: 0 } },
+    {
+      AddSchemaSupportToEntity: {
+        entityId: { InternalEntityJustAdded: 0 },
+        schemaId: 0,
+        parametrizedPropertyValues: values,
+      },
+    },
+  ])
+  expect((await batch.paymentInfo(alice)).partialFee.toNumber()).toBe(0)
+  expect((await send(batch)).events.map(({ event }) => event.method)).toEqual([
+    'EntityCreated',
+    'EntitySchemaSupportAdded',
+    'TransactionCompleted',
+    'ExtrinsicSuccess',
+  ])
+  expect((await api.query.contentDirectory.classById(0)).toHuman()).toMatchObject({ name: 'Note' })
+  expect(
+    (await api.query.contentDirectory.entityById.entries()).map(([, entity]) => entity.toHuman().values),
+  ).toEqual([{ 0: { Single: { Text: 'hello' } } }])
+  expect(
+    api.registry.findMetaError((await send(calls.removeEntity('Lead', 9))).dispatchError.asModule).name,
+  ).toBe('EntityNotFound')
+
+  const { block } = await api.rpc.chain.getBlock()
+  expect([block.header.hash.toHex(), block.extrinsics.map(({ method }) => method.method)]).toEqual([
+    (await api.rpc.chain.getBlockHash()).toHex(),
+    ['set', 'removeEntity'],
+  ])
+  expect([
+    counts,
+    (await api.query.system.account(alice.address)).nonce.toNumber(),
+    (await api.query.timestamp.now()).eq(block.extrinsics[0].args[0].unwrap()),
+  ]).toEqual([[0, 1], 4, true])
+  expect((await api.query.members.membershipById(0)).toHuman().controllerAccount).toBe(alice.address)
+  await expectNoteIn(node)
+})
+
+test('dedot writes a class and a batch, and reads them back', async () => {
+  const node = await testNode()
+  const client = await DedotClient.legacy(new DedotProvider(node.url))
+  onTestFinished(() => client.disconnect())
+  const send = async (call) =>
+    (await call.signAndSend(alice).untilFinalized()).events.map(({ event }) => event.palletEvent.name)
+  const { contentDirectory: calls } = client.tx
+  await send(
+    calls.createClass(
+      'Note',
+      'Notes',
+      {
+        anyMember: true,
+        entityCreationBlocked: false,
+        allEntityPropertyValuesLocked: false,
+        maintainers: [],
+      },
+      10n,
+      10n,
+    ),
+  )
+  const lockingPolicy = { isLockedFromMaintainer: false, isLockedFromController: false }
+  await send(
+    calls.addClassSchema(
+      0n,
+      [],
+      [
+        {
+          propertyType: { type: 'Single', value: { type: 'Text', value: 20 } },
+          required: true,
+          unique: false,
+          name: 'body',
+          description: 'Text',
+          lockingPolicy,
+        },
+      ],
+    ),
+  )
+  const hello = { type: 'Single', value: { type: 'Text', value: '0x68656c6c6f' } }
+  const addSchema = {
+    entityId: { type: 'InternalEntityJustAdded', value: 0 },
+    schemaId: 0,
+    parametrizedPropertyValues: [{ inClassIndex: 0, value: { type: 'InputPropertyValue', value: hello } }],
+  }
+  expect(
+    await send(
+      calls.transaction({ type: 'Lead' }, [
+        { type: 'CreateEntity', value: { classId: 0n } },
+        { type: 'AddSchemaSupportToEntity', value: addSchema },
+      ]),
+    ),
+  ).toContain('TransactionCompleted')
+  expect([
+    (await client.query.contentDirectory.classById(0n)).name,
+    (await client.query.contentDirectory.entityById(0n)).values,
+  ]).toEqual(['0x4e6f7465', [[0, hello]]])
+  await expectNoteIn(node)
+})
+
+test('@polkadot/api 4.2.1 with the published layouts writes a class and a batch, and reads them back', async () => {
+  const node = await testNode({ rules: 'joystream' })
+  // In a process of its own: two versions of polkadot.js do not share one well.
+  const { stdout } = await promisify(execFile)(
+    process.execPath,
+    [fixture('../support/old-client.cjs'), node.url],
+    { timeout: 60_000 },
+  )
+  expect(JSON.parse(stdout.trim().split('\n').at(-1))).toEqual({
+    events: ['EntityCreated', 'EntitySchemaSupportAdded', 'TransactionCompleted', 'ExtrinsicSuccess'],
+    className: 'Note',
+    values: { 0: { Single: { Text: 'hello' } } },
+    error: 'EntityNotFound',
+    absentEntityClass: 0,
+    member: alice.address,
+  })
+  await expectNoteIn(node)
+})
+
+test('under joystream rules the metadata is V12, with the declared type names', async () => {
+  const hex = await (await testNode({ rules: 'joystream' })).provider().send('state_getMetadata', [])
+  const metadata = new Metadata(new TypeRegistry(), hex)
+  const { index, calls } = metadata.asV12.modules.find(({ name }) => name.eq('ContentDirectory'))
+  const declared = (type) => Buffer.from(type.toU8a(true)).toString()
+  const pallet = readJson('wire/pallet.json')
+  expect([metadata.version, index.toNumber()]).toEqual([12, 29])
+  expect([...calls.unwrap()].map(({ args }) => [...args].map(({ type }) => declared(type)))).toEqual(
+    pallet.calls.map(({ args }) => args.map((arg) => arg.declared)),
+  )
+  for (const item of pallet.storage)
+    expect(Buffer.from(hex.slice(2), 'hex').includes(item.declared), item.declared).toBe(true)
+})
+
+test.each(RULES)(
+  'under %s rules, a signed extrinsic is byte for byte what @polkadot/api builds',
+  async (rules) => {
+    const node = await testNode({ rules })
+    const signer = await devSigner('//Bob', { type: 'ed25519' })
+    await node.setRoles({ members: { 1: signer.address } })
+    const client = (await deployed(people, await testBackend(node.url))).with({ signer, persona: member(1) })
+    const api = await plainApi(node.url, rules === 'joystream' ? { types: joystreamTypes } : {})
+    const { id: classId } = (await client.classes()).find(({ name }) => name === 'Place')
+    for (const count of [1, 20]) {
+      const batch = client.batch()
+      const operations = Array.from({ length: count }, (_, n) => {
+        batch.create('Place', { name: `place ${n}` })
+        const values = [[0, { InputPropertyValue: { Single: { Text: `place ${n}` } } }]]
+        return [
+          { CreateEntity: [classId] },
+          { AddSchemaSupportToEntity: [{ InternalEntityJustAdded: 2 * n }, 0, values] },
+        ]
+      })
+      const ours = await batch.sign({ nonce: 70, tip: 12_345, lifetime: 32 })
+      const { number, hash } = await api.rpc.chain.getHeader()
+      const era = api.createType('ExtrinsicEra', { current: number.toNumber(), period: 32 })
+      const theirs = await api.tx.contentDirectory
+        .transaction({ Member: 1 }, operations.flat())
+        .signAsync(signer, { nonce: 70, tip: 12_345, era, blockHash: hash })
+      expect([ours.extrinsic, ours.hash]).toEqual([theirs.toHex(), theirs.hash.toHex()])
+    }
+  },
+)
