@@ -12,7 +12,7 @@ import { eventOf, type Receipt } from './receipt.js'
 import type { Session } from './session.js'
 import { afterwards, write } from './write.js'
 
-const UNBOUNDED_CLASS = 1_000_000_000n
+export const UNBOUNDED_CLASS = 1_000_000_000n
 
 export async function createClass(
   session: Session,

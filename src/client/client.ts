@@ -1,6 +1,7 @@
 import { loadBatch, type SavedBatch } from '../batch/saved-batch.js'
 import type { DirectoryEvent } from '../codec/pallet/events.js'
 import type { RulesName } from '../codec/rules.js'
+import { invalid } from '../errors/errors.js'
 import { printable } from '../errors/wording.js'
 import type { ClassInfo, Id } from '../model/definitions.js'
 import type {
@@ -48,8 +49,10 @@ import { write } from './write.js'
 const sessions = new WeakMap<object, Session>()
 
 /** For the importer and exporter, which work below the client's methods. */
-export function sessionOf(client: object): Session | undefined {
-  return sessions.get(client)
+export function sessionOf(client: object): Session {
+  const session = sessions.get(client)
+  if (session) return session
+  throw invalid('InvalidValue', 'client', 'expected what createClient returns')
 }
 
 /** Reads and writes one directory. Make one with `createClient`. */

@@ -3,7 +3,7 @@ import { ValidationError, type Problem } from '../errors/errors.js'
 import { printable } from '../errors/wording.js'
 import type { Catalog, KnownClass } from '../model/catalog.js'
 import {
-  describeType,
+  describeProperty,
   sameNames,
   type ClassDefinition,
   type ClassOptions,
@@ -29,17 +29,6 @@ export interface DeployPlan {
   readonly notes: readonly string[]
 }
 
-const FLAGS = [
-  'optional',
-  'unique',
-  'sameController',
-  'lockedFromMaintainer',
-  'lockedFromController',
-] as const
-
-const signature = (property: PropertyDefinition): string =>
-  [describeType(property), ...FLAGS.filter((flag) => property[flag])].join(' ')
-
 function* conflicts(definition: ClassDefinition, known: KnownClass): Generator<Problem> {
   const conflict = (place: string, message: string): Problem => ({
     code: 'IncompatibleModel',
@@ -48,11 +37,11 @@ function* conflicts(definition: ClassDefinition, known: KnownClass): Generator<P
   })
   for (const property of definition.properties) {
     const stored = known.propertyNamed.get(property.name)
-    if (!stored || signature(stored) === signature(property)) continue
+    if (!stored || describeProperty(stored) === describeProperty(property)) continue
     const way = `keep it as it is, and add a new property (such as ${property.name}V2) in a new schema`
     yield conflict(
       `${known.name}.${property.name}`,
-      `is ${signature(stored)} in the directory and ${signature(property)} in the model; a property can never change, so ${way}`,
+      `is ${describeProperty(stored)} in the directory and ${describeProperty(property)} in the model; a property can never change, so ${way}`,
     )
   }
   for (const [limit, way] of [

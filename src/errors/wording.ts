@@ -63,3 +63,13 @@ export function formatPath(path: readonly PropertyKey[]): string {
     )
     .join('')
 }
+
+/** JSON that is safe on a terminal, with 64-bit numbers as strings. */
+export function toJsonText(value: unknown, convert = (part: unknown): unknown => part, indent = 2): string {
+  const text = JSON.stringify(
+    value,
+    (_, part: unknown) => (typeof part === 'bigint' ? String(part) : convert(part)),
+    indent,
+  )
+  return text.split('\n').map(printable).join('\n')
+}

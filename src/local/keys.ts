@@ -1,10 +1,9 @@
 import { Keyring } from '@polkadot/keyring'
-import type { KeyringPair } from '@polkadot/keyring/types'
+import type { KeyringPair, KeyringPair$Json } from '@polkadot/keyring/types'
 import { cryptoWaitReady, ed25519Verify, secp256k1Verify, sr25519Verify } from '@polkadot/util-crypto'
 import type { MultiSignature } from '../codec/extrinsic.js'
 
-export const KEY_TYPES = ['sr25519', 'ed25519', 'ecdsa'] as const
-export type KeyType = (typeof KEY_TYPES)[number]
+export type KeyType = 'sr25519' | 'ed25519' | 'ecdsa'
 
 export async function verifiers(): Promise<
   Record<MultiSignature['type'], (message: Uint8Array, signature: Uint8Array, account: Uint8Array) => boolean>
@@ -16,4 +15,14 @@ export async function verifiers(): Promise<
 export async function pairFromUri(uri: string, type: KeyType): Promise<KeyringPair> {
   await cryptoWaitReady()
   return new Keyring({ type }).createFromUri(uri)
+}
+
+export async function pairFromJson(
+  json: KeyringPair$Json,
+  password: string | undefined,
+): Promise<KeyringPair> {
+  await cryptoWaitReady()
+  const pair = new Keyring().createFromJson(json)
+  pair.decodePkcs8(password)
+  return pair
 }

@@ -92,7 +92,7 @@ export interface ClassInfo {
 }
 
 /** A property's type as `t` spells it: `vec(text(10), 5)`. */
-export function describeType({ type, maxBytes, references, maxLength }: PropertyDefinition): string {
+function describeType({ type, maxBytes, references, maxLength }: PropertyDefinition): string {
   const argument = references ?? maxBytes
   const element = argument === null ? type : `${type}(${argument})`
   return maxLength === null ? element : `vec(${element}, ${maxLength})`
@@ -100,4 +100,17 @@ export function describeType({ type, maxBytes, references, maxLength }: Property
 
 export function sameNames(a: readonly string[], b: readonly string[]): boolean {
   return a.length === b.length && a.every((name) => b.includes(name))
+}
+
+export const PROPERTY_FLAGS = [
+  'optional',
+  'unique',
+  'sameController',
+  'lockedFromMaintainer',
+  'lockedFromController',
+] as const
+
+/** All of a property that can never change: `text(50) unique`. */
+export function describeProperty(property: PropertyDefinition): string {
+  return [describeType(property), ...PROPERTY_FLAGS.filter((flag) => property[flag])].join(' ')
 }

@@ -1,0 +1,203 @@
+import type { Command } from 'commander'
+import { addSchema } from '../../client/class-calls.js'
+import { sessionOf, type Client } from '../../client/client.js'
+import type { Controller } from '../../client/personae.js'
+import type { Receipt } from '../../client/receipt.js'
+import { rehearsalBackend } from '../../client/rehearsal.js'
+import { invalid } from '../../errors/errors.js'
+import { isRecord } from '../../errors/guards.js'
+import { toJsonText } from '../../errors/wording.js'
+import { parseJson } from '../../import/json/parse-json.js'
+import { propertiesFromJson } from '../../import/models/json-model.js'
+import { BadValue } from '../../import/raw-row.js'
+import type { ClassOptions, PermissionsInput } from '../../model/definitions.js'
+import { writing } from '../directory.js'
+import {
+  controller,
+  smallNumber,
+  UsageError,
+  wholeNumber,
+  withExamples,
+  yesOrNo,
+  type SharedFlags,
+} from '../flags.js'
+import { print, printJson } from '../output.js'
+
+/** Makes a command submit a call. `args` are its arguments, then its own options. */
+function submits<Args extends unknown[]>(
+  command: Command,
+  call: (client: Client, ...args: Args) => Promise<Receipt>,
+): void {
+  command.action((...args: unknown[]) => {
+    const flags = command.optsWithGlobals<SharedFlags>()
+    return writing(flags, async (client) => {
+      const { hash, block, events } = await call(
+        flags.dryRun ? client.with({ backend: await rehearsalBackend(client.backend) }) : client,
+        ...(args as Args),
+      )
+      if (flags.json)
+        return printJson(flags.dryRun ? { dryRun: true, events } : { dryRun: false, hash, block, events })
+      for (const { name, ...fields } of events) await print(`${name} ${toJsonText(fields, undefined, 0)}`)
+      await print(flags.dryRun ? 'It would succeed; nothing was written' : `In block ${block.number}`)
+    })
+  })
+}
+
+const names = (text: string): string[] =>
+  text
+    .split(',')
+    .map((name) => name.trim())
+    .filter(Boolean)
+
+function jsonObject(text: string): Record<string, unknown> {
+  const json = parseJson(text)
+  if (isRecord(json) && !(json instanceof BadValue)) return json
+  throw new UsageError(
+    `expected a JSON object${json instanceof BadValue ? `, but this ${json.fault.message}` : ''}`,
+  )
+}
+
+function withPermissionFlags(command: Command): Command {
+  return command
+    .option('--any-member <bool>', 'members may create entities', yesOrNo)
+    .option('--creation-blocked <bool>', 'nobody may create entities', yesOrNo)
+    .option('--values-locked <bool>', 'nobody may change values', yesOrNo)
+    .option('--maintainers <ids>', 'group ids, with commas', (text) => names(text).map(wholeNumber))
+}
+
+function addClassCalls(lead: Command): void {
+  const onClass = (name: string, description: string): Command =>
+    lead.command(name).description(description).argument('<class>')
+  submits(
+    withPermissionFlags(onClass('create-class', 'create a class with no schema'))
+      .option('--description <text>')
+      .option('--max-entities <n>', 'the most that the class may hold', wholeNumber)
+      .option('--default-budget <n>', 'how many each controller may create', wholeNumber),
+    (
+      client,
+      name: string,
+      { description, maxEntities, defaultBudget, ...permissions }: ClassOptions & PermissionsInput,
+    ) => client.lead.createClass(name, { description, maxEntities, defaultBudget, permissions }),
+  )
+  submits(
+    onClass('add-schema', 'add a schema to a class')
+      .option('--existing <names>', 'properties that the class has, with commas', names)
+      .option('--properties <json>', 'new properties, as in a JSON model', jsonObject),
+    (
+      client,
+      name: string,
+      { existing = [], properties = {} }: { existing?: string[]; properties?: object },
+    ) => addSchema(sessionOf(client), name, existing, propertiesFromJson('--properties', properties)),
+  )
+  submits(
+    onClass('set-schema-active', 'allow or stop new uses of a schema')
+      .argument('<schema>', 'its id', smallNumber)
+      .argument('<bool>', 'true or false', yesOrNo),
+    (client, name: string, id: number, active: boolean) => client.lead.setSchemaActive(name, id, active),
+  )
+  submits(
+    withPermissionFlags(onClass('set-class-permissions', 'change the permissions given')),
+    (client, name: string, permissions: PermissionsInput) =>
+      client.lead.setClassPermissions(name, permissions),
+  )
+  submits(
+    onClass('add-maintainer', 'let a group maintain a class').argument('<group>', 'its id', wholeNumber),
+    (client, name: string, group: bigint) => client.lead.addMaintainer(name, group),
+  )
+  submits(
+    onClass('remove-maintainer', 'stop a group maintaining a class').argument(
+      '<group>',
+      'its id',
+      wholeNumber,
+    ),
+    (client, name: string, group: bigint) => client.lead.removeMaintainer(name, group),
+  )
+  submits(
+    onClass('set-budget', 'set how many entities a controller may create')
+      .argument('<controller>', 'lead, member:ID or maintainers', controller)
+      .argument('<limit>', 'in all', wholeNumber),
+    (client, name: string, holder: Controller, limit: bigint) => client.lead.setBudget(name, holder, limit),
+  )
+}
+
+function addGroupCalls(lead: Command): void {
+  const onGroup = (name: string, description: string): Command =>
+    lead.command(name).description(description).argument('<group>', 'its id', wholeNumber)
+  submits(
+    lead
+      .command('create-group')
+      .description('create an enabled curator group')
+      .argument('[name]')
+      .option('--description <text>'),
+    (client, name: string | undefined, { description }: { description?: string }) =>
+      client.lead.createGroup(name === undefined ? undefined : { name, description }),
+  )
+  submits(onGroup('remove-group', 'remove a group that maintains no class'), (client, group: bigint) =>
+    client.lead.removeGroup(group),
+  )
+  submits(
+    onGroup('set-group-active', 'enable or disable a group').argument('<bool>', 'true or false', yesOrNo),
+    (client, group: bigint, active: boolean) => client.lead.setGroupActive(group, active),
+  )
+  submits(
+    onGroup('add-curator', 'add a curator to a group').argument('<curator>', 'its id', wholeNumber),
+    (client, group: bigint, id: bigint) => client.lead.addCurator(group, id),
+  )
+  submits(
+    onGroup('remove-curator', 'remove a curator from a group').argument('<curator>', 'its id', wholeNumber),
+    (client, group: bigint, id: bigint) => client.lead.removeCurator(group, id),
+  )
+}
+
+function addEntityCalls(lead: Command): void {
+  const onEntity = (name: string, description: string): Command =>
+    lead.command(name).description(description).argument('<id>', 'an entity id', wholeNumber)
+  submits(
+    onEntity('set-entity-permissions', 'freeze an entity, or stop new references to it')
+      .option('--frozen <bool>', 'it cannot be changed', yesOrNo)
+      .option('--referenceable <bool>', 'it takes new references', yesOrNo),
+    (client, id: bigint, permissions: { frozen?: boolean; referenceable?: boolean }) =>
+      client.lead.setEntityPermissions(id, permissions),
+  )
+  submits(
+    onEntity('transfer-entity', 'give an entity another controller')
+      .argument('<controller>', 'lead, member:ID or maintainers', controller)
+      .option('--references <json>', 'new values of its same-controller references', jsonObject),
+    async (
+      client,
+      id: bigint,
+      holder: Controller,
+      { references }: { references?: Record<string, unknown> },
+    ) => {
+      const entity = await client.entity(id)
+      if (!entity) throw invalid('EntityNotFound', 'transfer-entity', `there is no entity ${id}`)
+      return client.lead.transferEntity(entity.className, id, holder, references)
+    },
+  )
+}
+
+export function addCallCommands(program: Command): void {
+  const lead = program.command('lead').description("the lead's calls: classes, groups, budgets and entities")
+  for (const add of [addClassCalls, addGroupCalls, addEntityCalls]) add(lead)
+  withExamples(
+    lead,
+    'cdir lead set-budget Video member:1 1000',
+    'cdir lead create-group Editors',
+    `cdir lead add-schema Video --existing title --properties '{"views":{"type":"uint64"}}'`,
+  )
+
+  const council = withExamples(
+    program.command('council').description("the council's call"),
+    'cdir council set-limits --operations-per-batch 2000',
+  )
+  const setLimits = council.command('set-limits').description('change the general limits given')
+  for (const limit of [
+    'operations-per-batch',
+    'classes',
+    'schemas-per-class',
+    'curator-groups',
+    'entities-per-controller',
+  ])
+    setLimits.option(`--${limit} <n>`, 'at most', wholeNumber)
+  submits(setLimits, (client, limits: Record<string, bigint>) => client.council.setLimits(limits))
+}

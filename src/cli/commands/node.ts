@@ -1,0 +1,49 @@
+import type { Command } from 'commander'
+import { messageOf } from '../../errors/wording.js'
+import type { Sealing } from '../../node/dev-chain.js'
+import { repeated, smallNumber, UsageError, withExamples, type SharedFlags } from '../flags.js'
+import { print, tell } from '../output.js'
+
+type NodeFlags = SharedFlags & { port: number; host: string; seal: Sealing; allowOrigin?: string[] }
+
+const sealing = (text: string): Sealing =>
+  text === 'instant' || text === 'manual' ? text : smallNumber(text)
+
+async function runNode({ url, rules, data, port, host, seal, allowOrigin, json }: NodeFlags): Promise<void> {
+  if (url !== undefined) throw new UsageError('a node takes --host and --port, not --url')
+  const { startNode } = await import('../../node/node.js')
+  const node = await startNode({
+    rules,
+    data,
+    port,
+    host,
+    seal,
+    allowOrigins: allowOrigin,
+    onError: (error) => tell(`error: a block could not be made: ${messageOf(error)}`),
+  })
+  const stopped = new Promise((resolve) =>
+    ['SIGINT', 'SIGTERM'].forEach((signal) => process.once(signal, resolve)),
+  )
+  tell(
+    `Development node: ${node.rules} rules, ${typeof seal === 'number' ? `a block every ${seal} ms` : `${seal} sealing`}, ${data === undefined ? 'in memory (--data keeps it)' : `kept in ${data}`}`,
+  )
+  if (!['127.0.0.1', 'localhost', '::1'].includes(host))
+    tell('warning: whoever can reach this address controls the node')
+  await print(
+    json ? JSON.stringify({ url: node.url, rules: node.rules, genesisHash: node.genesisHash }) : node.url,
+  )
+  await stopped
+  await node.close()
+}
+
+export function addNodeCommand(program: Command): void {
+  const node = program
+    .command('node')
+    .description('run a development node, in memory unless --data is given')
+    .option('--port <n>', 'with 0, any free one', smallNumber, 9944)
+    .option('--host <address>', 'to listen on', '127.0.0.1')
+    .option('--seal <mode>', 'instant, manual, or milliseconds between blocks', sealing, 'instant')
+    .option('--allow-origin <origin>', 'a browser origin besides localhost (repeatable)', repeated)
+    .action((_, command: Command) => runNode(command.optsWithGlobals()))
+  withExamples(node, 'cdir node', 'cdir node --rules joystream --seal 6000 --data chain')
+}

@@ -1,0 +1,68 @@
+import { existsSync } from 'node:fs'
+import { join } from 'node:path'
+import type { Backend } from '../client/backend.js'
+import { createClient, type Client } from '../client/client.js'
+import { describeHolder, type Persona } from '../client/personae.js'
+import { invalid } from '../errors/errors.js'
+import type { Model } from '../model/model.js'
+import { DEFAULT_DATA, UsageError, type SharedFlags } from './flags.js'
+import { signerOf } from './signer.js'
+
+async function withBackend(
+  flags: SharedFlags,
+  mayCreate: boolean,
+  use: (backend: Backend) => Promise<void>,
+): Promise<void> {
+  const { url, rules, timeout, data = DEFAULT_DATA } = flags
+  const { connect } = await import('../chain/connect.js')
+  // Looking at a chain that does not exist yet must not create it, and so fix its rule set.
+  const node =
+    url === undefined
+      ? await (
+          await import('../node/node.js')
+        ).createNode({ rules, data: mayCreate || existsSync(join(data, 'chain')) ? data : undefined })
+      : undefined
+  try {
+    const backend = await connect(node?.provider() ?? String(url), { timeout: node ? undefined : timeout })
+    try {
+      const actual = rules && (await backend.view()).rules.name
+      if (actual !== rules) throw invalid('WrongRules', '--rules', `the node has ${actual} rules`)
+      await use(backend)
+    } finally {
+      await backend.close()
+    }
+  } finally {
+    await node?.close()
+  }
+}
+
+export function reading(flags: SharedFlags, use: (client: Client) => Promise<void>): Promise<void> {
+  return withBackend(flags, false, (backend) => use(createClient({ backend, timeout: flags.timeout })))
+}
+
+export async function writing(
+  flags: SharedFlags,
+  use: (client: Client) => Promise<void>,
+  model?: Model,
+): Promise<void> {
+  const signer = await signerOf(flags)
+
+  return withBackend(flags, !flags.dryRun, (backend) =>
+    use(createClient({ backend, model, signer, timeout: flags.timeout })),
+  )
+}
+
+/** `--as`, or else the lead if the signer is it, or else the signer's only persona. */
+export async function personaOf(client: Client, { as }: SharedFlags): Promise<Persona> {
+  if (as) return as
+  const held = await client.personae()
+  const [first] = held
+  if (first && (first.type === 'Lead' || held.length === 1)) return first
+  if (!first)
+    throw invalid(
+      'PersonaRequired',
+      'signer',
+      'the account is not the lead, a member, or a curator of an enabled group',
+    )
+  throw new UsageError(`the signer is ${held.map(describeHolder).join(' and ')}; choose with --as`)
+}

@@ -1,0 +1,48 @@
+import type { ImportProgress } from '../import/import-content.js'
+
+const BAR_WIDTH = 24
+
+function duration(seconds: number): string {
+  const whole = Math.ceil(seconds)
+  return whole < 60
+    ? `${whole}s`
+    : whole < 3600
+      ? `${Math.floor(whole / 60)}m ${whole % 60}s`
+      : `${Math.floor(whole / 3600)}h ${Math.floor((whole % 3600) / 60)}m`
+}
+
+/** Shows an import's progress on stderr: as a bar on a terminal, and as a line now and then elsewhere. */
+export class ProgressView {
+  private phase: ImportProgress['phase'] | undefined
+  private began = 0
+  private shown = 0
+
+  constructor(
+    private readonly stream: Pick<NodeJS.WriteStream, 'write' | 'isTTY' | 'columns'> = process.stderr,
+    private readonly now: () => number = () => performance.now(),
+  ) {}
+
+  readonly update = ({ phase, done, total }: ImportProgress): void => {
+    const { stream } = this
+    const now = this.now()
+    if (phase !== this.phase) [this.phase, this.began, this.shown] = [phase, now, now]
+    const isLast = phase === 'writing' && done === total && done > 0
+    if (now - this.shown < (stream.isTTY ? 100 : 1000) && !isLast) return
+    this.shown = now
+    const rate = done / Math.max((now - this.began) / 1000, 0.001)
+    const number = (value: number): string => Math.round(value).toLocaleString('en-US')
+    const parts = [
+      `${number(done)}${total === null ? '' : ` of ${number(total)}`} rows`,
+      `${number(rate)}/s`,
+      ...(total && done > 0 && done < total ? [`${duration((total - done) / rate)} left`] : []),
+    ]
+    if (!stream.isTTY) return void stream.write(`${phase}: ${parts.join(', ')}\n`)
+    const filled = total ? Math.floor((done / total) * BAR_WIDTH) : 0
+    const bar = total ? ` ${'█'.repeat(filled)}${'░'.repeat(BAR_WIDTH - filled)}` : ''
+    stream.write(`\r\x1b[K${`${phase}${bar} ${parts.join(', ')}`.slice(0, (stream.columns || 80) - 1)}`)
+  }
+
+  clear(): void {
+    if (this.stream.isTTY) this.stream.write('\r\x1b[K')
+  }
+}

@@ -1,0 +1,33 @@
+import { readFileSync } from 'node:fs'
+import type { KeyringPair$Json } from '@polkadot/keyring/types'
+import type { Signer } from '../client/signer.js'
+import { invalid } from '../errors/errors.js'
+import { printable } from '../errors/wording.js'
+import type { SharedFlags } from './flags.js'
+
+// No message here repeats a library's: those can quote the secret.
+export async function signerOf({ signer, keystore, keyType }: SharedFlags): Promise<Signer> {
+  const { pairFromJson, pairFromUri } = await import('../local/keys.js')
+  if (keystore === undefined) {
+    return pairFromUri(signer ?? (process.env.CDIR_SURI?.trim() || '//Alice'), keyType).catch(() => {
+      throw invalid(
+        'InvalidSigner',
+        'CDIR_SURI',
+        'expected a mnemonic phrase or a 32-byte hex seed, perhaps followed by a derivation path',
+      )
+    })
+  }
+  let json: KeyringPair$Json
+  try {
+    json = JSON.parse(readFileSync(keystore, 'utf8').trim()) as KeyringPair$Json
+  } catch {
+    throw invalid('InvalidSigner', '--keystore', 'the file cannot be read, or is not JSON')
+  }
+  return pairFromJson(json, process.env.CDIR_PASSWORD).catch(() => {
+    throw invalid(
+      'InvalidSigner',
+      printable(keystore),
+      'it is not a polkadot.js key file, or CDIR_PASSWORD is not its password',
+    )
+  })
+}

@@ -1,0 +1,83 @@
+import type { Path } from '../../batch/value-compiler.js'
+import type { Hex } from '../../codec/bytes.js'
+import { formatPath } from '../../errors/wording.js'
+import type { Fault } from '../../model/scalars.js'
+import type { ProblemLog } from '../problems.js'
+
+export interface SourceInfo {
+  readonly name: string
+  readonly firstNode: number
+  columnOf: (path: Path) => string
+}
+
+/** What is kept in memory of every node: where it came from, and the names that it can be found by. */
+export class Inventory {
+  readonly sources: SourceInfo[] = []
+  readonly lines: number[] = []
+  /** The node of the row that each node is part of. */
+  readonly roots: number[] = []
+  readonly classIds: bigint[] = []
+  /** Rows with a problem, by their own node. */
+  readonly invalid = new Set<number>()
+  /** Rows that could not be read as an entity at all. */
+  unreadableRows = 0
+  /** By class and property, the node that has each unique value. */
+  readonly uniques = new Map<bigint, Map<number, Map<Hex, number>>>()
+  /** By class, the node that has each key. */
+  readonly keys = new Map<bigint, Map<string, number>>()
+
+  constructor(readonly log: ProblemLog) {}
+
+  get size(): number {
+    return this.roots.length
+  }
+
+  openSource(name: string): SourceInfo {
+    const source = { name, firstNode: this.size, columnOf: formatPath }
+    this.sources.push(source)
+    return source
+  }
+
+  addNode(classId: bigint, line: number, root = this.size): number {
+    this.lines.push(line)
+    this.classIds.push(classId)
+    return this.roots.push(root) - 1
+  }
+
+  rootOf(node: number): number {
+    return this.roots[node] ?? node
+  }
+
+  uniquesOf(classId: bigint, propertyId: number): Map<Hex, number> {
+    return inner(inner(this.uniques, classId), propertyId)
+  }
+
+  keysOf(classId: bigint): Map<string, number> {
+    return inner(this.keys, classId)
+  }
+
+  placeOf(node: number): string {
+    return `${this.sourceOf(node).name}, line ${this.lines[node]}`
+  }
+
+  /** Reports a problem with a node's row, which then cannot be imported. */
+  refuse(node: number, path: Path, { code, message }: Fault): undefined {
+    const source = this.sourceOf(node)
+    const column = source.columnOf(path) || undefined
+    const element =
+      typeof path.at(-1) === 'number' && !column?.endsWith(']') ? `element ${Number(path.at(-1)) + 1} ` : ''
+    this.invalid.add(this.rootOf(node))
+    this.log.add({ code, file: source.name, line: this.lines[node], column, message: element + message })
+    return undefined
+  }
+
+  private sourceOf(node: number): SourceInfo {
+    return this.sources.findLast(({ firstNode }) => firstNode <= node) as SourceInfo
+  }
+}
+
+function inner<Key, K, V>(outer: Map<Key, Map<K, V>>, key: Key): Map<K, V> {
+  let map = outer.get(key)
+  if (!map) outer.set(key, (map = new Map<K, V>()))
+  return map
+}

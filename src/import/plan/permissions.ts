@@ -1,0 +1,87 @@
+import { describeHolder, toController } from '../../client/personae.js'
+import { readBudget } from '../../client/read-permissions.js'
+import type { Reading } from '../../client/reading.js'
+import { simulate } from '../../client/simulate.js'
+import { toAccountId } from '../../codec/address.js'
+import { meaningOf } from '../../codec/pallet/error-names.js'
+import { present } from '../../errors/guards.js'
+import { printable } from '../../errors/wording.js'
+import { accessEntity, accessValues, ensureUnlocked } from '../../executor/access.js'
+import { Refusal } from '../../executor/context.js'
+import { State } from '../../executor/state/state.js'
+import type { PropertyInfo } from '../../model/definitions.js'
+import type { Planning } from './planning.js'
+
+const BUDGET_ERRORS = ['VoucherLimitReached', 'NumberOfEntitiesPerClassLimitReached']
+
+/** Whether the persona may create so many entities of each class. */
+export async function checkCreation(planning: Planning, needed: ReadonlyMap<bigint, number>): Promise<void> {
+  const { persona, address, inventory } = planning
+  const reading = await planning.reading()
+  const catalog = await reading.catalog(needed.keys())
+  for (const [classId, amount] of needed) {
+    const info = present(catalog.withId(classId), 'a class of the import')
+    const refuse = (code: string, message: string): void =>
+      inventory.log.add({ code, message: printable(message) }, true)
+    const { error } = await simulate(reading, address, {
+      type: 'create_entity',
+      value: { class_id: classId, actor: persona },
+    })
+    const controller = toController(persona)
+    const { limit, used } = await readBudget(reading, info, controller)
+    const [left, room] = [limit > used ? limit - used : 0n, info.maxEntities - info.entityCount]
+    const needs = `needs ${amount.toLocaleString('en-US')} ${info.name}`
+    if (error && !BUDGET_ERRORS.includes(error.name))
+      refuse(error.name, `${describeHolder(persona)} cannot create ${info.name}: ${meaningOf(error.name)}`)
+    else if (amount > room)
+      refuse(
+        'NumberOfEntitiesPerClassLimitReached',
+        `${needs}, the class has room for ${room.toLocaleString('en-US')} more`,
+      )
+    else if (amount > left)
+      refuse(
+        'VoucherLimitReached',
+        `${needs}, ${describeHolder(controller)} ${controller.type === 'Maintainers' ? 'have' : 'has'} ${left.toLocaleString('en-US')} left`,
+      )
+  }
+}
+
+/** Fetches what `refusalToChange` reads, besides the entities. */
+export async function loadAccess(
+  { persona }: Planning,
+  reading: Reading,
+  classIds: Iterable<bigint>,
+): Promise<void> {
+  await reading.load([...classIds].map((id) => ['ClassById', [id]]))
+  if (persona.type === 'Member') await reading.get('Members', [persona.value])
+  else if (persona.type === 'Curator')
+    await reading.load([
+      ['CuratorGroupById', [persona.value[0]]],
+      ['Curators', [persona.value[1]]],
+    ])
+  else await reading.get('Curators', [(await reading.get('CurrentLead', [])) ?? 0n])
+}
+
+/** Why the executor would not let the persona add schemas to an entity, or change these of its properties. */
+export function refusalToChange(
+  { persona, address }: Planning,
+  reading: Reading,
+  id: bigint,
+  changed: readonly PropertyInfo[],
+): Refusal | undefined {
+  const context = {
+    state: new State(reading.peek),
+    rules: { ...reading.rules, enforcesFrozen: true },
+    signer: toAccountId(address),
+    events: [],
+  }
+  try {
+    const access = (changed.length > 0 ? accessValues : accessEntity)(context, persona, id)
+    for (const property of changed)
+      ensureUnlocked(access, present(access.entityClass.properties[property.id], 'a property'), property.id)
+    return undefined
+  } catch (refusal) {
+    if (refusal instanceof Refusal) return refusal
+    throw refusal
+  }
+}

@@ -1,0 +1,128 @@
+import type { Catalog } from '../../model/catalog.js'
+import type { Spool } from '../files/spool.js'
+import type { Row, Task } from './items.js'
+import { Matches } from './match-existing.js'
+import { Fate } from './nodes.js'
+import { checkCreation } from './permissions.js'
+import { RowPlanner } from './plan-rows.js'
+import type { Planning } from './planning.js'
+
+/** How many entities of a class, nested ones included, meet each end. */
+export interface ClassCounts {
+  readonly className: string
+  create: number
+  update: number
+  /** Already in the directory, and left as they are. */
+  existing: number
+  /** Written by an earlier run of this import. */
+  done: number
+}
+
+const COUNTED_AS: Partial<Record<Fate, Exclude<keyof ClassCounts, 'className'>>> = {
+  [Fate.Create]: 'create',
+  [Fate.Finish]: 'create',
+  [Fate.Update]: 'update',
+  [Fate.Keep]: 'existing',
+  [Fate.Done]: 'done',
+}
+
+/** Classes after those that they refer to, so that few references point ahead. A cycle is cut at an optional one. */
+function inReferenceOrder(catalog: Catalog, classIds: readonly bigint[]): bigint[] {
+  const seen = new Set<bigint>()
+  const order: bigint[] = []
+  const linksOf = (id: bigint): { target: bigint; optional: boolean }[] =>
+    (catalog.withId(id)?.properties ?? []).flatMap(({ references, optional }) =>
+      references === null ? [] : [{ target: catalog.named(references).id, optional }],
+    )
+  const leadsTo = (from: bigint, to: bigint): boolean => {
+    const reached = new Set([from])
+    for (const id of reached) for (const { target } of linksOf(id)) reached.add(target)
+    return reached.has(to)
+  }
+  const visit = (id: bigint): void => {
+    if (seen.has(id)) return
+    seen.add(id)
+    for (const { target, optional } of linksOf(id)) if (!optional || !leadsTo(target, id)) visit(target)
+    order.push(id)
+  }
+  classIds.forEach(visit)
+  return order
+}
+
+/** A row may name an entity that is nested in a row that is left alone, and so is never created. */
+function refuseOrphans({ inventory, nodes }: Planning, tasks: Spool<null, Task>): void {
+  for (const page of tasks.pages()) {
+    for (const { root, needs } of page) {
+      const orphan = needs.find(
+        (node) => nodes.fate(node) === Fate.None && !inventory.invalid.has(inventory.rootOf(node)),
+      )
+      if (orphan !== undefined)
+        inventory.refuse(root, [], {
+          code: 'EntityNotFound',
+          message: `refers to an entity nested in ${inventory.placeOf(orphan)}, which exists already and is skipped`,
+        })
+    }
+  }
+}
+
+function refuseDependents({ inventory }: Planning, tasks: Spool<null, Task>): void {
+  const dependents = new Map<number, number[]>()
+  for (const page of tasks.pages()) {
+    for (const { root, needs } of page) {
+      for (const needed of needs.map((node) => inventory.rootOf(node))) {
+        if (needed !== root && !dependents.get(needed)?.push(root)) dependents.set(needed, [root])
+      }
+    }
+  }
+  // The set grows as it is walked.
+  for (const skipped of inventory.invalid) {
+    for (const root of dependents.get(skipped) ?? []) {
+      if (!inventory.invalid.has(root))
+        inventory.refuse(root, [], {
+          code: 'DependsOnSkippedRow',
+          message: `refers to ${inventory.placeOf(skipped)}, which is skipped`,
+        })
+    }
+  }
+}
+
+/** Checks the spooled rows against the directory, and spools what is to be written. */
+export async function planImport(
+  planning: Planning,
+  rows: Spool<bigint, Row>,
+  tasks: Spool<null, Task>,
+  skipInvalid: boolean,
+  onRows: (rows: number) => void,
+): Promise<ClassCounts[]> {
+  const { catalog, inventory, nodes } = planning
+  const matches = new Matches(planning)
+  await matches.findAll()
+  const planner = new RowPlanner(planning, matches)
+  const order = inReferenceOrder(catalog, rows.keys)
+  let done = 0
+  for (const page of rows.pages(order)) {
+    for (const task of await planner.plan(page)) tasks.add(null, task, task.bytes)
+    onRows((done += page.length))
+  }
+  if (matches.matchedBy.size > 0) refuseOrphans(planning, tasks)
+  if (skipInvalid && inventory.invalid.size > 0) refuseDependents(planning, tasks)
+
+  const counts = new Map(
+    order.map((id) => [
+      id,
+      { className: catalog.withId(id)?.name ?? '', create: 0, update: 0, existing: 0, done: 0 },
+    ]),
+  )
+  const needed = new Map<bigint, number>()
+  for (const [node, classId] of inventory.classIds.entries()) {
+    const [fate, ofClass] = [nodes.fate(node), counts.get(classId)]
+    const column = COUNTED_AS[fate]
+    if (!column || !ofClass || (skipInvalid && inventory.invalid.has(inventory.rootOf(node)))) continue
+    ofClass[column]++
+    if (fate === Fate.Create) needed.set(classId, (needed.get(classId) ?? 0) + 1)
+  }
+  await checkCreation(planning, needed)
+  return [...counts.values()].filter(
+    ({ create, update, existing, done: earlier }) => create + update + existing + earlier > 0,
+  )
+}

@@ -1,0 +1,203 @@
+import type { UniqueLookup } from '../../batch/facts.js'
+import { SchemaPlanner } from '../../batch/schema-choice.js'
+import { referencesIn } from '../../codec/pallet/stored-values.js'
+import type { Entity } from '../../codec/pallet/values.js'
+import { present } from '../../errors/guards.js'
+import { count } from '../../errors/wording.js'
+import type { PropertyInfo } from '../../model/definitions.js'
+import { elementsOf, isLink, type Item, type Row, type Task, type Write } from './items.js'
+import type { Matches } from './match-existing.js'
+import { Fate } from './nodes.js'
+import { loadAccess } from './permissions.js'
+import { bytesOf, differs, OPERATION_BYTES, planWrite } from './plan-write.js'
+import type { Planning } from './planning.js'
+import { Links } from './resolve-links.js'
+import { hashOf } from './to-items.js'
+
+const nestedIn = (item: Item): number[] =>
+  item.values.flatMap(([, value]) =>
+    elementsOf(value).flatMap((link) => (isLink(link) && 'node' in link ? [link.node] : [])),
+  )
+
+/** The second pass: compares each row with the directory, and says what to write. */
+export class RowPlanner {
+  private planner: SchemaPlanner | undefined
+  /** The first node to have each value of a unique reference. */
+  private readonly uniqueReferences = new Map<string, number>()
+
+  constructor(
+    private readonly planning: Planning,
+    private readonly matches: Matches,
+  ) {}
+
+  async plan(page: readonly Row[]): Promise<Task[]> {
+    const { nodes } = this.planning
+    const rows = page.filter(([{ node }]) => nodes.fate(node) !== Fate.Done)
+    if (rows.length === 0) return []
+    const items = rows.flat()
+    const links = new Links(this.planning, await this.planning.reading())
+    await links.load(items)
+    await this.matchByReferences(items, links)
+    await this.loadStored(items, links)
+    return rows.flatMap((row) => this.task(row, links) ?? [])
+  }
+
+  private propertyOf({ classId }: Item, propertyId: number): PropertyInfo {
+    return present(this.planning.catalog.withId(classId)?.properties[propertyId], 'a property')
+  }
+
+  private storedOf({ node }: Item, { reading }: Links): Entity | undefined {
+    const id = this.planning.nodes.id(node)
+    return id === undefined ? undefined : reading.peek('EntityById', [id])
+  }
+
+  private async matchByReferences(items: readonly Item[], links: Links): Promise<void> {
+    const { inventory } = this.planning
+    const wanted: [Item, PropertyInfo, UniqueLookup][] = []
+    for (const item of items) {
+      for (const [propertyId, given] of item.values) {
+        const property = this.propertyOf(item, propertyId)
+        const value =
+          property.unique && property.references !== null ? links.resolve(item, property, given, true) : null
+        if (value === null || value === undefined) continue
+        const targets = elementsOf(value).map((target) =>
+          isLink(target) && 'node' in target ? `node ${target.node}` : String(target),
+        )
+        const key = `${item.classId}/${propertyId}/${targets.join()}`
+        const first = this.uniqueReferences.get(key)
+        if (first !== undefined)
+          inventory.refuse(item.node, [...item.path, property.name], {
+            code: 'PropertyValueShouldBeUnique',
+            message: `must be unique, but the same is also at ${inventory.placeOf(first)}`,
+          })
+        else if (this.uniqueReferences.set(key, item.node) && !elementsOf(value).some(isLink))
+          wanted.push([item, property, { classId: item.classId, propertyId, hash: hashOf(property, value) }])
+      }
+    }
+    await links.reading.owners.load(wanted.map(([, , lookup]) => lookup))
+    for (const [item, { name }, lookup] of wanted)
+      this.matches.add(item.node, links.reading.owners.peek(lookup), name, [...item.path, name])
+  }
+
+  /** Fetches the entities that items stand for. When updating, a nested one is the entity that its parent refers to. */
+  private async loadStored(items: readonly Item[], links: Links): Promise<void> {
+    const { nodes, onExisting } = this.planning
+    const { reading } = links
+    const byNode = new Map(items.map((item) => [item.node, item]))
+    let level = items.filter(({ node }) => nodes.id(node) !== undefined)
+    if (level.length === 0) return
+    await loadAccess(this.planning, reading, new Set(items.map(({ classId }) => classId)))
+    await reading.load(level.map(({ node }) => ['EntityById', [nodes.id(node) as bigint]]))
+    while (onExisting === 'update' && level.length > 0) {
+      const pairs = level.flatMap((parent) =>
+        parent.values.flatMap(([propertyId, value]) => {
+          const stored = referencesIn(this.storedOf(parent, links)?.values.get(propertyId))
+          return elementsOf(value).flatMap((link, index) => {
+            const [child, id] = [
+              isLink(link) && 'node' in link ? byNode.get(link.node) : undefined,
+              stored[index],
+            ]
+            return child && id !== undefined && nodes.id(child.node) === undefined ? [{ child, id }] : []
+          })
+        }),
+      )
+      await reading.load(pairs.map(({ id }) => ['EntityById', [id]]))
+      level = pairs
+        .filter(
+          ({ child, id }) =>
+            this.standsFor(child, reading.peek('EntityById', [id]), links) &&
+            (nodes.setId(child.node, id), true),
+        )
+        .map(({ child }) => child)
+    }
+  }
+
+  /** One that others refer to as well, or that has a name of its own, is never changed through its parent. */
+  private standsFor(item: Item, entity: Entity | undefined, links: Links): boolean {
+    if (
+      !entity ||
+      item.values.some(([propertyId, value]) => value !== null && this.propertyOf(item, propertyId).unique)
+    )
+      return false
+    const isSame = ([propertyId, value]: Item['values'][number]): boolean => {
+      const property = this.propertyOf(item, propertyId)
+      return !differs(links.reading.rules, entity, property, links.resolve(item, property, value, true))
+    }
+    return entity.reference_counter.total <= 1 || item.values.every(isSame)
+  }
+
+  private task(row: Row, links: Links): Task | undefined {
+    const { inventory, nodes, capacity } = this.planning
+    const root = row[0].node
+    const reached = new Set([root])
+    const writes: Write[] = []
+    for (const item of row) {
+      const write =
+        reached.has(item.node) || inventory.invalid.has(root) ? this.write(item, links) : undefined
+      if (!write) continue
+      for (const node of nestedIn(item)) reached.add(node)
+      if (nodes.fate(item.node) !== Fate.Keep) writes.push(write)
+    }
+    if (writes.length === 0) return undefined
+    const values = writes.flatMap(({ added, changed }) => [...added, ...changed])
+    const needs = new Set(
+      values.flatMap(([, value]) =>
+        elementsOf(value).flatMap((target) => (isLink(target) && 'node' in target ? [target.node] : [])),
+      ),
+    )
+    const operations = writes.reduce(
+      (sum, { schemas, changed }) => sum + schemas.length + Math.min(changed.length, 1),
+      0,
+    )
+    const bytes = writes.reduce((sum, write) => sum + bytesOf(write), operations * OPERATION_BYTES)
+    const creations = writes.filter(({ node }) => nodes.fate(node) === Fate.Create).length
+    if (operations + creations > capacity.operations) {
+      inventory.refuse(root, [], {
+        code: 'RowTooLarge',
+        message: `with its nested entities the row takes ${count(operations + creations, 'operation')}, and a batch holds ${capacity.operations}`,
+      })
+    } else if (bytes + creations * OPERATION_BYTES > capacity.bytes) {
+      inventory.refuse(root, [], {
+        code: 'RowTooLarge',
+        message: `the row takes about ${count(bytes, 'byte')}, and a batch holds ${count(capacity.bytes, 'byte')}`,
+      })
+    }
+    return { root, writes, needs: [...needs], operations, bytes }
+  }
+
+  /** Decides an item's fate. Without a write, what is nested in it is left alone too. */
+  private write(item: Item, links: Links): Write | undefined {
+    const { inventory, nodes, onExisting } = this.planning
+    const { node } = item
+    const [id, entity, before] = [nodes.id(node), this.storedOf(item, links), nodes.fate(node)]
+    const matchedBy = this.matches.matchedBy.get(node)
+    if (before === Fate.Done) return undefined
+    if (before === Fate.Finish && !entity)
+      return inventory.refuse(node, item.path, {
+        code: 'EntityNotFound',
+        message: `was begun as entity ${id}, which has since been removed`,
+      })
+    if (matchedBy !== undefined && onExisting === 'fail') {
+      inventory.refuse(node, [...item.path, matchedBy], {
+        code: 'PropertyValueShouldBeUnique',
+        message: `is already in the directory, as entity ${id}; to allow that, skip or update existing rows (--on-existing)`,
+      })
+    }
+    if (id !== undefined && before !== Fate.Finish && (!entity || onExisting !== 'update'))
+      return void nodes.setFate(node, Fate.Keep)
+
+    const write = planWrite(
+      this.planning,
+      links,
+      (this.planner ??= new SchemaPlanner(links.reading.rules)),
+      item,
+      entity,
+    )
+    const isEmpty = write.schemas.length + write.changed.length === 0
+    nodes.setFate(
+      node,
+      id === undefined ? Fate.Create : before === Fate.Finish ? before : isEmpty ? Fate.Keep : Fate.Update,
+    )
+    return write
+  }
+}

@@ -1,0 +1,120 @@
+import { heldProperties, type SchemaPlanner } from '../../batch/schema-choice.js'
+import { toInput } from '../../batch/value-compiler.js'
+import { byteLength } from '../../codec/bytes.js'
+import { meaningOf } from '../../codec/pallet/error-names.js'
+import { isNull, sameContent, store } from '../../codec/pallet/stored-values.js'
+import type { Entity } from '../../codec/pallet/values.js'
+import type { Rules } from '../../codec/rules.js'
+import { present } from '../../errors/guards.js'
+import { controllerOf } from '../../executor/access.js'
+import type { PropertyInfo } from '../../model/definitions.js'
+import { elementsOf, isLink, type Item, type Write, type WriteValue } from './items.js'
+import { refusalToChange } from './permissions.js'
+import type { Planning } from './planning.js'
+import type { Links } from './resolve-links.js'
+
+type Given = readonly [PropertyInfo, WriteValue | undefined]
+
+/** An operation's tag, target, schema id and count of values, and then each value's id and tags. */
+export const OPERATION_BYTES = 16
+const VALUE_BYTES = 8
+
+export function differs(
+  rules: Rules,
+  entity: Entity,
+  property: PropertyInfo,
+  value: WriteValue | undefined,
+): boolean {
+  const stored = entity.values.get(property.id)
+  if (value === null) return stored !== undefined && property.optional && !isNull(rules, stored)
+  return (
+    value === undefined ||
+    elementsOf(value).some(isLink) ||
+    !sameContent(store(toInput(property, value)), stored)
+  )
+}
+
+export function bytesOf({ added, changed }: Write): number {
+  let bytes = 0
+  for (const [, value] of [...added, ...changed]) {
+    bytes += VALUE_BYTES
+    for (const element of elementsOf(value))
+      bytes += typeof element === 'string' || element instanceof Uint8Array ? byteLength(element) + 4 : 9
+  }
+  return bytes
+}
+
+/** What it takes to make an entity, new or stored, what the item says. Reports why that cannot be done. */
+export function planWrite(
+  planning: Planning,
+  links: Links,
+  planner: SchemaPlanner,
+  item: Item,
+  entity: Entity | undefined,
+): Write {
+  const { catalog, inventory, nodes, persona } = planning
+  const { rules } = links.reading
+  const known = present(catalog.withId(item.classId), 'a class of the import')
+  const refuse = (name: string | undefined, code: string, message: string): void =>
+    inventory.refuse(item.node, name === undefined ? item.path : [...item.path, name], { code, message })
+  const supported = entity?.supported_schemas ?? []
+  const held = entity && heldProperties(known, supported)
+  const [added, changed]: [Given[], Given[]] = [[], []]
+  for (const [propertyId, given] of item.values) {
+    const property = present(known.properties[propertyId], 'a property')
+    const value = links.resolve(item, property, given)
+    if (entity && held?.has(property.name)) {
+      if (differs(rules, entity, property, value)) changed.push([property, value])
+    } else if (value !== null) added.push([property, value])
+  }
+
+  const chosen = item.schemas?.filter((id) => !supported.includes(id))
+  const needsSchemas = supported.length === 0 || added.length > 0 || chosen !== undefined
+  const { steps = [], faults = [] } = needsSchemas
+    ? planner.plan(
+        known,
+        added.map(([property]) => property),
+        supported,
+        chosen,
+      )
+    : {}
+  for (const { property, code, message } of faults) refuse(property, code, message)
+
+  const holder = entity?.entity_permissions.controller ?? controllerOf(persona)
+  const checked = (values: Given[]): [string, WriteValue][] =>
+    values.map(([property, value = null]) => {
+      links.check(item, property, value, holder)
+      return [property.name, value]
+    })
+  for (const [{ name, type, maxLength }, value] of changed) {
+    if (value === null && !rules.hasNull && type === 'bool' && maxLength === null)
+      refuse(
+        name,
+        'UnsupportedNullBool',
+        `cannot be emptied: under ${rules.name} rules it would be stored as false`,
+      )
+  }
+  const id = nodes.id(item.node)
+  const refusal =
+    id !== undefined &&
+    steps.length + changed.length > 0 &&
+    refusalToChange(
+      planning,
+      links.reading,
+      id,
+      changed.map(([property]) => property),
+    )
+  if (refusal)
+    refuse(
+      known.properties[refusal.propertyId ?? -1]?.name,
+      refusal.error,
+      `would change entity ${id}, but ${meaningOf(refusal.error)}`,
+    )
+  return {
+    node: item.node,
+    className: known.name,
+    schemas: steps.map(({ schemaId }) => schemaId),
+    added: checked(added),
+    changed: checked(changed),
+  }
+}

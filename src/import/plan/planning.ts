@@ -1,0 +1,27 @@
+import type { Persona } from '../../client/personae.js'
+import type { Reading } from '../../client/reading.js'
+import type { Catalog } from '../../model/catalog.js'
+import type { Inventory } from './inventory.js'
+import type { Nodes } from './nodes.js'
+
+export const ON_EXISTING = ['fail', 'skip', 'update'] as const
+export type OnExisting = (typeof ON_EXISTING)[number]
+
+/** The most that one batch holds. */
+export interface Capacity {
+  readonly operations: number
+  readonly bytes: number
+}
+
+/** What the steps that compare the input with the directory share. */
+export interface Planning {
+  readonly catalog: Catalog
+  readonly inventory: Inventory
+  readonly nodes: Nodes
+  readonly persona: Persona
+  readonly address: string
+  readonly onExisting: OnExisting
+  readonly capacity: Capacity
+  /** A fresh look at the directory. One for each page keeps memory flat, and outlasts a node's pruning. */
+  reading(): Promise<Reading>
+}

@@ -1,0 +1,118 @@
+import type { UniqueLookup } from '../../batch/facts.js'
+import type { Path } from '../../batch/value-compiler.js'
+import type { Reading } from '../../client/reading.js'
+import { meaningOf } from '../../codec/pallet/error-names.js'
+import type { EntityController } from '../../codec/pallet/records.js'
+import { isList } from '../../errors/guards.js'
+import { printable, show } from '../../errors/wording.js'
+import { controllerOf, sameController } from '../../executor/access.js'
+import type { KnownClass } from '../../model/catalog.js'
+import type { PropertyInfo } from '../../model/definitions.js'
+import {
+  elementsOf,
+  isLink,
+  type Item,
+  type ItemValue,
+  type Link,
+  type Target,
+  type WriteValue,
+} from './items.js'
+import type { Planning } from './planning.js'
+
+/** Turns the links of one page of rows into ids and nodes. */
+export class Links {
+  constructor(
+    private readonly planning: Planning,
+    readonly reading: Reading,
+  ) {}
+
+  /** Fetches what these items refer to in the directory. */
+  async load(items: readonly Item[]): Promise<void> {
+    const links: [KnownClass, Link][] = []
+    for (const { classId, values } of items) {
+      for (const [propertyId, value] of values) {
+        const references = this.planning.catalog.withId(classId)?.properties[propertyId]?.references
+        if (references)
+          for (const link of elementsOf(value))
+            if (isLink(link)) links.push([this.planning.catalog.named(references), link])
+      }
+    }
+    const lookups = links.flatMap(([known, link]): UniqueLookup[] =>
+      'hash' in link && this.nodeOf(known, link) === undefined ? [{ ...link, classId: known.id }] : [],
+    )
+    await this.reading.owners.load(lookups)
+    const ids = links
+      .map(([known, link]) => this.find(known, link))
+      .filter((target) => typeof target === 'bigint')
+    await this.reading.load(ids.map((id) => ['EntityById', [id]]))
+  }
+
+  /** The input's own entity that a link names. It goes before the directory's. */
+  nodeOf({ id: classId }: KnownClass, link: Link): number | undefined {
+    const { inventory } = this.planning
+    if ('node' in link) return link.node
+    if ('key' in link) return inventory.keys.get(classId)?.get(link.key)
+    return 'hash' in link ? inventory.uniques.get(classId)?.get(link.propertyId)?.get(link.hash) : undefined
+  }
+
+  find(known: KnownClass, link: Link): Target | undefined {
+    const node = this.nodeOf(known, link)
+    if (node !== undefined) return this.planning.nodes.id(node) ?? { node }
+    return 'id' in link
+      ? link.id
+      : 'hash' in link
+        ? (this.reading.owners.peek({ ...link, classId: known.id }) ?? undefined)
+        : undefined
+  }
+
+  /** The value with targets for links, or `undefined` if it was refused or a link names nothing. */
+  resolve(item: Item, property: PropertyInfo, value: ItemValue, isQuiet = false): WriteValue | undefined {
+    if (property.references === null || value === null || value === undefined)
+      return value as WriteValue | undefined
+    const known = this.planning.catalog.named(property.references)
+    const targets = (elementsOf(value) as Link[]).map((link, index) => {
+      const target = this.find(known, link)
+      if (target !== undefined || isQuiet) return target
+      const message =
+        'key' in link
+          ? `matches nothing: no ${printable(known.name)} row has key ${show(link.key)}`
+          : `matches nothing: no ${printable(known.name)} has ${'shown' in link ? link.shown : ''}, in the input or in the directory`
+      return this.planning.inventory.refuse(item.node, pathTo(item, property, index), {
+        code: 'EntityNotFound',
+        message,
+      })
+    })
+    return targets.every((target) => target !== undefined)
+      ? isList(value)
+        ? targets
+        : targets[0]
+      : undefined
+  }
+
+  /** The executor's checks of references that are about to be written. */
+  check(item: Item, property: PropertyInfo, value: WriteValue, holder: EntityController): void {
+    if (property.references === null) return
+    const known = this.planning.catalog.named(property.references)
+    for (const [index, target] of (elementsOf(value) as Target[]).entries()) {
+      const refuse = (code: string, message = meaningOf(code)): void =>
+        this.planning.inventory.refuse(item.node, pathTo(item, property, index), {
+          code,
+          message: `refers to ${typeof target === 'bigint' ? `entity ${target}` : 'a new entity'}, but ${message}`,
+        })
+      const entity = typeof target === 'bigint' ? this.reading.peek('EntityById', [target]) : undefined
+      if (typeof target === 'bigint' && !entity) refuse('EntityNotFound', 'there is none')
+      else if (entity && entity.class_id !== known.id)
+        refuse('ReferencedEntityDoesNotMatchItsClass', `that is no ${printable(known.name)}`)
+      else if (entity?.entity_permissions.referenceable === false) refuse('EntityCanNotBeReferenced')
+      else if (
+        property.sameController &&
+        !sameController(entity?.entity_permissions.controller ?? controllerOf(this.planning.persona), holder)
+      )
+        refuse('SameControllerConstraintViolation')
+    }
+  }
+}
+
+function pathTo({ path }: Item, { name, maxLength }: PropertyInfo, index: number): Path {
+  return maxLength === null ? [...path, name] : [...path, name, index]
+}
