@@ -3,7 +3,7 @@
 set -e
 cdir() {
   printf '\n$ cdir %s\n' "$*"
-  node dist/cli/main.js "$@" --data .cdir/catalogue
+  node dist/cli/main.js "$@" --data "${CATALOGUE_DATA:-.cdir/catalogue}"
 }
 
 cdir deploy examples/catalogue/model.ts

@@ -1,4 +1,5 @@
-import { WsProvider } from '@polkadot/api'
+// The class that @polkadot/api exports, without the second that the rest of that package takes to load.
+import { WsProvider } from '@polkadot/rpc-provider/ws'
 import { ConnectionError } from '../errors/errors.js'
 import { isRecord } from '../errors/guards.js'
 import { messageOf, printable } from '../errors/wording.js'

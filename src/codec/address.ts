@@ -1,7 +1,7 @@
 import { base58 } from '@scure/base'
 import { CodecError } from '../errors/errors.js'
 import { concatBytes, fromHex, isHex, sameBytes, toHex, utf8Encoder, type Hex } from './bytes.js'
-import { blake2 } from './hashing.js'
+import { blake2 } from './blake2b.js'
 
 // SS58 is a few lines over base58. @polkadot/util-crypto's would load its WebAssembly into every page.
 const CHECKSUM_DOMAIN = utf8Encoder.encode('SS58PRE')

@@ -1,5 +1,5 @@
 import { concatBytes, fromHex, type Hex } from './bytes.js'
-import { blake2 } from './hashing.js'
+import { blake2 } from './blake2b.js'
 import { AccountId, type Decoded } from './pallet/records.js'
 import {
   codec,

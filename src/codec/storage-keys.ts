@@ -2,7 +2,7 @@
 import { xxhash64 } from '@polkadot/util-crypto/xxhash/xxhash64'
 import { CodecError } from '../errors/errors.js'
 import { concatBytes, fromHex, toHex, utf8Encoder, type Hex } from './bytes.js'
-import { blake2 } from './hashing.js'
+import { blake2 } from './blake2b.js'
 import type { Hasher, StorageItem } from './pallet/storage.js'
 import { toCodecError } from './scale/mismatch.js'
 import { Reader } from './scale/reader.js'

@@ -101,15 +101,16 @@ interface Resources {
   readonly log: ProblemLog
   readonly rows: Spool<bigint, Row>
   readonly tasks: Spool<null, Task>
-  readonly journal: Journal
+  journal?: Journal
 }
 
 async function run(
   session: Session,
   sources: readonly Source[],
   options: ImportOptions,
-  { log, rows, tasks, journal }: Resources,
+  resources: Resources,
 ): Promise<ImportResult> {
+  const { log, rows, tasks } = resources
   const {
     onExisting = 'fail',
     skipInvalid = false,
@@ -132,6 +133,13 @@ async function run(
 
   const input = await readInput(sources, catalog, inventory, rows, notes, progress('reading', null))
   if (log.isBlocked) throw new ImportError(log.problems, log.count)
+  const journal = (resources.journal = await Journal.open(
+    options.journal,
+    sources,
+    input.fingerprint,
+    session.backend.genesisHash,
+    isDryRun,
+  ))
   const nodes = new Nodes(inventory.size)
   const isNamed = sources.every((source) => 'path' in source)
   const isResumed = await resume(
@@ -217,21 +225,16 @@ export async function importContent<M extends Model>(
   checkOptions(options)
   const session = sessionOf(client)
   const sources = toSources(input, Object.fromEntries(SOURCE_KEYS.map((key) => [key, options[key]])))
-  const journal = await Journal.open(
-    options.journal,
-    sources,
-    session.backend.genesisHash,
-    options.dryRun ?? false,
-  )
+
   const resources: Resources = {
     log: new ProblemLog(options.report),
     rows: new Spool(),
     tasks: new Spool(),
-    journal,
   }
   try {
     return await run(session, sources, options, resources)
   } finally {
-    for (const resource of [resources.log, resources.rows, resources.tasks, journal]) await resource.close()
+    for (const resource of [resources.log, resources.rows, resources.tasks, resources.journal])
+      await resource?.close()
   }
 }

@@ -84,7 +84,12 @@ async function open(source: Exclude<Source, { rows: unknown }>): Promise<OpenFil
 
 function formatOf(source: Source, sample: string): NonNullable<FormatOptions['format']> {
   const named = source.format ?? FORMATS[extname(source.name).toLowerCase()]
-  const isJson = named ? named === 'json' : /^\s*(\{\s*["}]|\[\s*[{\]])/.test(sample)
+  if (named === 'json' && sample.trim() === '') throw new Unreadable('InvalidJson', 'it is empty')
+  const isArray = /^\s*\[\s*[{\]]/.test(sample)
+  const isJson =
+    named === 'json' ||
+    (named === 'jsonl' && isArray) ||
+    (!named && (isArray || /^\s*(\{\s*["}]|$)/.test(sample)))
   if (!isJson) return named ?? 'csv'
   const [, firstLine] = /^\s*(\{.*\})\s*[\r\n]\s*\S/.exec(sample) ?? []
   return firstLine && !(parseJson(firstLine) instanceof BadValue) ? 'jsonl' : 'json'

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto'
 import { TypeRegistry } from '@polkadot/types'
 import { blake2AsHex, encodeAddress, xxhashAsHex } from '@polkadot/util-crypto'
 import { CodecError } from 'content-directory-sdk'
@@ -13,6 +14,7 @@ import { joystreamTypes, standardTypes } from 'content-directory-sdk/types'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { toAccountId, toAddress } from '../../src/codec/address.js'
+import { blake2 } from '../../src/codec/blake2b.js'
 import { Era, mortalEra } from '../../src/codec/extrinsic.js'
 import { compactU128, text } from '../../src/codec/scale/index.js'
 import { signaturesOf, typeName } from '../../src/codec/type-names.js'
@@ -173,4 +175,13 @@ test('addresses, eras and compact integers agree with polkadot.js', () => {
     ),
     seeded,
   )
+})
+
+test('BLAKE2b agrees with OpenSSL and polkadot.js at every length around its blocks', () => {
+  const bytes = Uint8Array.from(fc.sample(fc.nat(255), { seed: 1, numRuns: 70_000 }))
+  for (const length of [...Array(400).keys(), 69_999]) {
+    const input = bytes.subarray(1, 1 + length)
+    expect(toHex(blake2(input, 64))).toBe(`0x${createHash('blake2b512').update(input).digest('hex')}`)
+    for (const size of [8, 16, 32]) expect(toHex(blake2(input, size))).toBe(blake2AsHex(input, size * 8))
+  }
 })

@@ -1,6 +1,7 @@
 import { createWriteStream, mkdirSync, renameSync, rmSync } from 'node:fs'
 import { dirname, extname, join } from 'node:path'
 import { pipeline } from 'node:stream/promises'
+import { setFlagsFromString } from 'node:v8'
 import { Option, type Command } from 'commander'
 import { DirectoryError } from '../../errors/errors.js'
 import { count, printable } from '../../errors/wording.js'
@@ -52,6 +53,8 @@ async function showResult(
 }
 
 async function runImport(files: string[], flags: ImportFlags): Promise<void> {
+  // Where memory is plentiful, V8 lets garbage grow to three times the live heap, and an import makes a lot of it.
+  setFlagsFromString('--heap-growing-percent=50')
   const { importContent } = await import('../../import/import-content.js')
   const {
     data = DEFAULT_DATA,

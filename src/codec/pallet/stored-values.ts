@@ -1,5 +1,5 @@
-import { sameBytes, toHex, type Hex, type Text } from '../bytes.js'
-import { blake2 } from '../hashing.js'
+import { sameBytes, type Hex, type Text } from '../bytes.js'
+import { hashHex } from '../hashing.js'
 import type { Rules } from '../rules.js'
 import { text, u16, withWriter } from '../scale/index.js'
 import type { Property, PropertyTypeSingle } from './records.js'
@@ -37,15 +37,13 @@ export function demandsSameController(property: Property): boolean {
   return type.type === 'Reference' && type.value[1]
 }
 
-const digest = (bytes: Uint8Array): Hex => toHex(blake2(bytes, 32))
-
 /**
  * The hash that a hashed-text property stores: Blake2-256 of the text with its length prefix.
  *
  * @example entity.values.transcript === hashText(transcript)
  */
 export function hashText(value: Text): Hex {
-  return digest(text.encode(value))
+  return hashHex(text.encode(value))
 }
 
 export function storeElement(input: InputValue): StoredValue {
@@ -72,7 +70,7 @@ export function uniqueHash(propertyId: number, stored: Exclude<StoredPropertyVal
     u16.write(writer, propertyId)
     if (stored.type === 'Single') StoredValue.write(writer, stored.value)
     else VecStoredValue.write(writer, stored.value.vec_value)
-  }, digest)
+  }, hashHex)
 }
 
 function sameElement(a: unknown, b: unknown): boolean {

@@ -22,7 +22,7 @@ export function countBudget(
 ): void {
   const voucher = state.get('EntityCreationVouchers', keys) ?? fallback
   state.set('EntityCreationVouchers', keys, {
-    ...voucher,
+    maximum_entities_count: voucher.maximum_entities_count,
     entities_created: wrap64(voucher.entities_created + step),
   })
 }

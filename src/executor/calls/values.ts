@@ -41,7 +41,8 @@ export function addSchemaSupport(
     if (input) checkValue(context, holderOf(access, id), input)
     if (!entity.values.has(id)) written.set(id, input ? store(input) : nullValue(rules))
   }
-  const supported_schemas = entity.supported_schemas.concat(schemaId).sort(ascending)
+  const earlier = entity.supported_schemas
+  const supported_schemas = earlier.length === 0 ? [schemaId] : earlier.concat(schemaId).sort(ascending)
   const sideEffects = writeValues(context, access, { ...entity, supported_schemas }, written, entity.values)
   context.events.push({ name: 'EntitySchemaSupportAdded', actor, entityId, schemaId, sideEffects })
 }

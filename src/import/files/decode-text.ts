@@ -60,7 +60,7 @@ function checkWestern(file: OpenFile, hasMark: boolean): void {
     if (firstBad && firstUtf8)
       throw new Unreadable(
         'AmbiguousEncoding',
-        `it has bytes that are not UTF-8, but line ${firstUtf8} is UTF-8; save the whole file as UTF-8`,
+        `it has bytes that are not UTF-8, though line ${firstUtf8} has UTF-8 text; mend them, and save the whole file as UTF-8`,
         firstBad,
       )
     if (!isValid && NOT_WESTERN.test(text))

@@ -120,11 +120,13 @@ export async function readInput(
       spool.add(known.id, row, text.length)
       summary.isIdentifiable &&= checker.isIdentifiable || inventory.invalid.has(row[0].node)
     }
+    const rowsBefore = summary.rows
     try {
       for await (const page of readSource(source, context)) {
         page.forEach(take)
         onRows(summary.rows)
       }
+      if (summary.rows === rowsBefore) context.note('has no rows')
     } catch (error) {
       if (!(error instanceof Unreadable)) throw error
       log.add({ code: error.code, file, line: error.line, message: error.message }, true)

@@ -43,7 +43,7 @@ export async function* readTable(
     if (name === '' || ignored.has(loosely(name))) return []
     const column = columnOf(catalog, known, name, index)
     if (!('code' in column)) return [column]
-    refuse(name, column)
+    refuse(name, { ...column, message: `${column.message} (--ignore-column leaves it out)` })
     return []
   })
   // Where commas separate cells, they are not the decimal mark.

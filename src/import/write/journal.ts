@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
-import { existsSync } from 'node:fs'
-import { join, resolve } from 'node:path'
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { basename, dirname, join, resolve } from 'node:path'
 import * as z from 'zod'
 import type { BlockRef } from '../../client/backend.js'
 import type { SignedTransaction } from '../../client/transaction.js'
@@ -35,12 +35,18 @@ export type Entry = Intent &
     | { readonly ids: readonly string[]; readonly block: BlockRef }
   )
 
+/** Names the journal of an input, so that it is found again after its files are moved or renamed. */
+const pointerFor = (parent: string, fingerprint: string): string => join(parent, 'by-content', fingerprint)
+
 /** Files are known by their paths, and other sources by their names. */
-function folderFor(parent: string, sources: readonly Source[]): string {
+function folderFor(parent: string, sources: readonly Source[], fingerprint: string): string {
   const names = sources
     .map((source) => ('path' in source ? resolve(source.path) : `${source.name}:${source.className ?? ''}`))
     .sort()
-  return join(parent, createHash('sha256').update(JSON.stringify(names)).digest('hex').slice(0, 16))
+  const own = join(parent, createHash('sha256').update(JSON.stringify(names)).digest('hex').slice(0, 16))
+  const pointer = pointerFor(parent, fingerprint)
+  const earlier = !existsSync(own) && existsSync(pointer) ? readFileSync(pointer, 'utf8') : ''
+  return /^[\da-f]{16}$/.test(earlier) ? join(parent, earlier) : own
 }
 
 /** The record of an import's batches. Each write is on the disk before the import goes on. */
@@ -50,19 +56,24 @@ export class Journal {
   private constructor(
     private readonly store: Store,
     private readonly genesisHash: Hex,
-    readonly label: string,
+    private readonly folder?: string,
   ) {}
+
+  get label(): string {
+    return `journal ${this.folder ?? 'in memory'}`
+  }
 
   /** Without a folder, or in a dry run that finds no journal, it is kept in memory. */
   static async open(
     parent: string | undefined,
     sources: readonly Source[],
+    fingerprint: string,
     genesisHash: Hex,
     isDryRun: boolean,
   ): Promise<Journal> {
-    const folder = parent === undefined ? undefined : folderFor(parent, sources)
+    const folder = parent === undefined ? undefined : folderFor(parent, sources, fingerprint)
     if (folder === undefined || (isDryRun && !existsSync(folder)))
-      return new Journal(await memoryStore(), genesisHash, 'journal')
+      return new Journal(await memoryStore(), genesisHash)
     const label = `journal ${folder}`
     const check = (store: Store): void =>
       void openStored(
@@ -72,7 +83,7 @@ export class Journal {
     return new Journal(
       await folderStore(folder, { label, check, initial: () => [['format', JSON.stringify(FORMAT)]] }),
       genesisHash,
-      label,
+      folder,
     )
   }
 
@@ -110,6 +121,10 @@ export class Journal {
   async setRun(run: Run, isNew = false): Promise<void> {
     const forgotten = isNew ? (await this.batchKeys()).map((key): Write => [key, null]) : []
     await this.store.write([...forgotten, [`run/${this.genesisHash}`, JSON.stringify(run)]])
+    if (!isNew || this.folder === undefined) return
+    const pointer = pointerFor(dirname(this.folder), run.fingerprint)
+    mkdirSync(dirname(pointer), { recursive: true })
+    writeFileSync(pointer, basename(this.folder))
   }
 
   close(): Promise<void> {

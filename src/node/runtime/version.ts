@@ -1,5 +1,5 @@
 import { toHex, utf8Encoder } from '../../codec/bytes.js'
-import { blake2 } from '../../codec/hashing.js'
+import { blake2 } from '../../codec/blake2b.js'
 import type { Decoded } from '../../codec/pallet/records.js'
 import type { Rules } from '../../codec/rules.js'
 import { codec, fixedBytes, named, struct, text, tuple, u32, u8, vec } from '../../codec/scale/index.js'

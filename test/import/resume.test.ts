@@ -1,0 +1,156 @@
+import { copyFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { member } from 'content-directory-sdk'
+import { importContent } from 'content-directory-sdk/import'
+import { localBackend } from 'content-directory-sdk/local'
+import { expect, test } from 'vitest'
+import { alice, bob, codeOf, deployed, failure, RULES, valuesOf, watched } from '../support/clients.js'
+import { catalogue, contentOf, fileWith, problemsOf } from '../support/importing.js'
+import { tempFolder, testBackend, testNode } from '../support/nodes.js'
+import { faultProxy, SUBMIT } from '../support/proxy.js'
+
+/** Comments have no unique property, and each refers to one far ahead. */
+const comments = (count) =>
+  `$key,text,parent.$key\n${Array.from({ length: count }, (_, n) => `${n},text ${n},${(n + 200) % count}\n`).join('')}`
+
+async function undisturbed(file, rules) {
+  const client = await deployed(catalogue, localBackend({ rules }))
+  await importContent(client, file)
+  return contentOf(client)
+}
+
+/** Stops an import once its first batch has landed. */
+function interrupt(client, input, options) {
+  const stop = new AbortController()
+  return failure(
+    importContent(client, input, {
+      ...options,
+      concurrency: 1,
+      signal: stop.signal,
+      onProgress: ({ phase, done }) => phase === 'writing' && done > 0 && stop.abort(),
+    }),
+  )
+}
+
+test.each(RULES)(
+  'under %s rules an interrupted import continues, and a finished one adds nothing, even from a copy',
+  async (rules) => {
+    const client = await deployed(catalogue, localBackend({ rules }))
+    const [file, journal] = [fileWith('comments.csv', comments(480)), tempFolder()]
+    await interrupt(client, file, { journal })
+    const [{ create, done }] = (await importContent(client, file, { journal, dryRun: true })).classes
+    expect([done > 0, create + done]).toEqual([true, 480])
+    await importContent(client, file, { journal })
+    const copy = join(tempFolder(), 'Comment.csv')
+    copyFileSync(file, copy)
+    for (const again of [file, copy])
+      expect((await importContent(client, again, { journal })).batches).toBe(0)
+    expect(await contentOf(client)).toEqual(await undisturbed(file, rules))
+  },
+)
+
+test.each(['the request', 'the reply'])('the connection is lost with %s of a submit', async (lost) => {
+  const node = await testNode()
+  const proxy = await faultProxy(node.url)
+  const client = await deployed(catalogue, await testBackend(proxy.url))
+  const [file, journal] = [fileWith('comments.csv', comments(600)), tempFolder()]
+  const cut = () => ((proxy.isDown = true), proxy.cut(), null)
+  proxy.requests.length = 0
+  if (lost === 'the request')
+    proxy.onRequest = (request) =>
+      request.method === SUBMIT && proxy.sent(SUBMIT).length === 2 ? cut() : request
+  else
+    proxy.onReply = (reply, { method }) =>
+      method === SUBMIT && proxy.sent(SUBMIT).length === 2 ? cut() : reply
+  expect(await codeOf(importContent(client, file, { journal, timeout: 4000, concurrency: 1 }))).toBe(
+    'OutcomeUnknown',
+  )
+  // Long enough for a batch that never arrived to expire, and for the state of one that did to be discarded.
+  await node.newBlock({ count: 300 })
+  const direct = client.with({ backend: await testBackend(node.url) })
+  await importContent(direct, file, { journal })
+  expect(await contentOf(direct)).toEqual(await undisturbed(file))
+})
+
+test('a partly applied joystream batch is finished, not repeated', async () => {
+  const client = await deployed(catalogue, localBackend({ rules: 'joystream' }))
+  const asBob = client.with({ signer: bob, persona: member(1) })
+  const [file, journal] = [fileWith('videos.csv', 'slug,media.url\na,1\nb,2\nc,3\n'), tempFolder()]
+  const signer = watched(alice, () => asBob.batch().create('Video', { slug: 'b' }).submit())
+  expect(await failure(importContent(client.with({ signer }), file, { journal }))).toMatchObject({
+    code: 'PropertyValueShouldBeUnique',
+    place: `${file}, line 3`,
+  })
+  expect(await problemsOf(importContent(client, file, { journal }))).toEqual([
+    expect.stringMatching(/^videos.csv:3:slug belongs to entity/),
+  ])
+  await asBob.remove('Video', { existing: { slug: 'b' } })
+  await importContent(client, file, { journal })
+  expect(await contentOf(client)).toEqual(await undisturbed(file, 'joystream'))
+})
+
+test('a changed input is explained, unless it is only saved differently or its rows can be told apart', async () => {
+  const client = await deployed(catalogue)
+  const [file, journal] = [fileWith('comments.csv', comments(600)), tempFolder()]
+  await interrupt(client, file, { journal })
+  writeFileSync(file, comments(601))
+  expect((await failure(importContent(client, file, { journal }))).message).toContain(
+    'has changed since this import was begun',
+  )
+  writeFileSync(file, `\uFEFF${comments(600).replaceAll(',', ';').replaceAll('\n', '\r\n')}`)
+  await importContent(client, file, { journal })
+  writeFileSync(file, comments(601))
+  expect((await failure(importContent(client, file, { journal }))).message).toContain(
+    'no unique value to tell whether they are new',
+  )
+  await importContent(client, file, { journal, fresh: true })
+  expect(await valuesOf(client, 'Comment', 'text')).toHaveLength(1201)
+
+  const videos = fileWith('videos.csv', '')
+  for (const title of ['one', 'two', 'one']) {
+    writeFileSync(videos, `slug,title\na,${title}\n`)
+    await importContent(client, videos, { journal, onExisting: 'update' })
+    expect(await valuesOf(client, 'Video', 'title')).toEqual([title])
+  }
+})
+
+test('rows from code may differ each time, and the same rows are still imported once', async () => {
+  const [client, journal] = [await deployed(catalogue), tempFolder()]
+  for (const text of ['a', 'b', 'b', 'a'])
+    await importContent(client, { className: 'Comment', rows: [{ text }] }, { journal })
+  expect(await valuesOf(client, 'Comment', 'text')).toEqual(['a', 'b'])
+})
+
+test('another chain, and a chain that was reverted, are explained', async () => {
+  const [client, other] = [await deployed(catalogue), await deployed(catalogue)]
+  const [file, journal] = [fileWith('comments.csv', comments(600)), tempFolder()]
+  const empty = client.backend.snapshot()
+  await interrupt(client, file, { journal })
+  expect(await codeOf(importContent(other, file, { journal }))).toBe('WrongChain')
+  await importContent(client, file, { journal })
+  expect((await importContent(other, file, { journal })).notes).toEqual([
+    expect.stringContaining('into another chain'),
+  ])
+  expect((await importContent(client, file, { journal })).batches).toBe(0)
+  client.backend.revert(empty)
+  expect(await codeOf(importContent(client, file, { journal }))).toBe('ChainRewound')
+})
+
+test('an outcome that can no longer be looked up is explained, not guessed', async () => {
+  const node = await testNode()
+  const proxy = await faultProxy(node.url)
+  const client = await deployed(catalogue, await testBackend(proxy.url))
+  const [file, journal] = [fileWith('comments.csv', 'text\nonce\n'), tempFolder()]
+  proxy.onReply = (reply, { method }) =>
+    method === 'state_getStorage'
+      ? { jsonrpc: '2.0', id: reply.id, error: { code: 4003, message: 'State already discarded' } }
+      : reply
+  await failure(importContent(client, file, { journal }))
+  expect(await failure(importContent(client, file, { journal }))).toMatchObject({
+    code: 'OutcomeUnknown',
+    message: expect.stringContaining('on a node that still has those blocks'),
+  })
+  proxy.onReply = undefined
+  await importContent(client, file, { journal })
+  expect(await valuesOf(client, 'Comment', 'text')).toEqual(['once'])
+})

@@ -1,0 +1,120 @@
+import { execFile } from 'node:child_process'
+import { cpSync, existsSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { promisify } from 'node:util'
+import { expect, test } from 'vitest'
+import { root } from '../support/compile.js'
+import { folderWith } from '../support/importing.js'
+import { tempFolder } from '../support/nodes.js'
+
+const run = (cwd, command, ...args) => promisify(execFile)(command, args, { cwd, maxBuffer: 1 << 26 })
+const EXAMPLE = /```ts\n([^]*?)```/.exec(readFileSync(`${root}README.md`, 'utf8'))[1]
+
+const BESIDE_API = `
+import { ApiPromise, WsProvider } from '@polkadot/api'
+import { createClient } from 'content-directory-sdk'
+import { connect } from 'content-directory-sdk/chain'
+import { wire } from 'content-directory-sdk/codec'
+import { generateModel } from 'content-directory-sdk/import'
+import { startNode } from 'content-directory-sdk/node'
+import { joystreamTypes } from 'content-directory-sdk/types'
+
+const node = await startNode({ port: 0 })
+const api = await ApiPromise.create({ provider: new WsProvider(node.url) })
+const direct = await ApiPromise.create({ provider: node.provider() })
+const client = createClient({ backend: await connect(api) })
+console.log(await client.rules(), wire().errors[0], joystreamTypes.Nonce, generateModel([]).length > 0)
+await client.backend.close()
+await Promise.all([api.disconnect(), direct.disconnect()])
+await node.close()
+`
+
+/** The project's files as a new repository, with nothing built or installed. */
+async function freshRepository() {
+  const folder = tempFolder()
+  const { stdout } = await run(root, 'git', 'ls-files', '--cached', '--others', '--exclude-standard', '-z')
+  for (const file of stdout.split('\0').filter((name) => name && existsSync(root + name)))
+    cpSync(root + file, join(folder, file))
+  await run(folder, 'git', 'init')
+  await run(folder, 'git', 'add', '.')
+  await run(
+    folder,
+    'git',
+    '-c',
+    'user.name=Test',
+    '-c',
+    'user.email=test@example.com',
+    'commit',
+    '-m',
+    'Test',
+  )
+  return `git+file://${folder}`
+}
+
+async function packed() {
+  const folder = tempFolder()
+  const { stdout } = await run(
+    root,
+    'npm',
+    'pack',
+    '--ignore-scripts',
+    '--silent',
+    '--pack-destination',
+    folder,
+  )
+  return join(folder, stdout.trim().split('\n').at(-1))
+}
+
+test.each([
+  ['npm pack', packed],
+  ['a git URL', freshRepository],
+])(
+  'installed from %s, the example and cdir run, and the types resolve',
+  { timeout: 900_000 },
+  async (_, source) => {
+    const project = folderWith({
+      'package.json': '{ "type": "module", "private": true }',
+      'example.ts': EXAMPLE,
+      'beside.ts': BESIDE_API,
+    })
+    cpSync(`${root}examples/catalogue`, join(project, 'catalogue'), { recursive: true })
+    await run(project, 'npm', 'install', await source())
+    const cdir = (...args) => run(project, join(project, 'node_modules/.bin/cdir'), ...args)
+    expect(await cdir('deploy', 'catalogue/model.ts')).toEqual({
+      stdout: expect.stringContaining('8 steps done'),
+      stderr: '',
+    })
+    expect(await cdir('import', 'catalogue')).toEqual({
+      stdout: expect.stringContaining('1 batch written'),
+      stderr: '',
+    })
+
+    await run(project, 'npm', 'install', '@polkadot/api@16', '@types/node@20')
+    const tsc = (...flags) =>
+      run(
+        project,
+        process.execPath,
+        `${root}node_modules/typescript/bin/tsc`,
+        '--strict',
+        '--skipLibCheck',
+        '--target',
+        'es2022',
+        '--types',
+        'node',
+        ...flags,
+        'example.ts',
+        'beside.ts',
+      ).catch(({ stdout }) => expect.fail(stdout))
+    await tsc('--module', 'preserve', '--moduleResolution', 'bundler', '--noEmit')
+    await tsc('--module', 'nodenext')
+    expect(await run(project, process.execPath, 'example.js')).toEqual({ stdout: 'Bob\n', stderr: '' })
+    expect(await run(project, process.execPath, 'beside.js')).toEqual({
+      stdout: 'standard PropertyNameTooShort u64 true\n',
+      stderr: '',
+    })
+  },
+)
+
+test('publint has nothing to say', async () => {
+  expect((await run(root, 'npx', 'publint', '--strict')).stdout).toContain('All good')
+})
