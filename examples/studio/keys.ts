@@ -8,9 +8,7 @@ export interface Key {
 
 /** What polkadot.js-compatible extensions put on `window.injectedWeb3`. */
 interface Extension {
-  enable(
-    appName: string,
-  ): Promise<{
+  enable(appName: string): Promise<{
     accounts: { get(): Promise<{ address: string; name?: string }[]> }
     signer: Parameters<typeof extensionSigner>[1]
   }>

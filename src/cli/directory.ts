@@ -43,11 +43,11 @@ export function reading(flags: SharedFlags, use: (client: Client) => Promise<voi
 export async function writing(
   flags: SharedFlags,
   use: (client: Client) => Promise<void>,
-  model?: Model,
+  { model, mayCreate = true }: { model?: Model; mayCreate?: boolean } = {},
 ): Promise<void> {
   const signer = await signerOf(flags)
 
-  return withBackend(flags, !flags.dryRun, (backend) =>
+  return withBackend(flags, mayCreate && !flags.dryRun, (backend) =>
     use(createClient({ backend, model, signer, timeout: flags.timeout })),
   )
 }

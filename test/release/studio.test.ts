@@ -45,7 +45,7 @@ afterAll(async () => {
 })
 
 async function openStudio(prepare) {
-  const page = await browser.newPage({ viewport: { width: 1280, height: 690 } })
+  const page = await browser.newPage({ viewport: { width: 1280, height: 730 } })
   const errors = []
   page
     .on('pageerror', (error) => errors.push(error.message))

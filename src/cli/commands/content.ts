@@ -3,6 +3,7 @@ import { dirname, extname, join } from 'node:path'
 import { pipeline } from 'node:stream/promises'
 import { setFlagsFromString } from 'node:v8'
 import { Option, type Command } from 'commander'
+import type { Client } from '../../client/client.js'
 import { DirectoryError } from '../../errors/errors.js'
 import { count, printable } from '../../errors/wording.js'
 import type { ExportOptions } from '../../import/export/export-content.js'
@@ -75,7 +76,7 @@ async function runImport(files: string[], flags: ImportFlags): Promise<void> {
   )
   const [view, stop] = [new ProgressView(), new AbortController()]
   let hasWritten = false
-  await writing(flags, async (client) => {
+  const importInto = async (client: Client): Promise<void> => {
     const options = {
       className: flags.class,
       ignoreColumns: flags.ignoreColumn,
@@ -111,7 +112,9 @@ async function runImport(files: string[], flags: ImportFlags): Promise<void> {
         throw error
       })
     await showResult(result, flags, report)
-  })
+  }
+  // An import needs classes, so it is never a chain's first write.
+  await writing(flags, importInto, { mayCreate: false })
 }
 
 /** Written aside and then renamed, so that a failure leaves no half of a file, and an earlier export whole. */

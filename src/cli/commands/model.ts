@@ -29,7 +29,7 @@ async function runDeploy(path: string, flags: SharedFlags): Promise<void> {
           : `${count(steps.length, 'step')} ${dryRun ? 'to take; nothing was written' : 'done'}`,
       )
     },
-    model,
+    { model },
   )
 }
 

@@ -1,0 +1,63 @@
+import { cpSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { createClient, lead, signTransaction } from 'content-directory-sdk'
+import { importContent, loadModel } from 'content-directory-sdk/import'
+import { localBackend } from 'content-directory-sdk/local'
+import { describe, expect, test } from 'vitest'
+import { alice, deployed, RULES, valuesOf } from './support/clients.js'
+import { contentOf } from './support/importing.js'
+import { tempFolder, testBackend, testNode } from './support/nodes.js'
+import { fixture } from './support/recordings.js'
+
+// What users have stored must open in every later release. These files are never made again.
+describe('version 1', () => {
+  const path = (name) => fixture(`formats/v1/${name}`)
+  const text = (name) => readFileSync(path(name), 'utf8')
+  const clientOn = (backend) => createClient({ backend, signer: alice, persona: lead() })
+  const dumped = (rules = 'standard') => clientOn(localBackend({ load: text(`dump-${rules}.json`) }))
+
+  test.each(RULES)('a %s dump', async (rules) => {
+    const client = dumped(rules)
+    expect(
+      (await client.find('Note', { code: 2n ** 64n - 1n }, { depth: 1 })).values.links.map(
+        ({ values }) => values.text,
+      ),
+    ).toEqual(['first', 'second'])
+    expect(client.backend.dump()).toMatchObject(JSON.parse(text(`dump-${rules}.json`)))
+  })
+
+  test.each(
+    Object.entries({
+      'a saved batch': (client) => client.loadBatch(text('batch.json')).submit(),
+      'an unsigned transaction': async (client) =>
+        client.send(await signTransaction(text('unsigned-transaction.json'), alice)),
+      'a signed transaction': (client) => client.send(text('signed-transaction.json')),
+    }),
+  )('%s', async (_, submit) => {
+    const client = dumped()
+    await submit(client)
+    expect(await valuesOf(client, 'Note', 'text')).toEqual(['changed', 'second', '\ufffd', 'third'])
+  })
+
+  test.each(['content.jsonl', 'Note.csv'])('a JSON model and the export %s', async (name) => {
+    const client = await deployed(await loadModel(path('model.json')))
+    await importContent(client, path(name))
+    expect(await contentOf(client)).toEqual(await contentOf(dumped()))
+  })
+
+  test('a data folder, and a journal with one batch done, one signed and one to go', async () => {
+    const data = tempFolder()
+    cpSync(path('data'), data, { recursive: true })
+    const client = clientOn(await testBackend((await testNode({ data })).url))
+    const rows = [1, 2, 3, 4, 5, 6].map((n) => ({ text: `row ${n}` }))
+    expect(await valuesOf(client, 'Note', 'text')).toEqual(['first', 'second', 'row 1', 'row 2'])
+    expect(
+      (await importContent(client, { className: 'Note', rows }, { journal: join(data, 'imports') })).batches,
+    ).toBe(1)
+    expect(await valuesOf(client, 'Note', 'text')).toEqual([
+      'first',
+      'second',
+      ...rows.map((row) => row.text),
+    ])
+  })
+})
