@@ -36,7 +36,7 @@ describe('version 1', () => {
   )('%s', async (_, submit) => {
     const client = dumped()
     await submit(client)
-    expect(await valuesOf(client, 'Note', 'text')).toEqual(['changed', 'second', '\ufffd', 'third'])
+    expect(await valuesOf(client, 'Note', 'text')).toEqual(['changed', 'first', '\ufffd', 'third'])
   })
 
   test.each(['content.jsonl', 'Note.csv'])('a JSON model and the export %s', async (name) => {
@@ -50,7 +50,7 @@ describe('version 1', () => {
     cpSync(path('data'), data, { recursive: true })
     const client = clientOn(await testBackend((await testNode({ data })).url))
     const rows = [1, 2, 3, 4, 5, 6].map((n) => ({ text: `row ${n}` }))
-    expect(await valuesOf(client, 'Note', 'text')).toEqual(['first', 'second', 'row 1', 'row 2'])
+    expect(await valuesOf(client, 'Note', 'text')).toEqual(['second', 'first', 'row 1', 'row 2'])
     expect(
       (await importContent(client, { className: 'Note', rows }, { journal: join(data, 'imports') })).batches,
     ).toBe(1)

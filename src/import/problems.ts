@@ -1,7 +1,8 @@
-import { closeSync, mkdirSync, openSync, rmSync, writeSync } from 'node:fs'
+import { closeSync, mkdirSync, openSync, rmSync, statSync, writeSync } from 'node:fs'
 import { dirname } from 'node:path'
-import { DirectoryError } from '../errors/errors.js'
+import { DirectoryError, invalid } from '../errors/errors.js'
 import { count, printable } from '../errors/wording.js'
+import { OpenFile } from './files/temp-file.js'
 import { csvCell } from './table/csv-cell.js'
 
 /** One mistake in the input. */
@@ -60,6 +61,19 @@ export class Unreadable extends Error {
   }
 }
 
+const REPORT_HEADER = '\uFEFFfile,line,column,code,message\n'
+
+/** Whether a report is at this path. Any other file there is refused: it would be overwritten. */
+function holdsReport(path: string): boolean {
+  const found = statSync(path, { throwIfNoEntry: false })
+  if (!found?.isFile() || found.size === 0) return false
+  const file = new OpenFile(openSync(path, 'r'))
+  const start = file.read(0, 64).toString()
+  file.close()
+  if (/^\W*file\W+line\W+column\W+code\W/.test(start)) return true
+  throw invalid('InvalidValue', 'report', `${printable(path)} exists and is not a report; name another file`)
+}
+
 /** Keeps the first problems, and writes every one to the report. */
 export class ProblemLog {
   count = 0
@@ -69,7 +83,11 @@ export class ProblemLog {
   private readonly kept: ImportProblem[] = []
   private file: number | undefined
 
-  constructor(private readonly reportPath: string | undefined) {}
+  private readonly hadReport: boolean
+
+  constructor(private readonly reportPath: string | undefined) {
+    this.hadReport = reportPath !== undefined && holdsReport(reportPath)
+  }
 
   get problems(): ImportProblem[] {
     const inOrder = this.kept.toSorted(
@@ -87,7 +105,7 @@ export class ProblemLog {
     if (this.file === undefined) {
       mkdirSync(dirname(this.reportPath), { recursive: true })
       this.file = openSync(this.reportPath, 'w')
-      writeSync(this.file, '\uFEFFfile,line,column,code,message\n')
+      writeSync(this.file, REPORT_HEADER)
     }
     const { file, line, column, code, message } = problem
     writeSync(
@@ -98,7 +116,8 @@ export class ProblemLog {
 
   /** A report of an earlier run would mislead once its problems are mended. */
   discardStaleReport(): void {
-    if (this.reportPath !== undefined && this.count === 0) rmSync(this.reportPath, { force: true })
+    if (this.reportPath !== undefined && this.hadReport && this.count === 0)
+      rmSync(this.reportPath, { force: true })
   }
 
   close(): void {

@@ -227,6 +227,14 @@ describe.each(RULES)('under %s rules', (rules) => {
   })
 })
 
+test('a report never overwrites another kind of file', async () => {
+  const file = fileWith('videos.csv', 'slug,views\na,x\n')
+  await expect(importContent(await deployed(catalogue), file, { report: file })).rejects.toThrow(
+    'exists and is not a report',
+  )
+  expect(readFileSync(file, 'utf8')).toBe('slug,views\na,x\n')
+})
+
 test('batches are split by bytes, and a row that fits none is refused', async () => {
   const client = await deployed(
     defineModel({

@@ -114,6 +114,16 @@ test('a changed input is explained, unless it is only saved differently or its r
   }
 })
 
+test('an input may change freely while nothing of it has been signed', async () => {
+  const client = await deployed(catalogue)
+  const [file, journal] = [fileWith('comments.csv', 'text\na\n'), tempFolder()]
+  const signer = watched(alice, () => Promise.reject(new Error('no')))
+  expect(await codeOf(importContent(client.with({ signer }), file, { journal }))).toBe('SignerRefused')
+  writeFileSync(file, 'text\nb\n')
+  await importContent(client, file, { journal })
+  expect(await valuesOf(client, 'Comment', 'text')).toEqual(['b'])
+})
+
 test('rows from code may differ each time, and the same rows are still imported once', async () => {
   const [client, journal] = [await deployed(catalogue), tempFolder()]
   for (const text of ['a', 'b', 'b', 'a'])

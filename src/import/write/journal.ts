@@ -97,6 +97,10 @@ export class Journal {
     return keys.map((key) => [key.slice('run/'.length), this.read(key) as Run])
   }
 
+  async hasBatches(): Promise<boolean> {
+    return (await this.batchKeys()).length > 0
+  }
+
   /** In the order of sending. */
   async *entries(): AsyncGenerator<[number, Entry]> {
     for (const key of await this.batchKeys()) {

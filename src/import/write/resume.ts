@@ -83,13 +83,14 @@ async function isSameRun(
   const { run, label: place } = journal
   if (options.isFresh) return false
   if (run?.fingerprint === input.fingerprint) return true
-  if (run && !run.isFinished)
+  if (run && !run.isFinished && (await journal.hasBatches()))
     throw new FormatError(
       'ChangedInput',
       `the input has changed since this import was begun; restore it and finish that import first, or ${START_OVER}`,
       { place },
     )
-  if (run && options.isNamed && !input.isIdentifiable) {
+  const wasImported = run && (run.isFinished || run.earlier.length > 0)
+  if (wasImported && options.isNamed && !input.isIdentifiable) {
     throw new FormatError(
       'ChangedInput',
       `the input has changed since it was imported, and some rows have no unique value to tell whether they are new; put new rows in a file of their own, or ${START_OVER}`,
