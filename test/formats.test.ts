@@ -55,8 +55,8 @@ describe('version 1', () => {
       (await importContent(client, { className: 'Note', rows }, { journal: join(data, 'imports') })).batches,
     ).toBe(1)
     expect(await valuesOf(client, 'Note', 'text')).toEqual([
-      'first',
       'second',
+      'first',
       ...rows.map((row) => row.text),
     ])
   })

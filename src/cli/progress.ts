@@ -16,6 +16,7 @@ export class ProgressView {
   private phase: ImportProgress['phase'] | undefined
   private began = 0
   private shown = 0
+  private hasShown = false
 
   constructor(
     private readonly stream: Pick<NodeJS.WriteStream, 'write' | 'isTTY' | 'columns'> = process.stderr,
@@ -26,8 +27,11 @@ export class ProgressView {
     const { stream } = this
     const now = this.now()
     if (phase !== this.phase) [this.phase, this.began, this.shown] = [phase, now, now]
-    const isLast = phase === 'writing' && done === total && done > 0
-    if (now - this.shown < (stream.isTTY ? 100 : 1000) && !isLast) return
+    // An import that is over before there is anything to wait for says nothing.
+    const isDue =
+      phase === 'writing' && done === total ? this.hasShown : now - this.shown >= (stream.isTTY ? 100 : 1000)
+    if (!isDue) return
+    this.hasShown = true
     this.shown = now
     const rate = done / Math.max((now - this.began) / 1000, 0.001)
     const number = (value: number): string => Math.round(value).toLocaleString('en-US')
