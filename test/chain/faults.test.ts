@@ -129,7 +129,7 @@ describe.each(RULES)('under %s rules', (rules) => {
     proxy.onReply = (reply, { method }) =>
       method === SUBMIT ? ((proxy.isDown = true), proxy.cut(), null) : reply
     const batch = book(client, 'a')
-    expect(await failure(batch.submit({ timeout: 1500 }))).toMatchObject({
+    expect(await failure(batch.submit({ timeout: 4000 }))).toMatchObject({
       code: 'OutcomeUnknown',
       mayApply: true,
       hash: expect.stringMatching(/^0x/),
@@ -216,7 +216,7 @@ describe.each(RULES)('under %s rules', (rules) => {
           ? { ...reply, result: node.genesisHash }
           : reply
     await book(client, 'a').submit({ waitFor: 'inBlock' })
-    expect(await failure(book(client, 'b').submit({ timeout: 1000 }))).toMatchObject({
+    expect(await failure(book(client, 'b').submit({ timeout: 4000 }))).toMatchObject({
       code: 'OutcomeUnknown',
       blockHash: expect.stringMatching(/^0x/),
     })

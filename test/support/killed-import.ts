@@ -50,10 +50,11 @@ export async function expectKilledImportToEndWhole(target, openBackend, seed) {
   ]
   const random = seededRandom(seed)
   for (let kill = 0; kill < 20; kill++) {
-    const point = journalWrites(journals) + 2 + Math.floor((random() * batches) / 20)
-    const { child, done } = startCdir(command)
+    // Spread over the first three quarters of the import's writes, and always past the last kill.
+    const point = Math.max(journalWrites(journals) + 1, ((kill + random()) / 20) * 1.5 * batches)
+    const { child, done } = startCdir([...command, '--concurrency', '3'])
     while (journalWrites(journals) < point && child.exitCode === null) await sleep(2)
-    await sleep(random() * 40)
+    await sleep(random() * 20)
     const signal = kill % 5 === 4 ? 'SIGINT' : 'SIGKILL'
     child.kill(signal)
     expect(await done).toMatchObject({ code: signal === 'SIGINT' ? 130 : null })

@@ -76,6 +76,9 @@ async function runImport(files: string[], flags: ImportFlags): Promise<void> {
   )
   const [view, stop] = [new ProgressView(), new AbortController()]
   let hasWritten = false
+  // Before the writing there is nothing to finish, and the process may be waiting on its input.
+  for (const signal of ['SIGINT', 'SIGTERM'])
+    process.once(signal, () => (hasWritten ? stop.abort() : process.exit(130)))
   const importInto = async (client: Client): Promise<void> => {
     const options = {
       className: flags.class,
@@ -95,9 +98,6 @@ async function runImport(files: string[], flags: ImportFlags): Promise<void> {
       concurrency,
     }
     const onProgress: ImportOptions['onProgress'] = (progress) => {
-      // Until then a signal may simply end the process. A second one always does, which the journal survives too.
-      if (progress.phase === 'writing' && !hasWritten)
-        for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => stop.abort())
       hasWritten ||= progress.phase === 'writing'
       view.update(progress)
     }
