@@ -1,5 +1,4 @@
 import assert from 'node:assert/strict'
-import { toHex, wire } from 'content-directory-sdk/codec'
 import { createExecutor, localBackend } from 'content-directory-sdk/local'
 import { median, medians, reportAtMost, reportFigure, timeOf } from './measure.js'
 import { alice, batchOf, deployedOn, deploymentCalls, ENTITIES_PER_BATCH, slugOf, videos } from './work.js'
@@ -39,8 +38,7 @@ async function execution(): Promise<void> {
   const large = await filled(LARGE)
   const perEntity = (heapInUse() - before) / LARGE
   reportAtMost('Execute, 1,000,000 stored', await measure(large), '10,000 stored', small, 1.5)
-  const encoded =
-    toHex(wire().Call.encode(wire().Call.decode(await callFor(0)))).length / 2 / ENTITIES_PER_BATCH
+  const encoded = (await callFor(0)).length / ENTITIES_PER_BATCH
   reportFigure(
     'Memory per stored entity',
     `${Math.round(perEntity)} bytes of heap, indexes included (${Math.round(encoded)} bytes on the wire)`,

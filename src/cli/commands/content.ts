@@ -57,19 +57,7 @@ async function runImport(files: string[], flags: ImportFlags): Promise<void> {
   // Where memory is plentiful, V8 lets garbage grow to three times the live heap, and an import makes a lot of it.
   setFlagsFromString('--heap-growing-percent=50')
   const { importContent } = await import('../../import/import-content.js')
-  const {
-    data = DEFAULT_DATA,
-    journal = join(data, 'imports'),
-    report = join(data, 'problems.csv'),
-    format,
-    encoding,
-    thousands,
-    onExisting,
-    skipInvalid,
-    fresh,
-    dryRun,
-    concurrency,
-  } = flags
+  const { data = DEFAULT_DATA, journal = join(data, 'imports'), report = join(data, 'problems.csv') } = flags
   const delimiter = flags.delimiter === 'tab' || flags.delimiter === '\\t' ? '\t' : flags.delimiter
   const sources = files.map((path) =>
     path === '-' ? { stream: process.stdin, name: 'standard input' } : path,
@@ -87,15 +75,15 @@ async function runImport(files: string[], flags: ImportFlags): Promise<void> {
       signal: stop.signal,
       journal,
       report,
-      format,
-      encoding,
+      format: flags.format,
+      encoding: flags.encoding,
       delimiter,
-      thousands,
-      onExisting,
-      skipInvalid,
-      fresh,
-      dryRun,
-      concurrency,
+      thousands: flags.thousands,
+      onExisting: flags.onExisting,
+      skipInvalid: flags.skipInvalid,
+      fresh: flags.fresh,
+      dryRun: flags.dryRun,
+      concurrency: flags.concurrency,
     }
     const onProgress: ImportOptions['onProgress'] = (progress) => {
       hasWritten ||= progress.phase === 'writing'

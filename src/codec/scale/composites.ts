@@ -60,11 +60,6 @@ export function struct<T extends object>(layouts: { [K in keyof T]: Layout<T[K]>
   })
 }
 
-/** The layout of each variant's `value`, or `null` where it has none. */
-export type VariantLayouts<T extends { type: string }> = {
-  [V in T as V['type']]: V extends { value: infer Payload } ? Layout<Payload> : null
-}
-
 /** The union that a table of variant layouts decodes to. */
 export type VariantsOf<L> = {
   [K in keyof L]: L[K] extends Layout<infer Payload>

@@ -3,7 +3,7 @@ import { SIGNED_EXTENSIONS } from '../../codec/extrinsic.js'
 import { meaningOf } from '../../codec/pallet/error-names.js'
 import type { Shape } from '../../codec/scale/index.js'
 import { signaturesOf, typeName } from '../../codec/type-names.js'
-import type { Entry, Pallet } from './pallets.js'
+import { entryMetadata, type Entry, type Pallet } from './pallets.js'
 
 const ASSOCIATED = [
   'AccountId',
@@ -47,7 +47,8 @@ const DECLARED: Readonly<Record<string, string>> = {
 
 const declared = (shape: Shape): string => typeName(shape, (name) => DECLARED[name] ?? name, ', ')
 
-function storageEntry({ item, fallback }: Entry): object {
+function storageEntry(entry: Entry): object {
+  const { item } = entry
   const [first, second] = item.keys.map(([hasher, key]) => ({ hasher, key: declared(key.shape) }))
   const value = declared(item.value.shape)
   const type =
@@ -64,13 +65,7 @@ function storageEntry({ item, fallback }: Entry): object {
       : first
         ? { Map: { ...first, value, linked: false } }
         : { Plain: value }
-  return {
-    name: item.name,
-    modifier: fallback ? 'Default' : 'Optional',
-    type,
-    fallback: toHex(fallback ?? Uint8Array.of(0)),
-    docs: [],
-  }
+  return entryMetadata(entry, type)
 }
 
 export function metadataV12(pallets: readonly Pallet[]): object {

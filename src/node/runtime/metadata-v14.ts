@@ -3,7 +3,7 @@ import { Era, MultiSignature, SIGNED_EXTENSIONS } from '../../codec/extrinsic.js
 import { meaningOf } from '../../codec/pallet/error-names.js'
 import { Hash } from '../../codec/pallet/records.js'
 import { compactU128, compactU32, text, u32, unit, type Shape } from '../../codec/scale/index.js'
-import type { Entry, Pallet } from './pallets.js'
+import { entryMetadata, type Entry, type Pallet } from './pallets.js'
 import { TypeLookup } from './type-lookup.js'
 
 type Described = { readonly shape: Shape }
@@ -22,20 +22,15 @@ const EXTENSIONS: Record<
   ChargeTransactionPayment: ['pallet_transaction_payment', compactU128, unit],
 }
 
-function storageEntry(lookup: TypeLookup, { item, fallback }: Entry): object {
+function storageEntry(lookup: TypeLookup, entry: Entry): object {
+  const { item } = entry
   const keys = item.keys.map(([, key]) => key.shape)
   const value = lookup.idOf(item.value.shape)
   const key = keys.length > 1 ? ({ kind: 'tuple', items: keys } as const) : keys[0]
   const type = key
     ? { Map: { hashers: item.keys.map(([hasher]) => hasher), key: lookup.idOf(key), value } }
     : { Plain: value }
-  return {
-    name: item.name,
-    modifier: fallback ? 'Default' : 'Optional',
-    type,
-    fallback: toHex(fallback ?? Uint8Array.of(0)),
-    docs: [],
-  }
+  return entryMetadata(entry, type)
 }
 
 export function metadataV14(described: readonly Pallet[], address: Described): object {

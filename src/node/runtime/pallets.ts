@@ -1,3 +1,4 @@
+import { toHex } from '../../codec/bytes.js'
 import { MAX_EXTRINSIC_BYTES } from '../../codec/extrinsic.js'
 import { ROLE_STORAGE } from '../../codec/host/role-storage.js'
 import { PALLET_NAME, type StorageItem } from '../../codec/pallet/storage.js'
@@ -17,6 +18,17 @@ export interface Entry {
   readonly item: StorageItem
   /** What a client shows for an absent value. Without one, it shows none. */
   readonly fallback: Uint8Array | undefined
+}
+
+/** A storage entry in metadata. Only its `type` differs between versions. */
+export function entryMetadata({ item, fallback }: Entry, type: object): object {
+  return {
+    name: item.name,
+    modifier: fallback ? 'Default' : 'Optional',
+    type,
+    fallback: toHex(fallback ?? Uint8Array.of(0)),
+    docs: [],
+  }
 }
 
 /** A pallet as metadata describes it. */
