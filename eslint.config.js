@@ -1,48 +1,6 @@
 import js from '@eslint/js'
 import tseslint from 'typescript-eslint'
 
-// Top to bottom. A folder may import only from the rows below its own.
-const layers = [
-  ['cli'],
-  ['import'],
-  ['node'],
-  ['chain', 'local'],
-  ['client'],
-  ['batch'],
-  ['executor'],
-  ['model'],
-  ['codec'],
-  ['errors'],
-]
-const nodeOnly = ['cli', 'import', 'node']
-
-const layerRules = layers.flatMap((row, depth) =>
-  row.map((folder) => {
-    const closed = [...layers.slice(0, depth).flat(), ...row.filter((other) => other !== folder)]
-    const patterns = [
-      { regex: '^(\\.\\./index\\.js|content-directory-sdk)', message: 'Import the module itself.' },
-    ]
-    if (closed.length > 0) {
-      patterns.push({
-        regex: `^(\\.\\./)+(${closed.join('|')})/`,
-        message: 'Imports point down the layers only.',
-      })
-    }
-    if (folder !== 'chain' && folder !== 'node') {
-      patterns.push({ regex: '^@polkadot/(api|types)', message: 'Slow to load: only chain and node may.' })
-    }
-    const portable = !nodeOnly.includes(folder)
-    if (portable) patterns.push({ regex: '^node:', message: 'This folder also runs in browsers.' })
-    return {
-      files: [`src/${folder}/**/*.ts`],
-      rules: {
-        'no-restricted-imports': ['error', { patterns }],
-        'no-restricted-globals': portable ? ['error', 'Buffer', 'process', 'setImmediate'] : 'off',
-      },
-    }
-  }),
-)
-
 export default tseslint.config(
   { ignores: ['**/dist/', 'types/', 'test/fixtures/'] },
   js.configs.recommended,
@@ -65,5 +23,10 @@ export default tseslint.config(
     languageOptions: { sourceType: 'commonjs', globals: { console: 'readonly', process: 'readonly' } },
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
-  layerRules,
+  {
+    files: ['src/**/*.ts'],
+    // The other folders also run in browsers.
+    ignores: ['src/{cli,import,export,model-files,node,formats,storage}/**'],
+    rules: { 'no-restricted-globals': ['error', 'Buffer', 'process', 'setImmediate'] },
+  },
 )

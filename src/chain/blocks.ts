@@ -1,4 +1,4 @@
-import type { BlockRef } from '../client/backend.js'
+import type { BlockRef } from '../backend/block.js'
 import { fromHex, type Hex } from '../codec/bytes.js'
 import { AccountId } from '../codec/pallet/records.js'
 import { u32 } from '../codec/scale/index.js'

@@ -1,13 +1,15 @@
-import { notify, type BlockRef, type Outcome, type SendOptions } from '../client/backend.js'
-import { TransactionError, type TransactionErrorCode } from '../client/transaction-error.js'
-import type { SignedTransaction } from '../client/transaction.js'
-import type { Race } from '../client/wait.js'
+import type { Outcome, SendOptions } from '../backend/backend.js'
+import type { BlockRef } from '../backend/block.js'
+import type { Race } from '../backend/deadline.js'
+import { notify } from '../backend/notify.js'
+import { TransactionError, type TransactionErrorCode } from '../backend/transaction-error.js'
+import type { SignedTransaction } from '../backend/transaction.js'
 import { toAccountId } from '../codec/address.js'
 import type { Hex } from '../codec/bytes.js'
 import { ConnectionError } from '../errors/errors.js'
 import { messageOf } from '../errors/wording.js'
 import type { Chain } from './chain.js'
-import type { Tip } from './heads.js'
+import type { ChainHead } from './heads.js'
 import { outcomeIn, Search } from './inclusion.js'
 import { offer, type PoolNews, type Refusal } from './pool-watch.js'
 
@@ -78,11 +80,11 @@ export class Delivery {
       if (this.history !== 'resent') this.offer()
       for (;;) {
         const news = new Promise<void>((resolve) => (this.wake = resolve))
-        const tip = await race(chain.heads.tip())
-        const block = await race(this.look(tip))
+        const head = await race(chain.heads.current())
+        const block = await race(this.look(head))
         if (block) return await race(this.finish(block))
         if (Date.now() >= this.offerAt) this.offer()
-        await race(Promise.race([news, tip.outdated()]))
+        await race(Promise.race([news, head.outdated()]))
       }
     } catch (cause) {
       if (cause instanceof TransactionError || cause instanceof FirstOfferRefused) throw cause
@@ -122,7 +124,7 @@ export class Delivery {
   }
 
   /** The block that ends the wait, if there is one yet. */
-  private async look(tip: Tip): Promise<BlockRef | undefined> {
+  private async look(head: ChainHead): Promise<BlockRef | undefined> {
     for (let news = this.inbox.shift(); news; news = this.inbox.shift()) {
       if (news.type === 'refused') await this.onRefusal(news.refusal, news.message)
       const block = news.type === 'status' && (await this.onStatus(news.name, news.hash))
@@ -131,8 +133,8 @@ export class Delivery {
     // Until the first offer is answered, a block that holds it would show a replay, not this delivery.
     if (this.history === 'received' && this.offers === 1 && this.offerAt !== Infinity && !this.doubt)
       return undefined
-    const block = await this.search.upTo(tip, this.options.waitFor === 'inBlock' ? 'best' : 'finalized')
-    if (!block) await this.giveUpIfHopeless(tip)
+    const block = await this.search.upTo(head, this.options.waitFor === 'inBlock' ? 'best' : 'finalized')
+    if (!block) await this.giveUpIfHopeless(head)
     return block
   }
 
@@ -172,8 +174,8 @@ export class Delivery {
     }
   }
 
-  /** Runs only after no final block of `tip` was found to hold it, which is what makes these conclusions safe. */
-  private async giveUpIfHopeless({ best, finalized }: Tip): Promise<void> {
+  /** Runs only after no final block of `head` was found to hold it, which is what makes these conclusions safe. */
+  private async giveUpIfHopeless({ best, finalized }: ChainHead): Promise<void> {
     const { transaction, doubt, verdict } = this
     const failure = (code: TransactionErrorCode, summary: string, mayApply?: boolean): TransactionError =>
       new TransactionError(code, summary, { transaction, mayApply, blockHash: this.lastBlock?.hash })

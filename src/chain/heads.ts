@@ -1,4 +1,4 @@
-import type { BlockRef } from '../client/backend.js'
+import type { BlockRef } from '../backend/block.js'
 import type { Hex } from '../codec/bytes.js'
 import type { Blocks } from './blocks.js'
 import { Recent } from './recent.js'
@@ -7,7 +7,7 @@ import type { Rpc } from './rpc.js'
 const POLL_INTERVAL = 2000
 
 /** The chain as it stood at one moment. */
-export interface Tip {
+export interface ChainHead {
   readonly best: BlockRef
   readonly finalized: BlockRef
   readonly hashes: Recent<number, Hex>
@@ -17,7 +17,7 @@ export interface Tip {
 
 /** One view of the chain's heads for all who wait on it. Notifications make it prompt, and polling makes it sure. */
 export class Heads {
-  private latest: { tip: Promise<Tip>; outdate: () => void } | undefined
+  private latest: { head: Promise<ChainHead>; outdate: () => void } | undefined
 
   constructor(
     private readonly rpc: Rpc,
@@ -32,21 +32,21 @@ export class Heads {
     )
   }
 
-  tip(): Promise<Tip> {
-    if (this.latest) return this.latest.tip
+  current(): Promise<ChainHead> {
+    if (this.latest) return this.latest.head
     let resolve = (): void => {}
     const outdated = new Promise<void>((settle) => (resolve = settle))
     const poll = this.rpc.isClosed ? undefined : setTimeout(() => this.forget(), POLL_INTERVAL)
-    const tip = this.fetch(outdated)
+    const head = this.fetch(outdated)
     this.latest = {
-      tip,
+      head,
       outdate() {
         clearTimeout(poll)
         resolve()
       },
     }
-    tip.catch(() => this.forget())
-    return tip
+    head.catch(() => this.forget())
+    return head
   }
 
   forget(): void {
@@ -54,7 +54,7 @@ export class Heads {
     this.latest = undefined
   }
 
-  private async fetch(outdated: Promise<void>): Promise<Tip> {
+  private async fetch(outdated: Promise<void>): Promise<ChainHead> {
     const { rpc, blocks } = this
     // A block can vanish between naming it and reading it.
     const heads = (): Promise<BlockRef[]> =>

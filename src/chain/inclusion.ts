@@ -1,9 +1,10 @@
-import type { BlockRef, Outcome } from '../client/backend.js'
-import { TransactionError } from '../client/transaction-error.js'
-import type { SignedTransaction } from '../client/transaction.js'
+import type { Outcome } from '../backend/backend.js'
+import type { BlockRef } from '../backend/block.js'
+import { TransactionError } from '../backend/transaction-error.js'
+import type { SignedTransaction } from '../backend/transaction.js'
 import type { Hex } from '../codec/bytes.js'
 import type { Chain } from './chain.js'
-import type { Tip } from './heads.js'
+import type { ChainHead } from './heads.js'
 
 /** Looks for one transaction in blocks. Blocks, not the pool's reports, settle whether it was applied. */
 export class Search {
@@ -26,12 +27,12 @@ export class Search {
   }
 
   /** Searches the chain up to its final block, or its best. */
-  async upTo(tip: Tip, end: 'finalized' | 'best'): Promise<BlockRef | undefined> {
-    const last = Math.min(tip[end].number, this.transaction.until ?? Infinity)
+  async upTo(head: ChainHead, end: 'finalized' | 'best'): Promise<BlockRef | undefined> {
+    const last = Math.min(head[end].number, this.transaction.until ?? Infinity)
     for (let number = this.clearedTo + 1; number <= last; number++) {
-      const hash = await tip.hashes.get(number)
+      const hash = await head.hashes.get(number)
       if (await this.isIn(hash)) return { number, hash }
-      if (number <= tip.finalized.number) this.clearedTo = number
+      if (number <= head.finalized.number) this.clearedTo = number
     }
     return undefined
   }

@@ -1,4 +1,4 @@
-import type { SignedTransaction } from '../client/transaction.js'
+import type { SignedTransaction } from '../backend/transaction.js'
 import type { Hex } from '../codec/bytes.js'
 import { isRecord } from '../errors/guards.js'
 import { messageOf, printable } from '../errors/wording.js'

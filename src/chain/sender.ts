@@ -1,19 +1,15 @@
+import type { Outcome, PrepareOptions, SendOptions, SubmitOptions } from '../backend/backend.js'
+import { SUBMIT_TIMEOUT, withDeadline, type Race } from '../backend/deadline.js'
+import { KeyedMutex } from '../backend/keyed-mutex.js'
+import { notify } from '../backend/notify.js'
+import { sign } from '../backend/sign.js'
+import type { Signer } from '../backend/signer.js'
+import { checkChain, TransactionError } from '../backend/transaction-error.js'
 import {
-  notify,
-  type Outcome,
-  type PrepareOptions,
-  type SendOptions,
-  type SubmitOptions,
-} from '../client/backend.js'
-import type { Signer } from '../client/signer.js'
-import { checkChain, TransactionError } from '../client/transaction-error.js'
-import {
-  sign,
   unsignedTransaction,
   type SignedTransaction,
   type UnsignedTransaction,
-} from '../client/transaction.js'
-import { SUBMIT_TIMEOUT, Turns, withDeadline, type Race } from '../client/wait.js'
+} from '../backend/transaction.js'
 import { toAccountId, toAddress } from '../codec/address.js'
 import type { Hex } from '../codec/bytes.js'
 import { mortalEra } from '../codec/extrinsic.js'
@@ -36,7 +32,7 @@ interface Queue {
 
 /** Prepares, signs and sends, and owns the nonces. */
 export class Sender {
-  private readonly turns = new Turns<Hex>()
+  private readonly mutex = new KeyedMutex<Hex>()
   private readonly queues = new Map<Hex, Queue>()
 
   constructor(private readonly chain: Chain) {}
@@ -54,7 +50,7 @@ export class Sender {
         'nonce',
       ),
     )
-    const { best, finalized } = await heads.tip()
+    const { best, finalized } = await heads.current()
     const runtime = await blocks.runtimes.get(best.hash)
     const { types } = runtime
     const period = Math.min(lifetime, types.longestEra)
@@ -118,7 +114,7 @@ export class Sender {
     this.queues.set(account, queue)
     queue.waiting++
     try {
-      return await this.turns.take(account, () => work(queue), race)
+      return await this.mutex.run(account, () => work(queue), race)
     } finally {
       if (--queue.waiting === 0) this.queues.delete(account)
     }
@@ -170,8 +166,8 @@ export class Sender {
       })
     // A node calls an expired transaction's signature bad, because it checks it against a later era.
     this.chain.heads.forget()
-    const tip = await race(this.chain.heads.tip()).catch(() => undefined)
-    const hasExpired = tip !== undefined && tip.best.number >= (transaction.until ?? Infinity)
+    const head = await race(this.chain.heads.current()).catch(() => undefined)
+    const hasExpired = head !== undefined && head.best.number >= (transaction.until ?? Infinity)
     if (hasExpired)
       return new TransactionError(
         'Expired',
@@ -186,7 +182,7 @@ export class Sender {
 
   /** Whether an upgrade or a reorganisation changed what a signature covers. */
   private async hasChainMoved({ payload, since }: UnsignedTransaction): Promise<boolean> {
-    const { best, hashes } = await this.chain.heads.tip()
+    const { best, hashes } = await this.chain.heads.current()
     const { version } = (await this.chain.blocks.runtimes.get(best.hash)).types
     return (
       version.specVersion !== Number(payload.specVersion) ||

@@ -1,9 +1,10 @@
-import { notify, reportError, type BlockEvents, type SubscribeOptions } from '../client/backend.js'
-import { READ_TIMEOUT, withDeadline } from '../client/wait.js'
+import type { BlockEvents, SubscribeOptions } from '../backend/backend.js'
+import { READ_TIMEOUT, withDeadline } from '../backend/deadline.js'
+import { notify, reportError } from '../backend/notify.js'
 import type { Hex } from '../codec/bytes.js'
 import { ConnectionError } from '../errors/errors.js'
 import type { Chain } from './chain.js'
-import type { Tip } from './heads.js'
+import type { ChainHead } from './heads.js'
 
 const HASHES_KEPT = 256
 
@@ -16,7 +17,7 @@ export async function subscribe(
   const { heads, blocks, rpc } = chain
   heads.forget()
   const { finalized: start } = await withDeadline('subscribing', options, READ_TIMEOUT, (race) =>
-    race(heads.tip()),
+    race(heads.current()),
   )
   const reported = new Map<number, Hex>(options.from === undefined ? [[start.number, start.hash]] : [])
   let next = options.from ?? start.number + 1
@@ -24,7 +25,7 @@ export async function subscribe(
   const isOver = (): boolean => isStopped || rpc.isClosed || options.signal?.aborted === true
 
   // Only a development node takes final blocks back. The blocks that replace them are new, and are reported.
-  const rewind = async ({ finalized, hashes }: Tip): Promise<void> => {
+  const rewind = async ({ finalized, hashes }: ChainHead): Promise<void> => {
     for (
       let number = Math.min(next - 1, finalized.number);
       reported.has(number) && reported.get(number) !== (await hashes.get(number));
@@ -33,10 +34,10 @@ export async function subscribe(
       next = number
   }
 
-  const catchUp = async (tip: Tip): Promise<void> => {
-    await rewind(tip)
-    for (; next <= tip.finalized.number; next++) {
-      const block = { number: next, hash: await tip.hashes.get(next) }
+  const catchUp = async (head: ChainHead): Promise<void> => {
+    await rewind(head)
+    for (; next <= head.finalized.number; next++) {
+      const block = { number: next, hash: await head.hashes.get(next) }
       const { events, fault } = await blocks.logs.get(block.hash)
       if (isOver()) return
       if (fault)
@@ -51,13 +52,13 @@ export async function subscribe(
 
   const walk = async (): Promise<void> => {
     while (!isOver()) {
-      const tip = await heads.tip()
-      await catchUp(tip).catch(async (error: unknown) => {
+      const head = await heads.current()
+      await catchUp(head).catch(async (error: unknown) => {
         const wasTakenBack =
-          (await rpc.call('chain_getBlockHash', tip.finalized.number)) !== tip.finalized.hash
+          (await rpc.call('chain_getBlockHash', head.finalized.number)) !== head.finalized.hash
         if (!wasTakenBack) throw error
       })
-      await tip.outdated()
+      await head.outdated()
     }
   }
   walk().catch((error: unknown) => isOver() || reportError(error, options.onError))

@@ -1,5 +1,5 @@
-import type { IdTable, ReadOptions, StateView } from '../client/backend.js'
-import { READ_TIMEOUT, withDeadline } from '../client/wait.js'
+import type { IdTable, ReadOptions, StateView } from '../backend/backend.js'
+import { READ_TIMEOUT, withDeadline } from '../backend/deadline.js'
 import type { Hex } from '../codec/bytes.js'
 import { parseStorageKey, storageKey } from '../codec/storage-keys.js'
 import { ConnectionError } from '../errors/errors.js'

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
-import type { Backend } from '../client/backend.js'
+import type { Backend } from '../backend/backend.js'
 import { createClient, type Client } from '../client/client.js'
 import { describeHolder, type Persona } from '../client/personae.js'
 import { invalid } from '../errors/errors.js'

@@ -1,64 +1,7 @@
 #!/usr/bin/env node
-import { createRequire } from 'node:module'
-import { Command, CommanderError } from 'commander'
-import { TransactionError } from '../client/transaction-error.js'
-import { ConnectionError, DirectoryError, FormatError } from '../errors/errors.js'
-import { addCallCommands } from './commands/calls.js'
-import { addContentCommands } from './commands/content.js'
-import { addModelCommands } from './commands/model.js'
-import { addNodeCommand } from './commands/node.js'
-import { addReadCommands } from './commands/read.js'
-import { addSharedFlags, UsageError, withExamples } from './flags.js'
-import { tell } from './output.js'
-
-const EXIT_CODES = `
-Exit codes:
-  0    done
-  1    the input or the call was refused
-  2    the command was mistyped
-  3    the node could not be reached, or a transaction's outcome is not known
-  4    a data folder, journal or other file cannot be used
-  70   a bug in cdir
-  130  interrupted`
-
-const isSystemError = (error: unknown): error is Error => error instanceof Error && 'syscall' in error
-
-function exitCodeOf(error: unknown): number {
-  if (error instanceof UsageError) return 2
-  if (error instanceof ConnectionError || (error instanceof TransactionError && error.mayApply)) return 3
-  if (error instanceof FormatError || isSystemError(error)) return 4
-  if (error instanceof DirectoryError) return error.code === 'Interrupted' ? 130 : 1
-  return 70
-}
-
-const { version } = createRequire(import.meta.url)('../../package.json') as { version: string }
-const program = new Command('cdir')
-  .description('Deploy, import, export and inspect a content directory.')
-  .version(version)
-  .exitOverride()
-  .configureHelp({ showGlobalOptions: true })
-  // An unknown `--flag=value` is repeated without its value, which may be a secret.
-  .configureOutput({
-    outputError: (text) => tell(text.trimEnd().replace(/^(error: unknown option '[^=']*)=.*/s, "$1'")),
-  })
-addSharedFlags(program)
-for (const add of [addModelCommands, addContentCommands, addReadCommands, addCallCommands, addNodeCommand])
-  add(program)
-withExamples(program, 'cdir deploy model.ts', 'cdir import videos.csv', 'cdir list Video').addHelpText(
-  'after',
-  EXIT_CODES,
-)
+import { runCli } from './program.js'
 
 // A reader that has seen enough, as `head` has, is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 4))
 
-try {
-  await program.parseAsync()
-} catch (error) {
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2
-  else {
-    process.exitCode = exitCodeOf(error)
-    const isExpected = error instanceof DirectoryError || isSystemError(error)
-    tell(`error: ${isExpected ? error.message : error instanceof Error ? error.stack : String(error)}`)
-  }
-}
+process.exitCode = await runCli(process.argv.slice(2))

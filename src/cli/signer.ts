@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import type { KeyringPair$Json } from '@polkadot/keyring/types'
-import type { Signer } from '../client/signer.js'
+import type { Signer } from '../backend/signer.js'
 import { invalid } from '../errors/errors.js'
 import { printable } from '../errors/wording.js'
 import type { SharedFlags } from './flags.js'

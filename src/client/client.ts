@@ -1,7 +1,16 @@
+import type {
+  Backend,
+  ReadOptions,
+  SendOptions,
+  SubmitOptions,
+  SubscribeOptions,
+} from '../backend/backend.js'
+import type { BlockRef } from '../backend/block.js'
+import { notify } from '../backend/notify.js'
+import type { SignedTransaction } from '../backend/transaction.js'
 import { loadBatch, type SavedBatch } from '../batch/saved-batch.js'
 import type { DirectoryEvent } from '../codec/pallet/events.js'
 import type { RulesName } from '../codec/rules.js'
-import { invalid } from '../errors/errors.js'
 import { printable } from '../errors/wording.js'
 import type { ClassInfo, Id } from '../model/definitions.js'
 import type {
@@ -14,22 +23,14 @@ import type {
   VectorName,
 } from '../model/infer.js'
 import type { Model } from '../model/model.js'
-import {
-  notify,
-  type Backend,
-  type BlockRef,
-  type ReadOptions,
-  type SendOptions,
-  type SubmitOptions,
-  type SubscribeOptions,
-} from './backend.js'
-import { Batch } from './batch.js'
-import { CouncilCalls } from './council.js'
-import type { DeployPlan } from './deploy-plan.js'
-import { deploy, type DeployOptions } from './deploy.js'
-import { LeadCalls } from './lead.js'
+import { CouncilCalls } from './admin/council.js'
+import type { DeployPlan } from './admin/deploy-plan.js'
+import { deploy, type DeployOptions } from './admin/deploy.js'
+import { LeadCalls } from './admin/lead.js'
+import { BULK, type BulkAccess } from './bulk.js'
+import { ClientContext, type ClientOptions } from './context.js'
 import { toController, type Controller, type Persona } from './personae.js'
-import { findEntity, getEntity, listEntities, type GetOptions, type ListOptions } from './read-entities.js'
+import { findEntity, getEntity, listEntities, type GetOptions, type ListOptions } from './read/entities.js'
 import {
   readBudget,
   readGroups,
@@ -38,65 +39,61 @@ import {
   type Budget,
   type Group,
   type Limits,
-} from './read-permissions.js'
-import type { Receipt } from './receipt.js'
-import { sendSigned } from './send-signed.js'
-import { Session, type ClientOptions } from './session.js'
-import type { SignedTransaction } from './transaction.js'
-import { Vector } from './vector.js'
-import { write } from './write.js'
-
-const sessions = new WeakMap<object, Session>()
-
-/** For the importer and exporter, which work below the client's methods. */
-export function sessionOf(client: object): Session {
-  const session = sessions.get(client)
-  if (session) return session
-  throw invalid('InvalidValue', 'client', 'expected what createClient returns')
-}
+} from './read/permissions.js'
+import { Batch } from './write/batch.js'
+import type { Receipt } from './write/receipt.js'
+import { sendSigned } from './write/send-signed.js'
+import { Vector } from './write/vector.js'
+import { write } from './write/write.js'
 
 /** Reads and writes one directory. Make one with `createClient`. */
 export class Client<M extends Model = Model> {
   readonly backend: Backend
   readonly lead: LeadCalls<M>
   readonly council: CouncilCalls
-  readonly #session: Session
+  readonly #context: ClientContext
 
   constructor(options: ClientOptions<M>) {
-    sessions.set(this, (this.#session = new Session({ ...options })))
+    this.#context = new ClientContext({ ...options })
+
     this.backend = options.backend
-    this.lead = new LeadCalls(this.#session)
-    this.council = new CouncilCalls(this.#session)
+    this.lead = new LeadCalls(this.#context)
+    this.council = new CouncilCalls(this.#context)
+  }
+
+  /** For the importer and the exporter. */
+  get [BULK](): BulkAccess {
+    return this.#context
   }
 
   /** A client like this one, with another signer, persona or backend. */
   with(changes: Partial<Omit<ClientOptions, 'model'>>): Client<M> {
-    return new Client({ ...(this.#session.options as ClientOptions<M>), ...changes })
+    return new Client({ ...(this.#context.options as ClientOptions<M>), ...changes })
   }
 
   /** Adds the model's classes and schemas that the directory lacks, and sets the permissions that it states. */
   deploy(options?: DeployOptions): Promise<DeployPlan> {
-    return deploy(this.#session, options)
+    return deploy(this.#context, options)
   }
 
   batch(options: { persona?: Persona | undefined } = {}): Batch<M> {
-    return new Batch(this.#session, options.persona)
+    return new Batch(this.#context, options.persona)
   }
 
   /** A batch from `batch.toJSON()`, as an object or as text. It keeps the persona that it was saved with. */
   loadBatch(saved: SavedBatch | string): Batch<M> {
     const { steps, persona } = loadBatch(saved)
-    return new Batch(this.#session, persona, steps)
+    return new Batch(this.#context, persona, steps)
   }
 
   /** Sends a transaction that was signed earlier or elsewhere. Sending it a second time is refused. */
   send(transaction: SignedTransaction | string, options?: SendOptions): Promise<Receipt> {
-    return sendSigned(this.#session, 'send', transaction, options)
+    return sendSigned(this.#context, 'send', transaction, options)
   }
 
   /** The receipt of a transaction that may have been sent. It is sent only if it is in no block yet. */
   settle(transaction: SignedTransaction | string, options?: SendOptions): Promise<Receipt> {
-    return sendSigned(this.#session, 'settle', transaction, options)
+    return sendSigned(this.#context, 'settle', transaction, options)
   }
 
   vector<C extends ClassName<M>, P extends VectorName<M, C>>(
@@ -104,7 +101,7 @@ export class Client<M extends Model = Model> {
     target: Id | Existing<M, NoInfer<C>>,
     property: P,
   ): Vector<ElementInput<M, C, P>> {
-    return new Vector(this.#session, className, target, property)
+    return new Vector(this.#context, className, target, property)
   }
 
   /** Removes an entity that the persona controls and that nothing refers to. */
@@ -114,9 +111,9 @@ export class Client<M extends Model = Model> {
     options?: SubmitOptions & { persona?: Persona | undefined },
   ): Promise<Receipt> {
     const place = `remove ${printable(className)}`
-    return write(this.#session, place, options, async (reading) => {
-      const actor = this.#session.persona(options?.persona)
-      const { id } = await reading.target(className, target, place)
+    return write(this.#context, place, options, async (reader) => {
+      const actor = this.#context.persona(options?.persona)
+      const { id } = await reader.target(className, target, place)
       return { call: { type: 'remove_entity', value: { actor, entity_id: id } } }
     })
   }
@@ -127,12 +124,12 @@ export class Client<M extends Model = Model> {
     id: Id,
     options?: GetOptions<D>,
   ): Promise<Entity<M, C, D> | null> {
-    return getEntity(this.#session, className, id, options) as Promise<Entity<M, C, D> | null>
+    return getEntity(this.#context, className, id, options) as Promise<Entity<M, C, D> | null>
   }
 
   /** The entity with an id, whatever its class. */
   entity(id: Id, options?: GetOptions): Promise<Entity | null> {
-    return getEntity(this.#session, undefined, id, options)
+    return getEntity(this.#context, undefined, id, options)
   }
 
   /** The entity that has a value of a unique property, or `null`. */
@@ -141,7 +138,7 @@ export class Client<M extends Model = Model> {
     where: UniqueValue<M, NoInfer<C>>,
     options?: GetOptions<D>,
   ): Promise<Entity<M, C, D> | null> {
-    return findEntity(this.#session, className, where, options) as Promise<Entity<M, C, D> | null>
+    return findEntity(this.#context, className, where, options) as Promise<Entity<M, C, D> | null>
   }
 
   /** The entities of a class by rising id, fetched in pages, all as of the block at which the listing began. */
@@ -149,11 +146,11 @@ export class Client<M extends Model = Model> {
     className: C,
     options?: ListOptions<D>,
   ): AsyncGenerator<Entity<M, C, D>, void, undefined> {
-    return listEntities(this.#session, className, options) as AsyncGenerator<Entity<M, C, D>, void, undefined>
+    return listEntities(this.#context, className, options) as AsyncGenerator<Entity<M, C, D>, void, undefined>
   }
 
   async classes(options?: ReadOptions): Promise<ClassInfo[]> {
-    return (await (await this.#session.reading(options)).catalog()).all()
+    return (await (await this.#context.reader(options)).catalog()).all()
   }
 
   /** How many more entities of a class a controller may create. The client's persona unless given. */
@@ -161,26 +158,26 @@ export class Client<M extends Model = Model> {
     className: ClassName<M>,
     options: ReadOptions & { controller?: Persona | Controller | undefined } = {},
   ): Promise<Budget> {
-    const controller = toController(options.controller ?? this.#session.persona())
-    const reading = await this.#session.reading(options)
-    return readBudget(reading, await reading.classNamed(className), controller)
+    const controller = toController(options.controller ?? this.#context.persona())
+    const reader = await this.#context.reader(options)
+    return readBudget(reader, await reader.classNamed(className), controller)
   }
 
   async groups(options?: ReadOptions): Promise<Group[]> {
-    return readGroups(await this.#session.reading(options))
+    return readGroups(await this.#context.reader(options))
   }
 
   async limits(options?: ReadOptions): Promise<Limits> {
-    return readLimits(await this.#session.reading(options))
+    return readLimits(await this.#context.reader(options))
   }
 
   async rules(options?: ReadOptions): Promise<RulesName> {
-    return (await this.#session.reading(options)).rules.name
+    return (await this.#context.reader(options)).rules.name
   }
 
   /** The personae that an account can act as. The signer's unless given. */
   async personae(address?: string, options?: ReadOptions): Promise<Persona[]> {
-    return readPersonae(await this.#session.reading(options), address ?? this.#session.signer().address)
+    return readPersonae(await this.#context.reader(options), address ?? this.#context.signer().address)
   }
 
   /** Reports each event of each final block once, in order. Resolves to the function that unsubscribes. */
@@ -190,7 +187,7 @@ export class Client<M extends Model = Model> {
   ): Promise<() => void> {
     return this.backend.subscribe(({ block, events }) => {
       for (const event of events) notify((each) => listener(each, block), event, options.onError)
-    }, this.#session.settings(options))
+    }, this.#context.settings(options))
   }
 }
 

@@ -1,25 +1,25 @@
-import { notify, type SubmitOptions } from '../client/backend.js'
-import { sessionOf, type Client } from '../client/client.js'
-import type { Persona } from '../client/personae.js'
-import type { Session } from '../client/session.js'
-import { throwIfAborted } from '../client/wait.js'
+import type { SubmitOptions } from '../backend/backend.js'
+import { throwIfAborted } from '../backend/deadline.js'
+import { notify } from '../backend/notify.js'
+import { bulkAccessOf, type BulkAccess, type Persona } from '../client/bulk.js'
+import type { Client } from '../client/client.js'
 import { invalid } from '../errors/errors.js'
 import { show } from '../errors/wording.js'
 import { checkKeys, type Model } from '../model/model.js'
-import { Spool } from './files/spool.js'
 import { Inventory } from './plan/inventory.js'
+import { ItemPlan } from './plan/item-plan.js'
 import type { Row, Task } from './plan/items.js'
-import { Nodes } from './plan/nodes.js'
 import { planImport, type ClassCounts } from './plan/plan-import.js'
 import { ON_EXISTING, type OnExisting, type Planning } from './plan/planning.js'
 import { readInput } from './plan/read-input.js'
 import { ImportError, ProblemLog, type ImportProblem } from './problems.js'
 import type { FormatOptions } from './raw-row.js'
 import { toSources, type ImportSource, type Source } from './sources.js'
+import { Spool } from './spool.js'
+import { BatchSender } from './write/batch-sender.js'
 import { Journal } from './write/journal.js'
 import { resume } from './write/resume.js'
 import { split } from './write/split.js'
-import { Courier } from './write/submit-parcels.js'
 
 export interface ImportProgress {
   readonly phase: 'reading' | 'checking' | 'writing'
@@ -105,7 +105,7 @@ interface Resources {
 }
 
 async function run(
-  session: Session,
+  access: BulkAccess,
   sources: readonly Source[],
   options: ImportOptions,
   resources: Resources,
@@ -118,15 +118,15 @@ async function run(
     fresh: isFresh = false,
     concurrency = 8,
   } = options
-  const { timeout, signal, tip, lifetime } = session.settings(options)
+  const { timeout, signal, tip, lifetime } = access.settings(options)
   // Always final: the journal keeps ids, and a reorganisation would change them.
   const submit = { timeout, signal, tip, lifetime, waitFor: 'finalized' } as const
   const progress = (phase: ImportProgress['phase'], total: number | null) => (done: number) => {
     notify(options.onProgress, { phase, done, total })
     if (phase !== 'writing') throwIfAborted(submit, 'the import')
   }
-  const [persona, { address }] = [session.persona(options.persona), session.signer()]
-  const first = await session.reading(submit)
+  const [persona, { address }] = [access.persona(options.persona), access.signer()]
+  const first = await access.reader(submit)
   const [catalog, limits] = await Promise.all([first.catalog(), first.limits()])
   const inventory = new Inventory(log)
   const notes: string[] = []
@@ -137,33 +137,33 @@ async function run(
     options.journal,
     sources,
     input.fingerprint,
-    session.backend.genesisHash,
+    access.backend.genesisHash,
     isDryRun,
   ))
-  const nodes = new Nodes(inventory.size)
+  const itemPlan = new ItemPlan(inventory.size)
   const isNamed = sources.every((source) => 'path' in source)
   const isResumed = await resume(
     journal,
-    session.backend,
+    access.backend,
     input,
-    nodes,
+    itemPlan,
     { ...submit, isDryRun, isFresh, isNamed, isUpdate: onExisting === 'update' },
     notes,
   )
 
   const capacity = {
     operations: limits.operations_per_batch,
-    bytes: session.backend.maxCallBytes - CALL_BYTES,
+    bytes: access.backend.maxCallBytes - CALL_BYTES,
   }
   const planning: Planning = {
     catalog,
     inventory,
-    nodes,
+    itemPlan,
     persona,
     address,
     onExisting,
     capacity,
-    reading: () => session.reading(submit),
+    reader: () => access.reader(submit),
   }
   const classes = await planImport(
     planning,
@@ -179,8 +179,8 @@ async function run(
     for (const page of tasks.pages()) yield* page.filter(({ root }) => !inventory.invalid.has(root))
   }
   let [batches, total, done] = [0, 0, 0]
-  for (const parcel of split(valid(), nodes, capacity))
-    [batches, total] = [batches + 1, total + parcel.tasks.length]
+  for (const batch of split(valid(), itemPlan, capacity))
+    [batches, total] = [batches + 1, total + batch.tasks.length]
   if (!isDryRun && (batches > 0 || isResumed)) {
     const before = journal.run
     const earlier = [
@@ -192,13 +192,13 @@ async function run(
     const report = progress('writing', total)
     await journal.setRun({ fingerprint: input.fingerprint, isFinished: batches === 0, earlier }, !isResumed)
     report(0)
-    await new Courier(session, planning, journal, { ...submit, concurrency }, (landed) =>
+    await new BatchSender(access, planning, journal, { ...submit, concurrency }, (landed) =>
       report((done += landed)),
-    ).sendAll(split(valid(), nodes, capacity))
+    ).sendAll(split(valid(), itemPlan, capacity))
     await journal.setRun({ fingerprint: input.fingerprint, isFinished: true, earlier })
   }
   const id = (className: string, key: string): bigint | null =>
-    nodes.id(inventory.keys.get(catalog.named(className).id)?.get(key) ?? -1) ?? null
+    itemPlan.id(inventory.keys.get(catalog.named(className).id)?.get(key) ?? -1) ?? null
   return {
     rows: input.rows,
     classes,
@@ -223,7 +223,7 @@ export async function importContent<M extends Model>(
   options: ImportOptions = {},
 ): Promise<ImportResult> {
   checkOptions(options)
-  const session = sessionOf(client)
+  const access = bulkAccessOf(client)
   const sources = toSources(input, Object.fromEntries(SOURCE_KEYS.map((key) => [key, options[key]])))
 
   const resources: Resources = {
@@ -232,7 +232,7 @@ export async function importContent<M extends Model>(
     tasks: new Spool(),
   }
   try {
-    return await run(session, sources, options, resources)
+    return await run(access, sources, options, resources)
   } finally {
     for (const resource of [resources.log, resources.rows, resources.tasks, resources.journal])
       await resource?.close()

@@ -2,8 +2,8 @@ import { closeSync, mkdirSync, openSync, rmSync, statSync, writeSync } from 'nod
 import { dirname } from 'node:path'
 import { DirectoryError, invalid } from '../errors/errors.js'
 import { count, printable } from '../errors/wording.js'
-import { OpenFile } from './files/temp-file.js'
-import { csvCell } from './table/csv-cell.js'
+import { csvCell } from '../formats/csv-cell.js'
+import { OpenFile } from '../formats/open-file.js'
 
 /** One mistake in the input. */
 export interface ImportProblem {
@@ -47,17 +47,6 @@ export class ImportError extends DirectoryError {
       'InvalidInput',
       [`${count(problemCount, 'problem')} in the input; nothing was written`, ...lines, ...hidden].join('\n'),
     )
-  }
-}
-
-/** A file cannot be read any further. */
-export class Unreadable extends Error {
-  constructor(
-    readonly code: string,
-    message: string,
-    readonly line?: number,
-  ) {
-    super(message)
   }
 }
 

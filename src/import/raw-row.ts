@@ -2,15 +2,6 @@ import type { Path } from '../batch/value-compiler.js'
 import type { Catalog, KnownClass } from '../model/catalog.js'
 import type { Fault } from '../model/scalars.js'
 
-/** The most text that one row may take in a file. No row that fits a transaction takes more. */
-export const MAX_ROW_BYTES = 8 * 1024 * 1024
-export const ROW_TOO_LARGE = 'the row is larger than 8 MiB'
-
-/** Stands where a reader could not make a value of what it found. */
-export class BadValue {
-  constructor(readonly fault: Fault) {}
-}
-
 /** What a reader makes of one row: anything that JSON or code could give, or why it is no row. */
 export interface RawRow {
   readonly line: number

@@ -1,5 +1,6 @@
 import * as z from 'zod'
-import { toAddress, toAccountId } from '../codec/address.js'
+import type { BlockRef } from '../backend/block.js'
+import { toAccountId, toAddress } from '../codec/address.js'
 import { isHex, type Hex } from '../codec/bytes.js'
 import type { StorageItem } from '../codec/pallet/storage.js'
 import { RULES_NAMES, rulesNamed, type Rules, type RulesName } from '../codec/rules.js'
@@ -11,7 +12,6 @@ import { applyRoles, readRoles } from '../executor/roles.js'
 import { palletItem, palletRecordNames, rawStorage } from '../executor/state/raw.js'
 import type { KeysOf, ValueOf } from '../executor/state/records.js'
 import { State } from '../executor/state/state.js'
-import type { BlockRef } from '../client/backend.js'
 
 const FORMAT = 'content-directory-sdk/dump'
 const ITEM_PREFIX_LENGTH = 66

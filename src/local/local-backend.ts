@@ -1,24 +1,25 @@
+import type {
+  Backend,
+  BlockEvents,
+  Outcome,
+  PrepareOptions,
+  ReadOptions,
+  SendOptions,
+  StateView,
+  SubmitOptions,
+  SubscribeOptions,
+} from '../backend/backend.js'
+import { SUBMIT_TIMEOUT, throwIfAborted, withDeadline } from '../backend/deadline.js'
+import { KeyedMutex } from '../backend/keyed-mutex.js'
+import { notify } from '../backend/notify.js'
+import { sign } from '../backend/sign.js'
+import type { Signer } from '../backend/signer.js'
+import { checkChain, TransactionError } from '../backend/transaction-error.js'
 import {
-  notify,
-  type Backend,
-  type BlockEvents,
-  type Outcome,
-  type PrepareOptions,
-  type ReadOptions,
-  type SendOptions,
-  type StateView,
-  type SubmitOptions,
-  type SubscribeOptions,
-} from '../client/backend.js'
-import type { Signer } from '../client/signer.js'
-import { checkChain, TransactionError } from '../client/transaction-error.js'
-import {
-  sign,
   unsignedTransaction,
   type SignedTransaction,
   type UnsignedTransaction,
-} from '../client/transaction.js'
-import { SUBMIT_TIMEOUT, throwIfAborted, Turns, withDeadline } from '../client/wait.js'
+} from '../backend/transaction.js'
 import { toAccountId } from '../codec/address.js'
 import { concatBytes, type Hex } from '../codec/bytes.js'
 import {
@@ -57,7 +58,7 @@ export interface Snapshot {
 export class LocalBackend implements Backend {
   readonly genesisHash: Hex
   readonly maxCallBytes = MAX_EXTRINSIC_BYTES - ENVELOPE_BYTES
-  private readonly accounts = new Turns<Hex>()
+  private readonly accounts = new KeyedMutex<Hex>()
   private readonly listeners = new Set<(events: BlockEvents) => void>()
   private readonly snapshots = new WeakMap<Snapshot, readonly LocalBlock[]>()
 
@@ -171,7 +172,7 @@ export class LocalBackend implements Backend {
 
   submit(call: Uint8Array, signer: Signer, options: SubmitOptions = {}): Promise<Outcome> {
     return withDeadline('the submit', options, SUBMIT_TIMEOUT, (race) =>
-      this.accounts.take(
+      this.accounts.run(
         toAccountId(signer.address),
         async () => {
           const transaction = await race(

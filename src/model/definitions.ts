@@ -114,3 +114,10 @@ export const PROPERTY_FLAGS = [
 export function describeProperty(property: PropertyDefinition): string {
   return [describeType(property), ...PROPERTY_FLAGS.filter((flag) => property[flag])].join(' ')
 }
+
+/** What a class may hold when neither its model nor the rules bound it. */
+export const UNBOUNDED_CLASS = 1_000_000_000n
+
+/** Whether one plain value of the property names an entity. */
+export const isLookup = (property: PropertyInfo): boolean =>
+  property.unique && property.references === null && property.maxLength === null

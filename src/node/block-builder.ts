@@ -16,7 +16,7 @@ import { palletItem } from '../executor/state/raw.js'
 import type { KeysOf, RecordName, ValueOf } from '../executor/state/records.js'
 import { State } from '../executor/state/state.js'
 import { NUMBER, TIMESTAMP, TIMESTAMP_INDEX, TimestampCall, zeroOf, type System } from './runtime/system.js'
-import type { Header, NewBlock, StorageChange } from './storage/block-store.js'
+import type { Header, NewBlock, StorageChange } from './block-store.js'
 
 // `logs` is the length of an empty digest.
 const HeaderBytes = struct({

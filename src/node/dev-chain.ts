@@ -1,4 +1,4 @@
-import { Turns } from '../client/wait.js'
+import { KeyedMutex } from '../backend/keyed-mutex.js'
 import { fromHex, type Hex } from '../codec/bytes.js'
 import { MAX_EXTRINSIC_BYTES } from '../codec/extrinsic.js'
 import { hashHex } from '../codec/hashing.js'
@@ -8,11 +8,11 @@ import { parseStorageKey, storageKey } from '../codec/storage-keys.js'
 import { applyRoles, type Roles } from '../executor/roles.js'
 import { signatureCheck } from '../local/runtime.js'
 import { BlockBuilder } from './block-builder.js'
+import type { BlockStore, Header } from './block-store.js'
 import type { NodeLimits } from './limits.js'
 import { Pool, type Pending, type PoolStatus } from './pool.js'
 import { invalidParams, unknownBlock } from './rpc/rpc-error.js'
 import { systemOf, type System } from './runtime/system.js'
-import type { BlockStore, Header } from './storage/block-store.js'
 import { validate } from './validate.js'
 
 /** When blocks are made: as soon as a transaction is ready, only when asked, or every so many milliseconds. */
@@ -26,7 +26,7 @@ export class DevChain {
   readonly pool: Pool
   /** Told of each new best block, after it is stored. */
   readonly listeners = new Set<(head: Header) => void>()
-  private readonly turns = new Turns<null>()
+  private readonly mutex = new KeyedMutex<null>()
   private readonly snapshots = new Map<number, Header>()
   private readonly eventsKey: Hex
   private lastSnapshot = 0
@@ -48,7 +48,7 @@ export class DevChain {
 
   /** One task at a time, so that no request sees a block half stored. */
   exclusively<T>(task: () => T | Promise<T>): Promise<T> {
-    return this.turns.take(null, async () => task())
+    return this.mutex.run(null, async () => task())
   }
 
   nonceOf(account: Hex, at?: number): number {

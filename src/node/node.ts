@@ -1,4 +1,4 @@
-import type { BlockRef } from '../client/backend.js'
+import type { BlockRef } from '../backend/block.js'
 import type { Hex } from '../codec/bytes.js'
 import type { RulesName } from '../codec/rules.js'
 import { invalid } from '../errors/errors.js'

@@ -7,9 +7,9 @@ import { DEV_ROLES, type Roles } from '../executor/roles.js'
 import { runtimeVersion } from '../local/runtime.js'
 import { BlockBuilder } from './block-builder.js'
 import { systemOf } from './runtime/system.js'
-import { BlockStore, genesisWrites, readSummary } from './storage/block-store.js'
-import { folderStore } from './storage/folder-store.js'
-import { memoryStore, type Store, type Write } from './storage/store.js'
+import { BlockStore, genesisWrites, readSummary } from './block-store.js'
+import { folderStore } from '../storage/folder-store.js'
+import { memoryStore, type Store, type Write } from '../storage/store.js'
 
 const ZERO_HASH = `0x${'00'.repeat(32)}` as const
 

@@ -2,7 +2,7 @@ import { EventEmitter } from 'node:events'
 import { setImmediate } from 'node:timers/promises'
 import type { DevChain } from './dev-chain.js'
 import { RpcError } from './rpc/rpc-error.js'
-import { RpcSession, type Answer } from './rpc/session.js'
+import { RpcConnection, type Answer } from './rpc/connection.js'
 
 type Callback = (error: Error | null, result: unknown) => void
 
@@ -10,7 +10,7 @@ type Callback = (error: Error | null, result: unknown) => void
 export class NodeProvider {
   readonly hasSubscriptions = true
   readonly isClonable = false
-  private session: RpcSession | undefined
+  private connection: RpcConnection | undefined
   private readonly events = new EventEmitter().setMaxListeners(0)
   private readonly callbacks = new Map<string, Callback>()
 
@@ -19,7 +19,7 @@ export class NodeProvider {
   }
 
   get isConnected(): boolean {
-    return this.session !== undefined
+    return this.connection !== undefined
   }
 
   clone(): never {
@@ -27,18 +27,18 @@ export class NodeProvider {
   }
 
   async connect(): Promise<void> {
-    if (this.session) return
+    if (this.connection) return
     // Later, so that a listener's failure or its own requests cannot run inside the sealing of a block.
-    this.session = new RpcSession(this.chain, (_, id, result) =>
+    this.connection = new RpcConnection(this.chain, (_, id, result) =>
       queueMicrotask(() => this.callbacks.get(id)?.(null, result)),
     )
     this.events.emit('connected')
   }
 
   async disconnect(): Promise<void> {
-    if (!this.session) return
-    this.session.close()
-    this.session = undefined
+    if (!this.connection) return
+    this.connection.close()
+    this.connection = undefined
     this.callbacks.clear()
     this.events.emit('disconnected')
   }
@@ -67,8 +67,8 @@ export class NodeProvider {
   private async call(method: string, params: unknown[]): Promise<Answer> {
     // As a socket would, this lets timers and signals in between requests.
     await setImmediate()
-    if (!this.session) throw new Error('The provider is disconnected')
-    return this.session.call(method, params).catch(({ code, message, data }: RpcError) => {
+    if (!this.connection) throw new Error('The provider is disconnected')
+    return this.connection.call(method, params).catch(({ code, message, data }: RpcError) => {
       // Worded as polkadot.js words an error from a socket.
       throw new RpcError(code, `${code}: ${message}${data === undefined ? '' : `: ${data}`}`, data)
     })

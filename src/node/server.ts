@@ -5,7 +5,7 @@ import { ConnectionError } from '../errors/errors.js'
 import { messageOf, printable } from '../errors/wording.js'
 import type { DevChain } from './dev-chain.js'
 import { answerMessage } from './rpc/json-rpc.js'
-import { RpcSession } from './rpc/session.js'
+import { RpcConnection } from './rpc/connection.js'
 
 export interface ListenOptions {
   /** 127.0.0.1 unless given. Whoever can reach the node controls it. */
@@ -33,17 +33,17 @@ function serve(chain: DevChain, socket: WebSocket): void {
       socket.terminate()
     else socket.send(text)
   }
-  const session = new RpcSession(chain, (method, subscription, result) =>
+  const connection = new RpcConnection(chain, (method, subscription, result) =>
     send(JSON.stringify({ jsonrpc: '2.0', method, params: { subscription, result } })),
   )
   let open = 0
   socket.on('message', (data: Buffer) => {
     if (++open === MAX_OPEN_REQUESTS) socket.pause()
-    void answerMessage(session, chain.limits, data.toString(), send).finally(() => {
+    void answerMessage(connection, chain.limits, data.toString(), send).finally(() => {
       if (open-- === MAX_OPEN_REQUESTS) socket.resume()
     })
   })
-  socket.on('close', () => session.close())
+  socket.on('close', () => connection.close())
   // `ws` has already closed the socket with the reason, such as 1009 for a message that is too large.
   socket.on('error', () => {})
 }

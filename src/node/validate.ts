@@ -6,7 +6,7 @@ import { CodecError } from '../errors/errors.js'
 import { PALLET_INDEX, runtimeVersion, splitSigned, type SignatureCheck } from '../local/runtime.js'
 import { invalidTransaction, RpcError } from './rpc/rpc-error.js'
 import { BLOCK_HASH_COUNT } from './runtime/pallets.js'
-import type { BlockStore } from './storage/block-store.js'
+import type { BlockStore } from './block-store.js'
 
 /** A transaction whose signature holds. */
 export interface Checked {

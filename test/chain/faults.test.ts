@@ -2,7 +2,7 @@ import { TypeRegistry } from '@polkadot/types'
 import { defineModel, extensionSigner, member, t } from 'content-directory-sdk'
 import { fromHex, storageKey, toHex, wire } from 'content-directory-sdk/codec'
 import { describe, expect, test, vi } from 'vitest'
-import { sign } from '../../src/client/transaction.js'
+import { sign } from '../../src/backend/sign.js'
 import {
   alice,
   bob,

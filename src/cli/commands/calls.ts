@@ -1,16 +1,16 @@
 import type { Command } from 'commander'
-import { addSchema } from '../../client/class-calls.js'
-import { sessionOf, type Client } from '../../client/client.js'
+import type { Client } from '../../client/client.js'
 import type { Controller } from '../../client/personae.js'
-import type { Receipt } from '../../client/receipt.js'
-import { rehearsalBackend } from '../../client/rehearsal.js'
+import { dryRunBackend } from '../../client/write/dry-run-backend.js'
+import type { Receipt } from '../../client/write/receipt.js'
 import { invalid } from '../../errors/errors.js'
 import { isRecord } from '../../errors/guards.js'
 import { toJsonText } from '../../errors/wording.js'
-import { parseJson } from '../../import/json/parse-json.js'
-import { propertiesFromJson } from '../../import/models/json-model.js'
-import { BadValue } from '../../import/raw-row.js'
+import { parseJson } from '../../formats/parse-json.js'
+import { BadValue } from '../../formats/unreadable.js'
+import { propertiesFromJson } from '../../model-files/json-model.js'
 import type { ClassOptions, PermissionsInput } from '../../model/definitions.js'
+import { Field } from '../../model/field.js'
 import { writing } from '../directory.js'
 import {
   controller,
@@ -32,7 +32,7 @@ function submits<Args extends unknown[]>(
     const flags = command.optsWithGlobals<SharedFlags>()
     return writing(flags, async (client) => {
       const { hash, block, events } = await call(
-        flags.dryRun ? client.with({ backend: await rehearsalBackend(client.backend) }) : client,
+        flags.dryRun ? client.with({ backend: await dryRunBackend(client.backend) }) : client,
         ...(args as Args),
       )
       if (flags.json)
@@ -87,7 +87,16 @@ function addClassCalls(lead: Command): void {
       client,
       name: string,
       { existing = [], properties = {} }: { existing?: string[]; properties?: object },
-    ) => addSchema(sessionOf(client), name, existing, propertiesFromJson('--properties', properties)),
+    ) =>
+      client.lead.addSchema(name, {
+        existing,
+        properties: Object.fromEntries(
+          propertiesFromJson('--properties', properties).map((property) => [
+            property.name,
+            new Field(property),
+          ]),
+        ),
+      }),
   )
   submits(
     onClass('set-schema-active', 'allow or stop new uses of a schema')

@@ -6,7 +6,7 @@ import { Option, type Command } from 'commander'
 import type { Client } from '../../client/client.js'
 import { DirectoryError } from '../../errors/errors.js'
 import { count, printable } from '../../errors/wording.js'
-import type { ExportOptions } from '../../import/export/export-content.js'
+import type { ExportOptions } from '../../export/export-content.js'
 import type { ImportOptions, ImportResult } from '../../import/import-content.js'
 import { describeProblem, ImportError } from '../../import/problems.js'
 import { personaOf, reading, writing } from '../directory.js'
@@ -17,6 +17,7 @@ import { ProgressView } from '../progress.js'
 type ImportFlags = SharedFlags & ImportOptions & { class?: string; ignoreColumn?: string[] }
 
 const PROBLEMS_SHOWN = 10
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM']
 
 async function showResult(
   { rows, classes, batches, skipped, problems, notes }: ImportResult,
@@ -65,8 +66,8 @@ async function runImport(files: string[], flags: ImportFlags): Promise<void> {
   const [view, stop] = [new ProgressView(), new AbortController()]
   let hasWritten = false
   // Before the writing there is nothing to finish, and the process may be waiting on its input.
-  for (const signal of ['SIGINT', 'SIGTERM'])
-    process.once(signal, () => (hasWritten ? stop.abort() : process.exit(130)))
+  const interrupt = (): void => (hasWritten ? stop.abort() : process.exit(130))
+  for (const signal of STOP_SIGNALS) process.once(signal, interrupt)
   const importInto = async (client: Client): Promise<void> => {
     const options = {
       className: flags.class,
@@ -102,7 +103,9 @@ async function runImport(files: string[], flags: ImportFlags): Promise<void> {
     await showResult(result, flags, report)
   }
   // An import needs classes, so it is never a chain's first write.
-  await writing(flags, importInto, { mayCreate: false })
+  await writing(flags, importInto, { mayCreate: false }).finally(() => {
+    for (const signal of STOP_SIGNALS) process.off(signal, interrupt)
+  })
 }
 
 /** Written aside and then renamed, so that a failure leaves no half of a file, and an earlier export whole. */
@@ -122,7 +125,7 @@ async function runExport(
   names: string[],
   flags: SharedFlags & { class?: string[]; out?: string; format?: ExportOptions['format'] },
 ): Promise<void> {
-  const { EXPORT_FORMATS, exportContent } = await import('../../import/export/export-content.js')
+  const { EXPORT_FORMATS, exportContent } = await import('../../export/export-content.js')
   const { out } = flags
   const format =
     flags.format ??

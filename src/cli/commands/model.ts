@@ -6,7 +6,7 @@ import { print, printJson, tell, write } from '../output.js'
 import { saveFile } from './content.js'
 
 async function runDeploy(path: string, flags: SharedFlags): Promise<void> {
-  const { loadModel } = await import('../../import/models/load-model.js')
+  const { loadModel } = await import('../../model-files/load-model.js')
   const { dryRun = false, json } = flags
   const model = await loadModel(path)
   await writing(
@@ -36,7 +36,7 @@ async function runDeploy(path: string, flags: SharedFlags): Promise<void> {
 async function runCodegen(
   flags: SharedFlags & { out?: string; format: 'ts' | 'json' | 'json-schema'; jsonSchema?: string },
 ): Promise<void> {
-  const { generateModel } = await import('../../import/models/generate.js')
+  const { generateModel } = await import('../../model-files/generate.js')
   await reading(flags, async (client) => {
     const classes = await client.classes()
     const text = generateModel(classes, {

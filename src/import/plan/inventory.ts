@@ -10,20 +10,20 @@ export interface SourceInfo {
   columnOf: (path: Path) => string
 }
 
-/** What is kept in memory of every node: where it came from, and the names that it can be found by. */
+/** What is kept in memory of every item: where it came from, and the names that it can be found by. */
 export class Inventory {
   readonly sources: SourceInfo[] = []
   readonly lines: number[] = []
-  /** The node of the row that each node is part of. */
+  /** The item of the row that each item is part of. */
   readonly roots: number[] = []
   readonly classIds: bigint[] = []
-  /** Rows with a problem, by their own node. */
+  /** Rows with a problem, by their own item. */
   readonly invalid = new Set<number>()
   /** Rows that could not be read as an entity at all. */
   unreadableRows = 0
-  /** By class and property, the node that has each unique value. */
+  /** By class and property, the item that has each unique value. */
   readonly uniques = new Map<bigint, Map<number, Map<Hex, number>>>()
-  /** By class, the node that has each key. */
+  /** By class, the item that has each key. */
   readonly keys = new Map<bigint, Map<string, number>>()
 
   constructor(readonly log: ProblemLog) {}
@@ -44,8 +44,8 @@ export class Inventory {
     return this.roots.push(root) - 1
   }
 
-  rootOf(node: number): number {
-    return this.roots[node] ?? node
+  rootOf(itemId: number): number {
+    return this.roots[itemId] ?? itemId
   }
 
   uniquesOf(classId: bigint, propertyId: number): Map<Hex, number> {
@@ -56,23 +56,23 @@ export class Inventory {
     return inner(this.keys, classId)
   }
 
-  placeOf(node: number): string {
-    return `${this.sourceOf(node).name}, line ${this.lines[node]}`
+  placeOf(itemId: number): string {
+    return `${this.sourceOf(itemId).name}, line ${this.lines[itemId]}`
   }
 
-  /** Reports a problem with a node's row, which then cannot be imported. */
-  refuse(node: number, path: Path, { code, message }: Fault): undefined {
-    const source = this.sourceOf(node)
+  /** Reports a problem with an item's row, which then cannot be imported. */
+  refuse(itemId: number, path: Path, { code, message }: Fault): undefined {
+    const source = this.sourceOf(itemId)
     const column = source.columnOf(path) || undefined
     const element =
       typeof path.at(-1) === 'number' && !column?.endsWith(']') ? `element ${Number(path.at(-1)) + 1} ` : ''
-    this.invalid.add(this.rootOf(node))
-    this.log.add({ code, file: source.name, line: this.lines[node], column, message: element + message })
+    this.invalid.add(this.rootOf(itemId))
+    this.log.add({ code, file: source.name, line: this.lines[itemId], column, message: element + message })
     return undefined
   }
 
-  private sourceOf(node: number): SourceInfo {
-    return this.sources.findLast(({ firstNode }) => firstNode <= node) as SourceInfo
+  private sourceOf(itemId: number): SourceInfo {
+    return this.sources.findLast(({ firstNode }) => firstNode <= itemId) as SourceInfo
   }
 }
 

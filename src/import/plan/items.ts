@@ -1,13 +1,13 @@
 import type { Path } from '../../batch/value-compiler.js'
 import type { Hex, Text } from '../../codec/bytes.js'
 
-// An import's entities, nested ones too, are numbered in the order read. That number is called a node.
+// An item is one entity of the input, a nested one too. Its `itemId` is its place in the order read.
 
 export type Scalar = boolean | number | bigint | Text
 
 /** A reference as the input gives it. `shown` says it in words. */
 export type Link =
-  | { readonly node: number }
+  | { readonly itemId: number }
   | { readonly id: bigint }
   | { readonly key: string }
   | { readonly propertyId: number; readonly hash: Hex; readonly shown: string }
@@ -17,7 +17,7 @@ export type ItemValue = Scalar | Link | readonly (Scalar | Link)[] | null | unde
 
 /** One entity as the input describes it. Each value is of its property's type. */
 export interface Item {
-  readonly node: number
+  readonly itemId: number
   readonly classId: bigint
   /** From the row's own entity down to this one. */
   readonly path: Path
@@ -28,13 +28,13 @@ export interface Item {
 /** A row's own entity first, then those nested in it, each before its own. */
 export type Row = readonly [Item, ...Item[]]
 
-/** A reference as it will be written: to an entity that exists, or to a node that has no id yet. */
-export type Target = bigint | { readonly node: number }
+/** A reference as it will be written: to an entity that exists, or to an item that has no id yet. */
+export type Target = bigint | { readonly itemId: number }
 export type WriteValue = Scalar | Target | readonly (Scalar | Target)[] | null
 
 /** What is to be written of one entity. */
 export interface Write {
-  readonly node: number
+  readonly itemId: number
   readonly className: string
   readonly schemas: readonly number[]
   /** Values that come with `schemas`. */
@@ -44,10 +44,10 @@ export interface Write {
 
 /** The writes of one row, which go in one batch. */
 export interface Task {
-  /** The row's own node. */
+  /** The row's own item. */
   readonly root: number
   readonly writes: readonly Write[]
-  /** The nodes that it refers to and that have no id yet. */
+  /** The items that it refers to and that have no id yet. */
   readonly needs: readonly number[]
   /** Without those that create entities. */
   readonly operations: number

@@ -1,7 +1,10 @@
-import { describeHolder, toController } from '../../client/personae.js'
-import { readBudget } from '../../client/read-permissions.js'
-import type { Reading } from '../../client/reading.js'
-import { simulate } from '../../client/simulate.js'
+import {
+  describeHolder,
+  dryRunCall,
+  readBudget,
+  toController,
+  type DirectoryReader,
+} from '../../client/bulk.js'
 import { toAccountId } from '../../codec/address.js'
 import { meaningOf } from '../../codec/pallet/error-names.js'
 import { present } from '../../errors/guards.js'
@@ -17,18 +20,18 @@ const BUDGET_ERRORS = ['VoucherLimitReached', 'NumberOfEntitiesPerClassLimitReac
 /** Whether the persona may create so many entities of each class. */
 export async function checkCreation(planning: Planning, needed: ReadonlyMap<bigint, number>): Promise<void> {
   const { persona, address, inventory } = planning
-  const reading = await planning.reading()
-  const catalog = await reading.catalog(needed.keys())
+  const reader = await planning.reader()
+  const catalog = await reader.catalog(needed.keys())
   for (const [classId, amount] of needed) {
     const info = present(catalog.withId(classId), 'a class of the import')
     const refuse = (code: string, message: string): void =>
       inventory.log.add({ code, message: printable(message) }, true)
-    const { error } = await simulate(reading, address, {
+    const { error } = await dryRunCall(reader, address, {
       type: 'create_entity',
       value: { class_id: classId, actor: persona },
     })
     const controller = toController(persona)
-    const { limit, used } = await readBudget(reading, info, controller)
+    const { limit, used } = await readBudget(reader, info, controller)
     const [left, room] = [limit > used ? limit - used : 0n, info.maxEntities - info.entityCount]
     const needs = `needs ${amount.toLocaleString('en-US')} ${info.name}`
     if (error && !BUDGET_ERRORS.includes(error.name))
@@ -49,29 +52,29 @@ export async function checkCreation(planning: Planning, needed: ReadonlyMap<bigi
 /** Fetches what `refusalToChange` reads, besides the entities. */
 export async function loadAccess(
   { persona }: Planning,
-  reading: Reading,
+  reader: DirectoryReader,
   classIds: Iterable<bigint>,
 ): Promise<void> {
-  await reading.load([...classIds].map((id) => ['ClassById', [id]]))
-  if (persona.type === 'Member') await reading.get('Members', [persona.value])
+  await reader.load([...classIds].map((id) => ['ClassById', [id]]))
+  if (persona.type === 'Member') await reader.get('Members', [persona.value])
   else if (persona.type === 'Curator')
-    await reading.load([
+    await reader.load([
       ['CuratorGroupById', [persona.value[0]]],
       ['Curators', [persona.value[1]]],
     ])
-  else await reading.get('Curators', [(await reading.get('CurrentLead', [])) ?? 0n])
+  else await reader.get('Curators', [(await reader.get('CurrentLead', [])) ?? 0n])
 }
 
 /** Why the executor would not let the persona add schemas to an entity, or change these of its properties. */
 export function refusalToChange(
   { persona, address }: Planning,
-  reading: Reading,
+  reader: DirectoryReader,
   id: bigint,
   changed: readonly PropertyInfo[],
 ): Refusal | undefined {
   const context = {
-    state: new State(reading.peek),
-    rules: { ...reading.rules, enforcesFrozen: true },
+    state: new State(reader.peek),
+    rules: { ...reader.rules, enforcesFrozen: true },
     signer: toAccountId(address),
     events: [],
   }

@@ -1,8 +1,8 @@
 import type { Catalog } from '../../model/catalog.js'
-import type { Spool } from '../files/spool.js'
+import type { Spool } from '../spool.js'
+import { Action } from './item-plan.js'
 import type { Row, Task } from './items.js'
 import { Matches } from './match-existing.js'
-import { Fate } from './nodes.js'
 import { checkCreation } from './permissions.js'
 import { RowPlanner } from './plan-rows.js'
 import type { Planning } from './planning.js'
@@ -18,12 +18,12 @@ export interface ClassCounts {
   done: number
 }
 
-const COUNTED_AS: Partial<Record<Fate, Exclude<keyof ClassCounts, 'className'>>> = {
-  [Fate.Create]: 'create',
-  [Fate.Finish]: 'create',
-  [Fate.Update]: 'update',
-  [Fate.Keep]: 'existing',
-  [Fate.Done]: 'done',
+const COUNTED_AS: Partial<Record<Action, Exclude<keyof ClassCounts, 'className'>>> = {
+  [Action.Create]: 'create',
+  [Action.Finish]: 'create',
+  [Action.Update]: 'update',
+  [Action.Keep]: 'existing',
+  [Action.Done]: 'done',
 }
 
 /** Classes after those that they refer to, so that few references point ahead. A cycle is cut at an optional one. */
@@ -50,11 +50,12 @@ function inReferenceOrder(catalog: Catalog, classIds: readonly bigint[]): bigint
 }
 
 /** A row may name an entity that is nested in a row that is left alone, and so is never created. */
-function refuseOrphans({ inventory, nodes }: Planning, tasks: Spool<null, Task>): void {
+function refuseOrphans({ inventory, itemPlan }: Planning, tasks: Spool<null, Task>): void {
   for (const page of tasks.pages()) {
     for (const { root, needs } of page) {
       const orphan = needs.find(
-        (node) => nodes.fate(node) === Fate.None && !inventory.invalid.has(inventory.rootOf(node)),
+        (itemId) =>
+          itemPlan.action(itemId) === Action.None && !inventory.invalid.has(inventory.rootOf(itemId)),
       )
       if (orphan !== undefined)
         inventory.refuse(root, [], {
@@ -69,7 +70,7 @@ function refuseDependents({ inventory }: Planning, tasks: Spool<null, Task>): vo
   const dependents = new Map<number, number[]>()
   for (const page of tasks.pages()) {
     for (const { root, needs } of page) {
-      for (const needed of needs.map((node) => inventory.rootOf(node))) {
+      for (const needed of needs.map((itemId) => inventory.rootOf(itemId))) {
         if (needed !== root && !dependents.get(needed)?.push(root)) dependents.set(needed, [root])
       }
     }
@@ -94,7 +95,7 @@ export async function planImport(
   skipInvalid: boolean,
   onRows: (rows: number) => void,
 ): Promise<ClassCounts[]> {
-  const { catalog, inventory, nodes } = planning
+  const { catalog, inventory, itemPlan } = planning
   const matches = new Matches(planning)
   await matches.findAll()
   const planner = new RowPlanner(planning, matches)
@@ -114,12 +115,12 @@ export async function planImport(
     ]),
   )
   const needed = new Map<bigint, number>()
-  for (const [node, classId] of inventory.classIds.entries()) {
-    const [fate, ofClass] = [nodes.fate(node), counts.get(classId)]
-    const column = COUNTED_AS[fate]
-    if (!column || !ofClass || (skipInvalid && inventory.invalid.has(inventory.rootOf(node)))) continue
+  for (const [itemId, classId] of inventory.classIds.entries()) {
+    const [action, ofClass] = [itemPlan.action(itemId), counts.get(classId)]
+    const column = COUNTED_AS[action]
+    if (!column || !ofClass || (skipInvalid && inventory.invalid.has(inventory.rootOf(itemId)))) continue
     ofClass[column]++
-    if (fate === Fate.Create) needed.set(classId, (needed.get(classId) ?? 0) + 1)
+    if (action === Action.Create) needed.set(classId, (needed.get(classId) ?? 0) + 1)
   }
   await checkCreation(planning, needed)
   return [...counts.values()].filter(

@@ -5,9 +5,9 @@ import type { Entity } from '../../codec/pallet/values.js'
 import { present } from '../../errors/guards.js'
 import { count } from '../../errors/wording.js'
 import type { PropertyInfo } from '../../model/definitions.js'
+import { Action } from './item-plan.js'
 import { elementsOf, isLink, type Item, type Row, type Task, type Write } from './items.js'
 import type { Matches } from './match-existing.js'
-import { Fate } from './nodes.js'
 import { loadAccess } from './permissions.js'
 import { bytesOf, differs, OPERATION_BYTES, planWrite } from './plan-write.js'
 import type { Planning } from './planning.js'
@@ -16,13 +16,13 @@ import { hashOf } from './to-items.js'
 
 const nestedIn = (item: Item): number[] =>
   item.values.flatMap(([, value]) =>
-    elementsOf(value).flatMap((link) => (isLink(link) && 'node' in link ? [link.node] : [])),
+    elementsOf(value).flatMap((link) => (isLink(link) && 'itemId' in link ? [link.itemId] : [])),
   )
 
 /** The second pass: compares each row with the directory, and says what to write. */
 export class RowPlanner {
   private planner: SchemaPlanner | undefined
-  /** The first node to have each value of a unique reference. */
+  /** The first item to have each value of a unique reference. */
   private readonly uniqueReferences = new Map<string, number>()
 
   constructor(
@@ -31,11 +31,11 @@ export class RowPlanner {
   ) {}
 
   async plan(page: readonly Row[]): Promise<Task[]> {
-    const { nodes } = this.planning
-    const rows = page.filter(([{ node }]) => nodes.fate(node) !== Fate.Done)
+    const { itemPlan } = this.planning
+    const rows = page.filter(([{ itemId }]) => itemPlan.action(itemId) !== Action.Done)
     if (rows.length === 0) return []
     const items = rows.flat()
-    const links = new Links(this.planning, await this.planning.reading())
+    const links = new Links(this.planning, await this.planning.reader())
     await links.load(items)
     await this.matchByReferences(items, links)
     await this.loadStored(items, links)
@@ -46,9 +46,9 @@ export class RowPlanner {
     return present(this.planning.catalog.withId(classId)?.properties[propertyId], 'a property')
   }
 
-  private storedOf({ node }: Item, { reading }: Links): Entity | undefined {
-    const id = this.planning.nodes.id(node)
-    return id === undefined ? undefined : reading.peek('EntityById', [id])
+  private storedOf({ itemId }: Item, { reader }: Links): Entity | undefined {
+    const id = this.planning.itemPlan.id(itemId)
+    return id === undefined ? undefined : reader.peek('EntityById', [id])
   }
 
   private async matchByReferences(items: readonly Item[], links: Links): Promise<void> {
@@ -61,52 +61,52 @@ export class RowPlanner {
           property.unique && property.references !== null ? links.resolve(item, property, given, true) : null
         if (value === null || value === undefined) continue
         const targets = elementsOf(value).map((target) =>
-          isLink(target) && 'node' in target ? `node ${target.node}` : String(target),
+          isLink(target) && 'itemId' in target ? `itemId ${target.itemId}` : String(target),
         )
         const key = `${item.classId}/${propertyId}/${targets.join()}`
         const first = this.uniqueReferences.get(key)
         if (first !== undefined)
-          inventory.refuse(item.node, [...item.path, property.name], {
+          inventory.refuse(item.itemId, [...item.path, property.name], {
             code: 'PropertyValueShouldBeUnique',
             message: `must be unique, but the same is also at ${inventory.placeOf(first)}`,
           })
-        else if (this.uniqueReferences.set(key, item.node) && !elementsOf(value).some(isLink))
+        else if (this.uniqueReferences.set(key, item.itemId) && !elementsOf(value).some(isLink))
           wanted.push([item, property, { classId: item.classId, propertyId, hash: hashOf(property, value) }])
       }
     }
-    await links.reading.owners.load(wanted.map(([, , lookup]) => lookup))
+    await links.reader.owners.load(wanted.map(([, , lookup]) => lookup))
     for (const [item, { name }, lookup] of wanted)
-      this.matches.add(item.node, links.reading.owners.peek(lookup), name, [...item.path, name])
+      this.matches.add(item.itemId, links.reader.owners.peek(lookup), name, [...item.path, name])
   }
 
   /** Fetches the entities that items stand for. When updating, a nested one is the entity that its parent refers to. */
   private async loadStored(items: readonly Item[], links: Links): Promise<void> {
-    const { nodes, onExisting } = this.planning
-    const { reading } = links
-    const byNode = new Map(items.map((item) => [item.node, item]))
-    let level = items.filter(({ node }) => nodes.id(node) !== undefined)
+    const { itemPlan, onExisting } = this.planning
+    const { reader } = links
+    const byNode = new Map(items.map((item) => [item.itemId, item]))
+    let level = items.filter(({ itemId }) => itemPlan.id(itemId) !== undefined)
     if (level.length === 0) return
-    await loadAccess(this.planning, reading, new Set(items.map(({ classId }) => classId)))
-    await reading.load(level.map(({ node }) => ['EntityById', [nodes.id(node) as bigint]]))
+    await loadAccess(this.planning, reader, new Set(items.map(({ classId }) => classId)))
+    await reader.load(level.map(({ itemId }) => ['EntityById', [itemPlan.id(itemId) as bigint]]))
     while (onExisting === 'update' && level.length > 0) {
       const pairs = level.flatMap((parent) =>
         parent.values.flatMap(([propertyId, value]) => {
           const stored = referencesIn(this.storedOf(parent, links)?.values.get(propertyId))
           return elementsOf(value).flatMap((link, index) => {
             const [child, id] = [
-              isLink(link) && 'node' in link ? byNode.get(link.node) : undefined,
+              isLink(link) && 'itemId' in link ? byNode.get(link.itemId) : undefined,
               stored[index],
             ]
-            return child && id !== undefined && nodes.id(child.node) === undefined ? [{ child, id }] : []
+            return child && id !== undefined && itemPlan.id(child.itemId) === undefined ? [{ child, id }] : []
           })
         }),
       )
-      await reading.load(pairs.map(({ id }) => ['EntityById', [id]]))
+      await reader.load(pairs.map(({ id }) => ['EntityById', [id]]))
       level = pairs
         .filter(
           ({ child, id }) =>
-            this.standsFor(child, reading.peek('EntityById', [id]), links) &&
-            (nodes.setId(child.node, id), true),
+            this.standsFor(child, reader.peek('EntityById', [id]), links) &&
+            (itemPlan.setId(child.itemId, id), true),
         )
         .map(({ child }) => child)
     }
@@ -121,28 +121,28 @@ export class RowPlanner {
       return false
     const isSame = ([propertyId, value]: Item['values'][number]): boolean => {
       const property = this.propertyOf(item, propertyId)
-      return !differs(links.reading.rules, entity, property, links.resolve(item, property, value, true))
+      return !differs(links.reader.rules, entity, property, links.resolve(item, property, value, true))
     }
     return entity.reference_counter.total <= 1 || item.values.every(isSame)
   }
 
   private task(row: Row, links: Links): Task | undefined {
-    const { inventory, nodes, capacity } = this.planning
-    const root = row[0].node
+    const { inventory, itemPlan, capacity } = this.planning
+    const root = row[0].itemId
     const reached = new Set([root])
     const writes: Write[] = []
     for (const item of row) {
       const write =
-        reached.has(item.node) || inventory.invalid.has(root) ? this.write(item, links) : undefined
+        reached.has(item.itemId) || inventory.invalid.has(root) ? this.write(item, links) : undefined
       if (!write) continue
-      for (const node of nestedIn(item)) reached.add(node)
-      if (nodes.fate(item.node) !== Fate.Keep) writes.push(write)
+      for (const itemId of nestedIn(item)) reached.add(itemId)
+      if (itemPlan.action(item.itemId) !== Action.Keep) writes.push(write)
     }
     if (writes.length === 0) return undefined
     const values = writes.flatMap(({ added, changed }) => [...added, ...changed])
     const needs = new Set(
       values.flatMap(([, value]) =>
-        elementsOf(value).flatMap((target) => (isLink(target) && 'node' in target ? [target.node] : [])),
+        elementsOf(value).flatMap((target) => (isLink(target) && 'itemId' in target ? [target.itemId] : [])),
       ),
     )
     const operations = writes.reduce(
@@ -150,7 +150,7 @@ export class RowPlanner {
       0,
     )
     const bytes = writes.reduce((sum, write) => sum + bytesOf(write), operations * OPERATION_BYTES)
-    const creations = writes.filter(({ node }) => nodes.fate(node) === Fate.Create).length
+    const creations = writes.filter(({ itemId }) => itemPlan.action(itemId) === Action.Create).length
     if (operations + creations > capacity.operations) {
       inventory.refuse(root, [], {
         code: 'RowTooLarge',
@@ -165,38 +165,44 @@ export class RowPlanner {
     return { root, writes, needs: [...needs], operations, bytes }
   }
 
-  /** Decides an item's fate. Without a write, what is nested in it is left alone too. */
+  /** Decides an item's action. Without a write, what is nested in it is left alone too. */
   private write(item: Item, links: Links): Write | undefined {
-    const { inventory, nodes, onExisting } = this.planning
-    const { node } = item
-    const [id, entity, before] = [nodes.id(node), this.storedOf(item, links), nodes.fate(node)]
-    const matchedBy = this.matches.matchedBy.get(node)
-    if (before === Fate.Done) return undefined
-    if (before === Fate.Finish && !entity)
-      return inventory.refuse(node, item.path, {
+    const { inventory, itemPlan, onExisting } = this.planning
+    const { itemId } = item
+    const [id, entity, before] = [itemPlan.id(itemId), this.storedOf(item, links), itemPlan.action(itemId)]
+    const matchedBy = this.matches.matchedBy.get(itemId)
+    if (before === Action.Done) return undefined
+    if (before === Action.Finish && !entity)
+      return inventory.refuse(itemId, item.path, {
         code: 'EntityNotFound',
         message: `was begun as entity ${id}, which has since been removed`,
       })
     if (matchedBy !== undefined && onExisting === 'fail') {
-      inventory.refuse(node, [...item.path, matchedBy], {
+      inventory.refuse(itemId, [...item.path, matchedBy], {
         code: 'PropertyValueShouldBeUnique',
         message: `is already in the directory, as entity ${id}; to allow that, skip or update existing rows (--on-existing)`,
       })
     }
-    if (id !== undefined && before !== Fate.Finish && (!entity || onExisting !== 'update'))
-      return void nodes.setFate(node, Fate.Keep)
+    if (id !== undefined && before !== Action.Finish && (!entity || onExisting !== 'update'))
+      return void itemPlan.setAction(itemId, Action.Keep)
 
     const write = planWrite(
       this.planning,
       links,
-      (this.planner ??= new SchemaPlanner(links.reading.rules)),
+      (this.planner ??= new SchemaPlanner(links.reader.rules)),
       item,
       entity,
     )
     const isEmpty = write.schemas.length + write.changed.length === 0
-    nodes.setFate(
-      node,
-      id === undefined ? Fate.Create : before === Fate.Finish ? before : isEmpty ? Fate.Keep : Fate.Update,
+    itemPlan.setAction(
+      itemId,
+      id === undefined
+        ? Action.Create
+        : before === Action.Finish
+          ? before
+          : isEmpty
+            ? Action.Keep
+            : Action.Update,
     )
     return write
   }

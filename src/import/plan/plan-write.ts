@@ -52,11 +52,11 @@ export function planWrite(
   item: Item,
   entity: Entity | undefined,
 ): Write {
-  const { catalog, inventory, nodes, persona } = planning
-  const { rules } = links.reading
+  const { catalog, inventory, itemPlan, persona } = planning
+  const { rules } = links.reader
   const known = present(catalog.withId(item.classId), 'a class of the import')
   const refuse = (name: string | undefined, code: string, message: string): void =>
-    inventory.refuse(item.node, name === undefined ? item.path : [...item.path, name], { code, message })
+    inventory.refuse(item.itemId, name === undefined ? item.path : [...item.path, name], { code, message })
   const supported = entity?.supported_schemas ?? []
   const held = entity && heldProperties(known, supported)
   const [added, changed]: [Given[], Given[]] = [[], []]
@@ -94,13 +94,13 @@ export function planWrite(
         `cannot be emptied: under ${rules.name} rules it would be stored as false`,
       )
   }
-  const id = nodes.id(item.node)
+  const id = itemPlan.id(item.itemId)
   const refusal =
     id !== undefined &&
     steps.length + changed.length > 0 &&
     refusalToChange(
       planning,
-      links.reading,
+      links.reader,
       id,
       changed.map(([property]) => property),
     )
@@ -111,7 +111,7 @@ export function planWrite(
       `would change entity ${id}, but ${meaningOf(refusal.error)}`,
     )
   return {
-    node: item.node,
+    itemId: item.itemId,
     className: known.name,
     schemas: steps.map(({ schemaId }) => schemaId),
     added: checked(added),

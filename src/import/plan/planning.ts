@@ -1,8 +1,7 @@
-import type { Persona } from '../../client/personae.js'
-import type { Reading } from '../../client/reading.js'
+import type { DirectoryReader, Persona } from '../../client/bulk.js'
 import type { Catalog } from '../../model/catalog.js'
 import type { Inventory } from './inventory.js'
-import type { Nodes } from './nodes.js'
+import type { ItemPlan } from './item-plan.js'
 
 export const ON_EXISTING = ['fail', 'skip', 'update'] as const
 export type OnExisting = (typeof ON_EXISTING)[number]
@@ -17,11 +16,11 @@ export interface Capacity {
 export interface Planning {
   readonly catalog: Catalog
   readonly inventory: Inventory
-  readonly nodes: Nodes
+  readonly itemPlan: ItemPlan
   readonly persona: Persona
   readonly address: string
   readonly onExisting: OnExisting
   readonly capacity: Capacity
-  /** A fresh look at the directory. One for each page keeps memory flat, and outlasts a node's pruning. */
-  reading(): Promise<Reading>
+  /** A fresh look at the directory. One for each page keeps memory flat, and outlasts an item's pruning. */
+  reader(): Promise<DirectoryReader>
 }

@@ -2,13 +2,13 @@ import { createHash } from 'node:crypto'
 import { basename, extname } from 'node:path'
 import { isList, isRecord } from '../../errors/guards.js'
 import { show } from '../../errors/wording.js'
+import { fileNameOf } from '../../export/file-name.js'
+import { BadValue, Unreadable } from '../../formats/unreadable.js'
 import type { Catalog, KnownClass } from '../../model/catalog.js'
 import { wrongType, type Fault } from '../../model/scalars.js'
-import { fileNameOf } from '../export/export-content.js'
-import type { Spool } from '../files/spool.js'
-import { Unreadable } from '../problems.js'
-import { BadValue, type RawRow, type ReadContext } from '../raw-row.js'
+import type { RawRow, ReadContext } from '../raw-row.js'
 import { readSource, type Source } from '../sources.js'
+import type { Spool } from '../spool.js'
 import { loosely } from '../table/columns.js'
 import type { Inventory } from './inventory.js'
 import type { Row } from './items.js'
@@ -116,9 +116,10 @@ export async function readInput(
         ? checker.row(known, envelope.values as Record<string, unknown>, envelope.key, envelope.schemas)
         : checker.row(known, data, special('$key'), special('$schemas'))
       const text = JSON.stringify([envelope?.key ?? special('$key'), row], spelled)
-      digest.update(text)
+      // Version 1 of the journal spells this field so.
+      digest.update(text.replaceAll('{"itemId":', '{"node":'))
       spool.add(known.id, row, text.length)
-      summary.isIdentifiable &&= checker.isIdentifiable || inventory.invalid.has(row[0].node)
+      summary.isIdentifiable &&= checker.isIdentifiable || inventory.invalid.has(row[0].itemId)
     }
     const rowsBefore = summary.rows
     try {

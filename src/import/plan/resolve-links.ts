@@ -1,6 +1,6 @@
 import type { UniqueLookup } from '../../batch/facts.js'
 import type { Path } from '../../batch/value-compiler.js'
-import type { Reading } from '../../client/reading.js'
+import type { DirectoryReader } from '../../client/bulk.js'
 import { meaningOf } from '../../codec/pallet/error-names.js'
 import type { EntityController } from '../../codec/pallet/records.js'
 import { isList } from '../../errors/guards.js'
@@ -19,11 +19,11 @@ import {
 } from './items.js'
 import type { Planning } from './planning.js'
 
-/** Turns the links of one page of rows into ids and nodes. */
+/** Turns the links of one page of rows into ids and items. */
 export class Links {
   constructor(
     private readonly planning: Planning,
-    readonly reading: Reading,
+    readonly reader: DirectoryReader,
   ) {}
 
   /** Fetches what these items refer to in the directory. */
@@ -40,28 +40,28 @@ export class Links {
     const lookups = links.flatMap(([known, link]): UniqueLookup[] =>
       'hash' in link && this.nodeOf(known, link) === undefined ? [{ ...link, classId: known.id }] : [],
     )
-    await this.reading.owners.load(lookups)
+    await this.reader.owners.load(lookups)
     const ids = links
       .map(([known, link]) => this.find(known, link))
       .filter((target) => typeof target === 'bigint')
-    await this.reading.load(ids.map((id) => ['EntityById', [id]]))
+    await this.reader.load(ids.map((id) => ['EntityById', [id]]))
   }
 
   /** The input's own entity that a link names. It goes before the directory's. */
   nodeOf({ id: classId }: KnownClass, link: Link): number | undefined {
     const { inventory } = this.planning
-    if ('node' in link) return link.node
+    if ('itemId' in link) return link.itemId
     if ('key' in link) return inventory.keys.get(classId)?.get(link.key)
     return 'hash' in link ? inventory.uniques.get(classId)?.get(link.propertyId)?.get(link.hash) : undefined
   }
 
   find(known: KnownClass, link: Link): Target | undefined {
-    const node = this.nodeOf(known, link)
-    if (node !== undefined) return this.planning.nodes.id(node) ?? { node }
+    const itemId = this.nodeOf(known, link)
+    if (itemId !== undefined) return this.planning.itemPlan.id(itemId) ?? { itemId }
     return 'id' in link
       ? link.id
       : 'hash' in link
-        ? (this.reading.owners.peek({ ...link, classId: known.id }) ?? undefined)
+        ? (this.reader.owners.peek({ ...link, classId: known.id }) ?? undefined)
         : undefined
   }
 
@@ -77,7 +77,7 @@ export class Links {
         'key' in link
           ? `matches nothing: no ${printable(known.name)} row has key ${show(link.key)}`
           : `matches nothing: no ${printable(known.name)} has ${'shown' in link ? link.shown : ''}, in the input or in the directory`
-      return this.planning.inventory.refuse(item.node, pathTo(item, property, index), {
+      return this.planning.inventory.refuse(item.itemId, pathTo(item, property, index), {
         code: 'EntityNotFound',
         message,
       })
@@ -95,11 +95,11 @@ export class Links {
     const known = this.planning.catalog.named(property.references)
     for (const [index, target] of (elementsOf(value) as Target[]).entries()) {
       const refuse = (code: string, message = meaningOf(code)): void =>
-        this.planning.inventory.refuse(item.node, pathTo(item, property, index), {
+        this.planning.inventory.refuse(item.itemId, pathTo(item, property, index), {
           code,
           message: `refers to ${typeof target === 'bigint' ? `entity ${target}` : 'a new entity'}, but ${message}`,
         })
-      const entity = typeof target === 'bigint' ? this.reading.peek('EntityById', [target]) : undefined
+      const entity = typeof target === 'bigint' ? this.reader.peek('EntityById', [target]) : undefined
       if (typeof target === 'bigint' && !entity) refuse('EntityNotFound', 'there is none')
       else if (entity && entity.class_id !== known.id)
         refuse('ReferencedEntityDoesNotMatchItsClass', `that is no ${printable(known.name)}`)

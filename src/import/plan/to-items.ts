@@ -4,10 +4,10 @@ import { fromHex, isHex, toText, type Hex } from '../../codec/bytes.js'
 import { uniqueHash } from '../../codec/pallet/stored-values.js'
 import { isList, isRecord } from '../../errors/guards.js'
 import { printable, show } from '../../errors/wording.js'
+import { BadValue } from '../../formats/unreadable.js'
 import { unknownProperty, type Catalog, type KnownClass } from '../../model/catalog.js'
 import type { PropertyInfo } from '../../model/definitions.js'
 import { isId, lengthFault, scalarFault, toWireScalar, wrongType, type Fault } from '../../model/scalars.js'
-import { BadValue } from '../raw-row.js'
 import type { Inventory } from './inventory.js'
 import { elementsOf, isLink, type Item, type ItemValue, type Link, type Row, type Scalar } from './items.js'
 
@@ -26,7 +26,7 @@ function revive({ type }: Pick<PropertyInfo, 'type'>, value: unknown): unknown {
     : value
 }
 
-/** Checks one row against its class, with no look at the directory's entities, and gives its entities nodes. */
+/** Checks one row against its class, with no look at the directory's entities, and numbers its entities. */
 export class RowChecker {
   /** Whether the row's own entity has a unique value, by which a later import could know it. */
   isIdentifiable = false
@@ -62,8 +62,8 @@ export class RowChecker {
     path: Path,
     schemas?: readonly number[],
   ): number {
-    const node = this.inventory.addNode(known.id, this.line, this.root)
-    const item: Item = { node, classId: known.id, path, schemas, values: [] }
+    const itemId = this.inventory.addNode(known.id, this.line, this.root)
+    const item: Item = { itemId, classId: known.id, path, schemas, values: [] }
     this.items.push(item)
     for (const name of Object.keys(values)) {
       const given = values[name]
@@ -75,32 +75,32 @@ export class RowChecker {
       item.values.push([property.id, value])
       if (!property.unique || value === null || value === undefined) continue
       this.isIdentifiable ||=
-        path.length === 0 && !elementsOf(value).some((element) => isLink(element) && 'node' in element)
+        path.length === 0 && !elementsOf(value).some((element) => isLink(element) && 'itemId' in element)
       // A unique reference can be compared only once its target is known.
       if (property.references === null)
         this.claim(
           this.inventory.uniquesOf(known.id, property.id),
           hashOf(property, value),
-          node,
+          itemId,
           [...path, name],
           'PropertyValueShouldBeUnique',
           value,
         )
     }
     item.values.sort(([a], [b]) => a - b)
-    return node
+    return itemId
   }
 
   private claim<Name>(
     owners: Map<Name, number>,
     name: Name,
-    node: number,
+    itemId: number,
     path: Path,
     code: string,
     value: unknown,
   ): void {
     const first = owners.get(name)
-    if (first === undefined) owners.set(name, node)
+    if (first === undefined) owners.set(name, itemId)
     else
       this.refuse(path, {
         code,
@@ -157,7 +157,7 @@ export class RowChecker {
         code: 'NestedTooDeeply',
         message: `nests more than ${MAX_NESTING} deep; for a cycle, use keys`,
       })
-    return { node: this.entity(known, inner, path) }
+    return { itemId: this.entity(known, inner, path) }
   }
 
   private lookup(known: KnownClass, where: Record<string, unknown>, path: Path): Link | undefined {

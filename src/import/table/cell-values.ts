@@ -1,8 +1,8 @@
 import { show } from '../../errors/wording.js'
+import { unguard } from '../../formats/csv-cell.js'
+import { BadValue } from '../../formats/unreadable.js'
 import type { ScalarType } from '../../model/definitions.js'
 import { wrongType } from '../../model/scalars.js'
-import { BadValue } from '../raw-row.js'
-import { unguard } from './csv-cell.js'
 
 const TRUTHS = new Map([
   ...['true', 'yes', 'y', 't', '1'].map((word) => [word, true] as const),

@@ -1,7 +1,7 @@
 import { unknownProperty, type Catalog, type KnownClass } from '../../model/catalog.js'
 import type { PropertyInfo } from '../../model/definitions.js'
 import type { Fault } from '../../model/scalars.js'
-import { unguard } from './csv-cell.js'
+import { unguard } from '../../formats/csv-cell.js'
 
 export const SPECIAL_COLUMNS = ['$key', '$schemas', '$id'] as const
 

@@ -1,8 +1,8 @@
 import { printable } from '../../errors/wording.js'
+import { csvRecords, type CsvRecord } from '../../formats/csv-records.js'
+import { Unreadable } from '../../formats/unreadable.js'
 import type { Catalog, KnownClass } from '../../model/catalog.js'
-import { Unreadable } from '../problems.js'
 import { columnOf } from './columns.js'
-import { csvRecords, type CsvRecord } from './csv-records.js'
 
 const DELIMITERS = [',', ';', '\t', '|']
 const LINES_SEARCHED = 30

@@ -1,8 +1,9 @@
 import type { Path } from '../../batch/value-compiler.js'
 import { count, formatPath, show } from '../../errors/wording.js'
-import { BadValue, type FormatOptions, type RawRow, type ReadContext } from '../raw-row.js'
+import { csvRecords, quotedCells, type CsvRecord } from '../../formats/csv-records.js'
+import { BadValue } from '../../formats/unreadable.js'
+import type { FormatOptions, RawRow, ReadContext } from '../raw-row.js'
 import { columnOf, loosely, type Column } from './columns.js'
-import { csvRecords, quotedCells, type CsvRecord } from './csv-records.js'
 import { findHeader } from './find-header.js'
 import { RowShape, type Cells } from './row-shape.js'
 

@@ -1,12 +1,12 @@
 import { isList } from '../../errors/guards.js'
 import { printable } from '../../errors/wording.js'
+import { unguard } from '../../formats/csv-cell.js'
+import { parseJson } from '../../formats/parse-json.js'
 import type { Catalog } from '../../model/catalog.js'
-import type { PropertyInfo, ScalarType } from '../../model/definitions.js'
+import { isLookup, type PropertyInfo, type ScalarType } from '../../model/definitions.js'
 import type { Fault } from '../../model/scalars.js'
-import { parseJson } from '../json/parse-json.js'
 import { cellValue } from './cell-values.js'
 import type { Column } from './columns.js'
-import { unguard } from './csv-cell.js'
 
 /** A row's cells. `null` is an empty one, and `''` is empty text. */
 export type Cells = readonly (string | null)[]
@@ -14,9 +14,6 @@ export type Cells = readonly (string | null)[]
 type Reader = (cells: Cells) => unknown
 
 /** A property whose one value finds an entity. */
-export const isLookup = (property: PropertyInfo): boolean =>
-  property.unique && property.references === null && property.maxLength === null
-
 /** Turns a header's columns into a function from cells to the values that JSON would give. */
 export class RowShape {
   constructor(

@@ -2,12 +2,12 @@ import { createHash } from 'node:crypto'
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { basename, dirname, join, resolve } from 'node:path'
 import * as z from 'zod'
-import type { BlockRef } from '../../client/backend.js'
-import type { SignedTransaction } from '../../client/transaction.js'
+import type { BlockRef } from '../../backend/block.js'
+import type { SignedTransaction } from '../../backend/transaction.js'
 import type { Hex } from '../../codec/bytes.js'
 import { openStored } from '../../errors/stored-format.js'
-import { folderStore } from '../../node/storage/folder-store.js'
-import { memoryStore, under, type Store, type Write } from '../../node/storage/store.js'
+import { folderStore } from '../../storage/folder-store.js'
+import { memoryStore, under, type Store, type Write } from '../../storage/store.js'
 import type { Source } from '../sources.js'
 
 const FORMAT = { format: 'content-directory-sdk/import-journal', version: 1 } as const
@@ -22,9 +22,9 @@ export interface Run {
 
 /** What a batch is for. */
 export interface Intent {
-  /** The nodes whose entities it creates, in order. */
+  /** The items whose entities it creates, in order. */
   readonly creates: readonly number[]
-  /** The nodes that have all their values once it succeeds. */
+  /** The items that have all their values once it succeeds. */
   readonly completes: readonly number[]
 }
 

@@ -1,9 +1,10 @@
-import type { Backend, BlockRef, Outcome, SendOptions } from '../../client/backend.js'
-import { effectsOf } from '../../client/receipt.js'
-import { TransactionError } from '../../client/transaction-error.js'
+import type { Backend, Outcome, SendOptions } from '../../backend/backend.js'
+import type { BlockRef } from '../../backend/block.js'
+import { TransactionError } from '../../backend/transaction-error.js'
+import { effectsOf } from '../../client/bulk.js'
 import { ConnectionError, DirectoryError, FormatError } from '../../errors/errors.js'
 import { count } from '../../errors/wording.js'
-import { Fate, type Nodes } from '../plan/nodes.js'
+import { Action, type ItemPlan } from '../plan/item-plan.js'
 import type { InputSummary } from '../plan/read-input.js'
 import type { Entry, Intent, Journal } from './journal.js'
 
@@ -114,7 +115,7 @@ export async function resume(
   journal: Journal,
   backend: Backend,
   input: InputSummary,
-  nodes: Nodes,
+  itemPlan: ItemPlan,
   options: ResumeOptions,
   notes: string[],
 ): Promise<boolean> {
@@ -129,20 +130,21 @@ export async function resume(
   if (!isSame) {
     const wasImported =
       !options.isFresh && !options.isNamed && !options.isUpdate && run?.earlier.includes(input.fingerprint)
-    for (let node = 0; wasImported && node < nodes.size; node++) nodes.setFate(node, Fate.Done)
+    for (let itemId = 0; wasImported && itemId < itemPlan.size; itemId++)
+      itemPlan.setAction(itemId, Action.Done)
     return false
   }
 
   // Updating a finished import compares every row again.
-  const written = run?.isFinished && options.isUpdate ? Fate.None : Fate.Done
+  const written = run?.isFinished && options.isUpdate ? Action.None : Action.Done
   let unsettled = 0
   for await (const [, entry] of journal.entries()) {
     if (!('ids' in entry)) unsettled++
     for (const [index, id] of 'ids' in entry ? entry.ids.entries() : []) {
-      nodes.setId(entry.creates[index] as number, BigInt(id))
-      nodes.setFate(entry.creates[index] as number, Fate.Finish)
+      itemPlan.setId(entry.creates[index] as number, BigInt(id))
+      itemPlan.setAction(entry.creates[index] as number, Action.Finish)
     }
-    for (const node of entry.completes) nodes.setFate(node, written)
+    for (const itemId of entry.completes) itemPlan.setAction(itemId, written)
   }
   if (unsettled > 0)
     notes.push(

@@ -1,6 +1,6 @@
 import * as z from 'zod'
 import type { DevChain } from '../dev-chain.js'
-import type { Header } from '../storage/block-store.js'
+import type { Header } from '../block-store.js'
 import { blockHash, method, subscription, type Feed, type Method } from './method.js'
 
 const headerJson = ({ parentHash, number, stateRoot, extrinsicsRoot }: Header): object => ({

@@ -2,7 +2,7 @@ import { isList } from '../../errors/guards.js'
 import type { NodeLimits } from '../limits.js'
 import { requestSchema } from './methods.js'
 import { RpcError, tooBig } from './rpc-error.js'
-import { toRpcError, type Answer, type RpcSession } from './session.js'
+import { toRpcError, type Answer, type RpcConnection } from './connection.js'
 
 const MAX_BATCH = 100
 
@@ -13,7 +13,7 @@ const failure = (id: RequestId, { code, message, data }: RpcError): string =>
 
 /** Answers one message, which may be a batch, through `send`. It never throws for what the message holds. */
 export async function answerMessage(
-  session: RpcSession,
+  connection: RpcConnection,
   limits: NodeLimits,
   message: string,
   send: (text: string) => void,
@@ -39,7 +39,7 @@ export async function answerMessage(
     let reply: string
     try {
       if (!request) throw new RpcError(-32600, 'Invalid request')
-      const answer = await session.call(request.method, request.params)
+      const answer = await connection.call(request.method, request.params)
       answers.push(answer)
       reply = JSON.stringify({ jsonrpc: '2.0', id, result: answer.result })
       if (reply.length > room) throw tooBig(limits)

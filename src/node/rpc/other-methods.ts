@@ -1,6 +1,6 @@
 import * as z from 'zod'
 import { toAccountId } from '../../codec/address.js'
-import type { Header } from '../storage/block-store.js'
+import type { Header } from '../block-store.js'
 import { blockHash, hex, method, subscription, type Method } from './method.js'
 
 const constant = (value: unknown): Method => method([], () => value)

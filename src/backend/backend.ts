@@ -1,0 +1,99 @@
+import type { Hex } from '../codec/bytes.js'
+import type { DirectoryEvent } from '../codec/pallet/events.js'
+import type { Rules } from '../codec/rules.js'
+import type { CallResult } from '../executor/execute.js'
+import type { RecordRef } from '../executor/state/records.js'
+import type { Source } from '../executor/state/state.js'
+import type { Id } from '../model/definitions.js'
+import type { BlockRef } from './block.js'
+import type { WaitOptions } from './deadline.js'
+import type { Signer } from './signer.js'
+import type { SignedTransaction, UnsignedTransaction } from './transaction.js'
+
+export interface ReadOptions extends WaitOptions {
+  /** The block to read at: a hash, a number, or a receipt's `block`. The best block unless given. */
+  at?: BlockRef | Hex | number | 'best' | 'finalized' | undefined
+}
+
+/** Tables whose ids can be listed: a role's holders, or the entities of the class with this id. */
+export type IdTable = 'Members' | 'Curators' | { readonly classId: bigint }
+
+/** The directory at one block. */
+export interface StateView {
+  readonly block: BlockRef
+  readonly rules: Rules
+  /** Decoded records in the order asked for, `undefined` where absent. */
+  read(refs: readonly RecordRef[]): Promise<unknown[]>
+  /** Pages of ids. A class's come in rising order. */
+  ids(table: IdTable, pageSize: number): AsyncIterable<bigint[]> | Iterable<bigint[]>
+  /** Where every record is in memory, a way to read one without waiting. */
+  readonly source?: Source | undefined
+}
+
+/** A step in a transaction's life. */
+export type TransactionStatus =
+  | { readonly type: 'signed'; readonly hash: Hex; readonly nonce: number }
+  | { readonly type: 'future' | 'ready' | 'broadcast' | 'disconnected'; readonly hash: Hex }
+  | { readonly type: 'inBlock' | 'retracted' | 'finalized'; readonly hash: Hex; readonly block: BlockRef }
+
+export interface SignOptions extends WaitOptions {
+  /** Paid on top of the fee, for priority. */
+  tip?: Id | undefined
+  /** For how many blocks the transaction may be included. 64 unless given; the local backend has no eras. */
+  lifetime?: number | undefined
+}
+
+export interface PrepareOptions extends SignOptions {
+  /** The account's next nonce unless given. */
+  nonce?: number | undefined
+}
+
+export interface SendOptions extends WaitOptions {
+  /** `finalized` unless given. After `inBlock`, a reorganisation can still change the ids. */
+  waitFor?: 'inBlock' | 'finalized' | undefined
+  onStatus?: ((status: TransactionStatus) => void) | undefined
+}
+
+export interface SubmitOptions extends SignOptions, SendOptions {
+  /** Awaited between signing and sending: the place to store the transaction for `client.settle`. */
+  beforeSend?: ((transaction: SignedTransaction) => void | Promise<void>) | undefined
+}
+
+/** What a transaction did in its block. */
+export interface Outcome extends CallResult {
+  readonly hash: Hex
+  readonly block: BlockRef
+}
+
+export interface BlockEvents {
+  readonly block: BlockRef
+  readonly events: readonly DirectoryEvent[]
+}
+
+export interface SubscribeOptions extends WaitOptions {
+  /** The number of the first block to report. The next one unless given. */
+  from?: number | undefined
+  /** Told why the subscription ended, or what the listener threw. Such errors are uncaught unless given. */
+  onError?: ((error: unknown) => void) | undefined
+}
+
+/**
+ * Where a directory lives: `localBackend()` or `await connect(url)`. Programs hand it to `createClient`
+ * and call `close`; the other methods are the client's. A call is its index and arguments, as bytes.
+ */
+export interface Backend {
+  readonly genesisHash: Hex
+  /** The largest call that fits a block. */
+  readonly maxCallBytes: number
+  view(options?: ReadOptions): Promise<StateView>
+  estimateFee(call: Uint8Array, address: string, options?: SignOptions): Promise<bigint>
+  prepare(call: Uint8Array, address: string, options?: PrepareOptions): Promise<UnsignedTransaction>
+  /** Picks the nonce, signs and sends. */
+  submit(call: Uint8Array, signer: Signer, options?: SubmitOptions): Promise<Outcome>
+  send(transaction: SignedTransaction, options?: SendOptions): Promise<Outcome>
+  /** Finds a transaction that may have been sent, and sends it only if it can still be included. */
+  settle(transaction: SignedTransaction, options?: SendOptions): Promise<Outcome>
+  /** Reports each final block once, in order. Resolves to the function that unsubscribes. */
+  subscribe(listener: (events: BlockEvents) => void, options?: SubscribeOptions): Promise<() => void>
+  close(): Promise<void>
+}

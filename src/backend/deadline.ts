@@ -1,0 +1,58 @@
+import { ConnectionError, invalid } from '../errors/errors.js'
+import { show } from '../errors/wording.js'
+
+export interface WaitOptions {
+  /** Milliseconds. It bounds each request of a read (30 s unless given), and a submit from signing to its receipt (120 s). */
+  timeout?: number | undefined
+  signal?: AbortSignal | undefined
+}
+
+export const READ_TIMEOUT = 30_000
+export const SUBMIT_TIMEOUT = 120_000
+// A longer delay would make a timer fire at once.
+const LONGEST_TIMER = 2 ** 31 - 1
+
+/** Rejects with a `Timeout` or `Aborted` error when the wait is over, else gives the promise's result. */
+export type Race = <T>(promise: Promise<T>) => Promise<T>
+
+export function throwIfAborted({ signal }: WaitOptions, what: string): void {
+  if (signal?.aborted) throw new ConnectionError('Aborted', `${what} was cancelled`, { cause: signal.reason })
+}
+
+/** Gives `work` one deadline for all that it awaits through `race`. */
+export async function withDeadline<T>(
+  what: string,
+  options: WaitOptions,
+  fallback: number,
+  work: (race: Race) => Promise<T>,
+): Promise<T> {
+  const { timeout = fallback, signal } = options
+  if (!(timeout > 0))
+    throw invalid('InvalidValue', 'timeout', `expected milliseconds above 0, got ${show(timeout)}`)
+  throwIfAborted(options, what)
+  const waiting = new Set<(error: unknown) => void>()
+  let ended: ConnectionError | undefined
+  const end = (code: string, summary: string): void => {
+    ended ??= new ConnectionError(code, summary, { cause: signal?.reason })
+    for (const reject of waiting) reject(ended)
+  }
+  const onAbort = (): void => end('Aborted', `${what} was cancelled`)
+  const timer = setTimeout(
+    () => end('Timeout', `${what} took more than ${timeout} ms`),
+    Math.min(timeout, LONGEST_TIMER),
+  )
+  signal?.addEventListener('abort', onAbort)
+  try {
+    return await work(
+      (promise) =>
+        new Promise((resolve, reject) => {
+          if (ended) reject(ended)
+          waiting.add(reject)
+          void promise.then(resolve, reject).finally(() => waiting.delete(reject))
+        }),
+    )
+  } finally {
+    clearTimeout(timer)
+    signal?.removeEventListener('abort', onAbort)
+  }
+}

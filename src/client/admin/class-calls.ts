@@ -1,0 +1,112 @@
+import type { SubmitOptions } from '../../backend/backend.js'
+import { FIXED_LIMITS } from '../../codec/rules.js'
+import { invalid, ValidationError } from '../../errors/errors.js'
+import { printable, show } from '../../errors/wording.js'
+import { propertyProblems } from '../../model/check-model.js'
+import { toPropertyRecord } from '../../model/class-records.js'
+import { UNBOUNDED_CLASS, type ClassOptions, type PropertyDefinition } from '../../model/definitions.js'
+import { checkKeys, CLASS_OPTION_KEYS, PERMISSION_KEYS } from '../../model/model.js'
+import { toId } from '../../model/scalars.js'
+import type { ClientContext } from '../context.js'
+import type { DirectoryReader } from '../read/directory-reader.js'
+import { eventOf, type Receipt } from '../write/receipt.js'
+import { afterwards, write } from '../write/write.js'
+
+export async function createClass(
+  context: ClientContext,
+  name: string,
+  settings: ClassOptions,
+  options?: SubmitOptions,
+): Promise<Receipt & { classId: bigint }> {
+  const place = `createClass ${printable(String(name))}`
+  const { permissions = {} } = settings
+  checkKeys(place, settings, CLASS_OPTION_KEYS)
+  checkKeys(place, permissions, PERMISSION_KEYS)
+  const maintainers = (permissions.maintainers ?? []).map((id) => toId(id, 'group id'))
+  let addedLater: bigint[] = []
+  const receipt = await write(context, place, options, async (reader) => {
+    const { rules } = reader
+    if (!rules.uniqueClassNames && (await reader.catalog()).find(name))
+      throw invalid('ClassNameNotUnique', place, `a class named ${show(name)} exists`)
+    // Named at creation, they would go uncounted, and their groups could be removed from under the class.
+    if (!rules.countsInitialMaintainers) await checkGroups(reader, (addedLater = maintainers), place)
+    const bound = toId(settings.maxEntities ?? rules.entitiesPerClass ?? UNBOUNDED_CLASS, 'maxEntities')
+    const grantLimit = (await reader.limits()).entities_per_controller
+    const value = {
+      name,
+      description: settings.description ?? name,
+      class_permissions: {
+        any_member: permissions.anyMember ?? false,
+        entity_creation_blocked: permissions.creationBlocked ?? false,
+        all_entity_property_values_locked: permissions.valuesLocked ?? false,
+        maintainers: rules.countsInitialMaintainers ? maintainers : [],
+      },
+      maximum_entities_count: bound,
+      default_entity_creation_voucher_upper_bound: toId(
+        settings.defaultBudget ?? (bound < grantLimit ? bound : grantLimit),
+        'defaultBudget',
+      ),
+    }
+    return { call: { type: 'create_class', value } }
+  })
+  const { classId } = eventOf(receipt, 'ClassCreated')
+  for (const groupId of addedLater) {
+    await afterwards(`the class was created, and group ${groupId} does not maintain it yet`, () =>
+      write(context, place, options, () => ({
+        call: { type: 'add_maintainer_to_class', value: { class_id: classId, curator_group_id: groupId } },
+      })),
+    )
+  }
+  return { ...receipt, classId }
+}
+
+async function checkGroups(
+  reader: DirectoryReader,
+  groupIds: readonly bigint[],
+  place: string,
+): Promise<void> {
+  if (groupIds.length > FIXED_LIMITS.maintainersPerClass)
+    throw invalid(
+      'ClassMaintainersLimitReached',
+      place,
+      `a class may have at most ${FIXED_LIMITS.maintainersPerClass} maintainers`,
+    )
+  if (new Set(groupIds).size < groupIds.length)
+    throw invalid('MaintainerAlreadyExists', place, 'a maintainer is named twice')
+  for (const id of groupIds) {
+    if (!(await reader.get('CuratorGroupById', [id])))
+      throw invalid('CuratorGroupDoesNotExist', place, `there is no group ${id}`)
+  }
+}
+
+export async function addSchema(
+  context: ClientContext,
+  className: string,
+  existing: readonly string[],
+  added: readonly PropertyDefinition[],
+  options?: SubmitOptions,
+): Promise<Receipt & { schemaId: number }> {
+  const place = `addSchema ${printable(String(className))}`
+  const receipt = await write(context, place, options, async (reader) => {
+    const catalog = await reader.catalog([className, ...added.flatMap(({ references }) => references ?? [])])
+    const known = catalog.named(className)
+    const classNames = catalog.all().map(({ name }) => name)
+    const problems = added.flatMap((property) =>
+      [...propertyProblems(property, classNames)].map((message) => ({
+        code: 'InvalidModel',
+        place: printable(`${className}.${property.name}`),
+        message,
+      })),
+    )
+    if (problems.length > 0) throw new ValidationError(problems)
+    const value = {
+      class_id: known.id,
+      existing_properties: await reader.checked(className, place, (compiler) =>
+        existing.flatMap((name) => compiler.property(known, name, [])?.id ?? []),
+      ),
+      new_properties: added.map((property) => toPropertyRecord(property, (name) => catalog.named(name).id)),
+    }
+    return { call: { type: 'add_class_schema', value } }
+  })
+  return { ...receipt, schemaId: eventOf(receipt, 'ClassSchemaAdded').schemaId }
+}

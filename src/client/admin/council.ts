@@ -1,0 +1,51 @@
+import type { SubmitOptions } from '../../backend/backend.js'
+import type { GeneralLimits } from '../../codec/pallet/records.js'
+import { HARD_BOUNDS } from '../../codec/rules.js'
+import { invalid, UnsupportedError } from '../../errors/errors.js'
+import type { Id } from '../../model/definitions.js'
+import { checkKeys } from '../../model/model.js'
+import { toId } from '../../model/scalars.js'
+import type { ClientContext } from '../context.js'
+import { LIMIT_FIELDS, type Limits } from '../read/permissions.js'
+import type { Receipt } from '../write/receipt.js'
+import { write } from '../write/write.js'
+
+/**
+ * The calls that only the council's account may sign.
+ *
+ * @example await client.council.setLimits({ operationsPerBatch: 2000 })
+ */
+export class CouncilCalls {
+  constructor(private readonly context: ClientContext) {}
+
+  /** Changes the limits given, and leaves the others. Lowering one blocks growth and removes nothing. */
+  setLimits(
+    changes: { readonly [Name in keyof Limits]?: Id | undefined },
+    options?: SubmitOptions,
+  ): Promise<Receipt> {
+    const place = 'setLimits'
+    return write(this.context, place, options, async (reader) => {
+      const { rules } = reader
+      if (!rules.councilSetsLimits)
+        throw new UnsupportedError(
+          'UnsupportedCouncilLimits',
+          `the limits are constants under ${rules.name} rules`,
+          { place },
+        )
+      checkKeys(place, changes, Object.keys(LIMIT_FIELDS))
+      const limits: Record<keyof GeneralLimits, Id> = { ...(await reader.limits()) }
+      for (const name of Object.keys(LIMIT_FIELDS) as (keyof Limits)[]) {
+        const field = LIMIT_FIELDS[name]
+        const value = toId(changes[name] ?? limits[field], name)
+        if (value > HARD_BOUNDS[field])
+          throw invalid(
+            'LimitExceedsHardBound',
+            place,
+            `${name} is ${value}, the hard bound is ${HARD_BOUNDS[field]}`,
+          )
+        limits[field] = Number(value)
+      }
+      return { call: { type: 'update_general_limits', value: { limits: limits as GeneralLimits } } }
+    })
+  }
+}

@@ -1,0 +1,141 @@
+import { ascending } from '../../codec/scale/index.js'
+import { ValidationError, type Problem } from '../../errors/errors.js'
+import { printable } from '../../errors/wording.js'
+import type { Catalog, KnownClass } from '../../model/catalog.js'
+import {
+  describeProperty,
+  sameNames,
+  type ClassDefinition,
+  type ClassOptions,
+  type PermissionsInput,
+  type PropertyDefinition,
+} from '../../model/definitions.js'
+
+/** One transaction of a deployment. `summary` says it in words. */
+export type DeployStep = { readonly className: string; readonly summary: string } & (
+  | { readonly action: 'createClass'; readonly settings: ClassOptions }
+  | {
+      readonly action: 'addSchema'
+      readonly existing: readonly string[]
+      readonly added: readonly PropertyDefinition[]
+    }
+  | { readonly action: 'setClassPermissions'; readonly permissions: PermissionsInput }
+)
+
+export interface DeployPlan {
+  /** Empty when the directory already has the model. */
+  readonly steps: readonly DeployStep[]
+  /** Differences that do no harm and cannot be changed. */
+  readonly notes: readonly string[]
+}
+
+function* conflicts(definition: ClassDefinition, known: KnownClass): Generator<Problem> {
+  const conflict = (place: string, message: string): Problem => ({
+    code: 'IncompatibleModel',
+    place: printable(place),
+    message: printable(message),
+  })
+  for (const property of definition.properties) {
+    const stored = known.propertyNamed.get(property.name)
+    if (!stored || describeProperty(stored) === describeProperty(property)) continue
+    const way = `keep it as it is, and add a new property (such as ${property.name}V2) in a new schema`
+    yield conflict(
+      `${known.name}.${property.name}`,
+      `is ${describeProperty(stored)} in the directory and ${describeProperty(property)} in the model; a property can never change, so ${way}`,
+    )
+  }
+  for (const [limit, way] of [
+    ['maxEntities', 'make a new class'],
+    ['defaultBudget', "set a controller's budget with lead.setBudget"],
+  ] as const) {
+    const wanted = definition[limit]
+    if (wanted === undefined || BigInt(wanted) === known[limit]) continue
+    yield conflict(
+      `class ${known.name}`,
+      `${limit} is ${known[limit]} in the directory and ${wanted} in the model; it can never change, so restore it, and ${way}`,
+    )
+  }
+}
+
+function* remarks(definition: ClassDefinition, known: KnownClass): Generator<string> {
+  const kept = 'keeps the description that it was created with'
+  if ((definition.description ?? known.description) !== known.description) yield `class ${known.name} ${kept}`
+  for (const { name, description } of definition.properties) {
+    const stored = known.propertyNamed.get(name)
+    if (stored && (description ?? stored.description) !== stored.description)
+      yield `${known.name}.${name} ${kept}`
+  }
+  let nextId = known.schemas.length
+  for (const [index, names] of definition.schemas.entries()) {
+    const stored = known.schemas.find(({ properties }) => sameNames(properties, names))
+    const id = stored?.id ?? nextId++
+    if (id !== index) yield `schema ${index} of the model's ${known.name} has id ${id} in the directory`
+    if (stored?.active === false) yield `schema ${id} of ${known.name} is not active`
+  }
+}
+
+function* missingSchemas(
+  { name: className, properties, schemas }: ClassDefinition,
+  known: KnownClass | undefined,
+): Generator<DeployStep> {
+  const present = new Set(known?.propertyNamed.keys())
+  for (const names of schemas) {
+    if (known?.schemas.some((schema) => sameNames(schema.properties, names))) continue
+    const existing = names.filter((name) => present.has(name))
+    const added = names.flatMap((name) =>
+      properties.filter((property) => property.name === name && !present.has(name)),
+    )
+    for (const name of names) present.add(name)
+    yield {
+      action: 'addSchema',
+      className,
+      existing,
+      added,
+      summary: printable(`add schema to ${className}: ${names.join(', ')}`),
+    }
+  }
+}
+
+/** Only permissions that the model states are its to manage. */
+function* changedPermissions(
+  { name: className, permissions = {} }: ClassDefinition,
+  known: KnownClass,
+): Generator<DeployStep> {
+  const stated = { ...permissions, maintainers: permissions.maintainers?.toSorted(ascending) }
+  const changed = Object.entries(stated).filter(
+    ([key, value]) =>
+      value !== undefined && String(value) !== String(known.permissions[key as keyof PermissionsInput]),
+  )
+  if (changed.length === 0) return
+  const summary = printable(
+    `set permissions of ${className}: ${changed.map(([key, value]) => `${key} ${String(value) || 'none'}`).join(', ')}`,
+  )
+  yield { action: 'setClassPermissions', className, permissions: Object.fromEntries(changed), summary }
+}
+
+/** Classes come first, so that their schemas can refer to each other. */
+export function planDeployment(classes: readonly ClassDefinition[], catalog: Catalog): DeployPlan {
+  const pairs = classes.map((definition) => [definition, catalog.find(definition.name)] as const)
+  const ofExisting = <T>(visit: (definition: ClassDefinition, known: KnownClass) => Iterable<T>): T[] =>
+    pairs.flatMap(([definition, known]) => (known ? [...visit(definition, known)] : []))
+  const problems = ofExisting(conflicts)
+  if (problems.length > 0) throw new ValidationError(problems)
+  const created = pairs.flatMap(
+    ([{ name, description, permissions, maxEntities, defaultBudget }, known]): DeployStep[] =>
+      known
+        ? []
+        : [
+            {
+              action: 'createClass',
+              className: name,
+              settings: { description, permissions, maxEntities, defaultBudget },
+              summary: printable(`create class ${name}`),
+            },
+          ],
+  )
+  const schemas = pairs.flatMap(([definition, known]) => [...missingSchemas(definition, known)])
+  return {
+    steps: [...created, ...schemas, ...ofExisting(changedPermissions)],
+    notes: ofExisting(remarks).map(printable),
+  }
+}

@@ -1,0 +1,236 @@
+import type { SubmitOptions } from '../../backend/backend.js'
+import type { Call } from '../../codec/pallet/calls.js'
+import type { InputPropertyValue } from '../../codec/pallet/values.js'
+import { UnsupportedError } from '../../errors/errors.js'
+import { printable } from '../../errors/wording.js'
+import type { ClassOptions, Id, PermissionsInput } from '../../model/definitions.js'
+import type { FieldType } from '../../model/field.js'
+import type { Changes, ClassName, Existing } from '../../model/infer.js'
+import { checkKeys, PERMISSION_KEYS, toProperties, type Model } from '../../model/model.js'
+import { toId } from '../../model/scalars.js'
+import type { ClientContext } from '../context.js'
+import { toController, type Controller, type Persona } from '../personae.js'
+import { eventOf, type Receipt } from '../write/receipt.js'
+import { afterwards, write } from '../write/write.js'
+import { addSchema, createClass } from './class-calls.js'
+
+export interface NewSchema {
+  /** Names of properties that the class has. */
+  existing?: readonly string[] | undefined
+  /** Properties to add to the class. */
+  properties?: Readonly<Record<string, FieldType>> | undefined
+}
+
+const group = (id: Id): { curator_group_id: bigint } => ({ curator_group_id: toId(id, 'group id') })
+
+/**
+ * The calls that only the lead may sign. Each is dry-run first.
+ *
+ * @example
+ * const { groupId } = await client.lead.createGroup({ name: 'Editors' })
+ * await client.lead.addMaintainer('Video', groupId)
+ */
+export class LeadCalls<M extends Model = Model> {
+  constructor(private readonly context: ClientContext) {}
+
+  /** A class with no schema yet. `client.deploy()` does this for a whole model. */
+  createClass(
+    name: string,
+    settings: ClassOptions = {},
+    options?: SubmitOptions,
+  ): Promise<Receipt & { classId: bigint }> {
+    return createClass(this.context, name, settings, options)
+  }
+
+  async addSchema(
+    className: string,
+    schema: NewSchema,
+    options?: SubmitOptions,
+  ): Promise<Receipt & { schemaId: number }> {
+    checkKeys('addSchema', schema, ['existing', 'properties'])
+    return addSchema(
+      this.context,
+      className,
+      schema.existing ?? [],
+      toProperties(className, schema.properties ?? {}),
+      options,
+    )
+  }
+
+  /** An inactive schema can be added to no more entities. Those that have it keep it. */
+  setSchemaActive(
+    className: string,
+    schemaId: number,
+    active: boolean,
+    options?: SubmitOptions,
+  ): Promise<Receipt> {
+    return this.onClass('setSchemaActive', className, options, (class_id) => ({
+      type: 'update_class_schema_status',
+      value: { class_id, schema_id: schemaId, schema_status: active },
+    }))
+  }
+
+  /** Changes the permissions given, and leaves the others. */
+  setClassPermissions(
+    className: string,
+    permissions: PermissionsInput,
+    options?: SubmitOptions,
+  ): Promise<Receipt> {
+    return this.onClass('setClassPermissions', className, options, (class_id) => {
+      checkKeys('setClassPermissions', permissions, PERMISSION_KEYS)
+      const value = {
+        class_id,
+        updated_any_member: permissions.anyMember ?? null,
+        updated_entity_creation_blocked: permissions.creationBlocked ?? null,
+        updated_all_entity_property_values_locked: permissions.valuesLocked ?? null,
+        updated_maintainers: permissions.maintainers?.map((id) => toId(id, 'group id')) ?? null,
+      }
+      return { type: 'update_class_permissions', value }
+    })
+  }
+
+  addMaintainer(className: string, groupId: Id, options?: SubmitOptions): Promise<Receipt> {
+    return this.onClass('addMaintainer', className, options, (class_id) => ({
+      type: 'add_maintainer_to_class',
+      value: { class_id, ...group(groupId) },
+    }))
+  }
+
+  removeMaintainer(className: string, groupId: Id, options?: SubmitOptions): Promise<Receipt> {
+    return this.onClass('removeMaintainer', className, options, (class_id) => ({
+      type: 'remove_maintainer_from_class',
+      value: { class_id, ...group(groupId) },
+    }))
+  }
+
+  /** How many entities of the class a controller may have created, in all. */
+  setBudget(
+    className: string,
+    controller: Persona | Controller,
+    limit: Id,
+    options?: SubmitOptions,
+  ): Promise<Receipt> {
+    return this.onClass('setBudget', className, options, (class_id) => ({
+      type: 'update_entity_creation_voucher',
+      value: {
+        class_id,
+        controller: toController(controller),
+        maximum_entities_count: toId(limit, 'budget'),
+      },
+    }))
+  }
+
+  /** An enabled group with no curators. Only `standard` rules have names. */
+  async createGroup(
+    label?: { name: string; description?: string | undefined },
+    options?: SubmitOptions,
+  ): Promise<Receipt & { groupId: bigint }> {
+    let startsEnabled = true
+    const receipt = await write(this.context, 'createGroup', options, ({ rules }) => {
+      startsEnabled = rules.namedGroups
+      if (!label) return { call: { type: 'add_curator_group', value: {} } }
+      if (!rules.namedGroups)
+        throw new UnsupportedError(
+          'UnsupportedGroupName',
+          `groups have no names under ${rules.name} rules; create it without one`,
+          { place: 'createGroup' },
+        )
+      return {
+        call: {
+          type: 'add_named_curator_group',
+          value: { name: label.name, description: label.description ?? label.name },
+        },
+      }
+    })
+    const { groupId } = eventOf(receipt, 'CuratorGroupAdded')
+    if (!startsEnabled)
+      await afterwards(`group ${groupId} was created, and is still disabled`, () =>
+        this.setGroupActive(groupId, true, options),
+      )
+    return { ...receipt, groupId }
+  }
+
+  removeGroup(groupId: Id, options?: SubmitOptions): Promise<Receipt> {
+    return this.call('removeGroup', options, () => ({ type: 'remove_curator_group', value: group(groupId) }))
+  }
+
+  setGroupActive(groupId: Id, active: boolean, options?: SubmitOptions): Promise<Receipt> {
+    return this.call('setGroupActive', options, () => ({
+      type: 'set_curator_group_status',
+      value: { ...group(groupId), is_active: active },
+    }))
+  }
+
+  addCurator(groupId: Id, curatorId: Id, options?: SubmitOptions): Promise<Receipt> {
+    return this.call('addCurator', options, () => ({
+      type: 'add_curator_to_group',
+      value: { ...group(groupId), curator_id: toId(curatorId, 'curator id') },
+    }))
+  }
+
+  removeCurator(groupId: Id, curatorId: Id, options?: SubmitOptions): Promise<Receipt> {
+    return this.call('removeCurator', options, () => ({
+      type: 'remove_curator_from_group',
+      value: { ...group(groupId), curator_id: toId(curatorId, 'curator id') },
+    }))
+  }
+
+  /** A frozen entity cannot be changed. One that is not referenceable takes no new references. */
+  setEntityPermissions(
+    id: Id,
+    permissions: { frozen?: boolean | undefined; referenceable?: boolean | undefined },
+    options?: SubmitOptions,
+  ): Promise<Receipt> {
+    return this.call('setEntityPermissions', options, () => {
+      checkKeys('setEntityPermissions', permissions, ['frozen', 'referenceable'])
+      const value = {
+        entity_id: toId(id, 'entity id'),
+        updated_frozen: permissions.frozen ?? null,
+        updated_referenceable: permissions.referenceable ?? null,
+      }
+      return { type: 'update_entity_permissions', value }
+    })
+  }
+
+  /** Gives an entity another controller. Its same-controller references take `references`, or become null. */
+  transferEntity<C extends ClassName<M>>(
+    className: C,
+    target: Id | Existing<M, NoInfer<C>>,
+    controller: Persona | Controller,
+    references?: Changes<M, NoInfer<C>>,
+    options?: SubmitOptions,
+  ): Promise<Receipt> {
+    const place = `transferEntity ${printable(className)}`
+    return write(this.context, place, options, async (reader) => {
+      const { id, known } = await reader.target(className, target, place)
+      const given = Object.entries(references ?? {}).filter(([, value]) => value !== undefined)
+      const values = await reader.checked(className, place, (compiler) =>
+        given.flatMap(([name, value]): [number, InputPropertyValue][] => {
+          const property = compiler.property(known, name, [])
+          return property ? [[property.id, compiler.value(property, value, []) as InputPropertyValue]] : []
+        }),
+      )
+      const value = {
+        entity_id: id,
+        new_controller: toController(controller),
+        new_property_value_references_with_same_owner_flag_set: new Map(values),
+      }
+      return { known, call: { type: 'transfer_entity_ownership', value } }
+    })
+  }
+
+  private call(place: string, options: SubmitOptions | undefined, call: () => Call): Promise<Receipt> {
+    return write(this.context, place, options, () => ({ call: call() }))
+  }
+
+  private onClass(
+    action: string,
+    className: string,
+    options: SubmitOptions | undefined,
+    call: (classId: bigint) => Call,
+  ): Promise<Receipt> {
+    return write(this.context, `${action} ${printable(String(className))}`, options, async (reader) => ({
+      call: call((await reader.classNamed(className)).id),
+    }))
+  }
+}

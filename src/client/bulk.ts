@@ -1,0 +1,23 @@
+import { invalid } from '../errors/errors.js'
+import type { ClientContext } from './context.js'
+
+// All that the importer and the exporter may use of the client. A lint rule holds them to it.
+export { describeHolder, toController, type Persona } from './personae.js'
+export type { DirectoryReader } from './read/directory-reader.js'
+export { entityPages } from './read/entity-pages.js'
+export { plainValue, type StoredScalar } from './read/entity-values.js'
+export { readBudget } from './read/permissions.js'
+export { readAll } from './read/record-cache.js'
+export { batchRefusal, buildSteps, type Build } from './write/built-batch.js'
+export { dryRunCall } from './write/dry-run.js'
+export { effectsOf } from './write/receipt.js'
+
+/** A client for work in bulk: stored records in place of entities, and calls in place of batches. */
+export type BulkAccess = Pick<ClientContext, 'backend' | 'persona' | 'reader' | 'settings' | 'signer'>
+
+export const BULK = Symbol.for('content-directory-sdk/bulk')
+
+export function bulkAccessOf(client: { readonly [BULK]: BulkAccess }): BulkAccess {
+  if (client?.[BULK]) return client[BULK]
+  throw invalid('InvalidValue', 'client', 'expected what createClient returns')
+}

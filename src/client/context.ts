@@ -1,0 +1,75 @@
+import type { Backend, ReadOptions, SubmitOptions } from '../backend/backend.js'
+import { KeyedMutex } from '../backend/keyed-mutex.js'
+import type { Signer } from '../backend/signer.js'
+import { invalid } from '../errors/errors.js'
+import type { Model } from '../model/model.js'
+import { checkedPersona, type Persona } from './personae.js'
+import { ClassCache } from './read/class-cache.js'
+import { DirectoryReader } from './read/directory-reader.js'
+import type { OwnerHints } from './read/unique-owners.js'
+
+export interface ClientOptions<M extends Model = Model> extends Pick<
+  SubmitOptions,
+  'timeout' | 'waitFor' | 'tip' | 'lifetime'
+> {
+  backend: Backend
+  /** Gives the compiler the classes. Without it they are checked at run time only. */
+  model?: M | undefined
+  /** Needed to write. */
+  signer?: Signer | undefined
+  /** Needed to write entities. */
+  persona?: Persona | undefined
+}
+
+/** What the parts of one client share. */
+export class ClientContext {
+  readonly backend: Backend
+  /** Held from reading a vector's nonce until the write is done. */
+  readonly vectors = new KeyedMutex<string>()
+  private readonly classes: ClassCache
+  private readonly hints: OwnerHints = new Map()
+
+  constructor(readonly options: ClientOptions) {
+    if (typeof options?.backend?.view !== 'function')
+      throw invalid('InvalidValue', 'backend', 'expected localBackend() or await connect(url)')
+    if (options.signer && typeof options.signer.address !== 'string') {
+      throw invalid(
+        'InvalidValue',
+        'signer',
+        "expected a keyring pair, extensionSigner(…) or await devSigner('//Alice')",
+      )
+    }
+    this.backend = options.backend
+    this.classes = new ClassCache(options.model)
+  }
+
+  /** A call's options over the client's. */
+  settings<T extends object>(given: T | undefined): T & SubmitOptions {
+    const { timeout, waitFor, tip, lifetime } = this.options
+    const stated = Object.entries(given ?? {}).filter(([, value]) => value !== undefined)
+    return { timeout, waitFor, tip, lifetime, ...Object.fromEntries(stated) } as T & SubmitOptions
+  }
+
+  async reader(options?: ReadOptions): Promise<DirectoryReader> {
+    return new DirectoryReader(await this.backend.view(this.settings(options)), this.classes, this.hints)
+  }
+
+  signer(): Signer {
+    if (this.options.signer) return this.options.signer
+    throw invalid(
+      'SignerRequired',
+      'client',
+      'writing needs a signer: pass one to createClient, or use client.with({ signer })',
+    )
+  }
+
+  persona(given?: Persona): Persona {
+    const persona = given ?? this.options.persona
+    if (persona) return checkedPersona(persona)
+    throw invalid(
+      'PersonaRequired',
+      'client',
+      'pass persona: lead(), member(id) or curator(groupId, curatorId); client.personae() lists those of the signer',
+    )
+  }
+}

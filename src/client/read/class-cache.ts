@@ -1,0 +1,84 @@
+import { lossyString } from '../../codec/bytes.js'
+import type { Class } from '../../codec/pallet/records.js'
+import { elementType } from '../../codec/pallet/stored-values.js'
+import { Catalog } from '../../model/catalog.js'
+import { distinctName } from '../../model/class-records.js'
+import type { Model } from '../../model/model.js'
+import { idRange, type RecordCache } from './record-cache.js'
+
+interface ClassIndex {
+  readonly names: ReadonlyMap<bigint, string>
+  readonly ids: ReadonlyMap<string, bigint>
+  readonly classes: ReadonlyMap<bigint, Class>
+}
+
+function referredTo(record: Class | undefined): bigint[] {
+  return (record?.properties ?? [])
+    .map(elementType)
+    .flatMap((type) => (type.type === 'Reference' ? [type.value[0]] : []))
+}
+
+function closure(roots: Iterable<bigint>, classOf: (id: bigint) => Class | undefined): bigint[] {
+  const ids = new Set(roots)
+  for (const id of ids) for (const other of referredTo(classOf(id))) ids.add(other)
+  return [...ids]
+}
+
+/**
+ * Remembers which id each class name had, so that a call fetches only the classes that it touches.
+ * What is remembered is only a guess: it is checked against the block being read.
+ */
+export class ClassCache {
+  private last: ClassIndex | undefined
+
+  constructor(private readonly model: Model | undefined) {}
+
+  /** The classes with these names or ids, and all that they refer to. Without `wanted`, every class. */
+  async catalog(cache: RecordCache, wanted?: Iterable<string | bigint>): Promise<Catalog> {
+    const guess = this.last
+    const roots =
+      guess && wanted && [...wanted].map((key) => (typeof key === 'bigint' ? key : guess.ids.get(key)))
+    if (guess && roots?.every((id) => id !== undefined)) {
+      const classes = await this.confirm(cache, guess, roots)
+      if (classes) return new Catalog(classes, guess.names, guess.ids, this.model)
+    }
+    const { classes, names, ids } = (this.last = await readAllClasses(cache))
+    return new Catalog(classes, names, ids, this.model)
+  }
+
+  private async confirm(
+    cache: RecordCache,
+    guess: ClassIndex,
+    roots: bigint[],
+  ): Promise<Map<bigint, Class> | undefined> {
+    const ids = closure(roots, (id) => guess.classes.get(id))
+    await cache.load(ids.map((id) => ['ClassById', [id]]))
+    const classes = new Map<bigint, Class>()
+    for (const id of ids) {
+      const [record, before] = [cache.peek('ClassById', [id]), guess.classes.get(id)]
+      if (!record || !before || lossyString(record.name) !== lossyString(before.name)) return undefined
+      if (!referredTo(record).every((other) => ids.includes(other))) return undefined
+      classes.set(id, record)
+    }
+    return classes
+  }
+}
+
+async function readAllClasses(cache: RecordCache): Promise<ClassIndex> {
+  const all = idRange(cache.rules.firstId, await cache.nextId('NextClassId'))
+  await cache.load(all.map((id) => ['ClassById', [id]]))
+  const found = {
+    names: new Map<bigint, string>(),
+    ids: new Map<string, bigint>(),
+    classes: new Map<bigint, Class>(),
+  }
+  for (const id of all) {
+    const record = cache.peek('ClassById', [id])
+    if (!record) continue
+    const name = distinctName(lossyString(record.name), id, found.ids)
+    found.names.set(id, name)
+    found.ids.set(name, id)
+    found.classes.set(id, record)
+  }
+  return found
+}

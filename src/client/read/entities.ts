@@ -1,0 +1,115 @@
+import type { ReadOptions } from '../../backend/backend.js'
+import { referencesIn } from '../../codec/pallet/stored-values.js'
+import type { Entity as EntityRecord } from '../../codec/pallet/values.js'
+import { invalid } from '../../errors/errors.js'
+import { isRecord } from '../../errors/guards.js'
+import { printable, show } from '../../errors/wording.js'
+import type { Catalog } from '../../model/catalog.js'
+import type { Depth, Entity } from '../../model/infer.js'
+import { toId } from '../../model/scalars.js'
+import type { ClientContext } from '../context.js'
+import { checkClass, type DirectoryReader } from './directory-reader.js'
+import { entityPages, PAGE_SIZE, type StoredEntity } from './entity-pages.js'
+import { toEntity } from './entity-values.js'
+import { readAll } from './record-cache.js'
+
+export interface GetOptions<D extends Depth = Depth> extends ReadOptions {
+  /** How many references deep to give entities in place of ids, from 0 (the default) to 8. */
+  depth?: D | undefined
+}
+
+export interface ListOptions<D extends Depth = Depth> extends GetOptions<D> {
+  /** Entities fetched at a time, at most 1,000. 250 unless given. */
+  pageSize?: number | undefined
+}
+
+function bounded(name: string, value: number, min: number, max: number): number {
+  if (Number.isInteger(value) && value >= min && value <= max) return value
+  throw invalid('InvalidValue', name, `must be a whole number from ${min} to ${max}, got ${show(value)}`)
+}
+
+async function expand(
+  reader: DirectoryReader,
+  catalog: Catalog,
+  roots: readonly StoredEntity[],
+  depth = 0,
+): Promise<Entity[]> {
+  const records = new Map<bigint, EntityRecord | undefined>(roots)
+  let frontier: readonly (EntityRecord | undefined)[] = roots.map(([, record]) => record)
+  for (let level = bounded('depth', depth, 0, 8); level > 0; level--) {
+    const referred = frontier.flatMap((record) => [...(record?.values.values() ?? [])].flatMap(referencesIn))
+    const ids = [...new Set(referred)].filter((id) => !records.has(id))
+    frontier = ids.length > 0 ? await readAll(reader.view, 'EntityById', ids) : []
+    for (const [index, id] of ids.entries()) records.set(id, frontier[index])
+  }
+  // One object for each entity and depth, or a dense graph would grow exponentially.
+  const built = Array.from({ length: depth }, () => new Map<bigint, Entity | null>())
+  const build = (id: bigint, record: EntityRecord, left: number): Entity => {
+    const below = built[left - 1]
+    const follow =
+      below &&
+      ((target: bigint): Entity | null => {
+        const found = records.get(target)
+        if (!below.has(target)) below.set(target, found ? build(target, found, left - 1) : null)
+        return below.get(target) ?? null
+      })
+    return toEntity(reader.rules, catalog.withId(record.class_id), id, record, follow)
+  }
+  return roots.map(([id, record]) => build(id, record, depth))
+}
+
+async function readOne(
+  reader: DirectoryReader,
+  className: string | undefined,
+  id: bigint,
+  depth?: number,
+): Promise<Entity | null> {
+  const [record, named] = await Promise.all([
+    reader.get('EntityById', [id]),
+    className === undefined ? undefined : reader.catalog([className]),
+  ])
+  const known = className === undefined ? undefined : named?.named(className)
+  if (!record) return null
+  if (known) checkClass(id, record, known, `get ${printable(known.name)}`)
+  const [entity] = await expand(
+    reader,
+    named ?? (await reader.catalog([record.class_id])),
+    [[id, record]],
+    depth,
+  )
+  return entity ?? null
+}
+
+export async function getEntity(
+  context: ClientContext,
+  className: string | undefined,
+  id: unknown,
+  options: GetOptions = {},
+): Promise<Entity | null> {
+  return readOne(await context.reader(options), className, toId(id, 'entity id'), options.depth)
+}
+
+export async function findEntity(
+  context: ClientContext,
+  className: string,
+  where: unknown,
+  options: GetOptions = {},
+): Promise<Entity | null> {
+  const reader = await context.reader(options)
+  const id = await reader.checked(className, `find ${printable(className)}`, (compiler, known) =>
+    compiler.lookup(known, isRecord(where) ? where : {}, []),
+  )
+  return id === null ? null : readOne(reader, className, id, options.depth)
+}
+
+export async function* listEntities(
+  context: ClientContext,
+  className: string,
+  options: ListOptions = {},
+): AsyncGenerator<Entity, void, undefined> {
+  const pageSize = bounded('pageSize', options.pageSize ?? PAGE_SIZE, 1, 1000)
+  const reader = await context.reader(options)
+  const catalog = await reader.catalog([className])
+  for await (const page of entityPages(reader, catalog.named(className).id, pageSize))
+    yield* await expand(reader, catalog, page, options.depth)
+}

@@ -1,0 +1,116 @@
+import { toAccountId } from '../../codec/address.js'
+import { lossyString, type Hex } from '../../codec/bytes.js'
+import type { GeneralLimits } from '../../codec/pallet/records.js'
+import { ascending } from '../../codec/scale/index.js'
+import type { ClassInfo } from '../../model/definitions.js'
+import { curator, lead, member, type Controller, type Persona } from '../personae.js'
+import { PAGE_SIZE } from './entity-pages.js'
+import { idRange, readAll, type RecordCache } from './record-cache.js'
+
+export interface Budget {
+  readonly limit: bigint
+  readonly used: bigint
+  /** What the controller may still create: the rest of its budget, or the room in the class if that is less. */
+  readonly remaining: bigint
+}
+
+export interface Group {
+  readonly id: bigint
+  /** `null` for a group that has none. */
+  readonly name: string | null
+  readonly description: string | null
+  readonly active: boolean
+  readonly curators: readonly bigint[]
+  readonly classesMaintained: number
+}
+
+/** The limits that the council sets. */
+export interface Limits {
+  readonly operationsPerBatch: number
+  readonly classes: number
+  readonly schemasPerClass: number
+  /** `Infinity` where there is no limit. */
+  readonly curatorGroups: number
+  /** The largest budget that a controller may be granted. */
+  readonly entitiesPerController: bigint
+}
+
+export const LIMIT_FIELDS: Readonly<Record<keyof Limits, keyof GeneralLimits>> = {
+  operationsPerBatch: 'operations_per_batch',
+  classes: 'classes',
+  schemasPerClass: 'schemas_per_class',
+  curatorGroups: 'curator_groups',
+  entitiesPerController: 'entities_per_controller',
+}
+
+export async function readLimits(cache: RecordCache): Promise<Limits> {
+  const limits = await cache.limits()
+  return Object.fromEntries(
+    Object.entries(LIMIT_FIELDS).map(([name, field]) => [name, limits[field]]),
+  ) as unknown as Limits
+}
+
+export async function readBudget(
+  cache: RecordCache,
+  info: ClassInfo,
+  controller: Controller,
+): Promise<Budget> {
+  const voucher = await cache.get('EntityCreationVouchers', [info.id, controller])
+  const limit = voucher?.maximum_entities_count ?? info.defaultBudget
+  const used = voucher?.entities_created ?? 0n
+  const room = info.maxEntities - info.entityCount
+  const remaining = limit - used < room ? limit - used : room
+  return { limit, used, remaining: remaining > 0n ? remaining : 0n }
+}
+
+export async function readGroups(cache: RecordCache): Promise<Group[]> {
+  const ids = idRange(cache.rules.firstId, await cache.nextId('NextCuratorGroupId'))
+  const groups = await readAll(cache.view, 'CuratorGroupById', ids)
+  if (cache.rules.namedGroups) await cache.load(ids.map((id) => ['CuratorGroupLabels', [id]]))
+  return ids.flatMap((id, index) => {
+    const group = groups[index]
+    if (!group) return []
+    const label = cache.peek('CuratorGroupLabels', [id])
+    return {
+      id,
+      name: label ? lossyString(label.name) : null,
+      description: label ? lossyString(label.description) : null,
+      active: group.active,
+      curators: [...group.curators],
+      classesMaintained: group.number_of_classes_maintained,
+    }
+  })
+}
+
+async function idsHeldBy(
+  { view }: RecordCache,
+  table: 'Members' | 'Curators',
+  account: Hex,
+): Promise<bigint[]> {
+  const held: bigint[] = []
+  for await (const ids of view.ids(table, PAGE_SIZE)) {
+    const accounts = await readAll(view, table, ids)
+    held.push(...ids.filter((_, index) => accounts[index] === account))
+  }
+  return held.sort(ascending)
+}
+
+export async function readPersonae(cache: RecordCache, address: string): Promise<Persona[]> {
+  const account = toAccountId(address)
+  const [members, curators, groups, leadId] = await Promise.all([
+    idsHeldBy(cache, 'Members', account),
+    idsHeldBy(cache, 'Curators', account),
+    readGroups(cache),
+    cache.get('CurrentLead', []),
+  ])
+  const seats = groups
+    .filter(({ active }) => active)
+    .flatMap((group) =>
+      group.curators.filter((id) => curators.includes(id)).map((id) => curator(group.id, id)),
+    )
+  return [
+    ...(leadId !== undefined && curators.includes(leadId) ? [lead()] : []),
+    ...members.map(member),
+    ...seats,
+  ]
+}

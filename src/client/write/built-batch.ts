@@ -1,0 +1,99 @@
+import { compile, type Compiled } from '../../batch/compile.js'
+import { placeOf, type Step } from '../../batch/steps.js'
+import type { Call, Operation } from '../../codec/pallet/calls.js'
+import { DispatchError, invalid, ValidationError } from '../../errors/errors.js'
+import { count, formatPath } from '../../errors/wording.js'
+import type { CallFailure } from '../../executor/execute.js'
+import type { Catalog } from '../../model/catalog.js'
+import type { Draft } from '../../model/draft.js'
+import type { Persona } from '../personae.js'
+import type { DirectoryReader } from '../read/directory-reader.js'
+import type { Ordinals } from './receipt.js'
+import { explain } from './write.js'
+
+/** A batch as it goes on the wire. */
+export interface BuiltBatch {
+  readonly persona: Persona
+  readonly operations: readonly Operation[]
+  /** The call's index and arguments, without the pallet's index. */
+  readonly bytes: Uint8Array
+}
+
+/** A built batch, with what traces its operations back to the builder's steps. */
+export interface Build extends BuiltBatch, Pick<Compiled, 'origins' | 'positions'> {
+  readonly call: Call
+  readonly steps: readonly Step[]
+  readonly catalog: Catalog
+  readonly reader: DirectoryReader
+}
+
+export async function buildSteps(
+  reader: DirectoryReader,
+  steps: readonly Step[],
+  persona: Persona,
+  maxBytes: number,
+): Promise<Build> {
+  const [catalog, limits] = await Promise.all([
+    reader.catalog(new Set(steps.map(({ className }) => className))),
+    reader.limits(),
+  ])
+  const { problems, ...compiled } = await reader.withFacts(catalog, (facts) =>
+    compile(steps, facts, limits.operations_per_batch),
+  )
+  if (problems.length > 0) throw new ValidationError(problems)
+  const call: Call = { type: 'transaction', value: { actor: persona, operations: compiled.operations } }
+  const bytes = reader.rules.wire.Call.encode(call)
+  if (bytes.length > maxBytes)
+    throw invalid(
+      'BatchTooLarge',
+      'batch',
+      `is ${count(bytes.length, 'byte')}, a block takes ${count(maxBytes, 'byte')}`,
+    )
+  return { ...compiled, persona, call, bytes, steps, catalog, reader }
+}
+
+/** Each draft's place among the entities that the batch creates. */
+export function draftOrder({ positions }: Pick<Build, 'positions'>): Map<Draft, number> {
+  // Drafts enter `positions` as their `CreateEntity` is written.
+  return new Map([...positions.keys()].map((draft, ordinal) => [draft, ordinal]))
+}
+
+export function ordinalsOf(build: Pick<Build, 'positions'>): Ordinals {
+  const { positions } = build
+  let order: Map<Draft, number> | undefined
+  return (wanted) => {
+    order ??= draftOrder({ positions })
+    if (typeof wanted !== 'string') return order.get(wanted)
+    const [only, ...others] = [...order].filter(([{ label }]) => label === wanted)
+    return others.length === 0 ? only?.[1] : undefined
+  }
+}
+
+/** The id of the class that an operation works on. An existing entity's must have been fetched. */
+export function classIdAt(
+  reader: DirectoryReader,
+  operations: readonly Operation[],
+  position: number,
+): bigint | undefined {
+  const operation = operations[position]
+  if (!operation) return undefined
+  if (operation.type === 'CreateEntity') return operation.value.class_id
+  const { type, value } = operation.value.entity_id
+  if (type === 'ExistingEntity') return reader.peek('EntityById', [value])?.class_id
+  return value < position ? classIdAt(reader, operations, value) : undefined
+}
+
+export function batchRefusal(build: Build, failure: CallFailure, transactionHash?: string): DispatchError {
+  const { operation = -1, propertyId = -1 } = failure
+  const origin = build.origins[operation]
+  const step = origin && build.steps[origin.step]
+  const classId = classIdAt(build.reader, build.operations, operation)
+  const property = classId === undefined ? undefined : build.catalog.withId(classId)?.properties[propertyId]
+  const subject = formatPath([...(origin?.path ?? []), ...(property ? [property.name] : [])])
+  const place = step ? placeOf(origin.step, step) : 'batch'
+  return new DispatchError(failure.name, explain(failure, subject), {
+    place,
+    operation: failure.operation,
+    transactionHash,
+  })
+}

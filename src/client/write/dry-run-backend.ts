@@ -1,0 +1,49 @@
+import type { Backend, StateView } from '../../backend/backend.js'
+import type { WaitOptions } from '../../backend/deadline.js'
+import { hashHex } from '../../codec/hashing.js'
+import { UnsupportedError } from '../../errors/errors.js'
+import { scratchState } from '../../executor/state/state.js'
+import { RecordCache } from '../read/record-cache.js'
+import { dryRunCall } from './dry-run.js'
+
+function unsupported(): never {
+  throw new UnsupportedError('UnsupportedInDryRun', 'a dry run only reads records and submits calls')
+}
+
+/** A backend that keeps its writes to itself and signs nothing: a dry run of calls that build on each other. */
+export async function dryRunBackend(backend: Backend, options?: WaitOptions): Promise<Backend> {
+  const base = new RecordCache(await backend.view(options))
+  const written = scratchState()
+  const { block, rules } = base.view
+  const view: StateView = {
+    block,
+    rules,
+    ids: (table, pageSize) => base.view.ids(table, pageSize),
+    async read(refs) {
+      await base.load(refs.filter(([name, keys]) => !written.holds(name, keys)))
+      return refs.map(([name, keys]) =>
+        written.holds(name, keys) ? written.get(name, keys) : base.peek(name, keys),
+      )
+    },
+  }
+  return {
+    genesisHash: backend.genesisHash,
+    maxCallBytes: backend.maxCallBytes,
+    view: async () => view,
+    async submit(call, signer) {
+      const { state, error, events } = await dryRunCall(
+        new RecordCache(view),
+        signer.address,
+        rules.wire.Call.decode(call),
+      )
+      for (const { name, keys } of state.commit()) written.put(name, keys, state.get(name, keys))
+      return { hash: hashHex(call), block, error, events }
+    },
+    estimateFee: unsupported,
+    prepare: unsupported,
+    send: unsupported,
+    settle: unsupported,
+    subscribe: unsupported,
+    close: async () => {},
+  }
+}

@@ -1,0 +1,63 @@
+import { valuesIn } from '../../batch/decompile.js'
+import { toAccountId } from '../../codec/address.js'
+import type { ArgsOf, Call, ParametrizedValue } from '../../codec/pallet/calls.js'
+import { inputReferences } from '../../codec/pallet/stored-values.js'
+import { controllerOf } from '../../executor/access.js'
+import { execute, type CallResult } from '../../executor/execute.js'
+import type { RecordRef } from '../../executor/state/records.js'
+import { State } from '../../executor/state/state.js'
+import type { RecordCache } from '../read/record-cache.js'
+
+function referencesOf({ type, value }: ParametrizedValue): readonly bigint[] {
+  if (type === 'InputPropertyValue') return inputReferences(value)
+  return type === 'InternalEntityVec'
+    ? value.flatMap((entity) => (entity.type === 'ExistingEntity' ? [entity.value] : []))
+    : []
+}
+
+/** Records whose absence would stop a run, so that finding them one by one would take a round trip each. */
+function* namedBy({ actor, operations }: ArgsOf<'transaction'>): Generator<RecordRef> {
+  yield ['NextEntityId', []]
+  if (actor.type === 'Member') yield ['Members', [actor.value]]
+  else yield actor.type === 'Lead' ? ['CurrentLead', []] : ['Curators', [actor.value[1]]]
+  for (const operation of operations) {
+    if (operation.type === 'CreateEntity') {
+      yield ['ClassById', [operation.value.class_id]]
+      yield ['EntityCreationVouchers', [operation.value.class_id, controllerOf(actor)]]
+      continue
+    }
+    const target = operation.value.entity_id
+    if (target.type === 'ExistingEntity') yield ['EntityById', [target.value]]
+    for (const { value } of valuesIn(operation))
+      for (const id of referencesOf(value)) yield ['EntityById', [id]]
+  }
+}
+
+/**
+ * Runs a call over a block's state and writes nothing. A record that is not fetched yet counts as absent;
+ * the run is then repeated with it. `state` holds the writes in its log.
+ */
+export async function dryRunCall(
+  cache: RecordCache,
+  address: string,
+  call: Call,
+): Promise<CallResult & { state: State }> {
+  // Two writes that the shipped pallet lets through, and that nobody means to make.
+  const rules = { ...cache.rules, enforcesFrozen: true, refusesRemovalAtEnd: true }
+  const signer = toAccountId(address)
+  if (call.type === 'transaction') await cache.load(namedBy(call.value))
+  for (;;) {
+    const missing: RecordRef[] = []
+    const nextEntity = cache.peek('NextEntityId', [])
+    const state = new State((name, keys) => {
+      if (cache.holds(name, keys)) return cache.peek(name, keys)
+      const isNew = name === 'EntityById' && nextEntity !== undefined && (keys[0] as bigint) >= nextEntity
+      // The index by class is only ever written.
+      if (!isNew && name !== 'EntitiesByClass') missing.push([name, keys])
+      return undefined
+    })
+    const result = execute(state, rules, signer, call)
+    if (missing.length === 0) return { ...result, state }
+    await cache.load(missing)
+  }
+}

@@ -1,0 +1,19 @@
+import type { Hex } from '../../codec/bytes.js'
+import { hashHex } from '../../codec/hashing.js'
+import type { Draft } from '../../model/draft.js'
+import { draftOrder, type Build } from './built-batch.js'
+import type { Ordinals } from './receipt.js'
+
+// Keyed by the call's hash, so that a receipt knows the drafts after the transaction has travelled as JSON.
+const ordinalsByCall = new WeakMap<Draft, Map<Hex, number>>()
+
+export function rememberDrafts(build: Build): void {
+  const call = hashHex(build.bytes)
+  for (const [draft, ordinal] of draftOrder(build))
+    ordinalsByCall.set(draft, (ordinalsByCall.get(draft) ?? new Map<Hex, number>()).set(call, ordinal))
+}
+
+export function rememberedOrdinals(callBytes: Uint8Array): Ordinals {
+  const call = hashHex(callBytes)
+  return (draft) => (typeof draft === 'string' ? undefined : ordinalsByCall.get(draft)?.get(call))
+}

@@ -1,0 +1,62 @@
+import type { Outcome } from '../../backend/backend.js'
+import type { BlockRef } from '../../backend/block.js'
+import type { Hex } from '../../codec/bytes.js'
+import type { DirectoryEvent } from '../../codec/pallet/events.js'
+import { invalid } from '../../errors/errors.js'
+import { printable, show } from '../../errors/wording.js'
+import { Draft } from '../../model/draft.js'
+
+/** What a call did, or in a dry run would do. */
+export interface Effects {
+  readonly events: readonly DirectoryEvent[]
+  /** Ids of the entities created, rising. */
+  readonly created: readonly bigint[]
+  /** The id of a draft's entity. A draft's label also names it. */
+  id(draft: Draft | string): bigint
+}
+
+export interface Receipt extends Effects {
+  /** The transaction's hash. */
+  readonly hash: Hex
+  readonly block: BlockRef
+  /** What the chain could not guarantee for this write. */
+  readonly warnings: readonly string[]
+}
+
+/** For a draft or label, its place among the entities that a call creates. */
+export type Ordinals = (draft: Draft | string) => number | undefined
+
+export function effectsOf(events: readonly DirectoryEvent[], ordinals?: Ordinals): Effects {
+  const created = events.flatMap((event) => (event.name === 'EntityCreated' ? [event.entityId] : []))
+  return {
+    events,
+    created,
+    id(draft) {
+      const id = created[ordinals?.(draft) ?? -1]
+      if (id !== undefined) return id
+      const wanted =
+        draft instanceof Draft
+          ? `this draft of ${printable(String(draft.className))}`
+          : `exactly one draft labelled ${show(draft)}`
+      throw invalid('DraftNotCreated', 'receipt', `the transaction did not create ${wanted}`)
+    },
+  }
+}
+
+export function receiptOf(
+  { hash, block, events }: Outcome,
+  ordinals?: Ordinals,
+  warnings: readonly string[] = [],
+): Receipt {
+  return { hash, block, ...effectsOf(events, ordinals), warnings }
+}
+
+/** The one event of a name that a successful call must have emitted. */
+export function eventOf<Name extends DirectoryEvent['name']>(
+  { events, hash }: Receipt,
+  name: Name,
+): Extract<DirectoryEvent, { name: Name }> {
+  const event = events.find((candidate) => candidate.name === name)
+  if (event) return event as Extract<DirectoryEvent, { name: Name }>
+  throw invalid('EventMissing', `transaction ${hash}`, `succeeded, but the chain emitted no ${name}`)
+}

@@ -1,0 +1,207 @@
+import type { SubmitOptions } from '../../backend/backend.js'
+import { toInput } from '../../batch/value-compiler.js'
+import type { Call } from '../../codec/pallet/calls.js'
+import { meaningOf } from '../../codec/pallet/error-names.js'
+import { sameContent, store } from '../../codec/pallet/stored-values.js'
+import type { InputPropertyValue, InputValue, StoredPropertyValue } from '../../codec/pallet/values.js'
+import { DirectoryError, invalid, UnsupportedError } from '../../errors/errors.js'
+import { count, printable, show } from '../../errors/wording.js'
+import type { KnownClass } from '../../model/catalog.js'
+import type { Id, PropertyInfo } from '../../model/definitions.js'
+import { INPUT_TYPES, toId, toWireScalar } from '../../model/scalars.js'
+import type { ClientContext } from '../context.js'
+import type { Persona } from '../personae.js'
+import type { DirectoryReader } from '../read/directory-reader.js'
+import type { Receipt } from './receipt.js'
+import { write, type Planned } from './write.js'
+
+export interface VectorOptions extends SubmitOptions {
+  /** The nonce that you last saw, in `entity.nonces`. The call fails if it has moved. Read for you unless given. */
+  nonce?: Id | undefined
+  persona?: Persona | undefined
+}
+
+interface Edit {
+  readonly kind: 'insert' | 'update' | 'remove' | 'clear'
+  readonly index?: number | 'end'
+  readonly value?: unknown
+}
+
+/** An edit with its vector as stored. */
+interface OpenEdit {
+  readonly kind: Edit['kind']
+  readonly id: bigint
+  readonly known: KnownClass
+  readonly property: PropertyInfo
+  readonly stored: StoredPropertyValue
+  readonly index: number
+  readonly element: unknown
+  readonly nonce: bigint
+  /** The elements afterwards. Of hashed text, only the new one is text. */
+  readonly result: readonly unknown[]
+}
+
+/**
+ * One vector of one entity. Each method is one transaction.
+ *
+ * @example await client.vector('Place', id, 'tags').append('capital')
+ */
+export class Vector<Element = unknown> {
+  constructor(
+    private readonly context: ClientContext,
+    private readonly className: string,
+    private readonly target: unknown,
+    private readonly name: string,
+  ) {}
+
+  /** Puts a value before the element at `index`, or with the length at the end. */
+  insert(index: number, value: Element, options?: VectorOptions): Promise<Receipt> {
+    return this.apply({ kind: 'insert', index, value }, options)
+  }
+
+  append(value: Element, options?: VectorOptions): Promise<Receipt> {
+    return this.apply({ kind: 'insert', index: 'end', value }, options)
+  }
+
+  update(index: number, value: Element, options?: VectorOptions): Promise<Receipt> {
+    return this.apply({ kind: 'update', index, value }, options)
+  }
+
+  remove(index: number, options?: VectorOptions): Promise<Receipt> {
+    return this.apply({ kind: 'remove', index }, options)
+  }
+
+  /** Leaves an empty vector. The chain takes no nonce for this, so a given one is checked before sending only. */
+  clear(options?: VectorOptions): Promise<Receipt> {
+    return this.apply({ kind: 'clear', index: 0 }, options)
+  }
+
+  private async apply(edit: Edit, options: VectorOptions = {}): Promise<Receipt> {
+    const { context } = this
+    const place = printable(`${edit.index === 'end' ? 'append' : edit.kind} ${this.className}.${this.name}`)
+    const actor = context.persona(options.persona)
+    const key = JSON.stringify([this.className, this.target, this.name], (_, part: unknown) =>
+      typeof part === 'bigint' ? Number(part) : part,
+    )
+    return context.vectors.run(key, async () => {
+      let unguarded: OpenEdit | undefined
+      const receipt = await write(context, place, options, async (reader) => {
+        const open = await this.open(reader, edit, place, options.nonce)
+        const planned = plan(reader, open, actor, place)
+        const takesNonce = 'nonce' in planned.call.value
+        if (takesNonce && !reader.rules.replacingRaisesNonce && open.property.type !== 'hashedText')
+          unguarded = open
+        return planned
+      })
+      if (unguarded)
+        await confirm(
+          await context.reader({ at: receipt.block, timeout: options.timeout }),
+          unguarded,
+          place,
+          receipt,
+        )
+      return receipt
+    })
+  }
+
+  private async open(
+    reader: DirectoryReader,
+    edit: Edit,
+    place: string,
+    givenNonce: Id | undefined,
+  ): Promise<OpenEdit> {
+    const { kind } = edit
+    const { id, entity, known } = await reader.target(this.className, this.target, place)
+    const property = await reader.checked(known.name, place, (compiler) =>
+      compiler.property(known, this.name, []),
+    )
+    const stored = entity.values.get(property.id)
+    const refuse = (code: string, message = meaningOf(code)): Error => invalid(code, place, message)
+    if (property.maxLength === null) throw refuse('PropertyValueUnderGivenIndexIsNotAVector')
+    if (!stored) throw refuse('UnknownEntityPropertyId')
+    const takesValue = kind === 'insert' || kind === 'update'
+    const element = takesValue
+      ? await reader.checked(known.name, place, (compiler) =>
+          compiler.element(property, edit.value, [property.name]),
+        )
+      : undefined
+
+    const elements: readonly unknown[] = stored.type === 'Vector' ? stored.value.vec_value.value : []
+    const nonce = stored.type === 'Vector' ? stored.value.nonce : 0n
+    if (givenNonce !== undefined && toId(givenNonce, 'nonce') !== nonce)
+      throw refuse(
+        'PropertyValueVecNoncesDoesNotMatch',
+        `the vector has changed: its nonce is ${nonce}, not ${givenNonce}`,
+      )
+    const index = edit.index === 'end' ? elements.length : (edit.index ?? Number.NaN)
+    const last = elements.length - (kind === 'insert' || kind === 'clear' ? 0 : 1)
+    if (!Number.isInteger(index) || index < 0 || index > last)
+      throw refuse(
+        'EntityPropertyValueVectorIndexIsOutOfRange',
+        `index ${show(index)} is outside a vector of ${count(elements.length, 'element')}`,
+      )
+    if (kind === 'insert' && elements.length >= property.maxLength)
+      throw refuse(
+        'EntityPropertyValueVectorIsTooLong',
+        `the vector is full, with ${count(elements.length, 'element')}`,
+      )
+    const result =
+      kind === 'clear'
+        ? []
+        : elements.toSpliced(index, kind === 'insert' ? 0 : 1, ...(takesValue ? [element] : []))
+    return { kind, id, known, property, stored, index, element, nonce, result }
+  }
+}
+
+function plan({ rules }: DirectoryReader, open: OpenEdit, actor: Persona, place: string): Planned {
+  const { kind, known, property, index, nonce, result } = open
+  const entity = { actor, entity_id: open.id }
+  const isHashed = property.type === 'hashedText'
+  const lacksCall =
+    kind === 'update'
+      ? !rules.updatesVectorElements
+      : kind === 'insert' &&
+        ((index === result.length - 1 && !rules.insertsAtEnd) || (isHashed && !rules.insertsHashedText))
+
+  if (lacksCall || open.stored.type !== 'Vector') {
+    if (isHashed && result.length > 1) {
+      const summary = `under ${rules.name} rules this takes rewriting the whole vector, and hashed text cannot be read back; update the property with all of its texts`
+      throw new UnsupportedError('UnsupportedHashedTextEdit', summary, { place })
+    }
+    const values = new Map<number, InputPropertyValue>([[property.id, toInput(property, result)]])
+    const why = lacksCall ? `${rules.name} rules have no call for this` : 'the vector was null'
+    const warning = `${why}, so the whole vector was written; the nonce does not guard that, and a competing change would be overwritten`
+    return {
+      known,
+      call: { type: 'update_entity_property_values', value: { ...entity, new_property_values: values } },
+      warnings: [warning],
+    }
+  }
+  const vector = { ...entity, in_class_schema_property_id: property.id }
+  const position = { ...vector, index_in_property_vector: index, nonce }
+  const value = (): InputValue =>
+    ({ type: INPUT_TYPES[property.type], value: toWireScalar(property.type, open.element) }) as InputValue
+  const calls: Record<Edit['kind'], () => Call> = {
+    clear: () => ({ type: 'clear_entity_property_vector', value: vector }),
+    remove: () => ({ type: 'remove_at_entity_property_vector', value: position }),
+    insert: () => ({ type: 'insert_at_entity_property_vector', value: { ...position, value: value() } }),
+    update: () => ({
+      type: 'update_at_entity_property_vector',
+      value: { ...entity, property_id: property.id, index, nonce, value: value() },
+    }),
+  }
+  return { known, call: calls[kind]() }
+}
+
+/** Where replacing a vector keeps its nonce, a competing write can make the chain drop an edit and report success. */
+async function confirm(
+  reader: DirectoryReader,
+  { id, property, result }: OpenEdit,
+  place: string,
+  { hash, block }: Receipt,
+): Promise<void> {
+  const entity = await reader.get('EntityById', [id])
+  if (sameContent(store(toInput(property, result)), entity?.values.get(property.id))) return
+  const summary = `transaction ${hash} succeeded, but a competing write changed the vector by block ${block.number}, so the edit may have been dropped or misplaced; read the vector again`
+  throw new DirectoryError('VectorChangedMeanwhile', summary, { place })
+}

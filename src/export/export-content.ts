@@ -1,0 +1,79 @@
+import type { ReadOptions } from '../backend/backend.js'
+import { bulkAccessOf } from '../client/bulk.js'
+import type { Client } from '../client/client.js'
+import { invalid } from '../errors/errors.js'
+import { printable, show } from '../errors/wording.js'
+import type { KnownClass } from '../model/catalog.js'
+import type { Model } from '../model/model.js'
+import { csvTable } from './csv-table.js'
+import { exportRows, namingOf, type Selection } from './export-rows.js'
+import { fileNameOf } from './file-name.js'
+
+export const EXPORT_FORMATS = ['jsonl', 'json', 'csv'] as const
+
+export interface ExportOptions extends ReadOptions {
+  /** `jsonl` unless given. */
+  format?: (typeof EXPORT_FORMATS)[number] | undefined
+  /** Every class unless given. */
+  classes?: readonly string[] | undefined
+}
+
+export interface Export {
+  /** One for JSON, and one for each class for CSV. Each name is safe to use as a file's. */
+  readonly files: readonly { readonly name: string; readonly text: AsyncIterable<string> }[]
+  /** What an import of these files will not bring back. */
+  readonly notes: readonly string[]
+}
+
+async function* jsonText(
+  selection: Selection,
+  classes: readonly KnownClass[],
+  isArray: boolean,
+): AsyncGenerator<string> {
+  let separator = isArray ? '[\n' : ''
+  for (const known of classes) {
+    for await (const rows of exportRows(selection, known)) {
+      const lines = rows.map((row) => printable(JSON.stringify(row)))
+      yield isArray ? separator + lines.join(',\n') : `${lines.join('\n')}\n`
+      separator = ',\n'
+    }
+  }
+  if (isArray) yield separator === ',\n' ? '\n]\n' : '[]\n'
+}
+
+function* notesOn(
+  selection: Selection,
+  { name: className, properties, entityCount }: KnownClass,
+): Generator<string> {
+  for (const { name, type, optional, references } of entityCount > 0n ? properties : []) {
+    if (type === 'hashedText')
+      yield `${className}.${name} is hashed text, which cannot be recovered, so it is left out${optional ? '' : '; it is required, so add it before importing'}`
+    if (references !== null && namingOf(selection, references) === '$id')
+      yield `${className}.${name} is exported as ids, which hold in this directory only; export ${references} too`
+  }
+}
+
+/**
+ * The directory's entities at one block, in a form that `importContent` reads back.
+ *
+ * @example
+ * const { files } = await exportContent(client, { format: 'csv' })
+ * for (const { name, text } of files) await writeFile(name, text)
+ */
+export async function exportContent<M extends Model>(
+  client: Client<M>,
+  { format = 'jsonl', classes: names, ...options }: ExportOptions = {},
+): Promise<Export> {
+  if (!EXPORT_FORMATS.includes(format))
+    throw invalid('InvalidValue', 'format', `must be ${EXPORT_FORMATS.join(', ')}, got ${show(format)}`)
+  const reader = await bulkAccessOf(client).reader(options)
+  const catalog = await reader.catalog()
+  const included = new Set(names ?? catalog.all().map(({ name }) => name))
+  const classes = [...included].map((name) => catalog.named(name))
+  const selection = { reader, catalog, included }
+  const files =
+    format === 'csv'
+      ? classes.map((known) => ({ name: fileNameOf(known, catalog.all()), text: csvTable(selection, known) }))
+      : [{ name: `content.${format}`, text: jsonText(selection, classes, format === 'json') }]
+  return { files, notes: classes.flatMap((known) => [...notesOn(selection, known)]).map(printable) }
+}

@@ -1,0 +1,95 @@
+import { entityPages, plainValue, readAll, type DirectoryReader, type StoredScalar } from '../client/bulk.js'
+import { toHex } from '../codec/bytes.js'
+import { referencesIn } from '../codec/pallet/stored-values.js'
+import type { Json } from '../codec/readable.js'
+import { isList } from '../errors/guards.js'
+import type { Catalog, KnownClass } from '../model/catalog.js'
+import { isLookup, type PropertyInfo } from '../model/definitions.js'
+
+/** An entity in the form that an import takes. */
+export interface ExportedRow {
+  readonly className: string
+  readonly key: string
+  readonly schemas?: readonly number[]
+  readonly values: Readonly<Record<string, Json>>
+}
+
+/** How a reference names its target: by its row's key, by a unique value, or by its id. */
+export type Naming = '$key' | '$id' | PropertyInfo
+
+export interface Selection {
+  readonly reader: DirectoryReader
+  readonly catalog: Catalog
+  /** The classes that references may name by key, because their rows are exported too. */
+  readonly included: ReadonlySet<string>
+}
+
+export const exportedProperties = ({ properties }: KnownClass): PropertyInfo[] =>
+  properties.filter(({ type }) => type !== 'hashedText')
+
+export function namingOf({ catalog, included }: Selection, className: string): Naming {
+  if (included.has(className)) return '$key'
+  const { properties, schemas } = catalog.named(className)
+  const isAlwaysThere = ({ name, optional }: PropertyInfo): boolean =>
+    !optional && schemas.every((schema) => schema.properties.includes(name))
+  return (
+    properties.find(
+      (property) => isLookup(property) && property.type !== 'hashedText' && isAlwaysThere(property),
+    ) ?? '$id'
+  )
+}
+
+const toJson = (value: StoredScalar): Json =>
+  typeof value === 'bigint' ? String(value) : value instanceof Uint8Array ? { hex: toHex(value) } : value
+
+export async function* exportRows(selection: Selection, known: KnownClass): AsyncGenerator<ExportedRow[]> {
+  const { reader } = selection
+  const columns = exportedProperties(known).map((property) => ({
+    property,
+    naming: property.references === null ? undefined : namingOf(selection, property.references),
+  }))
+  for await (const page of entityPages(reader, known.id)) {
+    const named = columns.filter(({ naming }) => typeof naming === 'object')
+    const ids = [
+      ...new Set(
+        page.flatMap(([, entity]) =>
+          named.flatMap(({ property }) => referencesIn(entity.values.get(property.id))),
+        ),
+      ),
+    ]
+    const targets = new Map(
+      (await readAll(reader.view, 'EntityById', ids)).map((entity, index) => [ids[index], entity]),
+    )
+    const output = (value: StoredScalar, naming: Naming | undefined): Json => {
+      if (!naming || typeof value !== 'bigint') return toJson(value)
+      if (naming === '$key') return { key: String(value) }
+      const unique =
+        naming === '$id' ? null : plainValue(reader.rules, naming, targets.get(value)?.values.get(naming.id))
+      return naming === '$id' || unique === null
+        ? { id: String(value) }
+        : { existing: { [naming.name]: toJson(unique as StoredScalar) } }
+    }
+    yield page.map(([id, entity]) => {
+      const values = columns
+        .filter(({ property }) => entity.values.has(property.id))
+        .map(({ property, naming }): [string, Json] => {
+          const plain = plainValue(reader.rules, property, entity.values.get(property.id))
+          return [
+            property.name,
+            plain === null
+              ? null
+              : isList(plain)
+                ? plain.map((element) => output(element, naming))
+                : output(plain, naming),
+          ]
+        })
+      const isObvious = known.schemas.length === 1 && entity.supported_schemas.length === 1
+      return {
+        className: known.name,
+        key: String(id),
+        ...(!isObvious && { schemas: entity.supported_schemas }),
+        values: Object.fromEntries(values),
+      }
+    })
+  }
+}

@@ -1,0 +1,43 @@
+import { parse } from 'lossless-json'
+import { messageOf } from '../errors/wording.js'
+import { BadValue } from './unreadable.js'
+
+/** Two levels for each nested entity, and one for a vector of them. */
+export const MAX_JSON_DEPTH = 100
+export const TOO_DEEP = `values nest more than ${MAX_JSON_DEPTH} deep`
+
+function exactNumber(digits: string): unknown {
+  const whole = /^(-?\d{1,40})(\.0+)?$/.exec(digits)?.[1]
+  // Not `Number`: it would round 1.0000000000000000001 to a whole number.
+  if (whole === undefined)
+    return new BadValue({
+      code: 'PropertyValueDoNotMatchType',
+      message: `is ${digits.slice(0, 40)}, but numbers must be whole and written in plain digits`,
+    })
+  return whole.length < 16 ? Number(whole) : BigInt(whole)
+}
+
+function isTooDeep(text: string): boolean {
+  let depth = 0
+  let isInString = false
+  for (let index = 0; index < text.length && depth <= MAX_JSON_DEPTH; index++) {
+    const char = text[index]
+    if (char === '"') isInString = !isInString
+    else if (isInString) index += char === '\\' ? 1 : 0
+    else depth += char === '[' || char === '{' ? 1 : char === ']' || char === '}' ? -1 : 0
+  }
+  return depth > MAX_JSON_DEPTH
+}
+
+/** JSON with exact integers, or a `BadValue`. A key given twice is refused. */
+export function parseJson(text: string): unknown {
+  if (isTooDeep(text)) return new BadValue({ code: 'NestedTooDeeply', message: TOO_DEEP })
+  try {
+    return parse(text, null, exactNumber)
+  } catch (error) {
+    return new BadValue({
+      code: 'InvalidJson',
+      message: `is not valid JSON: ${messageOf(error).slice(0, 200)}`,
+    })
+  }
+}

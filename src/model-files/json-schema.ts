@@ -1,0 +1,88 @@
+import type { ClassInfo, PropertyInfo } from '../model/definitions.js'
+import { INTEGER_RANGES } from '../model/scalars.js'
+
+const object = (properties: object, required: readonly string[] = Object.keys(properties)): object => ({
+  type: 'object',
+  properties,
+  required,
+  additionalProperties: false,
+})
+const digits = { type: 'string', pattern: '^-?[0-9]+$' }
+
+/** A JSON Schema for `{ className, entries }` files, so that an editor completes and checks them. */
+export function jsonSchemaOf(classes: readonly ClassInfo[]): object {
+  // By id, so that no name has to be escaped into a pointer.
+  const definitionOf = (className: string): object => ({
+    $ref: `#/definitions/class${classes.find(({ name }) => name === className)?.id}`,
+  })
+
+  const element = ({ type, maxBytes, references }: PropertyInfo): object => {
+    if (type === 'bool') return { type: 'boolean' }
+    // A schema counts characters, so this is only an upper bound on bytes.
+    if (type === 'text' || type === 'hashedText')
+      return { type: 'string', ...(maxBytes !== null && { maxLength: maxBytes }) }
+    const [minimum, maximum] = INTEGER_RANGES[type].map(Number)
+    const integer = { type: 'integer', minimum, maximum }
+    if (references === null) return type.endsWith('64') ? { anyOf: [integer, digits] } : integer
+    const unique =
+      classes.find(({ name }) => name === references)?.properties.filter((property) => property.unique) ?? []
+    const lookups = unique.map((property) =>
+      object({ existing: object({ [property.name]: property.references === null ? value(property) : {} }) }),
+    )
+    return {
+      anyOf: [
+        integer,
+        object({ id: { anyOf: [integer, digits] } }),
+        object({ key: { type: 'string' } }),
+        object({ new: definitionOf(references) }),
+        ...lookups,
+      ],
+    }
+  }
+  const value = (property: PropertyInfo): object =>
+    property.maxLength === null
+      ? element(property)
+      : { type: 'array', items: element(property), maxItems: property.maxLength }
+
+  const entity = ({ description, properties, schemas }: ClassInfo): object => {
+    const fields = properties.map((property): [string, object] => [
+      property.name,
+      {
+        description: property.description,
+        ...(property.optional ? { anyOf: [value(property), { type: 'null' }] } : value(property)),
+      },
+    ])
+    const required = properties
+      .filter(
+        ({ name, optional }) => !optional && schemas.every((schema) => schema.properties.includes(name)),
+      )
+      .map(({ name }) => name)
+    return {
+      description,
+      ...object(
+        {
+          $key: { type: 'string' },
+          $schemas: { type: 'array', items: { type: 'integer' } },
+          ...Object.fromEntries(fields),
+        },
+        required,
+      ),
+    }
+  }
+  return {
+    $schema: 'http://json-schema.org/draft-07/schema#',
+    ...object(
+      {
+        $schema: { type: 'string' },
+        className: { enum: classes.map(({ name }) => name) },
+        entries: { type: 'array' },
+      },
+      ['className', 'entries'],
+    ),
+    allOf: classes.map(({ name }) => ({
+      if: { properties: { className: { const: name } } },
+      then: { properties: { entries: { type: 'array', items: definitionOf(name) } } },
+    })),
+    definitions: Object.fromEntries(classes.map((info) => [`class${info.id}`, entity(info)])),
+  }
+}

@@ -1,0 +1,91 @@
+import { DirectoryError } from '../../errors/errors.js'
+import { isList } from '../../errors/guards.js'
+import { messageOf } from '../../errors/wording.js'
+import type { DevChain } from '../dev-chain.js'
+import type { Feed } from './method.js'
+import { METHODS, UNSUBSCRIBE_METHODS } from './methods.js'
+import { invalidParams, RpcError } from './rpc-error.js'
+
+export type Notify = (notification: string, subscription: string, result: unknown) => void
+
+/** A method's result. `release` lets a new subscription's notifications go, which must follow its id. */
+export interface Answer {
+  readonly result: unknown
+  release(): void
+}
+
+export function toRpcError(error: unknown): RpcError {
+  if (error instanceof RpcError) return error
+  return error instanceof DirectoryError
+    ? invalidParams(error.message)
+    : new RpcError(-32603, 'Internal error', messageOf(error))
+}
+
+/** One client's requests and subscriptions, whatever carries them. */
+export class RpcConnection {
+  private readonly feeds = new Map<string, Feed>()
+  private isClosed = false
+
+  constructor(
+    private readonly chain: DevChain,
+    private readonly notify: Notify,
+  ) {}
+
+  call(name: string, params: unknown = []): Promise<Answer> {
+    return this.chain
+      .exclusively(() => this.run(name, params ?? []))
+      .catch((error: unknown) => Promise.reject(toRpcError(error)))
+  }
+
+  close(): void {
+    this.isClosed = true
+    for (const feed of this.feeds.values()) feed.end()
+  }
+
+  private async run(name: string, params: unknown): Promise<Answer> {
+    if (!isList(params)) throw invalidParams('expected an array')
+    if (UNSUBSCRIBE_METHODS.has(name)) {
+      const feed = typeof params[0] === 'string' ? this.feeds.get(params[0]) : undefined
+      feed?.end()
+      return { result: feed !== undefined, release() {} }
+    }
+    const method = METHODS.get(name)
+    if (!method) throw new RpcError(-32601, 'Method not found')
+    const limit = this.chain.limits.subscriptions
+    if (method.feed && this.feeds.size >= limit)
+      throw new RpcError(-32006, 'Too many subscriptions on the connection', `Exceeded max limit of ${limit}`)
+    const { id, feed, release } = this.newFeed(method.feed?.notification)
+    try {
+      const result = await method.run(this.chain, params, feed)
+      if (this.isClosed) feed.end()
+      return { result: method.feed ? id : (result ?? null), release }
+    } catch (error) {
+      feed.end()
+      throw error
+    }
+  }
+
+  private newFeed(notification: string | undefined): { id: string; feed: Feed; release: () => void } {
+    const id = notification ? crypto.randomUUID() : ''
+    const cleanups: (() => void)[] = []
+    let held: unknown[] | undefined = []
+    const feed: Feed = {
+      send: (result) => {
+        if (!notification || !this.feeds.has(id)) return
+        if (held) held.push(result)
+        else this.notify(notification, id, result)
+      },
+      end: () => {
+        this.feeds.delete(id)
+        for (const cleanup of cleanups.splice(0)) cleanup()
+      },
+      onEnd: (cleanup) => void cleanups.push(cleanup),
+    }
+    if (notification) this.feeds.set(id, feed)
+    const release = (): void => {
+      for (const result of held ?? []) this.notify(notification ?? '', id, result)
+      held = undefined
+    }
+    return { id, feed, release }
+  }
+}
