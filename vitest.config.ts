@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os'
 import { fileURLToPath } from 'node:url'
 import { defineConfig } from 'vitest/config'
 
@@ -14,13 +15,25 @@ export default defineConfig({
   test: {
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    // Loading polkadot.js takes seconds, so the files of one worker share their modules.
+    isolate: false,
+    maxWorkers: Math.max(availableParallelism() - 1, 2),
     projects: [
       {
         extends: true,
         test: {
           name: 'main',
           include: ['test/**/*.test.ts', 'examples/**/*.test.ts'],
-          exclude: ['test/release/**', '**/node_modules/**'],
+          exclude: ['test/{release,soak}/**', '**/node_modules/**'],
+          globalSetup: 'test/support/build.ts',
+        },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'soak',
+          include: ['test/soak/*.test.ts'],
+          testTimeout: 1_200_000,
           globalSetup: 'test/support/build.ts',
         },
       },

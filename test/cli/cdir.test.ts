@@ -6,12 +6,12 @@ import { Keyring } from '@polkadot/keyring'
 import { mnemonicGenerate } from '@polkadot/util-crypto'
 import { expect, test } from 'vitest'
 import { ProgressView } from '../../src/cli/progress.js'
+import { cdir } from '../support/cli.js'
 import { alice, deployed } from '../support/clients.js'
 import { root } from '../support/compile.js'
 import { folderWith } from '../support/importing.js'
 import { people } from '../support/models.js'
 import { tempFolder, testBackend, testNode } from '../support/nodes.js'
-import { cdir } from '../support/processes.js'
 
 const CATALOGUE = `${root}examples/catalogue`
 

@@ -1,27 +1,14 @@
 import { cpSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { ClassicLevel } from 'classic-level'
-import { createClient, lead } from 'content-directory-sdk'
-import { connect } from 'content-directory-sdk/chain'
+import { createClient } from 'content-directory-sdk'
 import { createNode } from 'content-directory-sdk/node'
 import { expect, test } from 'vitest'
-import { alice, codeOf, deployed, failure, valuesOf } from '../support/clients.js'
-import { people } from '../support/models.js'
+import { cdir } from '../support/cli.js'
+import { codeOf, failure, valuesOf } from '../support/clients.js'
+import { killNode, usedFolder } from '../support/data-folders.js'
 import { tempFolder, testBackend, testNode } from '../support/nodes.js'
-import { cdir, seededRandom, startCdirNode } from '../support/processes.js'
-
-/** A folder with some blocks in a table and the latest in the log. */
-async function usedFolder(rules) {
-  const data = tempFolder()
-  for (const name of ['in a table', 'in the log']) {
-    const node = await createNode({ data, rules })
-    const client = await deployed(people, await connect(node.provider()))
-    await client.batch().create('Place', { name }).submit()
-    await client.backend.close()
-    await node.close()
-  }
-  return data
-}
+import { startCdirNode } from '../support/processes.js'
 
 const contents = (folder) =>
   Object.fromEntries(readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), 'hex')]))
@@ -89,44 +76,5 @@ test('a folder of a later format is refused', async () => {
   expect(await codeOf(createNode({ data }))).toBe('UnknownVersion')
 })
 
-test(
-  'after kill -9 during a stream of submits, 20 times over, every announced block is there',
-  { timeout: 600_000 },
-  async () => {
-    const data = await usedFolder()
-    const random = seededRandom(9)
-    const announced = new Map()
-    let written = 0
-    for (let round = 0; round <= 20; round++) {
-      const { child, url, done } = await startCdirNode('--data', data)
-      const backend = await connect(url)
-      const client = createClient({ backend, signer: alice, persona: lead() })
-      for (const [number, hash] of announced)
-        if (number > Math.max(...announced.keys()) - 50)
-          expect((await backend.view({ at: number })).block.hash).toBe(hash)
-      const names = await valuesOf(client, 'Place', 'name')
-      // Each batch has two places, so half a block would show as an odd count.
-      expect([names.length % 2, names.length >= written]).toEqual([0, true])
-      if (round === 20) return backend.close()
-
-      let left = 2 + Math.floor(random() * 8)
-      const onStatus = ({ type, block }) => {
-        if (type !== 'inBlock') return
-        announced.set(block.number, block.hash)
-        written += 2
-        if (--left === 0) child.kill('SIGKILL')
-      }
-      const stream = Array.from({ length: 30 }, (_, n) =>
-        client
-          .batch()
-          .create('Place', { name: `${round}/${n}a` })
-          .create('Place', { name: `${round}/${n}b` })
-          .submit({ onStatus })
-          .catch(() => {}),
-      )
-      await done
-      await backend.close()
-      await Promise.all(stream)
-    }
-  },
-)
+test('after kill -9 during a stream of submits, every announced block is there', () =>
+  killNode({ seed: 9, kills: 2 }))

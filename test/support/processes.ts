@@ -17,8 +17,6 @@ export function startCdir(args, { cwd = root, env, input } = {}) {
   return { child, output, done: once(child, 'close').then(([code]) => ({ code, ...output })) }
 }
 
-export const cdir = (args, options) => startCdir(args, options).done
-
 /** Resolves with the first match of `pattern` in a stream of a started `cdir`. */
 export function whenPrinted({ child, output, done }, stream, pattern) {
   return new Promise((resolve, reject) => {
