@@ -24,7 +24,7 @@ export default defineConfig({
         test: {
           name: 'main',
           include: ['test/**/*.test.ts', 'examples/**/*.test.ts'],
-          exclude: ['test/{release,soak}/**', '**/node_modules/**'],
+          exclude: ['test/{live,release,soak}/**', '**/node_modules/**'],
           globalSetup: 'test/support/build.ts',
         },
       },
@@ -35,6 +35,16 @@ export default defineConfig({
           include: ['test/soak/*.test.ts'],
           testTimeout: 1_200_000,
           globalSetup: 'test/support/build.ts',
+        },
+      },
+      {
+        extends: true,
+        // A write is final after about 18 seconds there, and the longest test makes some 25 in turn.
+        test: {
+          name: 'live',
+          include: ['test/live/*.test.ts'],
+          testTimeout: 1_800_000,
+          hookTimeout: 600_000,
         },
       },
       { extends: true, test: { name: 'release', include: ['test/release/*.test.ts'] } },

@@ -61,3 +61,11 @@ describe('version 1', () => {
     ])
   })
 })
+
+test('a version 2 dump, which has the nonce of a nulled vector', async () => {
+  const load = readFileSync(fixture('formats/v2/dump-standard.json'), 'utf8')
+  const client = createClient({ backend: localBackend({ load }), signer: alice, persona: lead() })
+  expect(client.backend.dump()).toEqual({ ...JSON.parse(load), version: 2 })
+  await client.batch().update('Note', 0, { tags: [] }).submit()
+  expect((await client.get('Note', 0)).nonces.tags).toBe(2n)
+})

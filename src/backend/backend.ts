@@ -24,8 +24,8 @@ export interface StateView {
   readonly rules: Rules
   /** Decoded records in the order asked for, `undefined` where absent. */
   read(refs: readonly RecordRef[]): Promise<unknown[]>
-  /** Pages of ids. A class's come in rising order. */
-  ids(table: IdTable, pageSize: number): AsyncIterable<bigint[]> | Iterable<bigint[]>
+  /** Pages of ids. A class's come in rising order, and may begin after a given one. */
+  ids(table: IdTable, pageSize: number, after?: bigint): AsyncIterable<bigint[]> | Iterable<bigint[]>
   /** Where every record is in memory, a way to read one without waiting. */
   readonly source?: Source | undefined
 }
@@ -52,11 +52,36 @@ export interface SendOptions extends WaitOptions {
   /** `finalized` unless given. After `inBlock`, a reorganisation can still change the ids. */
   waitFor?: 'inBlock' | 'finalized' | undefined
   onStatus?: ((status: TransactionStatus) => void) | undefined
+  /** Checks the write and forecasts its receipt. Nothing is signed or sent. */
+  dryRun?: boolean | undefined
 }
 
 export interface SubmitOptions extends SignOptions, SendOptions {
-  /** Awaited between signing and sending: the place to store the transaction for `client.settle`. */
+  /**
+   * Awaited between signing and sending: the place to store the transaction for `client.settle`.
+   * It is called again if the work is signed again. The last one is all that needs keeping.
+   */
   beforeSend?: ((transaction: SignedTransaction) => void | Promise<void>) | undefined
+}
+
+export interface PinnedOptions extends SubmitOptions {
+  /** The only nonce that the work may take, because an earlier transaction for it has that one. */
+  pinnedNonce?: number | undefined
+}
+
+export interface SettleOptions extends SendOptions, Pick<SubmitOptions, 'beforeSend' | 'tip'> {
+  /** Signs the same call and nonce again if a pool has banned these bytes. Only for a transaction that you made. */
+  signer?: Signer | undefined
+}
+
+/** What became of a transaction: its outcome, `open` while its nonce is free, or `never` once no block can take it. */
+export type Trace = Outcome | 'open' | 'never'
+
+/** Accounts that are to get a role which they lack. */
+export interface RoleGrants {
+  readonly lead: Hex | undefined
+  readonly members: readonly Hex[]
+  readonly curators: readonly Hex[]
 }
 
 /** What a transaction did in its block. */
@@ -89,10 +114,16 @@ export interface Backend {
   estimateFee(call: Uint8Array, address: string, options?: SignOptions): Promise<bigint>
   prepare(call: Uint8Array, address: string, options?: PrepareOptions): Promise<UnsignedTransaction>
   /** Picks the nonce, signs and sends. */
-  submit(call: Uint8Array, signer: Signer, options?: SubmitOptions): Promise<Outcome>
+  submit(call: Uint8Array, signer: Signer, options?: PinnedOptions): Promise<Outcome>
   send(transaction: SignedTransaction, options?: SendOptions): Promise<Outcome>
   /** Finds a transaction that may have been sent, and sends it only if it can still be included. */
-  settle(transaction: SignedTransaction, options?: SendOptions): Promise<Outcome>
+  settle(transaction: SignedTransaction, options?: SettleOptions): Promise<Outcome>
+  /** Looks for a transaction, or for any signing of an unsigned one, and sends nothing. */
+  trace(transaction: SignedTransaction | UnsignedTransaction, options?: SendOptions): Promise<Trace>
+  /** The hash of the block at a height, which outlives its state. `null` if there is none, `undefined` if forgotten. */
+  blockHash(number: number, options?: WaitOptions): Promise<Hex | null | undefined>
+  /** On a development chain. `sudo` signs what the chain needs signed. */
+  grantRoles(grants: RoleGrants, sudo: Signer, options?: SubmitOptions): Promise<void>
   /** Reports each final block once, in order. Resolves to the function that unsubscribes. */
   subscribe(listener: (events: BlockEvents) => void, options?: SubscribeOptions): Promise<() => void>
   close(): Promise<void>

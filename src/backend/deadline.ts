@@ -19,6 +19,30 @@ export function throwIfAborted({ signal }: WaitOptions, what: string): void {
   if (signal?.aborted) throw new ConnectionError('Aborted', `${what} was cancelled`, { cause: signal.reason })
 }
 
+/** Waits that all end together. */
+export class Scope {
+  private readonly waiting = new Set<(error: unknown) => void>()
+  private reason: (() => Error) | undefined
+
+  readonly race: Race = (promise) =>
+    new Promise((resolve, reject) => {
+      if (this.reason) reject(this.reason())
+      else this.waiting.add(reject)
+      void promise.then(resolve, reject).finally(() => this.waiting.delete(reject))
+    })
+
+  get isOver(): boolean {
+    return this.reason !== undefined
+  }
+
+  /** Rejects every wait, present and future. */
+  end(reason = (): Error => new ConnectionError('Aborted', 'the wait is over')): void {
+    this.reason ??= reason
+    for (const reject of this.waiting) reject(this.reason())
+    this.waiting.clear()
+  }
+}
+
 /** Gives `work` one deadline for all that it awaits through `race`. */
 export async function withDeadline<T>(
   what: string,
@@ -30,12 +54,9 @@ export async function withDeadline<T>(
   if (!(timeout > 0))
     throw invalid('InvalidValue', 'timeout', `expected milliseconds above 0, got ${show(timeout)}`)
   throwIfAborted(options, what)
-  const waiting = new Set<(error: unknown) => void>()
-  let ended: ConnectionError | undefined
-  const end = (code: string, summary: string): void => {
-    ended ??= new ConnectionError(code, summary, { cause: signal?.reason })
-    for (const reject of waiting) reject(ended)
-  }
+  const scope = new Scope()
+  const end = (code: string, summary: string): void =>
+    scope.end(() => new ConnectionError(code, summary, { cause: signal?.reason }))
   const onAbort = (): void => end('Aborted', `${what} was cancelled`)
   const timer = setTimeout(
     () => end('Timeout', `${what} took more than ${timeout} ms`),
@@ -43,16 +64,10 @@ export async function withDeadline<T>(
   )
   signal?.addEventListener('abort', onAbort)
   try {
-    return await work(
-      (promise) =>
-        new Promise((resolve, reject) => {
-          if (ended) reject(ended)
-          waiting.add(reject)
-          void promise.then(resolve, reject).finally(() => waiting.delete(reject))
-        }),
-    )
+    return await work(scope.race)
   } finally {
     clearTimeout(timer)
     signal?.removeEventListener('abort', onAbort)
+    scope.end()
   }
 }

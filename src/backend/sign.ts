@@ -1,30 +1,68 @@
 import { toAccountId } from '../codec/address.js'
-import { fromHex, toHex } from '../codec/bytes.js'
+import { fromHex, sameBytes, toHex } from '../codec/bytes.js'
 import { MultiSignature, SIGNED_V4, signingMessage, withLength } from '../codec/extrinsic.js'
 import { hashHex } from '../codec/hashing.js'
+import { compactU32 } from '../codec/scale/index.js'
+import { Reader } from '../codec/scale/reader.js'
 import { messageOf } from '../errors/wording.js'
 import type { Signer } from './signer.js'
 import { TransactionError } from './transaction-error.js'
 import { openUnsigned, SIGNED, type SignedTransaction, type UnsignedTransaction } from './transaction.js'
+import { verifier } from './verify.js'
+
+/** The signature and the extensions of an extrinsic, if it has the sender and the call of `unsigned`. */
+function partsOf(
+  extrinsic: Uint8Array,
+  { encoded, payload }: UnsignedTransaction,
+): { signature: MultiSignature; extra: Uint8Array } | undefined {
+  const reader = new Reader(extrinsic)
+  const [sender, method] = [fromHex(encoded.sender), fromHex(payload.method)]
+  if (reader.compact() !== reader.remaining || reader.byte() !== SIGNED_V4) return undefined
+  if (!sameBytes(reader.take(sender.length), sender)) return undefined
+  const signature = MultiSignature.read(reader)
+  const extra = reader.take(Math.max(reader.remaining - method.length, 0))
+  return sameBytes(reader.take(reader.remaining), method) ? { signature, extra } : undefined
+}
+
+/** A signer may change a tip or a metadata hash. The era and the nonce are how the transaction is found again. */
+function checkedWhole(extrinsic: Uint8Array, unsigned: UnsignedTransaction): Uint8Array {
+  const { payload, encoded, nonce } = unsigned
+  const eraAndNonce = payload.era.slice(2) + toHex(compactU32.encode(nonce)).slice(2)
+  const start = encoded.extra.indexOf(eraAndNonce)
+  const kept = start < 0 ? encoded.extra : encoded.extra.slice(0, start + eraAndNonce.length)
+  const parts = partsOf(extrinsic, unsigned)
+  if (parts && toHex(parts.extra).startsWith(kept)) return extrinsic
+  throw new Error('it returned a transaction with another sender, call, era or nonce')
+}
+
+async function signedBytes(unsigned: UnsignedTransaction, signer: Signer): Promise<Uint8Array> {
+  const { payload, encoded } = unsigned
+  const [method, extra] = [fromHex(payload.method), fromHex(encoded.extra)]
+  const assemble = (signature: Uint8Array): Uint8Array => {
+    MultiSignature.decode(signature)
+    return withLength(Uint8Array.of(SIGNED_V4), fromHex(encoded.sender), signature, extra, method)
+  }
+  if (!('signPayload' in signer))
+    return assemble(
+      await signer.sign(signingMessage(method, extra, fromHex(encoded.additional)), { withType: true }),
+    )
+  const { signature, signedTransaction: whole } = await signer.signPayload({
+    ...payload,
+    withSignedTransaction: true,
+  })
+  if (!whole) return assemble(fromHex(signature))
+  return checkedWhole(typeof whole === 'string' ? fromHex(whole) : whole, unsigned)
+}
 
 export async function sign(unsigned: UnsignedTransaction, signer: Signer): Promise<SignedTransaction> {
-  const { payload, encoded, nonce, since, until } = unsigned
-  const [method, extra] = [fromHex(payload.method), fromHex(encoded.extra)]
-  let signature: Uint8Array
-  try {
-    signature =
-      'signPayload' in signer
-        ? fromHex((await signer.signPayload({ ...payload })).signature)
-        : await signer.sign(signingMessage(method, extra, fromHex(encoded.additional)), { withType: true })
-    MultiSignature.decode(signature)
-  } catch (cause) {
+  const { payload, nonce, since, until } = unsigned
+  const extrinsic = await signedBytes(unsigned, signer).catch((cause: unknown) => {
     throw new TransactionError(
       'SignerRefused',
       `nothing was sent: the signer gave no signature (${messageOf(cause)})`,
       { cause },
     )
-  }
-  const extrinsic = withLength(Uint8Array.of(SIGNED_V4), fromHex(encoded.sender), signature, extra, method)
+  })
   const { address, genesisHash } = payload
   return {
     format: SIGNED,
@@ -36,8 +74,19 @@ export async function sign(unsigned: UnsignedTransaction, signer: Signer): Promi
     until,
     genesisHash,
     extrinsic: toHex(extrinsic),
-    callBytes: method.length - 1,
+    callBytes: payload.method.length / 2 - 2,
   }
+}
+
+/** Whether the signature is provably not the sender's, so that no chain can ever include the transaction. */
+export async function isForged(signed: SignedTransaction, unsigned: UnsignedTransaction): Promise<boolean> {
+  const { payload, encoded } = unsigned
+  const parts = partsOf(fromHex(signed.extrinsic), unsigned)
+  // A signer that changed the extensions signed a message that only it knows.
+  if (!parts || toHex(parts.extra) !== encoded.extra) return false
+  const verify = await verifier()
+  const message = signingMessage(fromHex(payload.method), parts.extra, fromHex(encoded.additional))
+  return !verify(parts.signature, message, toAccountId(signed.address))
 }
 
 /**

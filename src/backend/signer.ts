@@ -14,6 +14,8 @@ export interface SignerPayload {
   transactionVersion: Hex
   signedExtensions: string[]
   version: number
+  /** Lets the signer answer with a whole transaction, whose other extensions it may have changed. */
+  withSignedTransaction?: boolean
 }
 
 /** A key at hand. A pair from @polkadot/keyring is one. The result is a `MultiSignature`: type byte, then signature. */
@@ -25,7 +27,9 @@ export interface KeySigner {
 /** A key that is shown the whole payload, as a browser extension's is. */
 export interface PayloadSigner {
   readonly address: string
-  signPayload(payload: SignerPayload): Promise<{ signature: string }>
+  signPayload(
+    payload: SignerPayload,
+  ): Promise<{ signature: string; signedTransaction?: string | Uint8Array | null | undefined }>
 }
 
 export type Signer = KeySigner | PayloadSigner

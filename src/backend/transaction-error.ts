@@ -18,6 +18,7 @@ const MAY_APPLY = {
   FinalityTimeout: true,
   OutcomeUnknown: true,
   UnreadableEvents: true,
+  Duplicate: true,
 } as const
 
 export type TransactionErrorCode = keyof typeof MAY_APPLY

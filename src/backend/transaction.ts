@@ -14,7 +14,7 @@ interface Validity {
   readonly nonce: number
   /** It can only be in a block after this one. */
   readonly since: number
-  /** The last block that can include it, or `null` if it never expires. */
+  /** The last block that can include it or a replacement, or `null` if it never expires. */
   readonly until: number | null
 }
 
@@ -93,6 +93,11 @@ export function unsignedTransaction(
 
 export function callOf({ extrinsic, callBytes }: SignedTransaction): Uint8Array {
   return fromHex(`0x${extrinsic.slice(extrinsic.length - callBytes * 2)}`)
+}
+
+/** The call with its pallet's index. */
+export function methodOf({ extrinsic, callBytes }: SignedTransaction): Hex {
+  return `0x${extrinsic.slice(extrinsic.length - (callBytes + 1) * 2)}`
 }
 
 const hex = (): z.ZodType<Hex> => z.custom<Hex>(isHex, 'expected 0x-hex')

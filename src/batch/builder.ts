@@ -1,9 +1,11 @@
 import { isRecord } from '../errors/guards.js'
+import { warnOfUnknownOptions } from '../errors/unknown-options.js'
 import type { Id } from '../model/definitions.js'
 import { Draft } from '../model/draft.js'
 import type { Changes, ClassName, EntityHandle, Existing, Input } from '../model/infer.js'
 import type { Model } from '../model/model.js'
 import { copyTarget, copyValues, placeOf, type Step } from './steps.js'
+import { againstRead } from './write-back.js'
 
 export interface CreateOptions {
   /** Ids of the schemas to add, in order. Those that the values need unless given. */
@@ -23,6 +25,7 @@ export class BatchBuilder<M extends Model = Model> {
   /** Creates an entity with no schema and no values. */
   create<C extends ClassName<M>>(target: C | Draft<C>): this
   create(target: string | Draft, values?: unknown, options?: CreateOptions): this {
+    if (options) warnOfUnknownOptions('create', options, ['schemas'])
     const schemas = options?.schemas?.slice() ?? (values === undefined ? [] : undefined)
     if (target instanceof Draft) return this.add('create', target.className, target, values ?? {}, schemas)
     return this.add('create', target, undefined, values ?? {}, schemas)
@@ -45,7 +48,7 @@ export class BatchBuilder<M extends Model = Model> {
     return this.add('addSchema', className, target, values, [schemaId as number])
   }
 
-  /** Changes values that an entity has. `null` clears an optional one. */
+  /** Changes values, and adds the schema of any that the entity lacks. `null` clears an optional one. */
   update<C extends ClassName<M>>(target: Draft<C> | EntityHandle<C>, values: Changes<M, NoInfer<C>>): this
   update<C extends ClassName<M>>(
     className: C,
@@ -54,7 +57,7 @@ export class BatchBuilder<M extends Model = Model> {
   ): this
   update(...args: unknown[]): this {
     const [className, target, values] = withClassName(args)
-    return this.add('update', className, target, values)
+    return this.add('update', className, target, againstRead(target, values))
   }
 
   /** The drafts that the batch creates, in order. */

@@ -6,9 +6,10 @@ import type { PropertyInfo } from '../model/definitions.js'
 import { Draft } from '../model/draft.js'
 import type { Facts } from './facts.js'
 import { OperationList } from './operation-list.js'
-import { heldProperties, SchemaPlanner } from './schema-choice.js'
+import { heldProperties, SchemaPlanner, type SchemaPlan } from './schema-choice.js'
 import { placeOf, type RawValues, type Step } from './steps.js'
-import { ValueCompiler, type CheckedValue, type Path, type Pointer } from './value-compiler.js'
+import { canBeNull, ValueCompiler, type CheckedValue, type Path, type Pointer } from './value-compiler.js'
+import { againstStored, HASH_AS_TEXT, UNCHANGED } from './write-back.js'
 
 /** The step that an operation came from, and the path to its entity when that is nested. */
 export interface Origin {
@@ -22,9 +23,11 @@ export interface Compiled {
   /** The position of each draft's `CreateEntity`. */
   readonly positions: ReadonlyMap<Draft, number>
   readonly problems: readonly Problem[]
+  readonly warnings: readonly string[]
 }
 
 const ROOT: Path = []
+const LIKE_A_HASH = /^0x[\da-f]{64}$/
 const NO_SCHEMAS: readonly number[] = []
 
 const nameOf = ({ className, label }: Draft): string =>
@@ -37,6 +40,9 @@ class BatchCompiler extends ValueCompiler {
   private readonly creatingStep = new Map<Draft, number>()
   /** The schemas of each entity as the steps so far leave them. */
   private readonly supported = new Map<Pointer, readonly number[]>()
+  /** `id/property` for each value of a stored entity that a step so far has changed. */
+  private readonly changed = new Set<string>()
+  private readonly warnings = new Set<string>()
   private step = 0
 
   compile(steps: readonly Step[], limit: number): Compiled {
@@ -61,7 +67,13 @@ class BatchCompiler extends ValueCompiler {
         message,
       })
     }
-    return { operations, positions, origins: this.origins, problems: this.problems }
+    return {
+      operations,
+      positions,
+      origins: this.origins,
+      problems: this.problems,
+      warnings: [...this.warnings],
+    }
   }
 
   protected override draft(draft: Draft, path: Path): Pointer | undefined {
@@ -97,15 +109,13 @@ class BatchCompiler extends ValueCompiler {
     if (pointer === undefined || !supported) return void this.check(known, values, ROOT, kind === 'update')
     if (kind === 'addSchema') return this.addSchemas(known, pointer, supported, values, schemas, ROOT)
 
-    const { given, checked } = this.check(known, values, ROOT, true)
     const held = heldProperties(known, supported)
-    for (const { name } of given.filter((property) => !held.has(property.name))) {
-      const offered = known.schemas.filter(({ properties }) => properties.includes(name)).map(({ id }) => id)
-      this.report([name], {
-        code: 'UnknownEntityPropertyId',
-        message: `is in no schema of this entity; addSchema ${offered.join(' or ')} first`,
-      })
-    }
+    const isLacking = (name: string): boolean => known.propertyNamed.has(name) && !held.has(name)
+    const entries = Object.entries(values)
+    const changes = entries
+      .filter(([name]) => !isLacking(name))
+      .map(([name, value]) => [name, this.exact(known, pointer, name, value)] as const)
+    const { given, checked } = this.check(known, Object.fromEntries(changes), ROOT, true)
     if (given.length > 0)
       this.list.update(
         pointer,
@@ -115,6 +125,29 @@ class BatchCompiler extends ValueCompiler {
         ),
       )
     this.noteOrigins(ROOT)
+    // A property that the entity lacks already reads as null.
+    const additions = entries.filter(
+      ([name, value]) => isLacking(name) && value !== null && value !== undefined,
+    )
+    if (additions.length > 0)
+      this.addSchemas(known, pointer, supported, Object.fromEntries(additions), undefined, ROOT)
+  }
+
+  /** A new value with what a read made inexact put right, or `undefined` where nothing is to be written. */
+  private exact(known: KnownClass, pointer: Pointer, name: string, value: unknown): unknown {
+    const property = known.propertyNamed.get(name)
+    if (!property || typeof pointer !== 'bigint' || value === undefined) return value
+    const exact = againstStored(
+      this.facts.rules,
+      property,
+      this.facts.entity(pointer)?.values.get(property.id),
+      value,
+    )
+    const key = `${pointer}/${property.id}`
+    if (exact === UNCHANGED && !this.changed.has(key)) return undefined
+    this.changed.add(key)
+    const isHash = exact === HASH_AS_TEXT || (exact === UNCHANGED && property.type === 'hashedText')
+    return isHash ? this.report([name], HASH_AS_TEXT) : exact === UNCHANGED ? value : exact
   }
 
   private schemasOf(known: KnownClass, pointer: Pointer): readonly number[] | undefined {
@@ -154,7 +187,9 @@ class BatchCompiler extends ValueCompiler {
         })
       }
     }
-    const { steps, faults } = this.planner.plan(known, given, supported, chosen)
+    const { steps, faults } =
+      (!chosen && this.planWithNulls(known, given, supported, values)) ||
+      this.planner.plan(known, given, supported, chosen)
     for (const fault of faults)
       this.report(fault.property === undefined ? path : [...path, fault.property], fault)
     this.list.locate(target)
@@ -162,6 +197,22 @@ class BatchCompiler extends ValueCompiler {
       this.list.addSchema(target, schemaId, valuesOf(properties, checked))
     this.supported.set(target, supported.concat(steps.map(({ schemaId }) => schemaId)))
     this.noteOrigins(path)
+  }
+
+  /** Naming a property picks a schema that has it, even with null, unless that asks for more values. */
+  private planWithNulls(
+    known: KnownClass,
+    given: readonly PropertyInfo[],
+    supported: readonly number[],
+    values: RawValues,
+  ): SchemaPlan | undefined {
+    if (known.schemas.length < 2) return undefined
+    const named = known.properties.filter(
+      (property) =>
+        values[property.name] === null && property.optional && canBeNull(this.facts.rules, property),
+    )
+    const plan = named.length > 0 ? this.planner.plan(known, [...given, ...named], supported) : undefined
+    return plan?.faults.length === 0 ? plan : undefined
   }
 
   /** A property with a bad value still counts as given, so that it is not reported as missing too. */
@@ -174,10 +225,17 @@ class BatchCompiler extends ValueCompiler {
     const given: PropertyInfo[] = []
     const checked = new Array<CheckedValue | undefined>(known.properties.length)
     for (const name of Object.keys(values)) {
-      const property = this.property(known, name, path)
       const value = values[name]
+      if ((value ?? null) === null && known.undeployed.includes(name)) continue
+      const property = this.property(known, name, path)
       if (!property || value === undefined || (value === null && !keepNulls)) continue
       given.push(property)
+      if (property.type === 'hashedText' && [value].flat().some((text) => LIKE_A_HASH.test(String(text))))
+        this.warnings.add(
+          printable(
+            `${known.name}.${name} was given text that looks like a hash, and stores the hash of that`,
+          ),
+        )
       checked[property.id] = this.value(property, value, path)
     }
     return { given, checked }

@@ -1,10 +1,11 @@
-import { store, uniqueHash, nullValue } from '../codec/pallet/stored-values.js'
+import { nullValue, store, uniqueHash } from '../codec/pallet/stored-values.js'
 import type {
   InputPropertyValue,
   InputValue,
   StoredPropertyValue,
   VecInputValue,
 } from '../codec/pallet/values.js'
+import type { Rules } from '../codec/rules.js'
 import type { Problem } from '../errors/errors.js'
 import { isList, isRecord } from '../errors/guards.js'
 import { formatPath, printable, show } from '../errors/wording.js'
@@ -41,6 +42,11 @@ export function toInput({ type, maxLength }: PropertyInfo, value: unknown): Inpu
   return { type: 'Vector', value: { type: variant, value: elements } as VecInputValue }
 }
 
+/** Where null is written as `false`, a single Bool cannot hold it. */
+export function canBeNull(rules: Rules, { type, maxLength }: PropertyInfo): boolean {
+  return rules.hasNull || type !== 'bool' || maxLength !== null
+}
+
 export function storedForm(input: InputPropertyValue): Exclude<StoredPropertyValue, { type: 'Null' }> {
   return store(input) as Exclude<StoredPropertyValue, { type: 'Null' }>
 }
@@ -65,6 +71,8 @@ export class ValueCompiler {
   }
 
   property(known: KnownClass, name: string, path: Path): PropertyInfo | undefined {
+    const mismatch = known.mismatches.get(name)
+    if (mismatch) return this.report([...path, name], mismatch)
     return known.propertyNamed.get(name) ?? this.report([...path, name], unknownProperty(known, name))
   }
 
@@ -177,7 +185,7 @@ export class ValueCompiler {
         code: 'MissingRequiredProperty',
         message: 'is required, so it cannot be null',
       })
-    if (rules.hasNull || property.type !== 'bool' || property.maxLength !== null) return nullValue(rules)
+    if (canBeNull(rules, property)) return nullValue(rules)
     return this.report(path, {
       code: 'UnsupportedNullBool',
       message: `cannot be null: under ${rules.name} rules it would be stored as false`,

@@ -4,17 +4,23 @@ import { AccountId } from '../codec/pallet/records.js'
 import { u32 } from '../codec/scale/index.js'
 import { storageKey } from '../codec/storage-keys.js'
 import { ConnectionError } from '../errors/errors.js'
+import { isList } from '../errors/guards.js'
 import { show } from '../errors/wording.js'
 import { readBlockLog, type BlockLog } from './block-events.js'
-import { ChainTypes, type KnownTypes, type RuntimeVersion } from './chain-types.js'
+import type { KnownTypes, RuntimeVersion } from './chain-types.js'
 import { Recent } from './recent.js'
-import type { Rpc } from './rpc.js'
-import { Runtime } from './runtime.js'
+import { hasCode } from './rpc/failures.js'
+import type { Rpc } from './rpc/rpc.js'
+import { runtimeOf, type Runtime } from './runtime.js'
 
 const EVENTS = { prefix: 'System', name: 'Events', keys: [] } as const
 const ACCOUNT = { prefix: 'System', name: 'Account', keys: [['Blake2_128Concat', AccountId]] } as const
 
-export function known<T>(answer: T | null | undefined, block: Hex | number): T {
+/** Ancestors at most this far back are found by following parents, which the cache mostly has. */
+const NEAR = 16
+export const HASHES_PER_REQUEST = 256
+
+function known<T>(answer: T | null | undefined, block: Hex | number): T {
   if (answer === null || answer === undefined)
     throw new ConnectionError(
       'UnknownBlock',
@@ -26,6 +32,9 @@ export function known<T>(answer: T | null | undefined, block: Hex | number): T {
 /** What a block's hash settles for good, fetched once for all who ask. */
 export class Blocks {
   private readonly runtimesByVersion = new Map<number, Promise<Runtime>>()
+
+  private readonly lineages = new Recent<string, readonly Hex[]>(64)
+  private readonly nonces = new Recent<string, number>(64)
 
   readonly headers = new Recent<Hex, BlockRef & { parentHash: Hex }>(256, async (hash) => {
     const { number, parentHash } = known(
@@ -42,7 +51,7 @@ export class Blocks {
     if (!runtime) {
       runtime = this.rpc
         .call<Hex>('state_getMetadata', hash)
-        .then((metadata) => Runtime.of(new ChainTypes(metadata, version, this.knownTypes)))
+        .then((metadata) => runtimeOf(metadata, version, this.knownTypes))
       this.runtimesByVersion.set(version.specVersion, runtime)
       runtime.catch(() => this.runtimesByVersion.delete(version.specVersion))
     }
@@ -73,18 +82,63 @@ export class Blocks {
     return { number: (await this.headers.get(hash)).number, hash }
   }
 
-  /** Not remembered: the block at a height can change. Without a number, the best block. */
-  async hashAt(...number: [number?]): Promise<Hex> {
-    return known(await this.rpc.call<Hex | null>('chain_getBlockHash', ...number), number[0] ?? 0)
+  async best(): Promise<BlockRef> {
+    return this.ref(known(await this.rpc.call<Hex | null>('chain_getBlockHash'), 0))
   }
 
-  async nonceAt(account: Hex, block: Hex): Promise<number> {
-    const info = await this.rpc.call<Hex | null>(
-      'state_getStorage',
-      storageKey<[Hex]>(ACCOUNT, [account]),
-      block,
-    )
-    // Every layout of `AccountInfo` begins with the nonce.
-    return info ? u32.decode(fromHex(info).subarray(0, 4)) : 0
+  /** Not remembered: the block at a height can change. */
+  async hashAt(number: number): Promise<Hex> {
+    return known(await this.rpc.call<Hex | null>('chain_getBlockHash', number), number)
+  }
+
+  /** The hashes from one height to another on the chain that ends in `tip`, whichever fork the node prefers. */
+  ancestors(tip: BlockRef, from: number, to: number): Promise<readonly Hex[]> {
+    const last = Math.min(to, tip.number)
+    return this.lineages.get(`${tip.hash}/${from}/${last}`, async () => {
+      if (from > last) return []
+      return (
+        (tip.number - from > NEAR && (await this.byNumber(tip, from, last))) || this.byParent(tip, from, last)
+      )
+    })
+  }
+
+  nonceAt(account: Hex, block: Hex): Promise<number> {
+    return this.nonces.get(account + block, async () => {
+      const info = await this.rpc.call<Hex | null>(
+        'state_getStorage',
+        storageKey<[Hex]>(ACCOUNT, [account]),
+        block,
+      )
+      // Every layout of `AccountInfo` begins with the nonce.
+      return info ? u32.decode(fromHex(info).subarray(0, 4)) : 0
+    })
+  }
+
+  private async byParent(tip: BlockRef, from: number, to: number): Promise<Hex[]> {
+    const hashes: Hex[] = []
+    for (let { number, hash } = tip; ; number--) {
+      if (number <= to) hashes.push(hash)
+      if (number === from) return hashes.reverse()
+      hash = (await this.headers.get(hash)).parentHash
+    }
+  }
+
+  /** One request is answered by one node, so the tip's hash in it shows that the others are of the tip's chain. */
+  private async byNumber(tip: BlockRef, from: number, to: number): Promise<Hex[] | undefined> {
+    const hashes: Hex[] = []
+    for (let start = from; start <= to; start += HASHES_PER_REQUEST) {
+      const numbers = Array.from(
+        { length: Math.min(to - start + 1, HASHES_PER_REQUEST) },
+        (_, index) => start + index,
+      )
+      const answer = await this.rpc
+        .call<unknown>('chain_getBlockHash', [tip.number, ...numbers])
+        .catch((error: unknown) => (hasCode(error, 'RpcError') ? undefined : Promise.reject(error)))
+      // A light client takes no list.
+      if (!isList(answer)) return undefined
+      known(answer[0] === tip.hash || null, tip.hash)
+      hashes.push(...numbers.map((number, index) => known(answer[index + 1] as Hex | null, number)))
+    }
+    return hashes
   }
 }

@@ -1,30 +1,47 @@
 import type { BlockRef } from '../backend/block.js'
+import { deferred } from '../backend/deferred.js'
 import type { Hex } from '../codec/bytes.js'
+import { ConnectionError } from '../errors/errors.js'
 import type { Blocks } from './blocks.js'
-import { Recent } from './recent.js'
-import type { Rpc } from './rpc.js'
+import type { Rpc } from './rpc/rpc.js'
 
 const POLL_INTERVAL = 2000
+/** With no notifications, polling begins at this interval after each change, and slows down. */
+const FIRST_POLL = 125
+/** A node whose best block stays the same for this long is left for another endpoint. */
+const STUCK_AFTER = 40_000
 
 /** The chain as it stood at one moment. */
 export interface ChainHead {
   readonly best: BlockRef
   readonly finalized: BlockRef
-  readonly hashes: Recent<number, Hex>
   /** Resolves once the chain may have moved on. */
-  outdated(): Promise<void>
+  readonly outdated: Promise<void>
+}
+
+interface Look {
+  readonly head: Promise<ChainHead>
+  hasBegun: boolean
+  outdate(): void
 }
 
 /** One view of the chain's heads for all who wait on it. Notifications make it prompt, and polling makes it sure. */
 export class Heads {
-  private latest: { head: Promise<ChainHead>; outdate: () => void } | undefined
+  private latest: Look | undefined
+  private fetching: Promise<unknown> = Promise.resolve()
+  /** The highest final block that any node has shown. */
+  private floor: BlockRef | undefined
+  private lastBest = { hash: '', since: 0 }
 
   constructor(
     private readonly rpc: Rpc,
     private readonly blocks: Blocks,
   ) {
     const forget = (): void => this.forget()
-    rpc.onChange(forget)
+    rpc.onChange(() => {
+      this.lastBest.hash = ''
+      forget()
+    })
     rpc.follow(['chain_newHead', 'chain_subscribeNewHeads', 'chain_unsubscribeNewHeads'], forget)
     rpc.follow(
       ['chain_finalizedHead', 'chain_subscribeFinalizedHeads', 'chain_unsubscribeFinalizedHeads'],
@@ -33,45 +50,66 @@ export class Heads {
   }
 
   current(): Promise<ChainHead> {
-    if (this.latest) return this.latest.head
-    let resolve = (): void => {}
-    const outdated = new Promise<void>((settle) => (resolve = settle))
-    const poll = this.rpc.isClosed ? undefined : setTimeout(() => this.forget(), POLL_INTERVAL)
-    const head = this.fetch(outdated)
-    this.latest = {
-      head,
-      outdate() {
-        clearTimeout(poll)
-        resolve()
-      },
-    }
-    head.catch(() => this.forget())
-    return head
+    return (this.latest ??= this.look()).head
   }
 
+  /** The next head is read after this moment. Calls made while one is being read share the next. */
   forget(): void {
-    this.latest?.outdate()
+    if (!this.latest?.hasBegun) return
+    this.latest.outdate()
     this.latest = undefined
   }
 
-  private async fetch(outdated: Promise<void>): Promise<ChainHead> {
-    const { rpc, blocks } = this
-    // A block can vanish between naming it and reading it.
-    const heads = (): Promise<BlockRef[]> =>
-      Promise.all(
-        [rpc.call<Hex>('chain_getFinalizedHead'), blocks.hashAt()].map(async (hash) =>
-          blocks.ref(await hash),
-        ),
-      )
-    const [finalized, best] = (await heads().catch(heads)) as [BlockRef, BlockRef]
-    const hashes = new Recent<number, Hex>(1024, async (number) =>
-      number === finalized.number ? finalized.hash : blocks.hashAt(number),
+  /** Throws `NodeBehind` unless a block builds on the last one seen final: its state could lack our own writes. */
+  async checkCurrent(block: BlockRef): Promise<void> {
+    const { floor } = this
+    if (!floor || this.rpc.node?.isAlone) return
+    const [hash] = await this.blocks.ancestors(block, floor.number, floor.number)
+    if (hash === floor.hash) return
+    throw new ConnectionError(
+      'NodeBehind',
+      `the node is at block ${block.number}, and lacks final block ${floor.number}`,
     )
-    return {
-      best: best.number < finalized.number ? finalized : best,
-      finalized,
-      hashes,
-      outdated: () => outdated,
+  }
+
+  async finalized(): Promise<BlockRef> {
+    const named = await this.blocks.ref(await this.rpc.call<Hex>('chain_getFinalizedHead'))
+    const isBehind = this.floor && this.floor.number > named.number && !this.rpc.node?.isAlone
+    return (this.floor = (isBehind && this.floor) || named)
+  }
+
+  private look(): Look {
+    let poll: ReturnType<typeof setTimeout> | undefined
+    const { promise: outdated, resolve } = deferred<void>()
+    const fetch = async (): Promise<ChainHead> => {
+      look.hasBegun = true
+      try {
+        const heads = await this.fetch()
+        if (this.latest === look) poll = setTimeout(() => this.forget(), this.pollInterval())
+        return { ...heads, outdated }
+      } catch (error) {
+        if (this.latest === look) this.forget()
+        throw error
+      }
     }
+    const head = this.fetching.then(fetch)
+    this.fetching = head.catch(() => {})
+    const look: Look = { head, hasBegun: false, outdate: () => (clearTimeout(poll), resolve()) }
+    return look
+  }
+
+  private pollInterval(): number {
+    if (this.rpc.node?.canSubscribe) return POLL_INTERVAL
+    return Math.min(Math.max(Date.now() - this.lastBest.since, FIRST_POLL), POLL_INTERVAL)
+  }
+
+  private async fetch(): Promise<Omit<ChainHead, 'outdated'>> {
+    const [finalized, named] = await Promise.all([this.finalized(), this.blocks.best()])
+    // The two are asked for at once, so finality may have overtaken the best block.
+    const best = named.number < finalized.number ? finalized : named
+    if (best.hash !== this.lastBest.hash) this.lastBest = { hash: best.hash, since: Date.now() }
+    else if (Date.now() - this.lastBest.since > STUCK_AFTER && !this.rpc.node?.isAlone)
+      this.rpc.failOver(`it has stayed at block ${best.number}`)
+    return { best, finalized }
   }
 }

@@ -9,7 +9,8 @@ import { UnsupportedError } from '../errors/errors.js'
 import { printable } from '../errors/wording.js'
 import { palletItem } from '../executor/state/raw.js'
 import type { RecordName } from '../executor/state/records.js'
-import type { ChainTypes } from './chain-types.js'
+import { ChainTypes, type KnownTypes, type RuntimeVersion } from './chain-types.js'
+import { Recent } from './recent.js'
 
 /** Where a kind of record is on this chain, and how to read it. */
 export interface RecordLayout {
@@ -94,6 +95,8 @@ export class Runtime {
     const ours = (role as StorageItem | undefined) ?? palletItem(this.rules.wire, name)
     const storage = (role ? this.types.pallet(role.pallet) : this.pallet)?.storage.unwrapOr(undefined)
     const entry = storage?.items.find((candidate) => candidate.name.toString() === ours?.name)
+    // Nodes of the first release lack this item, which then reads as absent.
+    if (ours && !entry && name === 'NulledVectorNonces') return { item: ours, decode: () => undefined }
     const hashers = entry?.type.isMap ? entry.type.asMap.hashers.map((hasher: Enum) => hasher.type) : []
     if (
       !ours ||
@@ -124,4 +127,17 @@ export class Runtime {
     }
     return { item, decode }
   }
+}
+
+const described = new Recent<string, Runtime>(4)
+
+/** Reading metadata is most of the cost of connecting, so backends of one process share the result. */
+export async function runtimeOf(
+  metadata: Hex,
+  version: RuntimeVersion,
+  known: KnownTypes | undefined,
+): Promise<Runtime> {
+  const read = async (): Promise<Runtime> => Runtime.of(new ChainTypes(metadata, version, known))
+  const { specName, specVersion, transactionVersion } = version
+  return known ? read() : described.get([specName, specVersion, transactionVersion, metadata].join(), read)
 }

@@ -13,7 +13,8 @@ async function withBackend(
   mayCreate: boolean,
   use: (backend: Backend) => Promise<void>,
 ): Promise<void> {
-  const { url, rules, timeout, data = DEFAULT_DATA } = flags
+  const { url, fallbackUrl = [], rules, timeout, data = DEFAULT_DATA } = flags
+  if (url === undefined && fallbackUrl.length > 0) throw new UsageError('--fallback-url needs --url')
   const { connect } = await import('../chain/connect.js')
   // Looking at a chain that does not exist yet must not create it, and so fix its rule set.
   const node =
@@ -23,7 +24,9 @@ async function withBackend(
         ).createNode({ rules, data: mayCreate || existsSync(join(data, 'chain')) ? data : undefined })
       : undefined
   try {
-    const backend = await connect(node?.provider() ?? String(url), { timeout: node ? undefined : timeout })
+    const backend = await connect(node?.provider() ?? [String(url), ...fallbackUrl], {
+      timeout: node ? undefined : timeout,
+    })
     try {
       const actual = rules && (await backend.view()).rules.name
       if (actual !== rules) throw invalid('WrongRules', '--rules', `the node has ${actual} rules`)

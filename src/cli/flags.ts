@@ -15,6 +15,7 @@ export class UsageError extends DirectoryError {
 
 export interface SharedFlags {
   url?: string
+  fallbackUrl?: string[]
   data?: string
   rules?: RulesName
   signer?: string
@@ -75,7 +76,8 @@ function devKey(text: string): string {
 
 export function addSharedFlags(program: Command): Command {
   return program
-    .addOption(new Option('--url <ws>', 'the node to use').conflicts('data'))
+    .addOption(new Option('--url <url>', 'the node to use, by ws(s):// or http(s)://').conflicts('data'))
+    .option('--fallback-url <url>', 'another node of that chain, to fail over to (repeatable)', repeated)
     .option('--data <dir>', `the local chain to use (default: ${DEFAULT_DATA})`)
     .addOption(new Option('--rules <name>', 'the rule set of a new local chain').choices(RULES_NAMES))
     .option('--signer <key>', 'a development key (default: CDIR_SURI, else //Alice)', devKey)

@@ -7,6 +7,7 @@ import { addContentCommands } from './commands/content.js'
 import { addModelCommands } from './commands/model.js'
 import { addNodeCommand } from './commands/node.js'
 import { addReadCommands } from './commands/read.js'
+import { addRolesCommand } from './commands/roles.js'
 import { addSharedFlags, UsageError, withExamples } from './flags.js'
 import { tell } from './output.js'
 
@@ -42,7 +43,14 @@ function createProgram(): Command {
       outputError: (text) => tell(text.trimEnd().replace(/^(error: unknown option '[^=']*)=.*/s, "$1'")),
     })
   addSharedFlags(program)
-  for (const add of [addModelCommands, addContentCommands, addReadCommands, addCallCommands, addNodeCommand])
+  for (const add of [
+    addModelCommands,
+    addContentCommands,
+    addReadCommands,
+    addCallCommands,
+    addRolesCommand,
+    addNodeCommand,
+  ])
     add(program)
   return withExamples(
     program,

@@ -2,15 +2,18 @@ import type {
   Backend,
   ReadOptions,
   SendOptions,
+  SettleOptions,
   SubmitOptions,
   SubscribeOptions,
 } from '../backend/backend.js'
 import type { BlockRef } from '../backend/block.js'
 import { notify } from '../backend/notify.js'
+import { READ_OPTIONS, WAIT_OPTIONS, WRITE_OPTIONS } from '../backend/options.js'
 import type { SignedTransaction } from '../backend/transaction.js'
 import { loadBatch, type SavedBatch } from '../batch/saved-batch.js'
 import type { DirectoryEvent } from '../codec/pallet/events.js'
 import type { RulesName } from '../codec/rules.js'
+import { warnOfUnknownOptions } from '../errors/unknown-options.js'
 import { printable } from '../errors/wording.js'
 import type { ClassInfo, Id } from '../model/definitions.js'
 import type {
@@ -27,9 +30,17 @@ import { CouncilCalls } from './admin/council.js'
 import type { DeployPlan } from './admin/deploy-plan.js'
 import { deploy, type DeployOptions } from './admin/deploy.js'
 import { LeadCalls } from './admin/lead.js'
+import {
+  readRoleHolders,
+  setUpRoles,
+  type RoleHolders,
+  type RoleSetUp,
+  type WantedRoles,
+} from './admin/roles.js'
 import { BULK, type BulkAccess } from './bulk.js'
 import { ClientContext, type ClientOptions } from './context.js'
 import { toController, type Controller, type Persona } from './personae.js'
+import type { DirectoryReader } from './read/directory-reader.js'
 import { findEntity, getEntity, listEntities, type GetOptions, type ListOptions } from './read/entities.js'
 import {
   readBudget,
@@ -46,6 +57,8 @@ import { sendSigned } from './write/send-signed.js'
 import { Vector } from './write/vector.js'
 import { write } from './write/write.js'
 
+const CLIENT_OPTIONS = ['backend', 'model', 'signer', 'persona', 'timeout', 'waitFor', 'tip', 'lifetime']
+
 /** Reads and writes one directory. Make one with `createClient`. */
 export class Client<M extends Model = Model> {
   readonly backend: Backend
@@ -54,6 +67,7 @@ export class Client<M extends Model = Model> {
   readonly #context: ClientContext
 
   constructor(options: ClientOptions<M>) {
+    warnOfUnknownOptions('createClient', options, CLIENT_OPTIONS)
     this.#context = new ClientContext({ ...options })
 
     this.backend = options.backend
@@ -77,6 +91,7 @@ export class Client<M extends Model = Model> {
   }
 
   batch(options: { persona?: Persona | undefined } = {}): Batch<M> {
+    warnOfUnknownOptions('batch', options, ['persona'])
     return new Batch(this.#context, options.persona)
   }
 
@@ -92,7 +107,7 @@ export class Client<M extends Model = Model> {
   }
 
   /** The receipt of a transaction that may have been sent. It is sent only if it is in no block yet. */
-  settle(transaction: SignedTransaction | string, options?: SendOptions): Promise<Receipt> {
+  settle(transaction: SignedTransaction | string, options?: SettleOptions): Promise<Receipt> {
     return sendSigned(this.#context, 'settle', transaction, options)
   }
 
@@ -108,11 +123,11 @@ export class Client<M extends Model = Model> {
   remove<C extends ClassName<M>>(
     className: C,
     target: Id | Existing<M, NoInfer<C>>,
-    options?: SubmitOptions & { persona?: Persona | undefined },
+    { persona, ...options }: SubmitOptions & { persona?: Persona | undefined } = {},
   ): Promise<Receipt> {
     const place = `remove ${printable(className)}`
     return write(this.#context, place, options, async (reader) => {
-      const actor = this.#context.persona(options?.persona)
+      const actor = this.#context.persona(persona)
       const { id } = await reader.target(className, target, place)
       return { call: { type: 'remove_entity', value: { actor, entity_id: id } } }
     })
@@ -141,7 +156,10 @@ export class Client<M extends Model = Model> {
     return findEntity(this.#context, className, where, options) as Promise<Entity<M, C, D> | null>
   }
 
-  /** The entities of a class by rising id, fetched in pages, all as of the block at which the listing began. */
+  /**
+   * The entities of a class by rising id, fetched in pages, as of the block at which the listing began.
+   * If the node prunes that block meanwhile and `at` did not name it, the rest come from a newer one.
+   */
   list<C extends ClassName<M>, D extends Depth = 0>(
     className: C,
     options?: ListOptions<D>,
@@ -150,34 +168,49 @@ export class Client<M extends Model = Model> {
   }
 
   async classes(options?: ReadOptions): Promise<ClassInfo[]> {
-    return (await (await this.#context.reader(options)).catalog()).all()
+    return (await (await this.#reader('classes', options)).catalog()).all()
   }
 
   /** How many more entities of a class a controller may create. The client's persona unless given. */
   async budget(
     className: ClassName<M>,
-    options: ReadOptions & { controller?: Persona | Controller | undefined } = {},
+    { controller: holder, ...options }: ReadOptions & { controller?: Persona | Controller | undefined } = {},
   ): Promise<Budget> {
-    const controller = toController(options.controller ?? this.#context.persona())
-    const reader = await this.#context.reader(options)
+    const controller = toController(holder ?? this.#context.persona())
+    const reader = await this.#reader('budget', options)
     return readBudget(reader, await reader.classNamed(className), controller)
   }
 
   async groups(options?: ReadOptions): Promise<Group[]> {
-    return readGroups(await this.#context.reader(options))
+    return readGroups(await this.#reader('groups', options))
   }
 
   async limits(options?: ReadOptions): Promise<Limits> {
-    return readLimits(await this.#context.reader(options))
+    return readLimits(await this.#reader('limits', options))
   }
 
   async rules(options?: ReadOptions): Promise<RulesName> {
-    return (await this.#context.reader(options)).rules.name
+    return (await this.#reader('rules', options)).rules.name
   }
 
   /** The personae that an account can act as. The signer's unless given. */
   async personae(address?: string, options?: ReadOptions): Promise<Persona[]> {
-    return readPersonae(await this.#context.reader(options), address ?? this.#context.signer().address)
+    return readPersonae(await this.#reader('personae', options), address ?? this.#context.signer().address)
+  }
+
+  /** Who is the lead, the council, a member or a curator. */
+  async roles(options?: ReadOptions): Promise<RoleHolders> {
+    return readRoleHolders(await this.#reader('roles', options))
+  }
+
+  /**
+   * Gives addresses the roles that they lack, on a development chain. The signer must be its sudo key.
+   *
+   * @example await client.setUpRoles({ lead: alice.address, members: [bob.address], curators: [dave.address] })
+   */
+  setUpRoles(wanted: WantedRoles, options?: SubmitOptions): Promise<RoleSetUp> {
+    warnOfUnknownOptions('setUpRoles', options, WRITE_OPTIONS)
+    return setUpRoles(this.#context, wanted, options)
   }
 
   /** Reports each event of each final block once, in order. Resolves to the function that unsubscribes. */
@@ -185,9 +218,15 @@ export class Client<M extends Model = Model> {
     listener: (event: DirectoryEvent, block: BlockRef) => void,
     options: SubscribeOptions = {},
   ): Promise<() => void> {
+    warnOfUnknownOptions('subscribe', options, [...WAIT_OPTIONS, 'from', 'onError'])
     return this.backend.subscribe(({ block, events }) => {
       for (const event of events) notify((each) => listener(each, block), event, options.onError)
     }, this.#context.settings(options))
+  }
+
+  #reader(place: string, options: ReadOptions | undefined): Promise<DirectoryReader> {
+    warnOfUnknownOptions(place, options, READ_OPTIONS)
+    return this.#context.reader(options)
   }
 }
 

@@ -6,6 +6,7 @@ import { formatPath, messageOf, show } from './wording.js'
 export interface StoredFormat<T> {
   /** The value of the `format` field. */
   id: string
+  /** The newest. Every earlier one is read too. */
   version: number
   /** What messages call it. */
   label: string
@@ -26,8 +27,10 @@ export function openStored<T>(format: StoredFormat<T>, input: unknown): T {
   if (!isRecord(document) || document.format !== format.id) {
     throw new FormatError('WrongFormat', `expected "format": "${format.id}"`, { place })
   }
-  if (document.version !== format.version) {
-    const summary = `this release reads version ${format.version}, not ${show(document.version)}; upgrade content-directory-sdk`
+  const { version } = document
+  if (!Number.isInteger(version) || Number(version) < 1 || Number(version) > format.version) {
+    const known = format.version === 1 ? 'version 1' : `versions 1 to ${format.version}`
+    const summary = `this release reads ${known}, not ${show(version)}; upgrade content-directory-sdk`
     throw new FormatError('UnknownVersion', summary, { place })
   }
   const parsed = format.schema.safeParse(document)

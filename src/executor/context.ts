@@ -14,6 +14,12 @@ export interface Context {
   readonly events: DirectoryEvent[]
 }
 
+/** The id that a refused reference points at, and its place if it is in a vector. */
+export interface BadReference {
+  readonly id: bigint
+  readonly index: number | undefined
+}
+
 /** A failed check. Not an `Error`: refusals are ordinary results, and a stack trace costs more than the call. */
 export class Refusal {
   /** Position in the batch, when one of its operations failed. */
@@ -22,6 +28,7 @@ export class Refusal {
   constructor(
     readonly error: ErrorName,
     readonly propertyId?: number,
+    readonly reference?: BadReference,
   ) {}
 }
 

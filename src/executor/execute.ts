@@ -11,7 +11,7 @@ import { transact } from './calls/transaction.js'
 import { transferEntity } from './calls/transfer.js'
 import { addSchemaSupport, updateValues } from './calls/values.js'
 import { clearVector, insertElement, removeElement, updateElement } from './calls/vectors.js'
-import { Refusal, type Context } from './context.js'
+import { Refusal, type BadReference, type Context } from './context.js'
 import { applyRoles, type Roles } from './roles.js'
 import { State } from './state/state.js'
 
@@ -22,6 +22,7 @@ export interface CallFailure {
   readonly operation?: number | undefined
   /** The property at fault, where the executor ran the call and one is. */
   readonly propertyId?: number | undefined
+  readonly reference?: BadReference | undefined
 }
 
 export interface CallResult {
@@ -70,8 +71,8 @@ export function execute(state: State, rules: Rules, signer: Hex, call: Call): Ca
   } catch (refusal) {
     if (rules.atomicBatches || !(refusal instanceof Refusal)) state.undoTo(mark)
     if (!(refusal instanceof Refusal)) throw refusal
-    const { error: name, operation, propertyId } = refusal
-    return { error: { name, operation, propertyId }, events: context.events }
+    const { error: name, operation, propertyId, reference } = refusal
+    return { error: { name, operation, propertyId, ...(reference && { reference }) }, events: context.events }
   }
 }
 

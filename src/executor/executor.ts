@@ -1,6 +1,7 @@
 import { toAccountId } from '../codec/address.js'
 import type { Hex } from '../codec/bytes.js'
 import { rulesNamed, type RulesName } from '../codec/rules.js'
+import { warnOfUnknownOptions } from '../errors/unknown-options.js'
 import { execute, genesisState, type CallResult } from './execute.js'
 import { DEV_ROLES, type Roles } from './roles.js'
 import { rawStorage } from './state/raw.js'
@@ -27,6 +28,7 @@ export interface Executor {
  * const { error, events } = executor.dispatch(address, callBytes)
  */
 export function createExecutor(options: ExecutorOptions = {}): Executor {
+  warnOfUnknownOptions('createExecutor', options, ['rules', 'roles'])
   const rules = rulesNamed(options.rules)
   const state = genesisState(rules, options.roles ?? DEV_ROLES)
   return {

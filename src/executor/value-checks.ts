@@ -1,9 +1,10 @@
 import { exceedsBytes, type Text } from '../codec/bytes.js'
+import type { ErrorName } from '../codec/pallet/error-names.js'
 import type { EntityController, Property, PropertyTypeSingle } from '../codec/pallet/records.js'
 import { elementType, inputReferences, inputTypeOf, isNull } from '../codec/pallet/stored-values.js'
 import type { InputPropertyValue } from '../codec/pallet/values.js'
 import { sameController } from './access.js'
-import { ensure, found, type Context } from './context.js'
+import { ensure, Refusal, type Context } from './context.js'
 
 /** The property that a value is for, and who controls the entity that will hold it. */
 export interface Holder {
@@ -12,32 +13,33 @@ export interface Holder {
   readonly controller: EntityController
 }
 
-export function checkReference(
+function referenceFault(
   { state }: Context,
-  { propertyId, property, controller }: Holder,
+  { property, controller }: Holder,
   id: bigint,
-): void {
+): ErrorName | undefined {
   const type = elementType(property)
-  if (type.type !== 'Reference') return
+  if (type.type !== 'Reference') return undefined
   const [classId, mustShareController] = type.value
-  const { class_id, entity_permissions: permissions } = found(
-    state.get('EntityById', [id]),
-    'EntityNotFound',
-    propertyId,
-  )
-  ensure(class_id === classId, 'ReferencedEntityDoesNotMatchItsClass', propertyId)
-  ensure(permissions.referenceable, 'EntityCanNotBeReferenced', propertyId)
-  ensure(
-    !mustShareController || sameController(permissions.controller, controller),
-    'SameControllerConstraintViolation',
-    propertyId,
-  )
+  const target = state.get('EntityById', [id])
+  if (!target) return 'EntityNotFound'
+  if (target.class_id !== classId) return 'ReferencedEntityDoesNotMatchItsClass'
+  if (!target.entity_permissions.referenceable) return 'EntityCanNotBeReferenced'
+  const isAllowed = !mustShareController || sameController(target.entity_permissions.controller, controller)
+  return isAllowed ? undefined : 'SameControllerConstraintViolation'
+}
+
+export function checkReference(context: Context, holder: Holder, id: bigint, index?: number): void {
+  const fault = referenceFault(context, holder, id)
+  if (fault) throw new Refusal(fault, holder.propertyId, { id, index })
 }
 
 /** Checks the references of a value whose shape is the property's. Any other value passes. */
 export function checkReferences(context: Context, holder: Holder, value: InputPropertyValue): void {
   if (value.type !== holder.property.property_type.type) return
-  for (const id of inputReferences(value)) checkReference(context, holder, id)
+  inputReferences(value).forEach((id, index) =>
+    checkReference(context, holder, id, value.type === 'Vector' ? index : undefined),
+  )
 }
 
 export function checkTextLength(type: PropertyTypeSingle, text: Text, propertyId: number): void {

@@ -1,8 +1,8 @@
 import type { SideEffects } from '../codec/pallet/records.js'
 import { referencesIn, sameContent, store } from '../codec/pallet/stored-values.js'
 import type { Entity, InputPropertyValue, StoredPropertyValue } from '../codec/pallet/values.js'
-import { sortedMap } from '../codec/scale/index.js'
 import type { Rules } from '../codec/rules.js'
+import { sortedMap } from '../codec/scale/index.js'
 import type { Target } from './access.js'
 import type { Context } from './context.js'
 import { ReferenceCounts } from './reference-counts.js'
@@ -11,14 +11,23 @@ import { UniqueIndex } from './unique-index.js'
 export type Inputs = ReadonlyMap<number, InputPropertyValue>
 export type Stored = ReadonlyMap<number, StoredPropertyValue>
 
-/** What is stored when `input` replaces `before`. */
+/** What is stored when `input` replaces a value. A vector's nonce goes on rising through null and back. */
 export function replacement(
-  rules: Rules,
-  before: StoredPropertyValue | undefined,
+  { rules, state }: Context,
+  { id, entity }: Target,
+  propertyId: number,
   input: InputPropertyValue,
 ): StoredPropertyValue {
-  if (before?.type !== 'Vector') return store(input)
-  return store(input, before.value.nonce + (rules.replacingRaisesNonce ? 1n : 0n))
+  const before = entity.values.get(propertyId)
+  if (!rules.replacingRaisesNonce) return store(input, before?.type === 'Vector' ? before.value.nonce : 0n)
+  if (before?.type === 'Vector') {
+    if (input.type === 'Null') state.set('NulledVectorNonces', [id, propertyId], before.value.nonce + 1n)
+    return store(input, before.value.nonce + 1n)
+  }
+  const nulled = input.type === 'Vector' ? state.get('NulledVectorNonces', [id, propertyId]) : undefined
+  if (nulled === undefined) return store(input)
+  state.set('NulledVectorNonces', [id, propertyId], undefined)
+  return store(input, nulled + 1n)
 }
 
 export function isUnchanged(

@@ -1,7 +1,9 @@
 import type { ReadOptions } from '../backend/backend.js'
+import { READ_OPTIONS } from '../backend/options.js'
 import { bulkAccessOf } from '../client/bulk.js'
 import type { Client } from '../client/client.js'
 import { invalid } from '../errors/errors.js'
+import { warnOfUnknownOptions } from '../errors/unknown-options.js'
 import { printable, show } from '../errors/wording.js'
 import type { KnownClass } from '../model/catalog.js'
 import type { Model } from '../model/model.js'
@@ -64,6 +66,7 @@ export async function exportContent<M extends Model>(
   client: Client<M>,
   { format = 'jsonl', classes: names, ...options }: ExportOptions = {},
 ): Promise<Export> {
+  warnOfUnknownOptions('exportContent', options, [...READ_OPTIONS, 'format', 'classes'])
   if (!EXPORT_FORMATS.includes(format))
     throw invalid('InvalidValue', 'format', `must be ${EXPORT_FORMATS.join(', ')}, got ${show(format)}`)
   const reader = await bulkAccessOf(client).reader(options)

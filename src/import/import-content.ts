@@ -147,7 +147,7 @@ async function run(
     access.backend,
     input,
     itemPlan,
-    { ...submit, isDryRun, isFresh, isNamed, isUpdate: onExisting === 'update' },
+    { ...submit, signer: access.signer(), isDryRun, isFresh, isNamed, isUpdate: onExisting === 'update' },
     notes,
   )
 

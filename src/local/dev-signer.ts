@@ -1,5 +1,6 @@
 import type { KeyringPair } from '@polkadot/keyring/types'
 import { invalid } from '../errors/errors.js'
+import { warnOfUnknownOptions } from '../errors/unknown-options.js'
 import type { KeyType } from './keys.js'
 
 export function isDevUri(uri: unknown): uri is string {
@@ -15,6 +16,7 @@ export async function devSigner(
   uri: string,
   options: { type?: KeyType | undefined } = {},
 ): Promise<KeyringPair> {
+  warnOfUnknownOptions('devSigner', options, ['type'])
   // The text is left out of the message: it may be a secret.
   if (!isDevUri(uri))
     throw invalid(

@@ -19,7 +19,8 @@ const ITEM_PREFIX_LENGTH = 66
 /** A local backend's whole state, as JSON. */
 export interface Dump {
   format: typeof FORMAT
-  version: 1
+  /** 2 only where the storage has the nonces of nulled vectors, so that other dumps open in every release. */
+  version: 1 | 2
   rules: RulesName
   genesisHash: Hex
   block: BlockRef
@@ -47,11 +48,11 @@ const dumpFormat = (): StoredFormat<Dump> => {
   const holders = z.record(z.string(), z.string())
   return {
     id: FORMAT,
-    version: 1,
+    version: 2,
     label: 'dump',
     schema: z.object({
       format: z.literal(FORMAT),
-      version: z.literal(1),
+      version: z.literal([1, 2]),
       rules: z.enum(RULES_NAMES),
       genesisHash: hash,
       block: z.object({ number: z.int().min(0), hash }),
@@ -74,7 +75,7 @@ export function toDump({ rules, genesisHash, block, state }: Saved): Dump {
   const { council = null, members = {}, curators = {} } = readRoles(state)
   return {
     format: FORMAT,
-    version: 1,
+    version: state.entries('NulledVectorNonces').next().done ? 1 : 2,
     rules: rules.name,
     genesisHash,
     block: { ...block },

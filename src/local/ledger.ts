@@ -1,7 +1,8 @@
-import type { BlockEvents, Outcome, ReadOptions, StateView } from '../backend/backend.js'
+import type { BlockEvents, Outcome, ReadOptions, StateView, Trace } from '../backend/backend.js'
 import type { BlockRef } from '../backend/block.js'
 import { TransactionError } from '../backend/transaction-error.js'
-import type { SignedTransaction } from '../backend/transaction.js'
+import type { SignedTransaction, UnsignedTransaction } from '../backend/transaction.js'
+import { toAccountId } from '../codec/address.js'
 import { concatBytes, fromHex, toHex, type Hex } from '../codec/bytes.js'
 import { hashHex } from '../codec/hashing.js'
 import type { Rules } from '../codec/rules.js'
@@ -19,6 +20,8 @@ const BLOCKS_KEPT = 256
 export interface LocalBlock extends BlockEvents {
   readonly revision: Revision
   readonly outcome?: Outcome
+  /** Its transaction's bytes before the call. */
+  readonly envelope?: Uint8Array
 }
 
 export const randomHash = (): Hex => toHex(crypto.getRandomValues(new Uint8Array(32)))
@@ -49,6 +52,32 @@ export class Ledger {
     }
   }
 
+  /** An independent ledger with the same blocks. */
+  fork(): Ledger {
+    const fork = new Ledger(this.saved)
+    const revisions = Revision.copy(this.blocks.map(({ revision }) => revision))
+    fork.blocks = this.blocks.map((block, index) => ({ ...block, revision: revisions[index] as Revision }))
+    return fork
+  }
+
+  /** What became of a transaction, or of any signing of an unsigned one. `undefined` if its blocks are forgotten. */
+  trace(transaction: SignedTransaction | UnsignedTransaction): Trace | undefined {
+    const account = toAccountId('payload' in transaction ? transaction.payload.address : transaction.address)
+    if (this.nonceOf(account) <= transaction.nonce) return 'open'
+    const holds = ({ outcome, envelope }: LocalBlock): boolean => {
+      if (!('payload' in transaction)) return outcome?.hash === transaction.hash
+      const bytes = envelope && concatBytes(envelope, fromHex(transaction.payload.method))
+      const parts = bytes && hashHex(bytes) === outcome?.hash ? splitSigned(bytes, this.rules) : undefined
+      return parts?.address === account && parts.extra.nonce === transaction.nonce
+    }
+    const found = this.blocks.findLast(holds)?.outcome
+    return found ?? (this.oldest <= transaction.since ? 'never' : undefined)
+  }
+
+  private get oldest(): number {
+    return this.blocks[0]?.block.number ?? 0
+  }
+
   nonceOf(account: Hex): number {
     return this.head.revision.open().get('AccountNonces', [account]) ?? 0
   }
@@ -60,7 +89,7 @@ export class Ledger {
     if (found) return found
     throw new ConnectionError(
       'UnknownBlock',
-      `block ${show(key)} is not among the last ${BLOCKS_KEPT}, which end at ${this.head.block.number}`,
+      `block ${show(key)} is not among those kept, which are ${this.oldest} to ${this.head.block.number}`,
     )
   }
 
@@ -71,7 +100,7 @@ export class Ledger {
       rules: this.rules,
       source,
       read: async (refs) => refs.map(([name, keys]) => source(name, keys)),
-      *ids(table, pageSize) {
+      *ids(table, pageSize, after = -1n) {
         const state = revision.open()
         const entries =
           typeof table === 'string'
@@ -80,7 +109,9 @@ export class Ledger {
         const ids = Array.from<[readonly bigint[], unknown], bigint>(
           entries,
           ([keys]) => keys.at(-1) as bigint,
-        ).sort(ascending)
+        )
+          .filter((id) => id > after)
+          .sort(ascending)
         for (let start = 0; start < ids.length; start += pageSize) yield ids.slice(start, start + pageSize)
       },
     }
@@ -95,7 +126,8 @@ export class Ledger {
   /** Checks a transaction as a node would, and runs it in a new block. */
   include(transaction: SignedTransaction, isSigned: SignatureCheck): Outcome {
     const { rules, genesisHash } = this
-    const extrinsic = splitSigned(transaction.extrinsic, rules)
+    const bytes = fromHex(transaction.extrinsic)
+    const extrinsic = splitSigned(bytes, rules)
     if (extrinsic?.call[0] !== PALLET_INDEX)
       throw new TransactionError('Rejected', 'it is not a signed call of the directory', { transaction })
     const call = rules.wire.Call.decode(extrinsic.call.subarray(1))
@@ -122,7 +154,12 @@ export class Ledger {
     const result = execute(state, rules, address, call)
     state.set('AccountNonces', [address], expected + 1)
     const outcome = { ...result, hash: transaction.hash, block: this.nextBlock(transaction.hash) }
-    this.append({ block: outcome.block, events: outcome.events, outcome })
+    this.append({
+      block: outcome.block,
+      events: outcome.events,
+      outcome,
+      envelope: bytes.slice(0, -extrinsic.call.length),
+    })
     return outcome
   }
 

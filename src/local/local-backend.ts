@@ -2,16 +2,19 @@ import type {
   Backend,
   BlockEvents,
   Outcome,
+  PinnedOptions,
   PrepareOptions,
   ReadOptions,
+  RoleGrants,
   SendOptions,
   StateView,
-  SubmitOptions,
   SubscribeOptions,
+  Trace,
 } from '../backend/backend.js'
 import { SUBMIT_TIMEOUT, throwIfAborted, withDeadline } from '../backend/deadline.js'
 import { KeyedMutex } from '../backend/keyed-mutex.js'
 import { notify } from '../backend/notify.js'
+import { rolesFor } from '../backend/role-holders.js'
 import { sign } from '../backend/sign.js'
 import type { Signer } from '../backend/signer.js'
 import { checkChain, TransactionError } from '../backend/transaction-error.js'
@@ -118,10 +121,9 @@ export class LocalBackend implements Backend {
     this.ledger.head.revision.open()
   }
 
-  /** An independent backend that starts from this one's state. */
+  /** An independent backend that starts from this one's state and blocks. */
   fork(): LocalBackend {
-    const { saved } = this.ledger
-    return new LocalBackend(new Ledger({ ...saved, state: saved.state.clone() }))
+    return new LocalBackend(this.ledger.fork())
   }
 
   /** The state as versioned JSON, for `localBackend({ load })`. Earlier blocks are not part of it. */
@@ -132,6 +134,16 @@ export class LocalBackend implements Backend {
   async view(options: ReadOptions = {}): Promise<StateView> {
     throwIfAborted(options, 'the read')
     return this.ledger.view(this.ledger.blockAt(options.at))
+  }
+
+  async blockHash(number: number): Promise<Hex | null | undefined> {
+    const { blocks, head } = this.ledger
+    return number > head.block.number ? null : blocks.find(({ block }) => block.number === number)?.block.hash
+  }
+
+  async grantRoles(grants: RoleGrants): Promise<void> {
+    const { state } = this.ledger.saved
+    this.setRoles(rolesFor(grants, nextRoleId(state, 'Members'), nextRoleId(state, 'Curators')))
   }
 
   async estimateFee(): Promise<bigint> {
@@ -170,13 +182,16 @@ export class LocalBackend implements Backend {
     )
   }
 
-  submit(call: Uint8Array, signer: Signer, options: SubmitOptions = {}): Promise<Outcome> {
+  submit(call: Uint8Array, signer: Signer, options: PinnedOptions = {}): Promise<Outcome> {
     return withDeadline('the submit', options, SUBMIT_TIMEOUT, (race) =>
       this.accounts.run(
         toAccountId(signer.address),
         async () => {
           const transaction = await race(
-            sign(await this.prepare(call, signer.address, { tip: options.tip }), signer),
+            sign(
+              await this.prepare(call, signer.address, { tip: options.tip, nonce: options.pinnedNonce }),
+              signer,
+            ),
           )
           notify(options.onStatus, { type: 'signed', hash: transaction.hash, nonce: transaction.nonce })
           await race(Promise.resolve(options.beforeSend?.(transaction)))
@@ -205,17 +220,22 @@ export class LocalBackend implements Backend {
       return await this.send(transaction, options)
     } catch (error) {
       if (!(error instanceof TransactionError) || error.code !== 'StaleNonce') throw error
-      const { blocks } = this.ledger
-      const found = blocks.findLast(({ outcome }) => outcome?.hash === transaction.hash)?.outcome
-      if (found) return found
-      if ((blocks[0]?.block.number ?? 0) <= transaction.since)
-        throw new TransactionError('Usurped', 'another transaction took its nonce', { transaction })
-      throw new TransactionError(
-        'OutcomeUnknown',
-        'its nonce is used, and the blocks that could hold it are no longer kept',
-        { transaction },
-      )
+      const trace = await this.trace(transaction)
+      if (typeof trace === 'object') return trace
+      throw new TransactionError('Usurped', 'another transaction took its nonce', { transaction })
     }
+  }
+
+  async trace(transaction: SignedTransaction | UnsignedTransaction): Promise<Trace> {
+    const trace = this.ledger.trace(transaction)
+    if (trace) return trace
+    throw new TransactionError(
+      'OutcomeUnknown',
+      'its nonce is used, and the blocks that could hold it are no longer kept',
+      {
+        transaction: 'payload' in transaction ? undefined : transaction,
+      },
+    )
   }
 
   async subscribe(

@@ -1,3 +1,4 @@
+import { present } from '../errors/guards.js'
 import type { Change, State } from '../executor/state/state.js'
 
 /**
@@ -33,6 +34,17 @@ export class Revision {
     const next = new Revision(this.state)
     this.passTo(next)
     return next
+  }
+
+  /** The same revisions over a copy of the state. Each must have been committed from the one before. */
+  static copy(line: readonly Revision[]): Revision[] {
+    const state = present(line.at(-1), 'a revision').open().clone()
+    const copies = line.map(() => new Revision(state))
+    for (const [index, copy] of copies.entries()) {
+      copy.nearer = copies[index + 1]
+      copy.difference = [...(line[index]?.difference ?? [])]
+    }
+    return copies
   }
 
   private passTo(next: Revision): void {

@@ -1,10 +1,10 @@
-import { fromHex, type Hex } from '../codec/bytes.js'
+import { verifier } from '../backend/verify.js'
+import type { Hex } from '../codec/bytes.js'
 import {
   Additional,
   Extra,
   signingMessage,
   splitExtrinsic,
-  type MultiSignature,
   type SignedExtrinsic,
 } from '../codec/extrinsic.js'
 import { AccountId } from '../codec/pallet/records.js'
@@ -44,8 +44,6 @@ export function splitSigned(extrinsic: Uint8Array | Hex, rules: Rules): SignedEx
   return 'signature' in parts ? parts : undefined
 }
 
-type Verify = (message: Uint8Array, signature: Uint8Array, account: Uint8Array) => boolean
-
 /** Whether an extrinsic is signed by its sender. `call` is the node's own encoding of what it decoded. */
 export type SignatureCheck = (
   extrinsic: SignedExtrinsic<Hex>,
@@ -53,20 +51,8 @@ export type SignatureCheck = (
   additional: Parameters<typeof Additional.encode>[0],
 ) => boolean
 
-let loaded: Promise<SignatureCheck> | undefined
-
-/** Loaded on first use: the cryptography takes longer to load than all the rest. */
-export function signatureCheck(): Promise<SignatureCheck> {
-  return (loaded ??= import('./keys.js').then(async ({ verifiers }) => {
-    const verify: Record<MultiSignature['type'], Verify> = await verifiers()
-    return ({ address, signature, extra }, call, additional) => {
-      const message = signingMessage(call, Extra.encode(extra), Additional.encode(additional))
-      try {
-        return verify[signature.type](message, fromHex(signature.value), fromHex(address))
-      } catch {
-        // Bytes that are no point on the curve are a wrong signature like any other.
-        return false
-      }
-    }
-  }))
+export async function signatureCheck(): Promise<SignatureCheck> {
+  const verify = await verifier()
+  return ({ address, signature, extra }, call, additional) =>
+    verify(signature, signingMessage(call, Extra.encode(extra), Additional.encode(additional)), address)
 }

@@ -3,20 +3,27 @@ import { invalid } from '../errors/errors.js'
 import { printable, show, suggest } from '../errors/wording.js'
 import { toClassInfo } from './class-records.js'
 import { sameNames, type ClassInfo, type PropertyInfo, type SchemaInfo } from './definitions.js'
+import { fitOf, type ModelFit } from './model-fit.js'
 import type { Model } from './model.js'
 import type { Fault } from './scalars.js'
 
 /** A class of a directory, indexed for the builder. */
-export interface KnownClass extends ClassInfo {
+export interface KnownClass extends ClassInfo, ModelFit {
   readonly propertyNamed: ReadonlyMap<string, PropertyInfo>
   /** The schemas that the client's model declares. A directory may still hold older ones. */
   readonly declaredSchemas: readonly SchemaInfo[]
 }
 
-export function unknownProperty({ propertyNamed, name: className }: KnownClass, name: string): Fault {
+export function unknownProperty(
+  { propertyNamed, undeployed, name: className }: KnownClass,
+  name: string,
+): Fault {
+  const hint = undeployed.includes(name)
+    ? '; it is in the model, so run deploy() first'
+    : suggest(name, propertyNamed.keys())
   return {
     code: 'ClassPropertyNotFound',
-    message: `is not a property of ${printable(className)}${suggest(name, propertyNamed.keys())}`,
+    message: `is not a property of ${printable(className)}${hint}`,
   }
 }
 
@@ -47,9 +54,11 @@ export class Catalog {
     if (known) return known
     const info = this.info(id)
     if (!info) return undefined
-    const declared = this.model?.classes.find(({ name }) => name === info.name)?.schemas ?? []
+    const definition = this.model?.classes.find(({ name }) => name === info.name)
+    const declared = definition?.schemas ?? []
     known = {
       ...info,
+      ...fitOf(definition, info),
       propertyNamed: new Map(info.properties.map((property) => [property.name, property])),
       declaredSchemas: info.schemas.filter(({ properties }) =>
         declared.some((names) => sameNames(names, properties)),

@@ -143,6 +143,16 @@ export type Values<M extends Model, C extends string, D extends Depth = 0> =
           OutputOf<M, KindOf<M, C, P>, D> | (P extends RequiredKeys<M['types'][C]> ? never : null)
       }
 
+export type Nonces<M extends Model, C extends string> =
+  IsUntyped<M> extends true
+    ? Readonly<Record<string, bigint>>
+    : { readonly [P in KeysWith<Fields<M, C>, { kind: VecKind }>]: bigint }
+
+export type RawText<M extends Model, C extends string> =
+  IsUntyped<M> extends true
+    ? Readonly<Record<string, Text | readonly Text[]>>
+    : { readonly [P in KeysWith<Fields<M, C>, { kind: 'text' | VecKind<'text'> }>]?: Text | readonly Text[] }
+
 export interface Entity<M extends Model = Model, C extends string = string, D extends Depth = 0> {
   readonly id: bigint
   readonly className: C
@@ -154,8 +164,8 @@ export interface Entity<M extends Model = Model, C extends string = string, D ex
   readonly referenceable: boolean
   /** How many references of other entities point at it. */
   readonly inboundReferences: number
-  /** The nonce of each vector. */
-  readonly nonces: Readonly<Record<string, bigint>>
+  /** The nonce of each vector that is not null. */
+  readonly nonces: Nonces<M, C>
   /** The exact content of each property whose text is not UTF-8, which `values` shows with U+FFFD. */
-  readonly rawText: Readonly<Record<string, Text | readonly Text[]>>
+  readonly rawText: RawText<M, C>
 }

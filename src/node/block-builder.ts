@@ -1,22 +1,27 @@
 import { concatBytes, fromHex, toHex, type Hex } from '../codec/bytes.js'
 import { UNSIGNED_V4, withLength } from '../codec/extrinsic.js'
 import { hashHex } from '../codec/hashing.js'
+import { HIRING_STORAGE, type RoleCall } from '../codec/host/role-calls.js'
 import { Membership, ROLE_STORAGE, Worker } from '../codec/host/role-storage.js'
 import type { Call } from '../codec/pallet/calls.js'
 import type { ErrorName } from '../codec/pallet/error-names.js'
 import { toWireEvent } from '../codec/pallet/events.js'
 import { Hash } from '../codec/pallet/records.js'
-import type { StorageItem } from '../codec/pallet/storage.js'
+import { PALLET_NAME, type StorageItem } from '../codec/pallet/storage.js'
 import type { Rules } from '../codec/rules.js'
-import { compactU32, struct, u8, type Codec } from '../codec/scale/index.js'
+import { compactU32, struct, U64_MAX, u8, type Codec } from '../codec/scale/index.js'
 import { storageKey } from '../codec/storage-keys.js'
 import { present } from '../errors/guards.js'
 import { execute } from '../executor/execute.js'
+import type { RoleTable } from '../executor/roles.js'
 import { palletItem } from '../executor/state/raw.js'
 import type { KeysOf, RecordName, ValueOf } from '../executor/state/records.js'
 import { State } from '../executor/state/state.js'
-import { NUMBER, TIMESTAMP, TIMESTAMP_INDEX, TimestampCall, zeroOf, type System } from './runtime/system.js'
 import type { Header, NewBlock, StorageChange } from './block-store.js'
+import { Hiring, type HiringState, type RuntimeEvent } from './runtime/hiring.js'
+import { SUDO_KEY } from './runtime/role-pallets.js'
+import { NUMBER, TIMESTAMP, TIMESTAMP_INDEX, TimestampCall, zeroOf, type System } from './runtime/system.js'
+import type { Checked } from './validate.js'
 
 // `logs` is the length of an empty digest.
 const HeaderBytes = struct({
@@ -61,8 +66,10 @@ function projections(system: System): Partial<Record<RecordName, Projection>> {
   }
 }
 
+const ID_COUNTERS = { Members: HIRING_STORAGE.NextMemberId, Curators: HIRING_STORAGE.NextWorkerId }
+
 /** Runs calls over the stored state, and makes a block of what they change. */
-export class BlockBuilder {
+export class BlockBuilder implements HiringState {
   readonly state = new State((name, keys) => this.read(name, keys))
   private readonly touched: {
     name: RecordName
@@ -71,6 +78,10 @@ export class BlockBuilder {
     stored: Hex | null
     value: unknown
   }[] = []
+  /** Writes to storage that the executor does not see. */
+  private readonly written = new Map<Hex, Hex>()
+  /** Fields of new members' and curators' records, by storage key. */
+  private readonly details = new Map<Hex, object>()
   private readonly host: ReturnType<typeof projections>
   private readonly included: { hex: Hex; hash: Hex }[] = []
   private readonly records: unknown[] = []
@@ -86,6 +97,7 @@ export class BlockBuilder {
     this.host = projections(system)
     const before = TIMESTAMP.value.decode(stored(storageKey(TIMESTAMP, [])) ?? new Uint8Array(8))
     this.now = BigInt(Math.max(Date.now(), Number(before) + 1))
+    if (parent.number < 0 && rules.runtime === 'substrate-2') this.set(HIRING_STORAGE.SudoKey, [], SUDO_KEY)
     if (parent.number < 0) return
     const inherent = withLength(
       Uint8Array.of(UNSIGNED_V4, TIMESTAMP_INDEX),
@@ -95,15 +107,31 @@ export class BlockBuilder {
     this.records.push(...system.records(0, [], undefined, true))
   }
 
-  apply(transaction: { hex: Hex; hash: Hex; account: Hex; nonce: number; call: Call }): void {
-    const { state, rules } = this
-    const { error, events } = execute(state, rules, transaction.account, transaction.call)
-    state.set('AccountNonces', [transaction.account], transaction.nonce + 1)
-    state.commit()
-    const errorIndex = error ? rules.wire.errors.indexOf(error.name as ErrorName) : undefined
-    for (const record of this.system.records(this.included.length, events.map(toWireEvent), errorIndex))
-      this.records.push(record)
+  apply(transaction: { hex: Hex; hash: Hex } & Pick<Checked, 'account' | 'nonce' | 'call'>): void {
+    const { account, nonce, call } = transaction
+    const { events, error } = 'role' in call ? this.hire(account, call.role) : this.execute(account, call)
+    this.state.set('AccountNonces', [account], nonce + 1)
+    this.state.commit()
+    for (const record of this.system.records(this.included.length, events, error)) this.records.push(record)
     this.included.push(transaction)
+  }
+
+  get<Keys extends readonly unknown[], T>(item: StorageItem<Keys, T>, keys: Keys): T | undefined {
+    const key = storageKey<Keys>(item, keys)
+    const stored = this.written.get(key) ?? this.stored(key)
+    return stored === null ? undefined : item.value.decode(stored)
+  }
+
+  set<Keys extends readonly unknown[], T>(item: StorageItem<Keys, T>, keys: Keys, value: T): void {
+    this.written.set(storageKey<Keys>(item, keys), toHex(item.value.encode(value)))
+  }
+
+  enrol(table: RoleTable, account: Hex, details: object): bigint {
+    let id = this.get(ID_COUNTERS[table], []) ?? 0n
+    while (this.state.get(table, [id])) id++
+    this.state.set(table, [id], account)
+    this.details.set(storageKey(this.projection(table).item, [id]), details)
+    return id
   }
 
   finish(specVersion = this.parent.specVersion): NewBlock {
@@ -112,17 +140,13 @@ export class BlockBuilder {
     const changes: StorageChange[] = []
     for (const { name, keys, key, stored, value } of this.touched) {
       const after = this.state.get(name, keys)
-      if (after !== value)
-        changes.push([key, stored, after === undefined ? null : this.encode(name, keys, after)])
+      if (after === value) continue
+      changes.push([key, stored, after === undefined ? null : this.encode(name, keys, key, after)])
+      if (name === 'Members' || name === 'Curators') this.countId(name, keys[0] as bigint)
     }
-    const set = <T>(item: StorageItem<[], T>, value: T): void =>
-      void changes.push([
-        storageKey(item, []),
-        this.stored(storageKey(item, [])),
-        toHex(item.value.encode(value)),
-      ])
-    set(NUMBER, number)
-    set(TIMESTAMP, this.now)
+    this.set(NUMBER, [], number)
+    this.set(TIMESTAMP, [], this.now)
+    for (const [key, value] of this.written) changes.push([key, this.stored(key), value])
     // There is no trie: the roots only make each block's hash depend on its contents and its past.
     const extrinsicsRoot = hashHex(fromHex(`0x${this.included.map(({ hash }) => hash.slice(2)).join('')}`))
     const sealed = {
@@ -146,6 +170,25 @@ export class BlockBuilder {
     }
   }
 
+  private execute(account: Hex, call: Call): { events: RuntimeEvent[]; error: unknown } {
+    const { error, events } = execute(this.state, this.rules, account, call)
+    return {
+      events: events.map((event) => ({ type: PALLET_NAME, value: toWireEvent(event) })),
+      error: error && this.system.moduleError(this.rules.wire.errors.indexOf(error.name as ErrorName)),
+    }
+  }
+
+  private hire(account: Hex, call: RoleCall): { events: RuntimeEvent[]; error: unknown } {
+    const hiring = new Hiring(this)
+    return { error: hiring.dispatch(account, call), events: hiring.events }
+  }
+
+  /** An id is never given out again, however it was taken. */
+  private countId(table: RoleTable, id: bigint): void {
+    const isNew = id >= (this.get(ID_COUNTERS[table], []) ?? 0n) && id < U64_MAX
+    if (isNew && this.rules.runtime === 'substrate-2') this.set(ID_COUNTERS[table], [], id + 1n)
+  }
+
   private projection(name: RecordName): Projection {
     return this.host[name] ?? { item: present(palletItem(this.rules.wire, name), `storage for ${name}`) }
   }
@@ -160,10 +203,12 @@ export class BlockBuilder {
     return value as ValueOf<N> | undefined
   }
 
-  private encode(name: RecordName, keys: readonly unknown[], value: unknown): Hex {
+  private encode(name: RecordName, keys: readonly unknown[], key: Hex, value: unknown): Hex {
     const { item, field, rest } = this.projection(name)
     return toHex(
-      (item.value as Codec<unknown>).encode(field ? { ...rest?.(keys, value), [field]: value } : value),
+      (item.value as Codec<unknown>).encode(
+        field ? { ...rest?.(keys, value), ...this.details.get(key), [field]: value } : value,
+      ),
     )
   }
 }

@@ -11,16 +11,21 @@ import { BlockBuilder } from './block-builder.js'
 import type { BlockStore, Header } from './block-store.js'
 import type { NodeLimits } from './limits.js'
 import { Pool, type Pending, type PoolStatus } from './pool.js'
-import { invalidParams, unknownBlock } from './rpc/rpc-error.js'
+import { INVALID_TRANSACTION, invalidParams, RpcError, unknownBlock } from './rpc/rpc-error.js'
 import { systemOf, type System } from './runtime/system.js'
 import { validate } from './validate.js'
 
 /** When blocks are made: as soon as a transaction is ready, only when asked, or every so many milliseconds. */
 export type Sealing = 'instant' | 'manual' | number
 
+/** The timestamp's extrinsic takes some of a block. */
+const ROOM = MAX_EXTRINSIC_BYTES - 11
+
 /** A chain with one author, whose blocks are final at once. Its methods must run inside `exclusively`. */
 export class DevChain {
   readonly rules: Rules
+  /** Whether it answers as Substrate 2.0 does. */
+  readonly isOld: boolean
   readonly system: System
   readonly genesisHash: Hex
   readonly pool: Pool
@@ -38,8 +43,11 @@ export class DevChain {
     readonly blocks: BlockStore,
     readonly limits: NodeLimits,
     private readonly onError: (error: unknown) => void,
+    /** With it, nothing but the header and the body is served of a block further back than this. */
+    private readonly prune?: number,
   ) {
     this.rules = rulesNamed(blocks.rules)
+    this.isOld = this.rules.runtime === 'substrate-2'
     this.system = systemOf(this.rules)
     this.eventsKey = storageKey(this.system.events, [])
     this.genesisHash = (blocks.header(0) as Header).hash
@@ -59,27 +67,39 @@ export class DevChain {
   /** The block with a hash, or the best one. */
   at(hash: Hex | null | undefined): Header {
     const header = hash ? this.blocks.header(hash) : this.blocks.head
-    if (!header) throw unknownBlock(`Header was not found in the database: ${hash}`)
+    if (!header) throw unknownBlock(this.isOld, `Header was not found in the database: ${hash}`)
     return header
   }
 
   stateAt(header: Header): number {
-    if (!this.blocks.hasState(header.number)) throw unknownBlock(`State already discarded for ${header.hash}`)
-    return header.number
+    if (this.blocks.hasState(this.unpruned(header).number)) return header.number
+    throw this.discarded(header)
+  }
+
+  /** For what a real node reads from a block's state: its events, runtime version and metadata. */
+  unpruned(header: Header): Header {
+    if (this.blocks.head.number - header.number > (this.prune ?? Infinity)) throw this.discarded(header)
+    return header
   }
 
   storage(key: Hex, header: Header): Hex | null {
     return key === this.eventsKey
-      ? this.blocks.events(header.number)
+      ? this.blocks.events(this.unpruned(header).number)
       : this.blocks.get(key, this.stateAt(header))
   }
 
   async submit(hex: Hex, report: (status: PoolStatus) => void = () => {}): Promise<Hex> {
     const bytes = fromHex(hex)
     const hash = hashHex(bytes)
+    const isSigned = await signatureCheck()
     this.pool.refuseKnown(hash)
-    const checked = validate(bytes, this.rules, this.blocks, this.genesisHash, await signatureCheck())
-    this.pool.add({ ...checked, hash, hex, size: bytes.length, report })
+    try {
+      const checked = validate(bytes, this.rules, this.blocks, this.genesisHash, isSigned)
+      this.pool.add({ ...checked, hash, hex, size: bytes.length, report })
+    } catch (error) {
+      if (error instanceof RpcError && error.code === INVALID_TRANSACTION) this.pool.ban(hash)
+      throw error
+    }
     this.sealIfInstant()
     return hash
   }
@@ -94,13 +114,8 @@ export class DevChain {
   /** Makes a block of the ready transactions that fit. */
   seal(): Promise<Header> {
     const builder = this.builder()
-    const included: Pending[] = []
-    let room = MAX_EXTRINSIC_BYTES
-    for (const transaction of this.pool.runnable) {
-      if ((room -= transaction.size) < 0) break
-      builder.apply(transaction)
-      included.push(transaction)
-    }
+    const included = this.pool.fitting(ROOM)
+    for (const transaction of included) builder.apply(transaction)
     return this.append(builder, included)
   }
 
@@ -166,8 +181,19 @@ export class DevChain {
     return head
   }
 
+  private discarded({ hash }: Header): RpcError {
+    return unknownBlock(
+      this.isOld,
+      `State already discarded for ${this.isOld ? `BlockId::Hash(${hash})` : hash}`,
+    )
+  }
+
+  private hasInstantWork(): boolean {
+    return this.sealing === 'instant' && this.pool.fitting(ROOM).length > 0
+  }
+
   private sealIfInstant(): void {
-    if (this.sealing === 'instant' && this.pool.runnable.length > 0) this.sealSoon()
+    if (!this.isSealDue && this.hasInstantWork()) this.sealSoon()
   }
 
   private sealSoon(): void {
@@ -175,8 +201,7 @@ export class DevChain {
     this.isSealDue = true
     this.exclusively(async () => {
       this.isSealDue = false
-      if (typeof this.sealing === 'number' || (this.sealing === 'instant' && this.pool.runnable.length > 0))
-        await this.seal()
+      if (typeof this.sealing === 'number' || this.hasInstantWork()) await this.seal()
     }).catch((error: unknown) => {
       // The block could not be stored, so its senders are told that the pool let go of them.
       this.pool.clear()

@@ -2,8 +2,10 @@ import type { BlockRef } from '../backend/block.js'
 import type { Hex } from '../codec/bytes.js'
 import type { RulesName } from '../codec/rules.js'
 import { invalid } from '../errors/errors.js'
+import { show } from '../errors/wording.js'
 import type { Roles } from '../executor/roles.js'
 import { checkKeys } from '../model/model.js'
+import { STATES_KEPT } from './block-store.js'
 import { DevChain, type Sealing } from './dev-chain.js'
 import { DEFAULT_LIMITS, type NodeLimits } from './limits.js'
 import { openBlocks, type ChainOptions } from './open-blocks.js'
@@ -14,6 +16,8 @@ import { listen, type Listener, type ListenOptions } from './server.js'
 export interface NodeOptions extends ChainOptions {
   /** `instant` unless given. */
   seal?: Sealing | undefined
+  /** Serves only headers and bodies of blocks further back than this, as a real node does. `true` is 256, the most. */
+  prune?: boolean | number | undefined
   limits?: Partial<NodeLimits> | undefined
   /** Told when a block cannot be made or stored. `console.error` unless given. */
   onError?: ((error: unknown) => void) | undefined
@@ -34,7 +38,7 @@ export interface DevNode {
   close(): Promise<void>
 }
 
-const NODE_KEYS = ['rules', 'roles', 'data', 'seal', 'limits', 'onError']
+const NODE_KEYS = ['rules', 'roles', 'data', 'seal', 'prune', 'limits', 'onError']
 
 async function open(
   options: NodeOptions,
@@ -44,10 +48,14 @@ async function open(
   checkKeys('node limits', options.limits ?? {}, Object.keys(DEFAULT_LIMITS))
   const { data: sealing, error } = sealingSchema.safeParse(options.seal ?? 'instant')
   if (error) throw invalid('InvalidValue', 'seal', error.issues[0]?.message ?? error.message)
+  const prune = options.prune === true ? STATES_KEPT : options.prune === false ? undefined : options.prune
+  if (prune !== undefined && !(Number.isInteger(prune) && prune >= 1 && prune <= STATES_KEPT))
+    throw invalid('InvalidValue', 'prune', `expected true, or 1 to ${STATES_KEPT} blocks, got ${show(prune)}`)
   const chain = new DevChain(
     await openBlocks(options),
     { ...DEFAULT_LIMITS, ...options.limits },
     options.onError ?? console.error,
+    prune,
   )
   const listener =
     address &&
@@ -90,7 +98,7 @@ export async function createNode(options: NodeOptions = {}): Promise<DevNode> {
 }
 
 /**
- * A development node that listens for WebSocket connections.
+ * A development node that listens for WebSocket connections and HTTP requests.
  *
  * @example
  * const node = await startNode({ port: 0 })

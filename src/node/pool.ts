@@ -14,7 +14,8 @@ export interface Pending extends Checked {
   readonly report: (status: PoolStatus) => void
 }
 
-const BANS_KEPT = 4096
+const BAN_MILLISECONDS = 30 * 60_000
+const BANS_KEPT = 100_000
 
 /** Transactions that wait for a block, or for the nonces before theirs. */
 export class Pool {
@@ -22,7 +23,8 @@ export class Pool {
   private readonly byHash = new Map<Hex, Pending>()
   private readonly byAccount = new Map<Hex, Map<number, Pending>>()
   private readonly ready = new Set<Pending>()
-  private readonly banned = new Set<Hex>()
+  /** When each ban ends, oldest first. */
+  private readonly banned = new Map<Hex, number>()
   private bytes = 0
 
   constructor(
@@ -39,8 +41,19 @@ export class Pool {
     return [...this.ready]
   }
 
+  /** The ready ones that fit a block. One that does not holds back its account's later ones only. */
+  fitting(room: number): Pending[] {
+    const heldBack = new Set<Hex>()
+    return this.runnable.filter(({ account, size }) => {
+      if (size > room || heldBack.has(account)) return !heldBack.add(account)
+      room -= size
+      return true
+    })
+  }
+
   refuseKnown(hash: Hex): void {
-    if (this.banned.has(hash)) throw new RpcError(1012, 'Transaction is temporarily banned')
+    if ((this.banned.get(hash) ?? 0) > Date.now())
+      throw new RpcError(1012, 'Transaction is temporarily banned')
     if (this.byHash.has(hash)) throw new RpcError(1013, 'Transaction Already Imported', hash)
   }
 
@@ -62,17 +75,8 @@ export class Pool {
         `Priority is too low: (${rival.tip} vs ${tip})`,
         'The transaction has too low priority to replace another transaction already in the pool.',
       )
-    if (
-      (!rival && this.byHash.size >= this.limits.poolTransactions) ||
-      this.bytes + size - (rival?.size ?? 0) > this.limits.poolBytes
-    ) {
-      throw new RpcError(
-        1016,
-        'Immediately Dropped',
-        "The transaction couldn't enter the pool because of the limit",
-      )
-    }
     if (rival) this.remove(rival, { usurped: hash })
+    this.makeRoom(transaction)
     this.byHash.set(hash, transaction)
     this.byAccount.set(
       account,
@@ -87,17 +91,48 @@ export class Pool {
   prune(included: readonly Pending[], block: Hex, isValid: (transaction: Pending) => boolean): void {
     for (const transaction of included) {
       transaction.report({ inBlock: block })
-      this.remove(transaction, { finalized: block })
-      this.ban(transaction.hash)
+      this.expel(transaction, { finalized: block })
     }
     const invalid = this.all.filter((transaction) => !isValid(transaction))
-    for (const transaction of invalid) this.remove(transaction, 'invalid')
+    for (const transaction of invalid) this.expel(transaction, 'invalid')
     for (const account of new Set(invalid.map((transaction) => transaction.account))) this.sort(account, true)
   }
 
   clear(): void {
     for (const transaction of this.all) this.remove(transaction, 'dropped')
     this.banned.clear()
+  }
+
+  ban(hash: Hex): void {
+    this.banned.delete(hash)
+    this.banned.set(hash, Date.now() + BAN_MILLISECONDS)
+    for (const [oldest, until] of this.banned) {
+      if (this.banned.size <= BANS_KEPT && until > Date.now()) break
+      this.banned.delete(oldest)
+    }
+  }
+
+  /** A full pool evicts its oldest transaction and those that depend on it, which the newcomer may be one of. */
+  private makeRoom({ account, nonce, hash, size }: Pending): void {
+    const { poolTransactions, poolBytes } = this.limits
+    while (this.byHash.size >= poolTransactions || this.bytes + size > poolBytes) {
+      const [oldest] = size > poolBytes ? [] : this.byHash.values()
+      let next = oldest?.nonce ?? nonce
+      const held = oldest && this.byAccount.get(oldest.account)
+      for (let evicted = held?.get(next); evicted; evicted = held?.get(++next)) this.expel(evicted, 'dropped')
+      if (oldest && (oldest.account !== account || next !== nonce)) continue
+      this.ban(hash)
+      throw new RpcError(
+        1016,
+        'Immediately Dropped',
+        "The transaction couldn't enter the pool because of the limit",
+      )
+    }
+  }
+
+  private expel(transaction: Pending, status: PoolStatus): void {
+    this.remove(transaction, status)
+    this.ban(transaction.hash)
   }
 
   /** Marks as ready the account's transactions that follow its nonce without a gap. */
@@ -122,10 +157,5 @@ export class Pool {
     this.ready.delete(transaction)
     this.bytes -= transaction.size
     transaction.report(status)
-  }
-
-  private ban(hash: Hex): void {
-    this.banned.add(hash)
-    if (this.banned.size > BANS_KEPT) this.banned.delete(this.banned.values().next().value as Hex)
   }
 }

@@ -4,8 +4,9 @@ import { WebSocketServer, type WebSocket } from 'ws'
 import { ConnectionError } from '../errors/errors.js'
 import { messageOf, printable } from '../errors/wording.js'
 import type { DevChain } from './dev-chain.js'
-import { answerMessage } from './rpc/json-rpc.js'
+import { serveHttp } from './http.js'
 import { RpcConnection } from './rpc/connection.js'
+import { answerMessage } from './rpc/json-rpc.js'
 
 export interface ListenOptions {
   /** 127.0.0.1 unless given. Whoever can reach the node controls it. */
@@ -53,11 +54,7 @@ export async function listen(
   { host = '127.0.0.1', port = 9944, allowOrigins = [] }: ListenOptions,
 ): Promise<Listener> {
   const sockets = new WebSocketServer({ noServer: true, maxPayload: chain.limits.messageBytes })
-  const server = createServer((_, response) =>
-    response
-      .writeHead(426, { 'content-type': 'text/plain' })
-      .end('This node speaks JSON-RPC over WebSocket.\n'),
-  )
+  const busy = new Set<IncomingMessage>()
   const refusalOf = ({ headers: { origin } }: IncomingMessage): string | undefined => {
     // Programs send no origin. A browser always does, and any page may try a local port.
     if (
@@ -66,8 +63,16 @@ export async function listen(
       !allowOrigins.some((allowed) => allowed === '*' || allowed.replace(/\/$/, '') === origin)
     )
       return '403 Forbidden'
-    return sockets.clients.size >= chain.limits.connections ? '429 Too Many Requests' : undefined
+    return sockets.clients.size + busy.size >= chain.limits.connections ? '429 Too Many Requests' : undefined
   }
+  const server = createServer((request, response) => {
+    const refusal = refusalOf(request)
+    if (refusal) return void response.writeHead(parseInt(refusal)).end(`${refusal}\n`)
+    busy.add(request)
+    serveHttp(chain, request, response)
+      .catch(() => response.destroy())
+      .finally(() => busy.delete(request))
+  })
   server.on('upgrade', (request, stream, head) => {
     const refusal = refusalOf(request)
     if (!refusal) return sockets.handleUpgrade(request, stream, head, (socket) => serve(chain, socket))

@@ -1,45 +1,74 @@
 import { concatBytes, type Hex } from '../codec/bytes.js'
 import { birthOf, MAX_EXTRINSIC_BYTES } from '../codec/extrinsic.js'
+import { roleCallCodec, type RoleCall } from '../codec/host/role-calls.js'
 import type { Call } from '../codec/pallet/calls.js'
 import type { Rules } from '../codec/rules.js'
+import { named, text } from '../codec/scale/index.js'
 import { CodecError } from '../errors/errors.js'
 import { PALLET_INDEX, runtimeVersion, splitSigned, type SignatureCheck } from '../local/runtime.js'
+import type { BlockStore } from './block-store.js'
 import { invalidTransaction, RpcError } from './rpc/rpc-error.js'
 import { BLOCK_HASH_COUNT } from './runtime/pallets.js'
-import type { BlockStore } from './block-store.js'
+import { ROLE_CALL_INDEXES } from './runtime/role-pallets.js'
 
 /** A transaction whose signature holds. */
 export interface Checked {
   readonly account: Hex
   readonly nonce: number
   readonly tip: bigint
-  readonly call: Call
+  readonly call: Call | { readonly role: RoleCall }
   /** The last block that may include it. */
   readonly until: number
   readonly specVersion: number
 }
 
-function decoded<T>(code: number, message: string, decode: () => T): T {
+const RoleCalls = roleCallCodec(ROLE_CALL_INDEXES)
+const OpaqueExtrinsic = named('OpaqueExtrinsic', {
+  ...text,
+  read: (reader) => reader.advance(reader.compact()),
+})
+
+function decoded<T>(refusal: (why: string) => RpcError, decode: () => T): T {
   try {
     return decode()
   } catch (error) {
-    throw error instanceof CodecError ? new RpcError(code, message, error.message) : error
+    throw error instanceof CodecError ? refusal(error.message) : error
   }
+}
+
+/** Throws unless the bytes are one length-prefixed extrinsic, which is all that a node checks before the runtime does. */
+export function checkFormat(extrinsic: Uint8Array, refusal: (why: string) => RpcError): void {
+  decoded(refusal, () => OpaqueExtrinsic.decode(extrinsic))
+}
+
+/** A call, with the runtime's own encoding of it: a signature is checked over that, with sets and maps in order. */
+function readCall(method: Uint8Array, rules: Rules): { call: Checked['call']; canonical: Uint8Array } {
+  if (method[0] === PALLET_INDEX) {
+    const call = rules.wire.Call.decode(method.subarray(1))
+    return { call, canonical: concatBytes(Uint8Array.of(PALLET_INDEX), rules.wire.Call.encode(call)) }
+  }
+  const isRoleCall = Object.values(ROLE_CALL_INDEXES).some((indexes) => indexes?.[0] === method[0])
+  if (!isRoleCall || rules.runtime !== 'substrate-2')
+    throw invalidTransaction('Transaction call is not expected')
+  const role = RoleCalls.decode(method)
+  return { call: { role }, canonical: RoleCalls.encode(role) }
 }
 
 /** The checks of Substrate's signed extensions, for the block after the best one. The nonce is the pool's to check. */
 export function validate(
   extrinsic: Uint8Array,
   rules: Rules,
-  blocks: BlockStore,
+  blocks: Pick<BlockStore, 'head' | 'header'>,
   genesisHash: Hex,
   isSigned: SignatureCheck,
 ): Checked {
-  const signed = decoded(1001, 'Extrinsic has invalid format', () => splitSigned(extrinsic, rules))
-  if (signed?.call[0] !== PALLET_INDEX) throw invalidTransaction('Transaction call is not expected')
+  checkFormat(extrinsic, (why) => new RpcError(1001, `Extrinsic has invalid format: ${why}`))
+  const unreadable = (why: string): RpcError => new RpcError(1002, `Verification Error: ${why}`, why)
+  const signed = decoded(unreadable, () => splitSigned(extrinsic, rules))
+  if (!signed) throw new RpcError(1011, 'Unknown Transaction Validity', 'NoUnsignedValidator')
   if (extrinsic.length > MAX_EXTRINSIC_BYTES)
     throw invalidTransaction('Transaction would exhaust the block limits')
-  const call = decoded(1002, 'Verification Error', () => rules.wire.Call.decode(signed.call.subarray(1)))
+  const { call, canonical } = decoded(unreadable, () => readCall(signed.call, rules))
 
   const { era, nonce, tip } = signed.extra
   const { number: best, specVersion } = blocks.head
@@ -47,8 +76,6 @@ export function validate(
   const blockHash = blocks.header(birth)?.hash
   if (!blockHash || (birth > 0 && best - birth >= BLOCK_HASH_COUNT))
     throw invalidTransaction('Transaction has an ancient birth block')
-  // A runtime checks the signature over its own encoding of what it decoded, with sets and maps in order.
-  const canonical = concatBytes(Uint8Array.of(PALLET_INDEX), rules.wire.Call.encode(call))
   if (!isSigned(signed, canonical, { ...runtimeVersion(rules), specVersion, genesisHash, blockHash }))
     throw invalidTransaction('Transaction has a bad signature')
   return {

@@ -103,9 +103,6 @@ test('create adds the schemas that the values need, or those named', async () =>
     [1],
     [0, 1],
   ])
-  expect(await problemsOf(own.batch().update('Person', created[0], { bestFriend: created[1] }))).toEqual([
-    'operation 1 (update Person): bestFriend is in no schema of this entity; addSchema 1 first',
-  ])
   await own
     .batch()
     .addSchema('Person', created[0], 1)

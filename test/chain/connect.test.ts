@@ -51,17 +51,17 @@ test('a chain with no content directory is said to have none', async () => {
   })
 })
 
-test('a dead endpoint rejects within the timeout without repeating its path, and the process exits unaided', async () => {
+test('a dead endpoint rejects at once without repeating its path, and the process exits unaided', async () => {
   const node = await testNode()
   await node.close()
   const { stdout, stderr } = await runScript(`
     import { connect } from 'content-directory-sdk/chain'
-    await connect('${node.url}/secret-key', { timeout: 300 }).catch(({ code, message }) => console.log(code, message))`)
+    await connect('${node.url}/secret-key', { timeout: 600_000 }).catch(({ code, message }) => console.log(code, message))`)
   expect({ stdout, stderr }).toEqual({
-    stdout: `Unreachable no answer from ${node.url} within 300 ms\n`,
+    stdout: `Unreachable cannot reach ${node.url}: connect ECONNREFUSED ${new URL(node.url).host}\n`,
     stderr: '',
   })
-  expect(await codeOf(connect('http://127.0.0.1'))).toBe('InvalidUrl')
+  expect(await codeOf(connect('ftp://127.0.0.1'))).toBe('InvalidUrl')
 })
 
 test('close() ends waits and subscriptions, and the process exits unaided', async () => {

@@ -6,6 +6,6 @@ import { testBackend, testNode } from '../support/nodes.js'
 describe.each(RULES)('a node over a socket, under %s rules', (rules) => {
   backendContract(rules, async () => {
     const node = await testNode({ rules })
-    return { backend: await testBackend(node.url), setRoles: node.setRoles }
+    return testBackend(node.url)
   })
 })

@@ -175,8 +175,6 @@ describe.each(RULES)('under %s rules', (rules) => {
   })
 
   test.each([
-    ['Dropped', 'dropped'],
-    ['Invalid', 'invalid'],
     ['Usurped', { usurped: `0x${'11'.repeat(32)}` }],
     ['FinalityTimeout', { finalityTimeout: `0x${'22'.repeat(32)}` }],
   ])('the pool reports %s', async (code, status) => {
@@ -189,6 +187,26 @@ describe.each(RULES)('under %s rules', (rules) => {
     await node.newBlock()
     expect([(await client.settle(error.transaction)).hash, await titles()]).toEqual([error.hash, ['a']])
   })
+
+  test.each([
+    ['Dropped', 'dropped'],
+    ['Invalid', 'invalid'],
+  ])(
+    'the pool reports %s: it is offered again, and a wait that ends first says what happened',
+    async (code, status) => {
+      const { node, proxy, client, titles } = await setUp()
+      await node.setSealing('manual')
+      proxy.onReply = (reply) => (statusIn(reply) === 'ready' ? [reply, withStatus(reply, status)] : reply)
+      const controller = new AbortController()
+      const failed = failure(book(client, 'a').submit({ signal: controller.signal }))
+      await until(() => expect(proxy.sent(SUBMIT)).toHaveLength(2))
+      controller.abort()
+      const error = await failed
+      expect(error).toMatchObject({ code, mayApply: true })
+      await node.newBlock()
+      expect([(await client.settle(error.transaction)).hash, await titles()]).toEqual([error.hash, ['a']])
+    },
+  )
 
   test('a transaction replaced by one with a higher tip is usurped', async () => {
     const { node, client, direct, pooled, titles } = await setUp()

@@ -1,4 +1,4 @@
-import { copyFileSync, writeFileSync } from 'node:fs'
+import { copyFileSync, cpSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { member } from 'content-directory-sdk'
 import { importContent } from 'content-directory-sdk/import'
@@ -163,4 +163,30 @@ test('an outcome that can no longer be looked up is explained, not guessed', asy
   proxy.onReply = undefined
   await importContent(client, file, { journal })
   expect(await valuesOf(client, 'Comment', 'text')).toEqual(['once'])
+})
+
+test('after a reset of the chain, rows are not reported as done, even where their block is pruned', async () => {
+  const [data, copy] = [tempFolder(), tempFolder()]
+  const open = async (folder) => {
+    const node = await testNode({ data: folder })
+    const proxy = await faultProxy(node.url)
+    return { node, proxy, client: await deployed(catalogue, await testBackend(proxy.url)) }
+  }
+  await (await open(data)).node.close()
+  cpSync(data, copy, { recursive: true })
+  const [file, journal] = [fileWith('comments.csv', 'text\nonce\n'), tempFolder()]
+  await importContent((await open(data)).client, file, { journal })
+
+  const { node, proxy, client } = await open(copy)
+  const { hash } = await node.newBlock({ count: 5 })
+  const pruned = {
+    code: -32603,
+    message: 'Unknown error occurred',
+    data: 'Client(UnknownBlock("State already discarded"))',
+  }
+  proxy.onReply = (reply, { method, params }) =>
+    method === 'state_getRuntimeVersion' && params[0] !== hash
+      ? { jsonrpc: '2.0', id: reply.id, error: pruned }
+      : reply
+  expect(await codeOf(importContent(client, file, { journal }))).toBe('ChainRewound')
 })

@@ -4,8 +4,5 @@ import { RULES } from '../support/clients.js'
 import { backendContract } from '../support/contract.js'
 
 describe.each(RULES)('the local backend under %s rules', (rules) => {
-  backendContract(rules, () => {
-    const backend = localBackend({ rules })
-    return { backend, setRoles: (roles) => backend.setRoles(roles) }
-  })
+  backendContract(rules, () => localBackend({ rules }))
 })

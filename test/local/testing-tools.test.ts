@@ -110,7 +110,7 @@ test('a dump that cannot be used says where and why', async () => {
   const [key] = Object.keys(dump.storage)
   const loading = (load) => () => localBackend({ load })
   expect(loading('{')).toThrow('dump: not JSON')
-  expect(loading({ ...dump, version: 2 })).toThrow('reads version 1, not 2')
+  expect(loading({ ...dump, version: 3 })).toThrow('reads versions 1 to 2, not 3')
   expect(loading({ ...dump, storage: { [key]: '0x00' } })).toThrow(`dump, storage ${key}`)
   expect(loading({ ...dump, storage: { '0x00': '0x00' } })).toThrow('not a key')
   expect(() => localBackend({ load: dump, rules: 'joystream' })).toThrow('made under standard rules')
@@ -124,4 +124,23 @@ test("another chain's transaction, and one from the future, are rejected", async
 
 test('devSigner takes no secret, and does not repeat one', async () => {
   expect((await failure(devSigner('bottom drive obey lake'))).message).not.toContain('bottom')
+})
+
+test('a fork can read the blocks before it, and the two histories go their own ways', async () => {
+  const client = await deployed(people)
+  const {
+    block,
+    created: [id],
+  } = await addPlace(client, 'first')
+  await client.batch().update('Place', id, { name: 'second' }).submit()
+  const fork = client.with({ backend: client.backend.fork() })
+  const nameAt = async (by, at) => (await by.get('Place', id, { at })).values.name
+  await fork.batch().update('Place', id, { name: 'forked' }).submit()
+  expect([
+    await nameAt(fork, block.number),
+    await nameAt(client, block),
+    await nameAt(fork),
+    await nameAt(client),
+  ]).toEqual(['first', 'first', 'forked', 'second'])
+  expect(await fork.get('Place', id, { at: block.number - 1 })).toBeNull()
 })

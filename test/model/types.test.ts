@@ -27,6 +27,8 @@ const RIGHT = [
   `createClient({ backend: localBackend() }).batch().create('Anything', { at: 'all' })`,
   `true satisfies Same<typeof stay.values.place.values, { name: string; visits: bigint; tags: string[] | null }>`,
   `true satisfies Same<Entity<typeof model, 'Person'>['values'], { firstName: string; isMarried: boolean | null; bestFriend: bigint | null }>`,
+  `client.vector('Place', 1, 'tags').remove(0, { nonce: stay.values.place.nonces.tags })`,
+  `[stay, stay.values.place] satisfies Entity[]`,
   `({ name: 'Oslo', visits: 1n }) satisfies Input<typeof model, 'Place'>`,
 ]
 
@@ -43,6 +45,8 @@ const WRONG = {
   [`client.vector('Place', 1, 'name')`]: '"tags"',
   [`client.vector('Place', 1, 'tags').append(1)`]: "'number' is not assignable",
   [`stay.values.person.values.age`]: "'age' does not exist",
+  [`stay.values.place.nonces.typo`]: "'typo' does not exist",
+  [`stay.values.place.rawText.visits`]: "'visits' does not exist",
   [`defineModel({ A: { properties: { b: t.ref('B') } } })`]: '"B"',
   [`defineModel({ A: { properties: { b: t.bool() }, schemas: [['c']] } })`]: '"c"',
 }

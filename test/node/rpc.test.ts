@@ -1,9 +1,10 @@
 import { once } from 'node:events'
+import { member } from 'content-directory-sdk'
 import fc from 'fast-check'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { WebSocket } from 'ws'
 import { METHODS } from '../../src/node/rpc/methods.js'
-import { alice, codeOf, deployed, failure, stranger, valuesOf } from '../support/clients.js'
+import { alice, bob, codeOf, deployed, failure, stranger, valuesOf } from '../support/clients.js'
 import { people } from '../support/models.js'
 import { testBackend, testNode } from '../support/nodes.js'
 
@@ -79,7 +80,7 @@ test('malformed JSON, parameters and SCALE get an RPC error, and it keeps servin
   ]
   for (const request of requests) codes.push((await call(...request)).error.code)
   expect(codes).toEqual([
-    -32700, -32600, -32600, -32600, -32602, -32601, -32602, -32602, 4002, 1001, 1010, 4003,
+    -32700, -32600, -32600, -32600, -32602, -32601, -32602, -32602, 4002, 1001, 1011, 4003,
   ])
   expect(
     await exchange(
@@ -109,7 +110,7 @@ test('no parameters of any method cause an internal error', async () => {
 })
 
 test("the pool holds future nonces, and answers with Substrate's codes", async () => {
-  const { node, client, rpc, place, submit } = await setUp({ limits: { poolTransactions: 3 } })
+  const { node, client, rpc, place, submit } = await setUp()
   await node.setSealing('manual')
   const at = (name, nonce, options) => place(name).sign({ nonce: 7 + nonce, ...options })
   const [first, second] = [await at('first', 0), await at('second', 1)]
@@ -123,8 +124,7 @@ test("the pool holds future nonces, and answers with Substrate's codes", async (
     await submit(first),
     await submit(await at('rival', 0)),
     await submit(await at('far', 5, { lifetime: 4 })),
-    await submit(await at('too many', 2)),
-  ]).toMatchObject([/^1013/, /^1014/, /^taken/, /^1016/].map((pattern) => expect.stringMatching(pattern)))
+  ]).toMatchObject([/^1013/, /^1014/, /^taken/].map((pattern) => expect.stringMatching(pattern)))
   await node.newBlock({ count: 4 })
   expect([await submit(first), await submit(await at('stale', 0))]).toEqual([
     '1012: Transaction is temporarily banned',
@@ -137,12 +137,55 @@ test("the pool holds future nonces, and answers with Substrate's codes", async (
   ])
 })
 
+test('a full pool evicts its oldest transaction and those that depend on it, and bans them for 30 minutes', async () => {
+  const { node, client, rpc, place, submit } = await setUp({ limits: { poolTransactions: 3 } })
+  await node.setSealing('manual')
+  const byBob = (nonce) =>
+    client
+      .with({ signer: bob, persona: member(1) })
+      .batch()
+      .create('Place', { name: `b${nonce}` })
+      .sign({ nonce })
+  const [first, second] = [await place('first').sign({ nonce: 7 }), await place('second').sign({ nonce: 8 })]
+  const bobs = [await byBob(0), await byBob(1), await byBob(2), await byBob(3)]
+  for (const each of [first, second, bobs[0], bobs[1]]) expect(await submit(each)).toBe('taken')
+  expect(await rpc.send('author_pendingExtrinsics', [])).toEqual([bobs[0].extrinsic, bobs[1].extrinsic])
+  expect([await submit(second), await submit(bobs[2]), await submit(bobs[3]), await submit(bobs[3])]).toEqual(
+    [/^1012/, /^taken/, /^1016/, /^1012/].map((pattern) => expect.stringMatching(pattern)),
+  )
+  const later = vi.spyOn(Date, 'now').mockReturnValue(Date.now() + 30 * 60_000 + 1)
+  onTestFinished(() => later.mockRestore())
+  expect(await submit(first)).toBe('taken')
+})
+
+test('it answers JSON-RPC by POST, under the same rules for origins and sizes', async () => {
+  const { url } = await testNode({ limits: { messageBytes: 2000 } })
+  const post = (method, headers, padding = '') =>
+    fetch(url.replace('ws', 'http'), {
+      method: 'POST',
+      headers: { 'content-type': 'application/json', ...headers },
+      body: JSON.stringify({ jsonrpc: '2.0', id: 1, method }) + padding,
+    })
+  const local = await post('system_name', { origin: 'http://localhost:5173' })
+  expect([local.headers.get('access-control-allow-origin'), (await local.json()).result]).toEqual([
+    'http://localhost:5173',
+    'cdir',
+  ])
+  expect((await (await post('chain_subscribeNewHeads')).json()).error.code).toBe(-32601)
+  const refused = [
+    post('system_name', { origin: 'https://other.example' }),
+    post('system_name', { 'content-type': 'text/plain' }),
+    post('system_name', {}, ' '.repeat(2000)),
+  ]
+  expect((await Promise.all(refused)).map(({ status }) => status)).toEqual([403, 415, 413])
+})
+
 test("another chain's or an older runtime's signature is bad", async () => {
   const [here, there] = [await setUp(), await setUp()]
-  const old = await here.place('old').sign()
+  const [old, unsent] = [await here.place('old').sign(), await here.place('unsent').sign()]
   expect(await here.submit(await there.place('foreign').sign())).toContain('bad signature')
   await here.node.upgradeRuntime()
-  expect([await here.submit(old), await codeOf(here.client.settle(old))]).toEqual([
+  expect([await here.submit(old), await codeOf(here.client.settle(unsent))]).toEqual([
     expect.stringContaining('bad signature'),
     'BadSignature',
   ])

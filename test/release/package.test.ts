@@ -29,6 +29,19 @@ await Promise.all([api.disconnect(), direct.disconnect()])
 await node.close()
 `
 
+// With `declaration`, each inferred type must have a name that the package exports.
+const LIBRARY = `
+import { createClient, defineModel, t, type Client } from 'content-directory-sdk'
+import { localBackend } from 'content-directory-sdk/local'
+export const model = defineModel({ A: { properties: { tags: t.vec(t.text(9), 2), peer: t.ref('A').optional() } } })
+export const [typed, untyped] = [createClient({ backend: localBackend(), model }), createClient({ backend: localBackend() })]
+export const read = async (client: Client) => (await client.entity(1))!
+export const parts = async () => { const { values, nonces, rawText, controller } = await read(untyped); return { values, nonces, rawText, controller } }
+export const deep = () => typed.get('A', 1, { depth: 2 })
+export const typedParts = async () => { const { values, nonces, rawText } = (await deep())!; return { values, nonces, rawText } }
+export const others = (client: Client) => [client.classes(), client.roles(), client.setUpRoles({}), client.budget('A'), client.deploy(), client.batch().submit(), client.batch().dryRun(), client.list('A'), client.vector('A', 1, 'b'), client.lead, client.council] as const
+`
+
 /** The project's files as a new repository, with nothing built or installed. */
 async function freshRepository() {
   const folder = tempFolder()
@@ -76,6 +89,7 @@ test.each([
       'package.json': '{ "type": "module", "private": true }',
       'example.ts': EXAMPLE,
       'beside.ts': BESIDE_API,
+      'library.ts': LIBRARY,
     })
     cpSync(`${root}examples/catalogue`, join(project, 'catalogue'), { recursive: true })
     await run(project, 'npm', 'install', await source())
@@ -104,9 +118,10 @@ test.each([
         ...flags,
         'example.ts',
         'beside.ts',
+        'library.ts',
       ).catch(({ stdout }) => expect.fail(stdout))
     await tsc('--module', 'preserve', '--moduleResolution', 'bundler', '--noEmit')
-    await tsc('--module', 'nodenext')
+    await tsc('--module', 'nodenext', '--declaration')
     expect(await run(project, process.execPath, 'example.js')).toEqual({ stdout: 'Bob\n', stderr: '' })
     expect(await run(project, process.execPath, 'beside.js')).toEqual({
       stdout: 'standard PropertyNameTooShort u64 true\n',

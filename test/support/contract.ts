@@ -29,12 +29,15 @@ import {
 } from './clients.js'
 import { library } from './models.js'
 
-/** What every backend must do. `open` gives an empty directory and `setRoles`, and cleans up after the test. */
+/**
+ * What every backend must do.
+ * `open` gives an empty directory whose roles begin as the development roles do, and cleans up after the test.
+ */
 export function backendContract(rules, open) {
   const isStandard = rules === 'standard'
-  let backend, setRoles, client, asBob
+  let backend, client, asBob
   beforeEach(async () => {
-    ;({ backend, setRoles } = await open())
+    backend = await open()
     client = await deployed(library, backend)
     asBob = client.with({ signer: bob, persona: member(1) })
   })
@@ -175,12 +178,13 @@ export function backendContract(rules, open) {
   describe('signing', () => {
     test.each(['sr25519', 'ed25519', 'ecdsa'])('%s keys sign short and long payloads', async (type) => {
       const signer = await devSigner('//Keyed', { type })
-      await setRoles({ members: { 9: signer.address } })
+      await client.setUpRoles({ members: [signer.address] })
+      const [persona] = await client.personae(signer.address)
       for (const title of ['a', 'b'.repeat(400)])
-        await create('Book', { title }, client.with({ signer, persona: member(9) }))
+        await create('Book', { title }, client.with({ signer, persona }))
       expect((await collect(client.list('Book'))).map(({ controller }) => controller)).toEqual([
-        member(9),
-        member(9),
+        persona,
+        persona,
       ])
     })
 
@@ -231,7 +235,7 @@ export function backendContract(rules, open) {
           client
             .batch()
             .create('Book', { title: `${n}` })
-            .submit({ onStatus: ({ type }) => life.push(type) }),
+            .submit({ onStatus: ({ type }) => type === 'broadcast' || life.push(type) }),
         ),
       )
       for (const [n, { created }] of receipts.entries())
@@ -401,9 +405,13 @@ export function backendContract(rules, open) {
       expect(await client.groups()).toEqual([
         { id: groupId, name: null, description: null, active: true, curators: [1n], classesMaintained: 1 },
       ])
+      // A Joystream chain hires only members.
+      const memberships = Object.entries((await client.roles()).members).flatMap(([id, address]) =>
+        address === dave.address ? member(BigInt(id)) : [],
+      )
       expect(
         await Promise.all([alice, dave, stranger].map(({ address }) => client.personae(address))),
-      ).toEqual([[lead(), member(0)], [curator(groupId, 1)], []])
+      ).toEqual([[lead(), member(0)], [...memberships, curator(groupId, 1)], []])
 
       const asDave = client.with({ signer: dave, persona: curator(groupId, 1) })
       const id = await create('Book', { title: 'a', price: 1, rating: 1 }, asBob)

@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { connect } from 'content-directory-sdk/chain'
+import { localBackend } from 'content-directory-sdk/local'
 import { startNode } from 'content-directory-sdk/node'
 import { onTestFinished } from 'vitest'
 
@@ -24,3 +25,13 @@ export async function testBackend(target, options) {
   onTestFinished(() => backend.close())
   return backend
 }
+
+/** A way to open each kind of backend under each rule set, for `describe.each`. */
+export const BACKENDS = ['standard', 'joystream'].flatMap((rules) => [
+  { name: `the local backend under ${rules} rules`, rules, open: async () => localBackend({ rules }) },
+  {
+    name: `a node under ${rules} rules`,
+    rules,
+    open: async () => testBackend((await testNode({ rules })).url),
+  },
+])

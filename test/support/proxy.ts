@@ -4,7 +4,7 @@ import { WebSocket, WebSocketServer } from 'ws'
 
 /**
  * A loopback proxy in front of a test's own node. `onRequest` and `onReply` may return a replacement message,
- * a list of them, or `null` to swallow it. A reply comes with the request that it answers.
+ * a list of them, or `null` to swallow it. A reply comes with the request that it answers, and its socket.
  */
 export async function faultProxy(nodeUrl) {
   const server = new WebSocketServer({ host: '127.0.0.1', port: 0 })
@@ -35,7 +35,7 @@ export async function faultProxy(nodeUrl) {
     })
     node.on('message', (data) => {
       const reply = JSON.parse(data)
-      pass(client, reply, proxy.onReply?.(reply, asked.get(reply.id) ?? {}))
+      pass(client, reply, proxy.onReply?.(reply, asked.get(reply.id) ?? {}, client))
     })
     for (const [one, other] of [
       [client, node],

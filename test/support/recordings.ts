@@ -31,3 +31,18 @@ export function addressOf(uri) {
   if (!addresses.has(uri)) addresses.set(uri, new Keyring({ type: 'sr25519' }).addFromUri(uri).address)
   return addresses.get(uri)
 }
+
+/** The requests of a real node's recording, each with its reply. Replies that held its metadata are left out. */
+export function realExchanges(name) {
+  const asked = new Map()
+  return readCalls(fixture(`real-node/${name}.jsonl.gz`)).flatMap(({ connection, direction, message }) => {
+    const key = `${connection}/${message.id}`
+    if (direction === 'to-node') asked.set(key, message)
+    return direction === 'from-node' && asked.has(key) ? { ...asked.get(key), reply: message } : []
+  })
+}
+
+/** The real node's metadata holds GPL text, so it too may be absent. */
+export const realMetadataPath = fileURLToPath(
+  new URL('../../../shared/real-node/metadata.hex', import.meta.url),
+)

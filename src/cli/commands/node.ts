@@ -4,12 +4,20 @@ import type { Sealing } from '../../node/dev-chain.js'
 import { repeated, smallNumber, UsageError, withExamples, type SharedFlags } from '../flags.js'
 import { print, tell } from '../output.js'
 
-type NodeFlags = SharedFlags & { port: number; host: string; seal: Sealing; allowOrigin?: string[] }
+type NodeFlags = SharedFlags & {
+  port: number
+  host: string
+  seal: Sealing
+  allowOrigin?: string[]
+  prune?: true | number
+  roles: boolean
+}
 
 const sealing = (text: string): Sealing =>
   text === 'instant' || text === 'manual' ? text : smallNumber(text)
 
-async function runNode({ url, rules, data, port, host, seal, allowOrigin, json }: NodeFlags): Promise<void> {
+async function runNode(flags: NodeFlags): Promise<void> {
+  const { url, rules, data, port, host, seal, prune, allowOrigin, json } = flags
   if (url !== undefined) throw new UsageError('a node takes --host and --port, not --url')
   const { startNode } = await import('../../node/node.js')
   const node = await startNode({
@@ -18,6 +26,8 @@ async function runNode({ url, rules, data, port, host, seal, allowOrigin, json }
     port,
     host,
     seal,
+    prune,
+    roles: flags.roles ? undefined : {},
     allowOrigins: allowOrigin,
     onError: (error) => tell(`error: a block could not be made: ${messageOf(error)}`),
   })
@@ -43,6 +53,12 @@ export function addNodeCommand(program: Command): void {
     .option('--port <n>', 'with 0, any free one', smallNumber, 9944)
     .option('--host <address>', 'to listen on', '127.0.0.1')
     .option('--seal <mode>', 'instant, manual, or milliseconds between blocks', sealing, 'instant')
+    .option(
+      '--prune [blocks]',
+      "keep only recent blocks' state and events, as a real node does (256)",
+      smallNumber,
+    )
+    .option('--no-roles', 'start a new chain with no lead, members or curators')
     .option('--allow-origin <origin>', 'a browser origin besides localhost (repeatable)', repeated)
     .action((_, command: Command) => runNode(command.optsWithGlobals()))
   withExamples(node, 'cdir node', 'cdir node --rules joystream --seal 6000 --data chain')

@@ -50,7 +50,7 @@ export async function createClass(
     return { call: { type: 'create_class', value } }
   })
   const { classId } = eventOf(receipt, 'ClassCreated')
-  for (const groupId of addedLater) {
+  for (const groupId of receipt.dryRun ? [] : addedLater) {
     await afterwards(`the class was created, and group ${groupId} does not maintain it yet`, () =>
       write(context, place, options, () => ({
         call: { type: 'add_maintainer_to_class', value: { class_id: classId, curator_group_id: groupId } },

@@ -1,5 +1,8 @@
 import type { SubmitOptions } from '../../backend/backend.js'
+import { deferred } from '../../backend/deferred.js'
+import { WRITE_OPTIONS } from '../../backend/options.js'
 import { invalid } from '../../errors/errors.js'
+import { warnOfUnknownOptions } from '../../errors/unknown-options.js'
 import { ClientContext } from '../context.js'
 import { dryRunBackend } from '../write/dry-run-backend.js'
 import { afterwards } from '../write/write.js'
@@ -23,10 +26,54 @@ function perform(context: ClientContext, step: DeployStep, options: SubmitOption
     : lead.setClassPermissions(step.className, step.permissions, options)
 }
 
+/**
+ * Steps that can be in flight together. A schema names classes by id and earlier properties by position,
+ * and a competing write can change both until they are in a block. So it waits for the classes, and for
+ * the schema before it in its own class.
+ */
+function wavesOf(steps: readonly DeployStep[]): DeployStep[][] {
+  const waves: DeployStep[][] = [[], []]
+  const schemasSoFar = new Map<string, number>()
+  for (const step of steps) {
+    const earlier = schemasSoFar.get(step.className) ?? 0
+    const wave = { createClass: 0, addSchema: earlier + 1, setClassPermissions: 1 }[step.action]
+    if (step.action === 'addSchema') schemasSoFar.set(step.className, earlier + 1)
+    ;(waves[wave] ??= []).push(step)
+  }
+  return waves
+}
+
+/** Each step begins once the one before is signed, so that classes get their ids in the model's order. */
+async function performTogether(
+  context: ClientContext,
+  wave: readonly DeployStep[],
+  options: SubmitOptions,
+  onDone: (step: DeployStep) => void,
+): Promise<void> {
+  const failures: unknown[] = []
+  let reported: Promise<unknown> = Promise.resolve()
+  for (const step of wave) {
+    if (failures.length > 0) break
+    const signed = deferred<void>()
+    const onStatus: SubmitOptions['onStatus'] = (status) => (signed.resolve(), options.onStatus?.(status))
+    const isDone = perform(context, step, { ...options, onStatus }).then(
+      () => true,
+      (error: unknown) => !failures.push(error),
+    )
+    reported = reported
+      .then(async () => (await isDone) && onDone(step))
+      .catch((error: unknown) => failures.push(error))
+    await Promise.race([signed.promise, isDone])
+  }
+  await reported
+  if (failures.length > 0) throw failures[0]
+}
+
 export async function deploy(
   context: ClientContext,
   { dryRun, onStep, ...options }: DeployOptions = {},
 ): Promise<DeployPlan> {
+  warnOfUnknownOptions('deploy', options, [...WRITE_OPTIONS, 'onStep'])
   const { model, signer } = context.options
   if (!model) throw invalid('ModelRequired', 'deploy', 'pass a model to createClient')
   const dryRunContext = new ClientContext({
@@ -37,12 +84,13 @@ export async function deploy(
   // Classes can never be removed, so nothing is sent until every step is known to pass.
   if (signer || !dryRun) for (const step of plan.steps) await perform(dryRunContext, step, {})
   if (dryRun) return plan
-  for (const [done, step] of plan.steps.entries()) {
-    await afterwards(
-      `${done} of ${plan.steps.length} steps are done, and deploying again does the rest`,
-      () => perform(context, step, options),
-    )
-    onStep?.(step)
-  }
+  let done = 0
+  await afterwards(
+    () => `${done} of ${plan.steps.length} steps are done, and deploying again does the rest`,
+    async () => {
+      for (const wave of wavesOf(plan.steps))
+        await performTogether(context, wave, options, (step) => (done++, onStep?.(step)))
+    },
+  )
   return plan
 }

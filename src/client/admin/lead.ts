@@ -1,7 +1,8 @@
 import type { SubmitOptions } from '../../backend/backend.js'
 import type { Call } from '../../codec/pallet/calls.js'
 import type { InputPropertyValue } from '../../codec/pallet/values.js'
-import { UnsupportedError } from '../../errors/errors.js'
+import { invalid, UnsupportedError } from '../../errors/errors.js'
+import { warnOfUnknownOptions } from '../../errors/unknown-options.js'
 import { printable } from '../../errors/wording.js'
 import type { ClassOptions, Id, PermissionsInput } from '../../model/definitions.js'
 import type { FieldType } from '../../model/field.js'
@@ -10,6 +11,7 @@ import { checkKeys, PERMISSION_KEYS, toProperties, type Model } from '../../mode
 import { toId } from '../../model/scalars.js'
 import type { ClientContext } from '../context.js'
 import { toController, type Controller, type Persona } from '../personae.js'
+import type { DirectoryReader } from '../read/directory-reader.js'
 import { eventOf, type Receipt } from '../write/receipt.js'
 import { afterwards, write } from '../write/write.js'
 import { addSchema, createClass } from './class-calls.js'
@@ -22,6 +24,17 @@ export interface NewSchema {
 }
 
 const group = (id: Id): { curator_group_id: bigint } => ({ curator_group_id: toId(id, 'group id') })
+
+/** The pallet takes any member id, and would hand what is meant to whoever gets that id later. */
+async function existingController(
+  reader: DirectoryReader,
+  holder: Persona | Controller,
+  place: string,
+): Promise<Controller> {
+  const controller = toController(holder)
+  if (controller.type !== 'Member' || (await reader.get('Members', [controller.value]))) return controller
+  throw invalid('MemberNotFound', place, `there is no member ${controller.value}`)
+}
 
 /**
  * The calls that only the lead may sign. Each is dry-run first.
@@ -110,11 +123,11 @@ export class LeadCalls<M extends Model = Model> {
     limit: Id,
     options?: SubmitOptions,
   ): Promise<Receipt> {
-    return this.onClass('setBudget', className, options, (class_id) => ({
+    return this.onClass('setBudget', className, options, async (class_id, reader) => ({
       type: 'update_entity_creation_voucher',
       value: {
         class_id,
-        controller: toController(controller),
+        controller: await existingController(reader, controller, 'setBudget'),
         maximum_entities_count: toId(limit, 'budget'),
       },
     }))
@@ -125,6 +138,7 @@ export class LeadCalls<M extends Model = Model> {
     label?: { name: string; description?: string | undefined },
     options?: SubmitOptions,
   ): Promise<Receipt & { groupId: bigint }> {
+    warnOfUnknownOptions('createGroup', label, ['name', 'description'])
     let startsEnabled = true
     const receipt = await write(this.context, 'createGroup', options, ({ rules }) => {
       startsEnabled = rules.namedGroups
@@ -143,7 +157,7 @@ export class LeadCalls<M extends Model = Model> {
       }
     })
     const { groupId } = eventOf(receipt, 'CuratorGroupAdded')
-    if (!startsEnabled)
+    if (!startsEnabled && !receipt.dryRun)
       await afterwards(`group ${groupId} was created, and is still disabled`, () =>
         this.setGroupActive(groupId, true, options),
       )
@@ -162,10 +176,12 @@ export class LeadCalls<M extends Model = Model> {
   }
 
   addCurator(groupId: Id, curatorId: Id, options?: SubmitOptions): Promise<Receipt> {
-    return this.call('addCurator', options, () => ({
-      type: 'add_curator_to_group',
-      value: { ...group(groupId), curator_id: toId(curatorId, 'curator id') },
-    }))
+    return write(this.context, 'addCurator', options, async (reader) => {
+      const curator_id = toId(curatorId, 'curator id')
+      if (!(await reader.get('Curators', [curator_id])))
+        throw invalid('CuratorNotFound', 'addCurator', `there is no curator ${curator_id}`)
+      return { call: { type: 'add_curator_to_group', value: { ...group(groupId), curator_id } } }
+    })
   }
 
   removeCurator(groupId: Id, curatorId: Id, options?: SubmitOptions): Promise<Receipt> {
@@ -212,7 +228,7 @@ export class LeadCalls<M extends Model = Model> {
       )
       const value = {
         entity_id: id,
-        new_controller: toController(controller),
+        new_controller: await existingController(reader, controller, place),
         new_property_value_references_with_same_owner_flag_set: new Map(values),
       }
       return { known, call: { type: 'transfer_entity_ownership', value } }
@@ -227,10 +243,10 @@ export class LeadCalls<M extends Model = Model> {
     action: string,
     className: string,
     options: SubmitOptions | undefined,
-    call: (classId: bigint) => Call,
+    call: (classId: bigint, reader: DirectoryReader) => Call | Promise<Call>,
   ): Promise<Receipt> {
     return write(this.context, `${action} ${printable(String(className))}`, options, async (reader) => ({
-      call: call((await reader.classNamed(className)).id),
+      call: await call((await reader.classNamed(className)).id, reader),
     }))
   }
 }

@@ -1,8 +1,10 @@
 import type { ReadOptions } from '../../backend/backend.js'
+import { READ_OPTIONS } from '../../backend/options.js'
 import { referencesIn } from '../../codec/pallet/stored-values.js'
 import type { Entity as EntityRecord } from '../../codec/pallet/values.js'
-import { invalid } from '../../errors/errors.js'
+import { ConnectionError, invalid } from '../../errors/errors.js'
 import { isRecord } from '../../errors/guards.js'
+import { warnOfUnknownOptions } from '../../errors/unknown-options.js'
 import { printable, show } from '../../errors/wording.js'
 import type { Catalog } from '../../model/catalog.js'
 import type { Depth, Entity } from '../../model/infer.js'
@@ -10,7 +12,7 @@ import { toId } from '../../model/scalars.js'
 import type { ClientContext } from '../context.js'
 import { checkClass, type DirectoryReader } from './directory-reader.js'
 import { entityPages, PAGE_SIZE, type StoredEntity } from './entity-pages.js'
-import { toEntity } from './entity-values.js'
+import { checkFit, toEntity } from './entity-values.js'
 import { readAll } from './record-cache.js'
 
 export interface GetOptions<D extends Depth = Depth> extends ReadOptions {
@@ -23,6 +25,8 @@ export interface ListOptions<D extends Depth = Depth> extends GetOptions<D> {
   pageSize?: number | undefined
 }
 
+const GET_OPTIONS = [...READ_OPTIONS, 'depth']
+
 function bounded(name: string, value: number, min: number, max: number): number {
   if (Number.isInteger(value) && value >= min && value <= max) return value
   throw invalid('InvalidValue', name, `must be a whole number from ${min} to ${max}, got ${show(value)}`)
@@ -33,6 +37,7 @@ async function expand(
   catalog: Catalog,
   roots: readonly StoredEntity[],
   depth = 0,
+  isTyped = true,
 ): Promise<Entity[]> {
   const records = new Map<bigint, EntityRecord | undefined>(roots)
   let frontier: readonly (EntityRecord | undefined)[] = roots.map(([, record]) => record)
@@ -53,7 +58,10 @@ async function expand(
         if (!below.has(target)) below.set(target, found ? build(target, found, left - 1) : null)
         return below.get(target) ?? null
       })
-    return toEntity(reader.rules, catalog.withId(record.class_id), id, record, follow)
+    const known = catalog.withId(record.class_id)
+    const entity = toEntity(reader.rules, known, id, record, follow)
+    if (known && isTyped) checkFit(known, entity)
+    return entity
   }
   return roots.map(([id, record]) => build(id, record, depth))
 }
@@ -76,6 +84,7 @@ async function readOne(
     named ?? (await reader.catalog([record.class_id])),
     [[id, record]],
     depth,
+    className !== undefined,
   )
   return entity ?? null
 }
@@ -86,6 +95,7 @@ export async function getEntity(
   id: unknown,
   options: GetOptions = {},
 ): Promise<Entity | null> {
+  warnOfUnknownOptions(className === undefined ? 'entity' : 'get', options, GET_OPTIONS)
   return readOne(await context.reader(options), className, toId(id, 'entity id'), options.depth)
 }
 
@@ -95,6 +105,7 @@ export async function findEntity(
   where: unknown,
   options: GetOptions = {},
 ): Promise<Entity | null> {
+  warnOfUnknownOptions('find', options, GET_OPTIONS)
   const reader = await context.reader(options)
   const id = await reader.checked(className, `find ${printable(className)}`, (compiler, known) =>
     compiler.lookup(known, isRecord(where) ? where : {}, []),
@@ -107,9 +118,26 @@ export async function* listEntities(
   className: string,
   options: ListOptions = {},
 ): AsyncGenerator<Entity, void, undefined> {
+  warnOfUnknownOptions('list', options, [...GET_OPTIONS, 'pageSize'])
   const pageSize = bounded('pageSize', options.pageSize ?? PAGE_SIZE, 1, 1000)
-  const reader = await context.reader(options)
-  const catalog = await reader.catalog([className])
-  for await (const page of entityPages(reader, catalog.named(className).id, pageSize))
-    yield* await expand(reader, catalog, page, options.depth)
+  const mayMove = [undefined, 'best', 'finalized'].includes(options.at as string)
+  let reader = await context.reader(options)
+  // Entities made since the listing began are left out, or a loop that creates some might never end.
+  const range = { after: -1n, below: await reader.nextId('NextEntityId') }
+  for (;;) {
+    try {
+      const catalog = await reader.catalog([className])
+      for await (const page of entityPages(reader, catalog.named(className).id, pageSize, { ...range })) {
+        const entities = await expand(reader, catalog, page, options.depth)
+        range.after = page.at(-1)?.[0] ?? range.after
+        yield* entities
+      }
+      return
+    } catch (error) {
+      if (!mayMove || !(error instanceof ConnectionError) || error.code !== 'UnknownBlock') throw error
+      const { hash } = reader.view.block
+      reader = await context.reader(options)
+      if (reader.view.block.hash === hash) throw error
+    }
+  }
 }

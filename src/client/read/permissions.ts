@@ -1,10 +1,11 @@
+import { readHolders } from '../../backend/role-holders.js'
 import { toAccountId } from '../../codec/address.js'
 import { lossyString, type Hex } from '../../codec/bytes.js'
 import type { GeneralLimits } from '../../codec/pallet/records.js'
-import { ascending } from '../../codec/scale/index.js'
+import type { RoleTable } from '../../executor/roles.js'
 import type { ClassInfo } from '../../model/definitions.js'
 import { curator, lead, member, type Controller, type Persona } from '../personae.js'
-import { PAGE_SIZE } from './entity-pages.js'
+import { unwrapped } from './entity-values.js'
 import { idRange, readAll, type RecordCache } from './record-cache.js'
 
 export interface Budget {
@@ -12,6 +13,8 @@ export interface Budget {
   readonly used: bigint
   /** What the controller may still create: the rest of its budget, or the room in the class if that is less. */
   readonly remaining: bigint
+  /** Set where the chain's own count is wrong. */
+  readonly note?: string
 }
 
 export interface Group {
@@ -58,6 +61,10 @@ export async function readBudget(
   const voucher = await cache.get('EntityCreationVouchers', [info.id, controller])
   const limit = voucher?.maximum_entities_count ?? info.defaultBudget
   const used = voucher?.entities_created ?? 0n
+  if (BigInt.asIntN(64, used) < 0n) {
+    const note = `the pallet's count fell below zero and wrapped when this controller removed an entity that it had not created, so it refuses any more, whatever the budget`
+    return { limit, used: limit, remaining: 0n, note }
+  }
   const room = info.maxEntities - info.entityCount
   const remaining = limit - used < room ? limit - used : room
   return { limit, used, remaining: remaining > 0n ? remaining : 0n }
@@ -77,22 +84,13 @@ export async function readGroups(cache: RecordCache): Promise<Group[]> {
       description: label ? lossyString(label.description) : null,
       active: group.active,
       curators: [...group.curators],
-      classesMaintained: group.number_of_classes_maintained,
+      classesMaintained: unwrapped(group.number_of_classes_maintained),
     }
   })
 }
 
-async function idsHeldBy(
-  { view }: RecordCache,
-  table: 'Members' | 'Curators',
-  account: Hex,
-): Promise<bigint[]> {
-  const held: bigint[] = []
-  for await (const ids of view.ids(table, PAGE_SIZE)) {
-    const accounts = await readAll(view, table, ids)
-    held.push(...ids.filter((_, index) => accounts[index] === account))
-  }
-  return held.sort(ascending)
+async function idsHeldBy({ view }: RecordCache, table: RoleTable, account: Hex): Promise<bigint[]> {
+  return [...(await readHolders(view, table))].flatMap(([id, holder]) => (holder === account ? [id] : []))
 }
 
 export async function readPersonae(cache: RecordCache, address: string): Promise<Persona[]> {

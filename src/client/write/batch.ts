@@ -6,6 +6,8 @@ import type {
   SubmitOptions,
 } from '../../backend/backend.js'
 import { SUBMIT_TIMEOUT, withDeadline } from '../../backend/deadline.js'
+import { KeyedMutex } from '../../backend/keyed-mutex.js'
+import { READ_OPTIONS, SIGN_OPTIONS, WRITE_OPTIONS } from '../../backend/options.js'
 import { sign } from '../../backend/sign.js'
 import { TransactionError } from '../../backend/transaction-error.js'
 import type { SignedTransaction, UnsignedTransaction } from '../../backend/transaction.js'
@@ -13,14 +15,23 @@ import { BatchBuilder } from '../../batch/builder.js'
 import { saveBatch, type SavedBatch } from '../../batch/saved-batch.js'
 import type { Step } from '../../batch/steps.js'
 import { DispatchError, invalid, ValidationError } from '../../errors/errors.js'
+import { present } from '../../errors/guards.js'
+import { warnOfUnknownOptions } from '../../errors/unknown-options.js'
 import { count } from '../../errors/wording.js'
 import type { Model } from '../../model/model.js'
 import type { ClientContext } from '../context.js'
 import type { Persona } from '../personae.js'
-import { batchRefusal, buildSteps, ordinalsOf, type Build, type BuiltBatch } from './built-batch.js'
-import { dryRunCall } from './dry-run.js'
+import {
+  batchRefusal,
+  buildSteps,
+  dryRunBuild,
+  ordinalsOf,
+  type Build,
+  type BuiltBatch,
+} from './built-batch.js'
+import { Issued, type Issue, type Landed } from './issued.js'
 import { rememberDrafts } from './prepared-drafts.js'
-import { effectsOf, receiptOf, type Effects, type Receipt } from './receipt.js'
+import { forecast, receiptOf, type Effects, type Receipt } from './receipt.js'
 import { remainingSteps } from './remaining-steps.js'
 
 /** A dry run's verdict. Its ids are a forecast: a competing write can take them first. */
@@ -46,8 +57,8 @@ export interface BatchSubmitOptions extends SubmitOptions {
  * const receipt = await client.batch().create(bob, { firstName: 'Bob' }).submit()
  */
 export class Batch<M extends Model = Model> extends BatchBuilder<M> {
-  /** The last transaction made of this batch that may be included. */
-  private signed: { transaction: SignedTransaction; build: Build } | undefined
+  private readonly issued = new Issued()
+  private readonly turns = new KeyedMutex<null>()
   private stage: 'open' | 'submitting' | 'unsettled' | 'applied' = 'open'
 
   constructor(
@@ -61,17 +72,19 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
 
   /** Checks the steps against the directory's classes and encodes them. Throws every problem at once. */
   async build(options?: ReadOptions): Promise<BuiltBatch> {
+    warnOfUnknownOptions('build', options, READ_OPTIONS)
     const { persona, operations, bytes } = await this.compile(options)
     return { persona, operations, bytes }
   }
 
   /** Runs the batch over the directory's state without signing or writing anything. */
   async dryRun(options: ReadOptions & SenderOption = {}): Promise<DryRun> {
+    warnOfUnknownOptions('dryRun', options, [...READ_OPTIONS, 'address'])
     const address = this.sender(options)
     this.context.persona(this.persona)
     try {
       const build = await this.compile(options)
-      return { ok: true, error: null, ...(await dryRunBatch(build, address)) }
+      return { ok: true, error: null, ...(await dryRunBuild(build, address)) }
     } catch (error) {
       if (error instanceof ValidationError || error instanceof DispatchError) return { ok: false, error }
       throw error
@@ -80,50 +93,56 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
 
   /** The fee in the chain's smallest unit, without a tip. */
   async estimateFee(options: SignOptions & SenderOption = {}): Promise<bigint> {
+    warnOfUnknownOptions('estimateFee', options, [...SIGN_OPTIONS, 'address'])
     const { bytes } = await this.compile(options)
     return this.context.backend.estimateFee(bytes, this.sender(options), this.context.settings(options))
   }
 
   /** Dry-runs the batch and gives what `signTransaction` signs elsewhere. The nonce is not reserved. */
-  async prepare(options: PrepareOptions & SenderOption = {}): Promise<UnsignedTransaction> {
-    return (await this.prepared(this.sender(options), options)).unsigned
+  prepare(options: PrepareOptions & SenderOption = {}): Promise<UnsignedTransaction> {
+    warnOfUnknownOptions('prepare', options, [...SIGN_OPTIONS, 'nonce', 'address'])
+    return this.handOut(
+      () => this.sender(options),
+      options,
+      async (unsigned) => unsigned,
+    )
   }
 
   /** Dry-runs and signs, and sends nothing. `client.send` sends the result, and so does `submit`. */
-  async sign(options: PrepareOptions = {}): Promise<SignedTransaction> {
-    if (this.stage !== 'open') throw alreadySubmitted()
-    const signer = this.context.signer()
-    const { build, unsigned } = await this.prepared(signer.address, options)
-    const transaction = await withDeadline(
-      'signing',
-      this.context.settings(options),
-      SUBMIT_TIMEOUT,
-      (race) => race(sign(unsigned, signer)),
+  sign(options: PrepareOptions = {}): Promise<SignedTransaction> {
+    warnOfUnknownOptions('sign', options, [...SIGN_OPTIONS, 'nonce'])
+    return this.handOut(
+      () => this.sender({}),
+      options,
+      (unsigned) =>
+        withDeadline('signing', this.context.settings(options), SUBMIT_TIMEOUT, (race) =>
+          race(sign(unsigned, this.context.signer())),
+        ),
     )
-    this.signed = { transaction, build }
-    return transaction
   }
 
   /**
-   * Dry-runs, signs, sends and waits. A batch is applied once: after an unknown outcome, calling this
-   * again looks for the same transaction, and signs a new one only if that can no longer be included.
+   * Dry-runs, signs, sends and waits. A batch is applied once: if it was prepared, signed or sent before,
+   * this looks for that transaction, and takes another nonce only when that one can no longer be included.
    */
   async submit(options?: BatchSubmitOptions): Promise<Receipt> {
-    const hasGrown = this.signed !== undefined && this.signed.build.steps.length < this.steps.length
+    warnOfUnknownOptions('submit', options, [...WRITE_OPTIONS, 'preflight'])
+    const settings = this.context.settings(options)
+    const hasGrown = this.issued.last !== undefined && !this.isCurrent(this.issued.last)
     if (this.stage === 'submitting' || this.stage === 'applied' || (this.stage === 'unsettled' && hasGrown))
       throw alreadySubmitted()
-    if (hasGrown) this.signed = undefined
+    if (settings.dryRun) return this.forecast(settings)
+    const [before, stepCount] = [this.stage, this.steps.length]
+    const attempt = { isSent: false }
     this.stage = 'submitting'
-    let sent: { build: Build; outcome: Outcome }
+    let landed: Landed
     try {
-      const settings = this.context.settings(options)
-      sent = (await this.settleSigned(settings)) ?? (await this.signAndSend(settings))
+      landed = await this.turns.run(null, () => this.land(settings, attempt))
     } catch (error) {
-      if (error instanceof TransactionError && !error.mayApply) this.signed = undefined
-      this.stage = this.signed ? 'unsettled' : 'open'
+      this.stage = this.issued.last && (attempt.isSent || before === 'unsettled') ? 'unsettled' : 'open'
       throw error
     }
-    return this.conclude(sent.build, sent.outcome)
+    return this.conclude(landed, stepCount)
   }
 
   /** A versioned form for `client.loadBatch`, in this program or another. */
@@ -141,53 +160,86 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
     return buildSteps(await this.context.reader(options), steps, persona, this.context.backend.maxCallBytes)
   }
 
-  private async prepared(
-    address: string,
+  private isCurrent({ build }: Issue): boolean {
+    return build.steps.length === this.steps.length
+  }
+
+  private async forecast({ timeout, signal }: SubmitOptions): Promise<Receipt> {
+    const build = await this.compile({ timeout, signal })
+    const { events } = await dryRunBuild(build, this.sender({}))
+    return forecast(build.bytes, build.reader.view.block, events, ordinalsOf(build), build.warnings)
+  }
+
+  private handOut<T extends Issue['transaction']>(
+    sender: () => string,
     options: PrepareOptions,
-  ): Promise<{ build: Build; unsigned: UnsignedTransaction }> {
-    const build = await this.compile(options)
-    await dryRunBatch(build, address)
-    rememberDrafts(build)
-    return {
-      build,
-      unsigned: await this.context.backend.prepare(build.bytes, address, this.context.settings(options)),
+    finish: (unsigned: UnsignedTransaction) => Promise<T>,
+  ): Promise<T> {
+    if (this.stage !== 'open') return Promise.reject(alreadySubmitted())
+    return this.turns.run(null, async () => {
+      const { backend } = this.context
+      const [address, settings] = [sender(), this.context.settings(options)]
+      const earlier = await this.issued.trace(backend, settings)
+      if (earlier && wroteSomething(earlier)) throw alreadySubmitted()
+      if (earlier) this.issued.clear()
+      const nonce = this.issued.nonceFor(address, options.nonce)
+      const build = await this.compile(options)
+      await dryRunBuild(build, address)
+      rememberDrafts(build)
+      const transaction = await finish(await backend.prepare(build.bytes, address, { ...settings, nonce }))
+      this.issued.add({ transaction, build })
+      return transaction
+    })
+  }
+
+  /** Goes on until one of the batch's transactions is in a block. */
+  private async land(options: BatchSubmitOptions, attempt: { isSent: boolean }): Promise<Landed> {
+    const { issued, context } = this
+    for (;;) {
+      const { last } = issued
+      const signed = last && this.isCurrent(last) && 'extrinsic' in last.transaction && last.transaction
+      const earlier = signed ? undefined : await issued.trace(context.backend, options)
+      if (earlier && (this.isCurrent(earlier.issue) || wroteSomething(earlier))) return earlier
+      if (earlier) issued.clear()
+      const pinnedNonce = signed ? undefined : issued.nonceFor(this.sender({}))
+      const build = signed ? last.build : await this.checkedBuild(options)
+      let issue = signed ? last : undefined
+      const beforeSend = async (transaction: SignedTransaction): Promise<void> => {
+        issue = Object.assign(issue ?? { build }, { transaction })
+        issued.add(issue)
+        await options.beforeSend?.(transaction)
+        attempt.isSent = true
+      }
+      try {
+        if (signed) await beforeSend(signed)
+        const outcome = await (signed
+          ? context.backend.settle(signed, { ...options, beforeSend, signer: context.options.signer })
+          : context.backend.submit(build.bytes, context.signer(), { ...options, beforeSend, pinnedNonce }))
+        return { issue: present(issue, 'a transaction'), outcome }
+      } catch (error) {
+        if (!(error instanceof TransactionError) || error.mayApply) throw error
+        if (issue) issued.drop(issue)
+        if (!signed && (pinnedNonce === undefined || error.code !== 'Usurped')) throw error
+      }
     }
   }
 
-  private async settleSigned(
-    options: SubmitOptions,
-  ): Promise<{ build: Build; outcome: Outcome } | undefined> {
-    if (!this.signed) return undefined
-    const { build, transaction } = this.signed
-    try {
-      await options.beforeSend?.(transaction)
-      return { build, outcome: await this.context.backend.settle(transaction, options) }
-    } catch (error) {
-      if (!(error instanceof TransactionError) || error.mayApply) throw error
-      return (this.signed = undefined)
-    }
+  private async checkedBuild({ timeout, signal, preflight }: BatchSubmitOptions): Promise<Build> {
+    const build = await this.compile({ timeout, signal })
+    if (preflight !== false || !build.reader.rules.atomicBatches) await dryRunBuild(build, this.sender({}))
+    return build
   }
 
-  private async signAndSend(options: BatchSubmitOptions): Promise<{ build: Build; outcome: Outcome }> {
-    const signer = this.context.signer()
-    const build = await this.compile({ timeout: options.timeout, signal: options.signal })
-    if (options.preflight !== false || !build.reader.rules.atomicBatches)
-      await dryRunBatch(build, signer.address)
-    const beforeSend = async (transaction: SignedTransaction): Promise<void> => {
-      await options.beforeSend?.(transaction)
-      this.signed = { transaction, build }
-    }
-    return {
-      build,
-      outcome: await this.context.backend.submit(build.bytes, signer, { ...options, beforeSend }),
-    }
-  }
-
-  private async conclude(build: Build, outcome: Outcome): Promise<Receipt> {
-    const receipt = receiptOf(outcome, ordinalsOf(build))
+  private async conclude(landed: Landed, stepCount: number): Promise<Receipt> {
+    const { issue, outcome } = landed
+    const { build, transaction } = issue
+    const prepared =
+      'payload' in transaction ? ['it had been applied already, as the transaction that prepare() gave'] : []
+    const receipt = receiptOf(outcome, ordinalsOf(build), [...build.warnings, ...prepared])
     const applied = appliedBeforeFailure(build.reader.rules.atomicBatches, outcome)
-    this.signed = undefined
-    this.stage = outcome.error && applied === 0 ? 'open' : 'applied'
+    this.issued.clear()
+    this.stage = wroteSomething(landed) ? 'applied' : 'open'
+    if (build.steps.length < stepCount) throw alreadySubmitted()
     if (!outcome.error) return receipt
     const refusal = batchRefusal(build, outcome.error, outcome.hash)
     if (applied === 0) throw refusal
@@ -233,10 +285,8 @@ export function appliedBeforeFailure(isAtomic: boolean, { error }: Outcome): num
   return isAtomic ? 0 : (error?.operation ?? 0)
 }
 
-async function dryRunBatch(build: Build, address: string): Promise<Effects> {
-  const { error, events } = await dryRunCall(build.reader, address, build.call)
-  if (error) throw batchRefusal(build, error)
-  return effectsOf(events, ordinalsOf(build))
+function wroteSomething({ issue, outcome }: Landed): boolean {
+  return !outcome.error || appliedBeforeFailure(issue.build.reader.rules.atomicBatches, outcome) > 0
 }
 
 function alreadySubmitted(): ValidationError {

@@ -2,14 +2,15 @@ import { compile, type Compiled } from '../../batch/compile.js'
 import { placeOf, type Step } from '../../batch/steps.js'
 import type { Call, Operation } from '../../codec/pallet/calls.js'
 import { DispatchError, invalid, ValidationError } from '../../errors/errors.js'
-import { count, formatPath } from '../../errors/wording.js'
+import { count } from '../../errors/wording.js'
 import type { CallFailure } from '../../executor/execute.js'
 import type { Catalog } from '../../model/catalog.js'
 import type { Draft } from '../../model/draft.js'
 import type { Persona } from '../personae.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
-import type { Ordinals } from './receipt.js'
-import { explain } from './write.js'
+import { dryRunCall } from './dry-run.js'
+import { effectsOf, type Effects, type Ordinals } from './receipt.js'
+import { causeOf, explain, subjectOf } from './refusals.js'
 
 /** A batch as it goes on the wire. */
 export interface BuiltBatch {
@@ -20,7 +21,7 @@ export interface BuiltBatch {
 }
 
 /** A built batch, with what traces its operations back to the builder's steps. */
-export interface Build extends BuiltBatch, Pick<Compiled, 'origins' | 'positions'> {
+export interface Build extends BuiltBatch, Pick<Compiled, 'origins' | 'positions' | 'warnings'> {
   readonly call: Call
   readonly steps: readonly Step[]
   readonly catalog: Catalog
@@ -83,17 +84,28 @@ export function classIdAt(
   return value < position ? classIdAt(reader, operations, value) : undefined
 }
 
-export function batchRefusal(build: Build, failure: CallFailure, transactionHash?: string): DispatchError {
-  const { operation = -1, propertyId = -1 } = failure
+export function batchRefusal(
+  build: Build,
+  failure: CallFailure,
+  transactionHash?: string,
+  cause?: string,
+): DispatchError {
+  const { operation = -1 } = failure
   const origin = build.origins[operation]
   const step = origin && build.steps[origin.step]
   const classId = classIdAt(build.reader, build.operations, operation)
-  const property = classId === undefined ? undefined : build.catalog.withId(classId)?.properties[propertyId]
-  const subject = formatPath([...(origin?.path ?? []), ...(property ? [property.name] : [])])
+  const subject = subjectOf(failure, build.catalog.withId(classId ?? -1n), origin?.path)
   const place = step ? placeOf(origin.step, step) : 'batch'
-  return new DispatchError(failure.name, explain(failure, subject), {
+  return new DispatchError(failure.name, explain(failure, subject, cause), {
     place,
     operation: failure.operation,
     transactionHash,
   })
+}
+
+/** Throws what the directory would refuse. */
+export async function dryRunBuild(build: Build, address: string): Promise<Effects> {
+  const { error, events } = await dryRunCall(build.reader, address, build.call)
+  if (error) throw batchRefusal(build, error, undefined, await causeOf(build.reader, build.call, error))
+  return effectsOf(events, ordinalsOf(build))
 }

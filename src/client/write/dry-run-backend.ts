@@ -18,7 +18,7 @@ export async function dryRunBackend(backend: Backend, options?: WaitOptions): Pr
   const view: StateView = {
     block,
     rules,
-    ids: (table, pageSize) => base.view.ids(table, pageSize),
+    ids: (table, pageSize, after) => base.view.ids(table, pageSize, after),
     async read(refs) {
       await base.load(refs.filter(([name, keys]) => !written.holds(name, keys)))
       return refs.map(([name, keys]) =>
@@ -43,6 +43,9 @@ export async function dryRunBackend(backend: Backend, options?: WaitOptions): Pr
     prepare: unsupported,
     send: unsupported,
     settle: unsupported,
+    trace: unsupported,
+    blockHash: unsupported,
+    grantRoles: unsupported,
     subscribe: unsupported,
     close: async () => {},
   }

@@ -1,6 +1,7 @@
 import type { Outcome } from '../../backend/backend.js'
 import type { BlockRef } from '../../backend/block.js'
 import type { Hex } from '../../codec/bytes.js'
+import { hashHex } from '../../codec/hashing.js'
 import type { DirectoryEvent } from '../../codec/pallet/events.js'
 import { invalid } from '../../errors/errors.js'
 import { printable, show } from '../../errors/wording.js'
@@ -21,6 +22,8 @@ export interface Receipt extends Effects {
   readonly block: BlockRef
   /** What the chain could not guarantee for this write. */
   readonly warnings: readonly string[]
+  /** Set when nothing was written. Then `hash` is the call's, `block` is the one read, and ids are a forecast. */
+  readonly dryRun?: true
 }
 
 /** For a draft or label, its place among the entities that a call creates. */
@@ -49,6 +52,19 @@ export function receiptOf(
   warnings: readonly string[] = [],
 ): Receipt {
   return { hash, block, ...effectsOf(events, ordinals), warnings }
+}
+
+export function forecast(
+  call: Uint8Array,
+  block: BlockRef,
+  events: readonly DirectoryEvent[],
+  ordinals?: Ordinals,
+  warnings?: readonly string[],
+): Receipt {
+  return {
+    ...receiptOf({ hash: hashHex(call), block, events, error: null }, ordinals, warnings),
+    dryRun: true,
+  }
 }
 
 /** The one event of a name that a successful call must have emitted. */

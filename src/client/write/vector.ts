@@ -1,5 +1,6 @@
 import type { SubmitOptions } from '../../backend/backend.js'
 import { toInput } from '../../batch/value-compiler.js'
+import { elementAsRead, HASH_AS_TEXT } from '../../batch/write-back.js'
 import type { Call } from '../../codec/pallet/calls.js'
 import { meaningOf } from '../../codec/pallet/error-names.js'
 import { sameContent, store } from '../../codec/pallet/stored-values.js'
@@ -76,24 +77,26 @@ export class Vector<Element = unknown> {
     return this.apply({ kind: 'clear', index: 0 }, options)
   }
 
-  private async apply(edit: Edit, options: VectorOptions = {}): Promise<Receipt> {
+  private async apply(edit: Edit, { nonce, persona, ...options }: VectorOptions = {}): Promise<Receipt> {
     const { context } = this
     const place = printable(`${edit.index === 'end' ? 'append' : edit.kind} ${this.className}.${this.name}`)
-    const actor = context.persona(options.persona)
+    const actor = context.persona(persona)
     const key = JSON.stringify([this.className, this.target, this.name], (_, part: unknown) =>
       typeof part === 'bigint' ? Number(part) : part,
     )
     return context.vectors.run(key, async () => {
       let unguarded: OpenEdit | undefined
       const receipt = await write(context, place, options, async (reader) => {
-        const open = await this.open(reader, edit, place, options.nonce)
+        const open = await this.open(reader, edit, place, nonce)
         const planned = plan(reader, open, actor, place)
         const takesNonce = 'nonce' in planned.call.value
         if (takesNonce && !reader.rules.replacingRaisesNonce && open.property.type !== 'hashedText')
           unguarded = open
-        return planned
+        if (nonce === undefined || reader.rules.replacingRaisesNonce) return planned
+        const warning = `under ${reader.rules.name} rules, replacing or clearing a vector keeps its nonce, so the nonce given cannot rule that out`
+        return { ...planned, warnings: [...(planned.warnings ?? []), warning] }
       })
-      if (unguarded)
+      if (unguarded && !receipt.dryRun)
         await confirm(
           await context.reader({ at: receipt.block, timeout: options.timeout }),
           unguarded,
@@ -119,15 +122,19 @@ export class Vector<Element = unknown> {
     const refuse = (code: string, message = meaningOf(code)): Error => invalid(code, place, message)
     if (property.maxLength === null) throw refuse('PropertyValueUnderGivenIndexIsNotAVector')
     if (!stored) throw refuse('UnknownEntityPropertyId')
+    const elements: readonly unknown[] = stored.type === 'Vector' ? stored.value.vec_value.value : []
     const takesValue = kind === 'insert' || kind === 'update'
     const element = takesValue
-      ? await reader.checked(known.name, place, (compiler) =>
-          compiler.element(property, edit.value, [property.name]),
-        )
+      ? await reader.checked(known.name, place, (compiler) => {
+          const value = elementAsRead(property, elements, edit.value)
+          return value === undefined && edit.value !== undefined
+            ? compiler.report([property.name], HASH_AS_TEXT)
+            : compiler.element(property, value, [property.name])
+        })
       : undefined
 
-    const elements: readonly unknown[] = stored.type === 'Vector' ? stored.value.vec_value.value : []
-    const nonce = stored.type === 'Vector' ? stored.value.nonce : 0n
+    const nulled = stored.type === 'Null' && (await reader.get('NulledVectorNonces', [id, property.id]))
+    const nonce = stored.type === 'Vector' ? stored.value.nonce : nulled || 0n
     if (givenNonce !== undefined && toId(givenNonce, 'nonce') !== nonce)
       throw refuse(
         'PropertyValueVecNoncesDoesNotMatch',

@@ -1,6 +1,5 @@
-import type { Hex } from '../bytes.js'
+import type { Hex, Text } from '../bytes.js'
 import { sortableU64, text, tuple, u32, unit, type Codec } from '../scale/index.js'
-import type { Text } from '../bytes.js'
 import {
   Class,
   ClassId,
@@ -12,6 +11,7 @@ import {
   EntityId,
   GeneralLimits,
   Hash,
+  Nonce,
   PropertyId,
   type Decoded,
 } from './records.js'
@@ -43,6 +43,8 @@ export interface PalletRecords {
   Limits: [[], GeneralLimits]
   ClassIdByName: [[Text], bigint]
   EntitiesByClass: [[bigint, bigint], bigint]
+  /** By entity and property: the nonce of a vector that has been set to null, which has no room for one. */
+  NulledVectorNonces: [[bigint, number], bigint]
 }
 
 export type PalletStorage = {
@@ -79,6 +81,7 @@ export function palletStorage(entity: Codec<Entity>, extended: boolean): PalletS
     ClassIdByName: { keys: [hashed(text)], value: ClassId },
     // Ids are given out by the chain, so they are safe unhashed, and pages then come in id order.
     EntitiesByClass: { keys: [hashed(ClassId), ['Identity', sortableU64]], value: EntityId },
+    NulledVectorNonces: { keys: [hashed(EntityId), hashed(PropertyId)], value: Nonce },
   }
   const layouts = Object.entries(extended ? { ...shipped, ...added } : shipped)
   return Object.fromEntries(layouts.map(([name, layout]) => [name, { prefix: PALLET_NAME, name, ...layout }]))

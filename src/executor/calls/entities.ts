@@ -71,6 +71,8 @@ export function removeEntity(
     const property = entityClass.properties[propertyId]
     unique.replace(propertyId, value, undefined)
     if (property) counts.add(property, referencesIn(value), -1)
+    if (value.type === 'Null' && property?.property_type.type === 'Vector')
+      state.set('NulledVectorNonces', [entityId, propertyId], undefined)
   }
   unique.apply()
   counts.apply(context)

@@ -39,7 +39,7 @@ export function transferEntity(context: Context, args: ArgsOf<'transfer_entity_o
     const before = entity.values.get(id)
     const input = inputs.get(id) ?? nullValue(rules)
     if (rules.transferChecksLikeUpdate && isUnchanged(rules, before, input)) continue
-    written.set(id, rules.transferChecksLikeUpdate ? replacement(rules, before, input) : store(input))
+    written.set(id, rules.transferChecksLikeUpdate ? replacement(context, target, id, input) : store(input))
     if (before && (rules.transferReleasesOldValues || inputs.has(id))) released.set(id, before)
   }
   const sideEffects = writeValues(context, target, moved, written, released)

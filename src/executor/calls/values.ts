@@ -57,9 +57,7 @@ export function updateValues(context: Context, actor: Actor, entityId: bigint, i
   for (const [id] of changed) ensureUnlocked(access, holderOf(access, id).property, id)
   for (const [id, input] of changed) checkValue(context, holderOf(access, id), input)
 
-  const written = new Map(
-    changed.map(([id, input]) => [id, replacement(rules, entity.values.get(id), input)]),
-  )
+  const written = new Map(changed.map(([id, input]) => [id, replacement(context, access, id, input)]))
   const sideEffects = writeValues(context, access, entity, written, entity.values)
   // A vector given again with its own elements can pass as changed, and yet change nothing.
   if ([...written].every(([id, value]) => sameContent(value, entity.values.get(id)))) return

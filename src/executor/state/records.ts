@@ -71,6 +71,11 @@ export const SLOTS: { [N in RecordName]: Slots<KeysOf<N>> } = {
     slot: (keys) => keys[1],
     keys: (classId, id) => [BigInt(classId), BigInt(id)],
   },
+  NulledVectorNonces: {
+    group: () => 0,
+    slot: ([id, propertyId]) => (id << 16n) | BigInt(propertyId),
+    keys: (_, slot) => [BigInt(slot) >> 16n, Number(BigInt(slot) & 0xffffn)],
+  },
   Members: single(),
   Curators: single(),
   CurrentLead: none,

@@ -1,8 +1,9 @@
-import type { Backend, Outcome, SendOptions } from '../../backend/backend.js'
+import type { Backend, Outcome, SettleOptions } from '../../backend/backend.js'
 import type { BlockRef } from '../../backend/block.js'
 import { TransactionError } from '../../backend/transaction-error.js'
+import type { SignedTransaction } from '../../backend/transaction.js'
 import { effectsOf } from '../../client/bulk.js'
-import { ConnectionError, DirectoryError, FormatError } from '../../errors/errors.js'
+import { DirectoryError, FormatError } from '../../errors/errors.js'
 import { count } from '../../errors/wording.js'
 import { Action, type ItemPlan } from '../plan/item-plan.js'
 import type { InputSummary } from '../plan/read-input.js'
@@ -10,7 +11,7 @@ import type { Entry, Intent, Journal } from './journal.js'
 
 const START_OVER = 'to import it from the start, whatever is there already, start fresh (--fresh)'
 
-export interface ResumeOptions extends SendOptions {
+export interface ResumeOptions extends SettleOptions {
   readonly isDryRun: boolean
   readonly isFresh: boolean
   readonly isUpdate: boolean
@@ -33,7 +34,9 @@ async function settlePending(journal: Journal, backend: Backend, options: Resume
   const failures: unknown[] = []
   for await (const [number, entry] of journal.entries()) {
     if (!('transaction' in entry)) continue
-    const settled = backend.settle(entry.transaction, options).then(
+    const beforeSend = (transaction: SignedTransaction): Promise<void> =>
+      journal.record(number, { ...entry, transaction })
+    const settled = backend.settle(entry.transaction, { ...options, beforeSend }).then(
       (outcome) => journal.record(number, entryOf(entry, outcome)),
       (error: unknown) =>
         error instanceof TransactionError && !error.mayApply
@@ -50,26 +53,22 @@ async function settlePending(journal: Journal, backend: Backend, options: Resume
   throw failure
 }
 
+/** A pruned block keeps its hash. Where even that is forgotten, the ids that the import was given must have been used. */
 async function checkHistory(
   journal: Journal,
   backend: Backend,
-  last: BlockRef,
+  last: { block: BlockRef; ids: readonly string[] },
   options: ResumeOptions,
 ): Promise<void> {
-  const { block: best } = await backend.view(options)
-  const then =
-    best.number < last.number
-      ? best
-      : await backend.view({ ...options, at: last.number }).then(
-          ({ block }) => block,
-          // A node that has pruned the block has long had it final.
-          (error: unknown) =>
-            error instanceof ConnectionError && error.code === 'UnknownBlock' ? last : Promise.reject(error),
-        )
-  if (then.hash === last.hash) return
+  const hash = await backend.blockHash(last.block.number, options)
+  if (hash === last.block.hash) return
+  if (hash === undefined) {
+    const [next] = await (await backend.view(options)).read([['NextEntityId', []]])
+    if (last.ids.every((id) => BigInt(id) < (next as bigint))) return
+  }
   throw new FormatError(
     'ChainRewound',
-    `this import wrote to block ${last.number}, which the chain no longer has: it was reverted or restored, or the node is behind; ${START_OVER}`,
+    `this import wrote to block ${last.block.number}, which the chain no longer has: it was reverted or restored, or the node is behind; ${START_OVER}`,
     { place: journal.label },
   )
 }
@@ -121,9 +120,9 @@ export async function resume(
 ): Promise<boolean> {
   const { run } = journal
   const isSame = await isSameRun(journal, input, options, notes)
-  let last: BlockRef | undefined
+  let last: Extract<Entry, { block: BlockRef }> | undefined
   for await (const [, entry] of journal.entries())
-    if ('block' in entry && entry.block.number >= (last?.number ?? 0)) last = entry.block
+    if ('block' in entry && entry.block.number >= (last?.block.number ?? 0)) last = entry
   if (isSame && last) await checkHistory(journal, backend, last, options)
   // Even before a fresh start: a batch still in a pool could otherwise land after the plan is made.
   if (!options.isDryRun) await settlePending(journal, backend, options)

@@ -1,7 +1,8 @@
 import * as z from 'zod'
-import type { DevChain } from '../dev-chain.js'
 import type { Header } from '../block-store.js'
+import type { DevChain } from '../dev-chain.js'
 import { blockHash, method, subscription, type Feed, type Method } from './method.js'
+import { RpcError } from './rpc-error.js'
 
 const headerJson = ({ parentHash, number, stateRoot, extrinsicsRoot }: Header): object => ({
   parentHash,
@@ -34,7 +35,10 @@ const blockNumber = z.union([
 const getBlockHash = method(
   [z.union([blockNumber, z.array(blockNumber).max(1000)]).nullish()],
   ({ blocks }, [wanted]) => {
-    const hashOf = (number: number): string | null => blocks.header(number)?.hash ?? null
+    const hashOf = (number: number): string | null => {
+      if (number <= 0xffff_ffff) return blocks.header(number)?.hash ?? null
+      throw new RpcError(3001, `block ${number} is beyond the largest block number, which is a u32`)
+    }
     return Array.isArray(wanted) ? wanted.map(hashOf) : hashOf(wanted ?? blocks.head.number)
   },
 )

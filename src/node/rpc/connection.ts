@@ -1,10 +1,11 @@
+import { randomBytes } from 'node:crypto'
 import { DirectoryError } from '../../errors/errors.js'
 import { isList } from '../../errors/guards.js'
 import { messageOf } from '../../errors/wording.js'
 import type { DevChain } from '../dev-chain.js'
 import type { Feed } from './method.js'
 import { METHODS, UNSUBSCRIBE_METHODS } from './methods.js'
-import { invalidParams, RpcError } from './rpc-error.js'
+import { INVALID_PARAMS, invalidParams, RpcError } from './rpc-error.js'
 
 export type Notify = (notification: string, subscription: string, result: unknown) => void
 
@@ -24,17 +25,25 @@ export function toRpcError(error: unknown): RpcError {
 /** One client's requests and subscriptions, whatever carries them. */
 export class RpcConnection {
   private readonly feeds = new Map<string, Feed>()
+  /** Substrate 2.0 keeps a watch that has ended until it is given up. These count towards no limit. */
+  private readonly ended = new Set<unknown>()
   private isClosed = false
 
   constructor(
     private readonly chain: DevChain,
-    private readonly notify: Notify,
+    /** Without it there are no subscriptions, as over HTTP. */
+    private readonly notify?: Notify,
   ) {}
 
   call(name: string, params: unknown = []): Promise<Answer> {
     return this.chain
       .exclusively(() => this.run(name, params ?? []))
-      .catch((error: unknown) => Promise.reject(toRpcError(error)))
+      .catch((thrown: unknown) => {
+        const error = toRpcError(thrown)
+        // Substrate 2.0 gives the reason in the message.
+        const isMerged = this.chain.isOld && error.code === INVALID_PARAMS
+        throw isMerged ? new RpcError(error.code, `${error.message}: ${error.data}`) : error
+      })
   }
 
   close(): void {
@@ -47,10 +56,10 @@ export class RpcConnection {
     if (UNSUBSCRIBE_METHODS.has(name)) {
       const feed = typeof params[0] === 'string' ? this.feeds.get(params[0]) : undefined
       feed?.end()
-      return { result: feed !== undefined, release() {} }
+      return { result: this.ended.delete(params[0]) || feed !== undefined, release() {} }
     }
     const method = METHODS.get(name)
-    if (!method) throw new RpcError(-32601, 'Method not found')
+    if (!method || (method.feed && !this.notify)) throw new RpcError(-32601, 'Method not found')
     const limit = this.chain.limits.subscriptions
     if (method.feed && this.feeds.size >= limit)
       throw new RpcError(-32006, 'Too many subscriptions on the connection', `Exceeded max limit of ${limit}`)
@@ -66,24 +75,26 @@ export class RpcConnection {
   }
 
   private newFeed(notification: string | undefined): { id: string; feed: Feed; release: () => void } {
-    const id = notification ? crypto.randomUUID() : ''
+    const id = notification ? randomBytes(8).toString('hex') : ''
     const cleanups: (() => void)[] = []
     let held: unknown[] | undefined = []
     const feed: Feed = {
       send: (result) => {
         if (!notification || !this.feeds.has(id)) return
         if (held) held.push(result)
-        else this.notify(notification, id, result)
+        else this.notify?.(notification, id, result)
       },
       end: () => {
-        this.feeds.delete(id)
+        if (this.feeds.delete(id) && this.chain.isOld) this.ended.add(id)
+        if (this.ended.size > this.chain.limits.subscriptions)
+          this.ended.delete(this.ended.values().next().value)
         for (const cleanup of cleanups.splice(0)) cleanup()
       },
       onEnd: (cleanup) => void cleanups.push(cleanup),
     }
     if (notification) this.feeds.set(id, feed)
     const release = (): void => {
-      for (const result of held ?? []) this.notify(notification ?? '', id, result)
+      for (const result of held ?? []) this.notify?.(notification ?? '', id, result)
       held = undefined
     }
     return { id, feed, release }

@@ -1,10 +1,17 @@
 import * as z from 'zod'
 import { toAccountId } from '../../codec/address.js'
+import { fromHex } from '../../codec/bytes.js'
 import type { Header } from '../block-store.js'
+import { checkFormat } from '../validate.js'
 import { blockHash, hex, method, subscription, type Method } from './method.js'
+import { invalidParams, RpcError } from './rpc-error.js'
 
 const constant = (value: unknown): Method => method([], () => value)
-const nextIndex = method([z.string()], ({ pool }, [address]) => pool.nextNonce(toAccountId(address)))
+const nextIndex = method([z.string()], ({ pool, isOld }, [address]) => {
+  // Substrate 2.0 knows neither hex nor the two-byte prefixes, which make an address longer.
+  if (isOld && address.length > 48) throw invalidParams('expected an SS58 address with a one-byte prefix')
+  return pool.nextNonce(toAccountId(address))
+})
 
 export const systemMethods: Record<string, Method> = {
   system_chain: constant('Content Directory Development'),
@@ -15,7 +22,10 @@ export const systemMethods: Record<string, Method> = {
   system_health: constant({ peers: 0, isSyncing: false, shouldHavePeers: false }),
   system_accountNextIndex: nextIndex,
   account_nextIndex: nextIndex,
-  payment_queryInfo: method([hex, blockHash], ({ system }) => system.feeInfo.json),
+  payment_queryInfo: method([hex, blockHash], ({ system }, [extrinsic]) => {
+    checkFormat(fromHex(extrinsic), (why) => new RpcError(2, 'Unable to query dispatch info.', why))
+    return system.feeInfo.json
+  }),
 }
 
 export const authorMethods: Record<string, Method> = {

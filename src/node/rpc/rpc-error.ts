@@ -9,9 +9,15 @@ export class RpcError extends Error {
   }
 }
 
-export const invalidParams = (why: string): RpcError => new RpcError(-32602, 'Invalid params', why)
-export const invalidTransaction = (why: string): RpcError => new RpcError(1010, 'Invalid Transaction', why)
-export const unknownBlock = (why: string): RpcError =>
-  new RpcError(4003, `Client error: UnknownBlock: ${why}`)
+export const INVALID_PARAMS = -32602
+export const INVALID_TRANSACTION = 1010
+
+export const invalidParams = (why: string): RpcError => new RpcError(INVALID_PARAMS, 'Invalid params', why)
+export const invalidTransaction = (why: string): RpcError =>
+  new RpcError(INVALID_TRANSACTION, 'Invalid Transaction', why)
+export const unknownBlock = (isOld: boolean, why: string): RpcError =>
+  isOld
+    ? new RpcError(-32603, 'Unknown error occurred', `Client(UnknownBlock("${why}"))`)
+    : new RpcError(4003, `Client error: UnknownBlock: ${why}`)
 export const tooBig = ({ messageBytes }: { messageBytes: number }): RpcError =>
   new RpcError(-32008, 'Response is too big', `Exceeded max limit of ${messageBytes}`)

@@ -2,10 +2,10 @@ import * as z from 'zod'
 import { fromHex, toHex, type Hex } from '../../codec/bytes.js'
 import { hashHex } from '../../codec/hashing.js'
 import { option, text, u32, vec } from '../../codec/scale/index.js'
+import type { Header } from '../block-store.js'
 import type { DevChain } from '../dev-chain.js'
 import { metadataOf } from '../runtime/metadata.js'
-import { versionOf } from '../runtime/version.js'
-import type { Header } from '../block-store.js'
+import { Version, versionOf } from '../runtime/version.js'
 import { onEachHead } from './chain-methods.js'
 import { blockHash, hex, method, subscription, type Method } from './method.js'
 import { RpcError, tooBig } from './rpc-error.js'
@@ -13,9 +13,13 @@ import { RpcError, tooBig } from './rpc-error.js'
 const MAX_PAGE = 1000
 const keyList = z.array(hex).max(10_000)
 
-const versionAt = ({ rules }: DevChain, { specVersion }: Header): object => versionOf(rules, specVersion)
+function versionAt(chain: DevChain, header: Header): object {
+  const { stateVersion, ...version } = versionOf(chain.rules, chain.unpruned(header).specVersion)
+  return chain.isOld ? version : { ...version, stateVersion }
+}
+
 const metadataAt = (chain: DevChain, at: Hex | null | undefined): Hex =>
-  metadataOf(chain.rules, chain.at(at).specVersion)
+  metadataOf(chain.rules, chain.unpruned(chain.at(at)).specVersion)
 
 /** Stops reading once the answer could not be sent. */
 function valuesOf(chain: DevChain, keys: readonly Hex[], header: Header): [Hex, Hex | null][] {
@@ -44,9 +48,14 @@ export const stateMethods: Record<string, Method> = {
   state_getStorageAt: getStorage,
   state_getStorageHash: ofValue((value) => hashHex(fromHex(value))),
   state_getStorageSize: ofValue((value) => value.length / 2 - 1),
-  state_queryStorageAt: method([keyList, blockHash], (chain, [keys, at]) => [
-    { block: chain.at(at).hash, changes: valuesOf(chain, keys, chain.at(at)) },
-  ]),
+  state_queryStorageAt: method([keyList, blockHash], (chain, [keys, at]) => {
+    if (at && !chain.blocks.header(at))
+      throw new RpcError(4001, `Cannot resolve a block range at ${at}. UnknownBlock: header not found`)
+    const header = chain.at(at)
+    return keys.length > 0
+      ? [{ block: header.hash, changes: valuesOf(chain, [...new Set(keys)], header) }]
+      : []
+  }),
   // A key takes at least 66 characters, so more than this could not be sent anyway.
   state_getKeys: method([hex, blockHash], (chain, [prefix, at]) =>
     chain.blocks.keys(
@@ -67,6 +76,10 @@ export const stateMethods: Record<string, Method> = {
   state_call: method([z.string().max(200), hex, blockHash], (chain, [name, input, at]) => {
     const metadata = name.startsWith('Metadata_') ? fromHex(metadataAt(chain, at)) : new Uint8Array()
     const metadataVersion = metadata[4] ?? 0
+    if (name === 'Core_version') {
+      const version = Version.encode(versionOf(chain.rules, chain.unpruned(chain.at(at)).specVersion))
+      return toHex(chain.isOld ? version.subarray(0, -1) : version)
+    }
     if (name === 'Metadata_metadata') return toHex(text.encode(metadata))
     if (name === 'Metadata_metadata_versions') return toHex(vec(u32).encode([metadataVersion]))
     if (name === 'Metadata_metadata_at_version')

@@ -2,7 +2,7 @@ import { toHex } from '../../codec/bytes.js'
 import { SIGNED_EXTENSIONS } from '../../codec/extrinsic.js'
 import { meaningOf } from '../../codec/pallet/error-names.js'
 import type { Shape } from '../../codec/scale/index.js'
-import { signaturesOf, typeName } from '../../codec/type-names.js'
+import { signaturesOf, typeName, type Fields } from '../../codec/type-names.js'
 import { entryMetadata, type Entry, type Pallet } from './pallets.js'
 
 const ASSOCIATED = [
@@ -68,21 +68,30 @@ function storageEntry(entry: Entry): object {
   return entryMetadata(entry, type)
 }
 
+/** V12 knows a call or an event by its position, so those that the node lacks need a placeholder. */
+function byPosition(variants: { readonly shape: Shape }, unused: string): { name: string; fields: Fields }[] {
+  const known = signaturesOf(variants)
+  return Array.from(
+    { length: Math.max(...known.map(({ index }) => index)) + 1 },
+    (_, position) => known.find(({ index }) => index === position) ?? { name: unused + position, fields: [] },
+  )
+}
+
 export function metadataV12(pallets: readonly Pallet[]): object {
   const modules = pallets.map(({ name, index, storage, calls, events, errors = [], constants = [] }) => ({
     name,
     index,
-    storage: { prefix: storage[0]?.item.prefix, items: storage.map(storageEntry) },
+    storage: storage[0] && { prefix: storage[0].item.prefix, items: storage.map(storageEntry) },
     calls:
       calls &&
-      signaturesOf(calls).map((call) => ({
+      byPosition(calls, 'unused_').map((call) => ({
         name: call.name,
         args: call.fields.map(([field, shape]) => ({ name: field, type: declared(shape) })),
         docs: [],
       })),
     events:
       events &&
-      signaturesOf(events).map((event) => ({
+      byPosition(events, 'Unused').map((event) => ({
         name: event.name,
         args: event.fields.map(([, shape]) => typeName(shape)),
         docs: [],

@@ -1,5 +1,6 @@
-import { toHex } from '../../codec/bytes.js'
+import { fromHex, toHex } from '../../codec/bytes.js'
 import { MAX_EXTRINSIC_BYTES } from '../../codec/extrinsic.js'
+import { HIRING_STORAGE } from '../../codec/host/role-calls.js'
 import { ROLE_STORAGE } from '../../codec/host/role-storage.js'
 import { PALLET_NAME, type StorageItem } from '../../codec/pallet/storage.js'
 import type { Rules } from '../../codec/rules.js'
@@ -7,7 +8,8 @@ import { named, struct, u16, u32, type Codec, type Shape } from '../../codec/sca
 import { storageItems } from '../../codec/type-names.js'
 import { DEFAULT_ENTITY } from '../../executor/reference-counts.js'
 import { PALLET_INDEX } from '../../local/runtime.js'
-import { BlockNumber, NUMBER, TIMESTAMP, TIMESTAMP_INDEX, TimestampCall, systemOf } from './system.js'
+import { ROLE_PALLET_INDEXES, roleCallsOf, SUDO_KEY } from './role-pallets.js'
+import { BlockNumber, NUMBER, systemOf, TIMESTAMP, TIMESTAMP_INDEX, TimestampCall } from './system.js'
 import { Version, versionOf } from './version.js'
 
 /** How many block hashes the runtime keeps. It bounds an era. */
@@ -37,7 +39,7 @@ export interface Pallet {
   readonly index: number
   readonly storage: readonly Entry[]
   readonly calls?: { readonly shape: Shape }
-  readonly events?: { readonly shape: Shape }
+  readonly events?: { readonly shape: Shape } | undefined
   readonly errors?: readonly string[]
   readonly constants?: readonly { readonly name: string; readonly shape: Shape; readonly value: Uint8Array }[]
 }
@@ -68,6 +70,11 @@ export function palletsOf(rules: Rules, specVersion: number): Pallet[] {
   // The old runtime's maps give a default record for any key.
   const record = isOld ? defaulted : optional
   const { Members, Curators, CurrentLead, Council } = ROLE_STORAGE
+  const { SudoKey, NextMemberId, ...counters } = HIRING_STORAGE
+  const hiring = (name: keyof typeof ROLE_PALLET_INDEXES, storage: Entry[]): Pallet => {
+    const index = ROLE_PALLET_INDEXES[name]
+    return { name, index, storage, calls: roleCallsOf(index), events: system.roleEvents[name] }
+  }
   const blockLimit = isOld
     ? constant('MaximumBlockLength', u32, BLOCK_BYTES)
     : constant('BlockLength', BlockLength, {
@@ -94,8 +101,13 @@ export function palletsOf(rules: Rules, specVersion: number): Pallet[] {
       calls: TimestampCall,
       constants: [constant('MinimumPeriod', TIMESTAMP.value, 3000n)],
     },
+    ...(isOld
+      ? [hiring('Utility', []), hiring('Sudo', [{ ...optional(SudoKey), fallback: fromHex(SUDO_KEY) }])]
+      : []),
     ...(councilSetsLimits ? [{ name: Council.pallet, index: 16, storage: [optional(Council)] }] : []),
-    { name: Members.pallet, index: 19, storage: [record(Members)] },
+    isOld
+      ? hiring('Members', [Members, NextMemberId].map(defaulted))
+      : { name: Members.pallet, index: 19, storage: [optional(Members)] },
     {
       name: PALLET_NAME,
       index: PALLET_INDEX,
@@ -104,6 +116,11 @@ export function palletsOf(rules: Rules, specVersion: number): Pallet[] {
       events: wire.Event,
       errors: wire.errors,
     },
-    { name: Curators.pallet, index: 30, storage: [record(Curators), optional(CurrentLead)] },
+    isOld
+      ? hiring('ContentDirectoryWorkingGroup', [
+          ...[Curators, ...Object.values(counters)].map(defaulted),
+          optional(CurrentLead),
+        ])
+      : { name: Curators.pallet, index: 30, storage: [Curators, CurrentLead].map(optional) },
   ]
 }

@@ -1,5 +1,5 @@
+import { Phase } from '../../chain/block-events.js'
 import type { Hex } from '../../codec/bytes.js'
-import type { WireEvent } from '../../codec/pallet/events.js'
 import { AccountId, Hash } from '../../codec/pallet/records.js'
 import type { StorageItem } from '../../codec/pallet/storage.js'
 import type { Rules } from '../../codec/rules.js'
@@ -18,8 +18,8 @@ import {
   type Codec,
   type Layout,
 } from '../../codec/scale/index.js'
-import { Phase } from '../../chain/block-events.js'
 import { PALLET_INDEX } from '../../local/runtime.js'
+import { ROLE_PALLET_INDEXES, roleEventsOf } from './role-pallets.js'
 
 export const TIMESTAMP_INDEX = 3
 
@@ -53,16 +53,18 @@ export interface System {
   readonly events: StorageItem<[], readonly unknown[]>
   readonly SystemEvent: Layout<unknown>
   readonly RuntimeEvent: Layout<unknown>
-  /** What `payment_queryInfo` tells, with no weight and no fee. */
+  /** The events of the pallets that give out roles. Only the old runtime has them. */
+  readonly roleEvents: Partial<ReturnType<typeof roleEventsOf>>
+  /** What `payment_queryInfo` tells. There is no fee. */
   readonly feeInfo: { readonly json: object; readonly bytes: Uint8Array }
-  /** The records for one extrinsic: the directory's events, then its success or its error. */
-  records(
-    extrinsic: number,
-    events: readonly WireEvent[],
-    errorIndex: number | undefined,
-    isInherent?: boolean,
-  ): unknown[]
+  /** The `DispatchError` for one of the directory's errors. */
+  moduleError(errorIndex: number): unknown
+  /** The records for one extrinsic: its events, then its success or its error. */
+  records(extrinsic: number, events: readonly unknown[], error: unknown, isInherent?: boolean): unknown[]
 }
+
+/** What each of the directory's calls weighs on the Joystream chain. */
+const FLAT_WEIGHT = 10_000_000
 
 export function systemOf({ runtime, wire }: Rules): System {
   const isOld = runtime === 'substrate-2'
@@ -101,11 +103,13 @@ export function systemOf({ runtime, wire }: Rules): System {
       ExtrinsicFailed: struct({ dispatch_error: DispatchError, dispatch_info: DispatchInfo }),
     }),
   )
+  const roleEvents = isOld ? roleEventsOf(DispatchError) : {}
+  const weight = isOld ? FLAT_WEIGHT : { ref_time: 0, proof_size: 0 }
   const RuntimeEvent = named(
     'RuntimeEvent',
     enumeration(
-      { System: SystemEvent, ContentDirectory: wire.Event },
-      { System: 0, ContentDirectory: PALLET_INDEX },
+      { System: SystemEvent, ContentDirectory: wire.Event, ...roleEvents },
+      { System: 0, ContentDirectory: PALLET_INDEX, ...ROLE_PALLET_INDEXES },
     ),
   )
   const EventRecord = named(
@@ -124,28 +128,27 @@ export function systemOf({ runtime, wire }: Rules): System {
     events: { prefix: 'System', name: 'Events', keys: [], value: vec<unknown>(EventRecord) },
     SystemEvent,
     RuntimeEvent,
+    roleEvents,
     feeInfo: {
-      json: { weight: isOld ? 0 : { ref_time: 0, proof_size: 0 }, class: 'normal', partialFee: '0' },
-      bytes: FeeInfo.encode(zeroOf(FeeInfo)),
+      json: { weight, class: 'normal', partialFee: '0' },
+      bytes: FeeInfo.encode({ ...zeroOf(FeeInfo), weight }),
     },
-    records(extrinsic, events, errorIndex, isInherent) {
-      const dispatch_info = { ...zeroOf(DispatchInfo), class: { type: isInherent ? 'Mandatory' : 'Normal' } }
-      const error = isOld ? errorIndex : `0x${errorIndex?.toString(16).padStart(2, '0')}000000`
-      const end =
-        errorIndex === undefined
-          ? { type: 'ExtrinsicSuccess', value: { dispatch_info } }
-          : {
-              type: 'ExtrinsicFailed',
-              value: {
-                dispatch_info,
-                dispatch_error: { type: 'Module', value: { index: PALLET_INDEX, error } },
-              },
-            }
+    moduleError(errorIndex) {
+      const error = isOld ? errorIndex : `0x${errorIndex.toString(16).padStart(2, '0')}000000`
+      return { type: 'Module', value: { index: PALLET_INDEX, error } }
+    },
+    records(extrinsic, events, dispatch_error, isInherent) {
+      const dispatch_info = {
+        weight,
+        class: { type: isInherent ? 'Mandatory' : 'Normal' },
+        pays_fee: { type: 'Yes' },
+      }
+      const end = {
+        type: dispatch_error ? 'ExtrinsicFailed' : 'ExtrinsicSuccess',
+        value: { dispatch_error, dispatch_info },
+      }
       const phase = { type: 'ApplyExtrinsic', value: extrinsic }
-      return [
-        ...events.map((value) => ({ type: 'ContentDirectory', value })),
-        { type: 'System', value: end },
-      ].map((event) => ({ phase, event, topics: [] }))
+      return [...events, { type: 'System', value: end }].map((event) => ({ phase, event, topics: [] }))
     },
   }
 }

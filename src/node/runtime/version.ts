@@ -1,5 +1,5 @@
-import { toHex, utf8Encoder } from '../../codec/bytes.js'
 import { blake2 } from '../../codec/blake2b.js'
+import { toHex, utf8Encoder } from '../../codec/bytes.js'
 import type { Decoded } from '../../codec/pallet/records.js'
 import type { Rules } from '../../codec/rules.js'
 import { codec, fixedBytes, named, struct, text, tuple, u32, u8, vec } from '../../codec/scale/index.js'
@@ -22,7 +22,12 @@ export const Version = named(
 )
 
 /** The runtime APIs that `state_call` answers, with their versions in Substrate 2.0 and today. */
-const APIS = { Metadata: [1, 2], AccountNonceApi: [1, 1], TransactionPaymentApi: [1, 4] } as const
+const APIS = {
+  Core: [3, 4],
+  Metadata: [1, 2],
+  AccountNonceApi: [1, 1],
+  TransactionPaymentApi: [1, 4],
+} as const
 
 export function versionOf(rules: Rules, specVersion: number): Decoded<typeof Version> {
   const version = runtimeVersion(rules)
@@ -34,7 +39,7 @@ export function versionOf(rules: Rules, specVersion: number): Decoded<typeof Ver
     ...version,
     specVersion,
     implName: version.specName,
-    authoringVersion: 1,
+    authoringVersion: rules.runtime === 'substrate-2' ? 9 : 1,
     implVersion: 0,
     stateVersion: 0,
     apis,

@@ -1,8 +1,9 @@
 import { createClient, defineModel, t } from 'content-directory-sdk'
 import { localBackend } from 'content-directory-sdk/local'
-import { expect, test } from 'vitest'
+import { expect, test, vi } from 'vitest'
 import { alice, bob, codeOf, deployed, failure } from '../../support/clients.js'
 import { people } from '../../support/models.js'
+import { testBackend, testNode } from '../../support/nodes.js'
 
 const clientFor = (model, backend = localBackend(), signer = alice) =>
   createClient({ backend, model, signer })
@@ -103,4 +104,24 @@ test.each([
   [{ A: { properties: { b: 'text' } } }, 'expected a type such as'],
 ])('defineModel refuses model %#', (spec, message) => {
   expect(() => defineModel(spec)).toThrow(message)
+})
+
+test('steps that cannot disturb each other share a block, and classes keep the order of the model', async () => {
+  const node = await testNode({ rules: 'joystream', seal: 'manual' })
+  const client = clientFor(people, await testBackend(node.url))
+  const deployment = client.deploy()
+  // The classes; each class's first schema; and Person's second, which names a property of its first.
+  for (const size of [3, 3, 1]) {
+    await vi.waitFor(
+      async () => expect(await node.provider().send('author_pendingExtrinsics', [])).toHaveLength(size),
+      20_000,
+    )
+    await node.newBlock()
+  }
+  await deployment
+  expect((await client.classes()).map(({ name, schemas }) => [name, schemas.length])).toEqual([
+    ['Person', 2],
+    ['Place', 1],
+    ['PersonLivedInPlace', 1],
+  ])
 })

@@ -1,0 +1,90 @@
+import type { Backend } from '../backend/backend.js'
+import { READ_TIMEOUT, withDeadline, type WaitOptions } from '../backend/deadline.js'
+import { sign } from '../backend/sign.js'
+import type { Hex } from '../codec/bytes.js'
+import { ENVELOPE_BYTES } from '../codec/extrinsic.js'
+import { ConnectionError } from '../errors/errors.js'
+import { present } from '../errors/guards.js'
+import { Blocks } from './blocks.js'
+import type { KnownTypes } from './chain-types.js'
+import type { Chain } from './chain.js'
+import { trace } from './delivery/outcome.js'
+import { Sender } from './delivery/sender.js'
+import { Heads } from './heads.js'
+import { grantRoles } from './roles/grant-roles.js'
+import { hasCode } from './rpc/failures.js'
+import type { Endpoint } from './rpc/link.js'
+import { retrying } from './rpc/retry.js'
+import { Rpc } from './rpc/rpc.js'
+import type { Runtime } from './runtime.js'
+import { StorageReader } from './storage-reader.js'
+import { subscribe } from './subscription.js'
+import { openView } from './view.js'
+
+const CONNECT_TIMEOUT = 10_000
+const BLANK_SIGNATURE = new Uint8Array(65).fill(1)
+
+type GivenTypes = Omit<KnownTypes, 'chainName'>
+
+async function meet(rpc: Rpc, types: GivenTypes | undefined): Promise<{ blocks: Blocks; runtime: Runtime }> {
+  const blocks = new Blocks(rpc, types && { ...types, chainName: await rpc.call<string>('system_chain') })
+  return { blocks, runtime: await blocks.runtimes.get((await blocks.best()).hash) }
+}
+
+export async function openBackend(
+  endpoints: readonly Endpoint[],
+  options: WaitOptions = {},
+  types?: GivenTypes,
+): Promise<Backend> {
+  const rpc = new Rpc(endpoints)
+  const patience = CONNECT_TIMEOUT * endpoints.length
+  const { blocks, runtime } = await withDeadline('connecting', options, patience, (race) =>
+    retrying(rpc, race, () => meet(rpc, types), 'exist'),
+  ).catch((cause: unknown) => {
+    rpc.close()
+    if (!hasCode(cause, 'Timeout')) throw cause
+    const names = endpoints.map(({ name }) => name).join(' or ')
+    throw new ConnectionError(
+      'Unreachable',
+      `no answer from ${names} within ${options.timeout ?? patience} ms`,
+      { cause },
+    )
+  })
+  const { genesisHash } = present(rpc.node, 'the node')
+  const chain: Chain = {
+    rpc,
+    blocks,
+    genesisHash,
+    heads: new Heads(rpc, blocks),
+    storage: new StorageReader(rpc),
+  }
+  const sender = new Sender(chain)
+  const read = <T>(what: string, wait: WaitOptions, attempt: () => Promise<T>): Promise<T> =>
+    withDeadline(what, wait, READ_TIMEOUT, (race) => retrying(rpc, race, attempt, 'exist'))
+  const asMethod = (call: Uint8Array) => (current: Runtime) => current.method(call)
+
+  return {
+    genesisHash,
+    maxCallBytes: runtime.types.maxExtrinsicBytes - ENVELOPE_BYTES,
+    view: (wait = {}) => openView(chain, wait),
+    blockHash: (number, wait = {}) =>
+      read('the read', wait, () => rpc.call<Hex | null>('chain_getBlockHash', number)),
+    prepare: (call, address, wait = {}) =>
+      read('preparing', wait, () => sender.prepare(asMethod(call), address, wait)),
+    estimateFee: (call, address, wait = {}) =>
+      read('the fee estimate', wait, async () => {
+        const unsigned = await sender.prepare(asMethod(call), address, wait)
+        const { extrinsic } = await sign(unsigned, { address, sign: () => BLANK_SIGNATURE })
+        return BigInt(
+          (await rpc.call<{ partialFee: string | number }>('payment_queryInfo', extrinsic)).partialFee,
+        )
+      }),
+    submit: (call, signer, submit = {}) => sender.submit(asMethod(call), signer, submit),
+    send: (transaction, send = {}) => sender.deliver(transaction, 'received', { ...send, signer: undefined }),
+    settle: (transaction, settle = {}) => sender.deliver(transaction, 'recovered', settle),
+    trace: (transaction, wait = {}) => trace(chain, transaction, wait),
+    subscribe: (listener, follow = {}) => subscribe(chain, listener, follow),
+    grantRoles: (grants, sudo, submit = {}) => grantRoles(chain, sender, grants, sudo, submit),
+    close: async () => rpc.close(),
+  }
+}

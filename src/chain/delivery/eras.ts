@@ -1,0 +1,48 @@
+import type { Era } from '../../codec/extrinsic.js'
+
+// A replacement has its original's sender, nonce and call, and a shorter era that ends no later.
+// So `since` and `until` hold for them all, and any one of them that was stored identifies the others.
+
+/** An era begins at the final block, which no fork can take away, unless that is further behind than this. */
+const MAX_FINALITY_LAG = 5
+const SHORTEST_ERA = 4
+
+export interface Heights {
+  readonly best: number
+  readonly finalized: number
+}
+
+export interface Lifetime {
+  readonly since: number
+  readonly until: number
+}
+
+export interface EraChoice {
+  readonly birth: number
+  readonly period: number
+}
+
+export function latestBirth({ best, finalized }: Heights, period: number): number {
+  return best - finalized <= Math.min(MAX_FINALITY_LAG, period / 4) ? finalized : Math.max(best - 1, 0)
+}
+
+/** The eras that a replacement could have now, those that last longest first. */
+export function replacementEras({ since, until }: Lifetime, heights: Heights): EraChoice[] {
+  // Until `since` is final, an era that began before it could put the replacement in a block that is not searched.
+  const earliest = heights.finalized >= since ? 0 : since
+  const eras: EraChoice[] = []
+  for (let period = SHORTEST_ERA; period <= (until - since + 1) / 2; period *= 2) {
+    const latest = Math.min(latestBirth(heights, period), until - period + 1)
+    for (let birth = latest; birth >= earliest && birth + period - 1 > heights.best; birth--)
+      eras.push({ birth, period })
+  }
+  return eras.sort((a, b) => b.birth + b.period - (a.birth + a.period))
+}
+
+/** Given the same sender, nonce and call: whether bytes with era `found` are a variant of those with era `stored`. */
+export function isVariant({ since, until }: Lifetime, stored: Era, found: Era): boolean {
+  if (!stored || !found) return false
+  const period = until - since + 1
+  const isOriginal = found.period === period && found.phase === since % period
+  return found.period < period || (isOriginal && stored.period < period)
+}

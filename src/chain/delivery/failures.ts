@@ -1,0 +1,54 @@
+import { TransactionError } from '../../backend/transaction-error.js'
+import type { SignedTransaction } from '../../backend/transaction.js'
+import { messageOf } from '../../errors/wording.js'
+import type { Delivery, Ending } from './states.js'
+
+function stillOpen({ until }: SignedTransaction): string {
+  const when = until === null ? '' : ` up to block ${until}`
+  return `It may have been applied, or may yet be${when}, so submit the same batch again, or settle it, before signing the same work anew`
+}
+
+/** The error for a delivery that ended with no outcome of its own. */
+export function failureOf(transaction: SignedTransaction, ending: Ending): TransactionError {
+  switch (ending.type) {
+    case 'expired':
+      return new TransactionError(
+        'Expired',
+        `it expired with block ${transaction.until}, and was not included`,
+        { transaction },
+      )
+    case 'usurped':
+      return new TransactionError('Usurped', 'another transaction took its nonce', { transaction })
+    case 'forged':
+      return new TransactionError('BadSignature', "the signature is not the sender's", { transaction })
+    case 'included': {
+      const summary = `the node had the very same bytes already, from another client with this key, and block ${ending.block.number} applied them once. If the work is meant to be done twice, submit it as a new batch`
+      return new TransactionError('Duplicate', summary, { transaction, blockHash: ending.block.hash })
+    }
+    case 'abandoned': {
+      const { code, summary, blockHash } = ending.setback
+      return new TransactionError(code, `${summary}. ${stillOpen(transaction)}`, {
+        transaction,
+        blockHash,
+        mayApply: true,
+      })
+    }
+  }
+}
+
+/** The error for a delivery that a deadline, a signal or a failed request cut short. */
+export function interruption(
+  transaction: SignedTransaction,
+  state: Delivery | undefined,
+  cause: unknown,
+): TransactionError {
+  const setback = state?.setback
+  const why = `${messageOf(cause)}${setback ? `, after ${setback.summary}` : ''}`
+  const blockHash = state?.phase.name === 'inBlock' ? state.phase.block.hash : undefined
+  const isPoolVerdict = setback?.code === 'Dropped' || setback?.code === 'Invalid'
+  return new TransactionError(
+    isPoolVerdict ? setback.code : 'OutcomeUnknown',
+    `its outcome is unknown: ${why}. ${stillOpen(transaction)}`,
+    { transaction, blockHash, cause },
+  )
+}

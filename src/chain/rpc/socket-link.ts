@@ -1,0 +1,82 @@
+import { isRecord } from '../../errors/guards.js'
+import { errorOf, parseMessage, requestText, type Link, type Reply, type Topic } from './link.js'
+
+/** What browsers' WebSocket and the `ws` package have in common. Only `ws` can `terminate`. */
+export interface Socket {
+  addEventListener(type: 'open', listener: () => void): void
+  addEventListener(type: 'message', listener: (event: { data: unknown }) => void): void
+  addEventListener(type: 'error', listener: (event: { message?: string }) => void): void
+  addEventListener(type: 'close', listener: (event: { code: number }) => void): void
+  send(text: string): void
+  close(): void
+  terminate?(): void
+}
+
+/** Notifications that may wait for the reply which names their subscription. */
+const EARLY_NOTIFICATIONS = 64
+
+/** JSON-RPC over one WebSocket. polkadot.js's provider cannot let go of a socket whose other end is silent. */
+export class SocketLink implements Link {
+  private unsent: string[] | undefined = []
+  private lastId = 0
+  private readonly awaited = new Map<unknown, (reply: Reply) => void>()
+  private readonly listeners = new Map<unknown, (result: unknown) => void>()
+  private early: Record<string, unknown>[] = []
+
+  constructor(
+    private readonly socket: Socket,
+    onEnd: (why: string) => void,
+  ) {
+    socket.addEventListener('open', () => {
+      for (const text of this.unsent ?? []) socket.send(text)
+      this.unsent = undefined
+    })
+    socket.addEventListener('message', ({ data }) => this.receive(parseMessage(String(data))))
+    // Some implementations report a failed attempt by this event alone.
+    socket.addEventListener('error', ({ message }) => onEnd(message || 'the connection failed'))
+    socket.addEventListener('close', ({ code }) => onEnd(`the connection was closed (${code})`))
+  }
+
+  send(method: string, params: readonly unknown[]): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      this.awaited.set(++this.lastId, ({ result, error }) =>
+        error ? reject(errorOf(error)) : resolve(result),
+      )
+      const text = requestText(this.lastId, method, params)
+      if (this.unsent) this.unsent.push(text)
+      else this.socket.send(text)
+    })
+  }
+
+  async subscribe(
+    [, subscribe, unsubscribe]: Topic,
+    params: readonly unknown[],
+    listener: (result: unknown) => void,
+  ): Promise<() => void> {
+    const id = await this.send(subscribe, params)
+    this.listeners.set(id, listener)
+    for (const { subscription, result } of this.early) if (subscription === id) listener(result)
+    this.early = this.early.filter(({ subscription }) => subscription !== id)
+    return () => {
+      if (this.listeners.delete(id)) this.send(unsubscribe, [id]).catch(() => {})
+    }
+  }
+
+  close(): void {
+    this.listeners.clear()
+    if (this.socket.terminate) this.socket.terminate()
+    else this.socket.close()
+  }
+
+  private receive(message: Record<string, unknown> | undefined): void {
+    if (!message) return
+    const { id, params } = message
+    if (!isRecord(params)) {
+      this.awaited.get(id)?.(message)
+      return void this.awaited.delete(id)
+    }
+    const listener = this.listeners.get(params.subscription)
+    if (listener) listener(params.result)
+    else if (this.early.push(params) > EARLY_NOTIFICATIONS + this.awaited.size) this.early.shift()
+  }
+}

@@ -1,0 +1,44 @@
+import { referencesIn } from '../../codec/pallet/stored-values.js'
+import type { Catalog, KnownClass } from '../../model/catalog.js'
+import type { PropertyInfo } from '../../model/definitions.js'
+import { entityPages } from './entity-pages.js'
+import type { RecordCache } from './record-cache.js'
+
+/** A reference to an entity, from a property of another. */
+export interface Referrer {
+  readonly className: string
+  readonly id: bigint
+  readonly property: string
+}
+
+export interface ReferringClass {
+  readonly known: KnownClass
+  readonly properties: readonly PropertyInfo[]
+}
+
+/** The classes that have entities, with their properties that can point at a class. */
+export function referringClasses(catalog: Catalog, className: string): ReferringClass[] {
+  return catalog.all().flatMap(({ name, properties, entityCount }) => {
+    const pointing = properties.filter(({ references }) => references === className)
+    return pointing.length > 0 && entityCount > 0n
+      ? [{ known: catalog.named(name), properties: pointing }]
+      : []
+  })
+}
+
+/** The chain counts references but does not list them, so this scans. It yields once for each page read. */
+export async function* referrerPages(
+  cache: RecordCache,
+  classes: readonly ReferringClass[],
+  target: bigint,
+): AsyncGenerator<Referrer[]> {
+  for (const { known, properties } of classes) {
+    for await (const page of entityPages(cache, known.id)) {
+      yield page.flatMap(([id, { values }]) =>
+        properties
+          .filter((property) => id !== target && referencesIn(values.get(property.id)).includes(target))
+          .map(({ name }) => ({ className: known.name, id, property: name })),
+      )
+    }
+  }
+}

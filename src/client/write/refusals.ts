@@ -1,0 +1,89 @@
+import type { Path } from '../../batch/value-compiler.js'
+import type { Call } from '../../codec/pallet/calls.js'
+import { meaningOf } from '../../codec/pallet/error-names.js'
+import { formatPath, printable } from '../../errors/wording.js'
+import type { CallFailure } from '../../executor/execute.js'
+import type { ClassInfo } from '../../model/definitions.js'
+import type { DirectoryReader } from '../read/directory-reader.js'
+import { referrerPages, referringClasses, type Referrer } from '../read/referrers.js'
+
+const REFERRERS_NAMED = 3
+/** An error is not worth a longer scan. */
+const PAGES_SEARCHED = 40
+
+/** The property at fault, below `path`, with the place and the id of a bad reference. */
+export function subjectOf(
+  { propertyId, reference }: CallFailure,
+  known: ClassInfo | undefined,
+  path: Path = [],
+): string {
+  const property = known?.properties[propertyId ?? -1]
+  const steps = [
+    ...path,
+    ...(property ? [property.name] : []),
+    ...(reference?.index === undefined ? [] : [reference.index]),
+  ]
+  return formatPath(steps) + (reference ? ` (entity ${reference.id})` : '')
+}
+
+/** A refusal in words. `cause` replaces the error's usual meaning. */
+export function explain({ name }: CallFailure, subject?: string, cause = meaningOf(name)): string {
+  return `${subject ? `${subject}: ` : ''}${cause} (${printable(name)})`
+}
+
+async function describeReferrers(
+  reader: DirectoryReader,
+  id: bigint,
+  isSameControllerOnly: boolean,
+): Promise<string> {
+  const [catalog, entity] = await Promise.all([reader.catalog(), reader.get('EntityById', [id])])
+  const classes = referringClasses(catalog, catalog.withId(entity?.class_id ?? -1n)?.name ?? '').map(
+    ({ known, properties }) => ({
+      known,
+      properties: properties.filter(({ sameController }) => sameController || !isSameControllerOnly),
+    }),
+  )
+  const found: Referrer[] = []
+  let pages = 0
+  for await (const page of referrerPages(reader, classes, id))
+    if (found.push(...page) > REFERRERS_NAMED || ++pages === PAGES_SEARCHED) break
+  const named = found
+    .slice(0, REFERRERS_NAMED)
+    .map((each) => `${each.className} ${each.id} (${each.property})`)
+  const isPartial = found.length > REFERRERS_NAMED || pages === PAGES_SEARCHED
+  if (named.length > 0) return `${named.join(', ')}${isPartial ? ' and perhaps others' : ''}`
+  const properties = classes.flatMap(({ known, properties }) =>
+    properties.map(({ name }) => `${known.name}.${name}`),
+  )
+  return isPartial
+    ? `some of ${properties.join(', ')}`
+    : `nothing, but the pallet has miscounted its references`
+}
+
+/** What the directory's state tells of a refusal, beyond the error's name. */
+export async function causeOf(
+  reader: DirectoryReader,
+  { value }: Call,
+  { name }: CallFailure,
+): Promise<string | undefined> {
+  const actor = 'actor' in value ? value.actor : undefined
+  if (name === 'LeadAuthFailed' && (await reader.get('CurrentLead', [])) === undefined)
+    return 'the directory has no lead; on a development chain, `cdir roles` or client.setUpRoles gives it one'
+  if (
+    name === 'MemberAuthFailed' &&
+    actor?.type === 'Member' &&
+    !(await reader.get('Members', [actor.value]))
+  )
+    return `there is no member ${actor.value}`
+  if (
+    name === 'CuratorAuthFailed' &&
+    actor?.type === 'Curator' &&
+    !(await reader.get('Curators', [actor.value[1]]))
+  )
+    return `there is no curator ${actor.value[1]}`
+  const isSameControllerOnly = name === 'EntityInboundSameOwnerRcDoesNotEqualToZero'
+  const id = 'entity_id' in value ? value.entity_id : undefined
+  if (id === undefined || (name !== 'EntityRcDoesNotEqualToZero' && !isSameControllerOnly)) return undefined
+  const referrers = printable(await describeReferrers(reader, id, isSameControllerOnly))
+  return `entity ${id} is referred to by ${referrers}${isSameControllerOnly ? ', which must have the same controller' : ''}`
+}

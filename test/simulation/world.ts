@@ -1,0 +1,145 @@
+import { ancestorOf, Chain } from './chain.js'
+import { Node } from './node.js'
+
+const BLOCK_TIME = 6000
+
+/** The highest chance of each fault: for each request, or from `fork` on for each block. */
+const FAULTS = {
+  rateLimit: 0.4,
+  doubledRequest: 0.3,
+  unansweredDial: 0.4,
+  refusedDial: 0.4,
+  lostRequest: 0.05,
+  lateRequest: 0.05,
+  lostReply: 0.08,
+  lateReply: 0.08,
+  switchedNode: 0.5,
+  silence: 0.03,
+  cut: 0.06,
+  fork: 0.5,
+  stalledFinality: 0.2,
+  stalledNode: 0.3,
+  resyncedNode: 0.3,
+  slowNode: 0.5,
+  emptyBlock: 0.7,
+  eviction: 0.6,
+  oldBytesReturn: 0.4,
+  upgrade: 0.15,
+  refusingSigner: 0.1,
+  slowSigner: 0.1,
+  crashAtAStep: 0.04,
+  crash: 0.2,
+}
+
+/** Each seed turns on its own few faults, which finds more than having all of them in every run. */
+function planFor(dice) {
+  const share = dice.pick([0.15, 0.35, 0.7])
+  return {
+    rules: dice.pick(['standard', 'joystream']),
+    faults: Object.fromEntries(
+      Object.entries(FAULTS).flatMap(([name, most]) =>
+        dice.chance(share) ? [[name, most * (0.2 + 0.8 * dice.random())]] : [],
+      ),
+    ),
+    calmAfter: dice.between(30_000, 150_000),
+    nodes: dice.between(1, 3),
+    poolBytes: dice.pick([2000, 8000, Infinity]),
+    blockBytes: dice.pick([3000, Infinity]),
+    blocksKept: dice.pick([8, 24, Infinity, Infinity]),
+    replyLimit: dice.pick([12_000, Infinity]),
+    onTooLarge: dice.pick(['silence', 'close', 'refuse']),
+  }
+}
+
+/** The chain and its nodes, and whatever goes wrong until calm returns. */
+export class World {
+  /** Every extrinsic that has reached a node. */
+  sent = new Set()
+  counts = {}
+  onBlock = () => {}
+  finalityResumesAt = 0
+
+  constructor(dice) {
+    this.dice = dice
+    this.plan = planFor(dice)
+    this.chain = new Chain(this.plan.rules, this.plan.blockBytes)
+    this.nodes = Array.from({ length: this.plan.nodes }, () => new Node(this, this.plan))
+    for (let left = dice.pick([0, 3, 12]); left > 0; left--)
+      this.chain.finalized = this.chain.build(this.chain.best, [])
+    for (const node of this.nodes) node.sync()
+    setInterval(() => this.nextBlock(), BLOCK_TIME)
+  }
+
+  get isCalm() {
+    return Date.now() >= this.plan.calmAfter
+  }
+
+  count(what) {
+    this.counts[what] = (this.counts[what] ?? 0) + 1
+  }
+
+  happens(fault) {
+    const does = fault in this.plan.faults && !this.isCalm && this.dice.chance(this.plan.faults[fault])
+    if (does) this.count(fault)
+    return does
+  }
+
+  slipTo(node, hex) {
+    try {
+      node.pool.add(hex)
+    } catch (error) {
+      if (error instanceof Error) throw error
+    }
+  }
+
+  gossip(from, hex) {
+    for (const node of this.nodes)
+      if (node !== from) setTimeout(() => this.slipTo(node, hex), this.dice.between(20, 3000))
+  }
+
+  /** Whatever was ever sent and is still valid, as someone who kept it could bring back at any time. */
+  survivors() {
+    const { chain } = this
+    return [...this.sent].flatMap((hex) =>
+      chain.isValid(hex, chain.best) ? chain.check(hex, chain.best) : [],
+    )
+  }
+
+  nextBlock() {
+    const { chain, dice } = this
+    const candidates = () =>
+      this.happens('emptyBlock')
+        ? []
+        : this.happens('oldBytesReturn')
+          ? this.survivors()
+          : dice.pick(this.nodes).pool.ready()
+    const height = chain.best.number + 1
+    const isFork = chain.best !== chain.finalized && this.happens('fork')
+    let parent = isFork
+      ? ancestorOf(chain.best, Math.max(chain.finalized.number, height - dice.between(2, 4)))
+      : chain.best
+    do
+      parent = chain.build(parent, candidates(), {
+        isUpgrade: parent.specVersion === chain.genesis.specVersion && this.happens('upgrade'),
+      })
+    while (parent.number < height - (isFork && dice.chance(0.5) ? 1 : 0))
+
+    if (this.happens('stalledFinality')) this.finalityResumesAt = Date.now() + dice.between(20_000, 120_000)
+    if (this.isCalm || Date.now() >= this.finalityResumesAt)
+      chain.finalized = ancestorOf(chain.best, Math.max(chain.best.number - 2, chain.finalized.number))
+    for (const node of this.nodes) this.trouble(node)
+    this.onBlock()
+  }
+
+  trouble(node) {
+    const { dice, chain } = this
+    node.isStalled &&= !this.isCalm && dice.chance(0.8)
+    if (this.happens('eviction')) node.pool.evictOldest()
+    if (this.happens('stalledNode')) node.isStalled = true
+    else if (this.happens('resyncedNode')) {
+      node.restartAt(ancestorOf(chain.finalized, dice.between(0, node.finalized.number)))
+      node.isStalled = true
+    }
+    setTimeout(() => node.sync(), dice.between(5, this.happens('slowNode') ? 5900 : 300))
+  }
+}
