@@ -50,9 +50,9 @@ const errorsIn = (name) =>
   realExchanges(name).filter(({ method, reply }) => method.startsWith('author_submit') && reply.error)
 
 test('ordinary replies, unknown blocks, bad parameters and subscriptions have the recorded codes and shapes', async () => {
-  const { call, place } = await setUp()
-  // As many entities as the recorded chain had.
-  await Promise.all([...'abcdefg'].map((name) => place(name).submit()))
+  const { call, client } = await setUp()
+  // As many classes as the recorded chain had.
+  await Promise.all([...'abcd'].map((name) => client.lead.createClass(name)))
   const ours = new Map()
   const exchanges = realExchanges('raw-reads-and-errors')
   expect(exchanges.length).toBeGreaterThan(50)

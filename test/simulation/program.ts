@@ -12,6 +12,8 @@ const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, mil
  */
 class Life {
   isDead = false
+  /** A backend never reads from before its own receipts. A new one cannot know of earlier ones. */
+  created = []
 
   constructor(program) {
     Object.assign(this, program, { program })
@@ -81,7 +83,7 @@ class Life {
   }
 
   async list() {
-    const expected = this.told.receipts.flatMap(({ created }) => created)
+    const expected = [...this.created]
     const read = async () => {
       const ids = []
       for await (const { id } of this.client.list('Note')) ids.push(id)
@@ -101,6 +103,7 @@ class Life {
       if (!disk.transactions.has(work.name)) batch ??= this.batchFor(work)
       const { value: receipt, error } = await this.attempt(this.tryOnce(work, batch))
       world.count(error?.code ?? 'receipt')
+      this.created.push(...(receipt?.created ?? []))
       if (receipt) told.receipts.push({ work: work.name, ...receipt })
       else if (/it is in final block/.test(error.message))
         told.inFinalBlocks.push({ work: work.name, blockHash: error.blockHash })
