@@ -7,7 +7,7 @@ const LAYERS = [
   ['node'],
   ['chain', 'local'],
   ['backend'],
-  ['batch'],
+  ['batch', 'query'],
   ['executor'],
   ['model'],
   ['codec'],
@@ -15,7 +15,7 @@ const LAYERS = [
   ['errors'],
 ]
 const CLIENT_LAYERS = [['client/admin'], ['client/write'], ['client/read']]
-const PORTABLE = '^src/(index\\.ts|(client|chain|local|backend|batch|executor|model|codec|errors)/)'
+const PORTABLE = '^src/(index\\.ts|(client|chain|local|backend|batch|query|executor|model|codec|errors)/)'
 
 const within = (folders) => `^src/(${folders.join('|')})/`
 const forbid = (name, from, to) => ({ name, severity: 'error', from, to })

@@ -34,6 +34,15 @@ const KINDS = [
 ] as const
 const kindOf = (n: number): readonly [string, string] => KINDS[n % KINDS.length] ?? KINDS[0]
 
+const queryOn = (n: number): string => {
+  const [c, before] = [n * 5 + 1, n * 5]
+  return `;(await client.query('C${c}', {
+    where: { link: { is: { name: 'a' } }, c${c}p1: { gte: 1 }, c${c}p3: { has: 'a' } },
+    orderBy: { c${c}p4: 'desc' },
+    include: { link: true, 'C${before}.link': { where: { name: { startsWith: 'a' } }, limit: 1 } },
+  })).items[0]?.values.link?.values.name`
+}
+
 const LARGE = programOf(
   times(
     100,
@@ -43,7 +52,8 @@ const LARGE = programOf(
   `const first = draft('C0')
   const receipt = await client.batch()
   ${times(100, (c) => `.create(${c === 0 ? 'first' : `'C${c}'`}, { name: 'a', link: { existing: { name: 'b' } }, ${times(18, (p) => `c${c}p${p}: ${kindOf(p)[1]}`).join(', ')} })`).join('\n')}.submit()
-  ;(await client.get('C0', receipt.id(first)))?.values.name`,
+  ;(await client.get('C0', receipt.id(first)))?.values.name
+  ${times(20, queryOn).join('\n')}`,
 )
 
 mkdirSync(`${root}.cdir`, { recursive: true })
@@ -70,7 +80,7 @@ try {
   const of = (size: 'small' | 'large', part: 'total' | 'checking'): number =>
     median(turns.map((turn) => turn[size][part]))
   reportAtMost(
-    'Type-check 100 classes, 100 steps',
+    'Type-check 100 classes, 20 queries',
     of('large', 'total'),
     'the small example',
     of('small', 'total'),

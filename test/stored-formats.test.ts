@@ -69,3 +69,13 @@ test('a version 2 dump, which has the nonce of a nulled vector', async () => {
   await client.batch().update('Note', 0, { tags: [] }).submit()
   expect((await client.get('Note', 0)).nonces.tags).toBe(2n)
 })
+
+test('a version 2 model and batch, which have richer types, an upsert and a guard', async () => {
+  const client = await deployed(await loadModel(fixture('formats/v2/model.json')))
+  await client.batch().create('Note', { day: '2021-09-25', price: '1' }).submit()
+  await client.loadBatch(readFileSync(fixture('formats/v2/batch.json'), 'utf8')).submit()
+  expect((await client.query('Note')).items.map(({ values }) => values)).toMatchObject([
+    { price: '2.50', state: 'on' },
+    { day: '2021-09-26', time: new Date(1), data: { n: 0.5 }, peer: 0n },
+  ])
+})

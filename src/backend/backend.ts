@@ -88,11 +88,23 @@ export interface RoleGrants {
 export interface Outcome extends CallResult {
   readonly hash: Hex
   readonly block: BlockRef
+  /** What other transactions did in the directory before it, in the same block. */
+  readonly earlier?: {
+    readonly events: readonly DirectoryEvent[]
+    calls(): Promise<EarlierCall[] | undefined>
+  }
+}
+
+export interface EarlierCall {
+  readonly account: Hex
+  readonly call: Uint8Array
 }
 
 export interface BlockEvents {
   readonly block: BlockRef
   readonly events: readonly DirectoryEvent[]
+  /** Where every record is in memory, the state on both sides of the block. */
+  readonly views?: { readonly before: StateView | undefined; readonly after: StateView } | undefined
 }
 
 export interface SubscribeOptions extends WaitOptions {

@@ -1,15 +1,21 @@
 import { isRecord } from '../errors/guards.js'
 import { warnOfUnknownOptions } from '../errors/unknown-options.js'
-import type { Id } from '../model/definitions.js'
+import type { IdInput } from '../model/definitions.js'
 import { Draft } from '../model/draft.js'
-import type { Changes, ClassName, EntityHandle, Existing, Input } from '../model/infer.js'
+import type { Changes, ClassName, EntityHandle, Existing, Input, UniqueValue } from '../model/infer.js'
 import type { Model } from '../model/model.js'
 import { copyTarget, copyValues, placeOf, type Step } from './steps.js'
+import { expectationOf } from './unchanged.js'
 import { againstRead } from './write-back.js'
 
 export interface CreateOptions {
   /** Ids of the schemas to add, in order. Those that the values need unless given. */
   schemas?: readonly number[]
+}
+
+export interface UpdateOptions {
+  /** Refuses if the entity's values or controller differ from those read. The target must be the entity as read. */
+  ifUnchanged?: boolean | undefined
 }
 
 /** Records steps. Nothing is checked or read until the batch is built. */
@@ -27,8 +33,9 @@ export class BatchBuilder<M extends Model = Model> {
   create(target: string | Draft, values?: unknown, options?: CreateOptions): this {
     if (options) warnOfUnknownOptions('create', options, ['schemas'])
     const schemas = options?.schemas?.slice() ?? (values === undefined ? [] : undefined)
-    if (target instanceof Draft) return this.add('create', target.className, target, values ?? {}, schemas)
-    return this.add('create', target, undefined, values ?? {}, schemas)
+    if (target instanceof Draft)
+      return this.add('create', target.className, target, values ?? {}, { schemas })
+    return this.add('create', target, undefined, values ?? {}, { schemas })
   }
 
   /** Adds a schema to an entity, with values for the properties that it does not have yet. */
@@ -39,31 +46,57 @@ export class BatchBuilder<M extends Model = Model> {
   ): this
   addSchema<C extends ClassName<M>>(
     className: C,
-    target: Id | Existing<M, NoInfer<C>>,
+    target: IdInput | Existing<M, NoInfer<C>>,
     schemaId: number,
     values?: Changes<M, NoInfer<C>>,
   ): this
   addSchema(...args: unknown[]): this {
     const [className, target, schemaId, values = {}] = withClassName(args)
-    return this.add('addSchema', className, target, values, [schemaId as number])
+    return this.add('addSchema', className, target, values, { schemas: [schemaId as number] })
   }
 
   /** Changes values, and adds the schema of any that the entity lacks. `null` clears an optional one. */
-  update<C extends ClassName<M>>(target: Draft<C> | EntityHandle<C>, values: Changes<M, NoInfer<C>>): this
+  update<C extends ClassName<M>>(
+    target: Draft<C> | EntityHandle<C>,
+    values: Changes<M, NoInfer<C>>,
+    options?: UpdateOptions,
+  ): this
   update<C extends ClassName<M>>(
     className: C,
-    target: Id | Existing<M, NoInfer<C>>,
+    target: IdInput | Existing<M, NoInfer<C>>,
     values: Changes<M, NoInfer<C>>,
   ): this
   update(...args: unknown[]): this {
-    const [className, target, values] = withClassName(args)
-    return this.add('update', className, target, againstRead(target, values))
+    const [className, target, values, options] = withClassName(args)
+    warnOfUnknownOptions('update', options, ['ifUnchanged'])
+    const expected = (options as UpdateOptions | undefined)?.ifUnchanged
+      ? expectationOf(target, this.placer('update', className))
+      : undefined
+    return this.add('update', className, target, againstRead(target, values), expected && { expected })
   }
 
-  /** The drafts that the batch creates, in order. */
+  /**
+   * Updates the entity that has a unique value, or creates it. Required values are needed only to create it.
+   * A draft stands for it either way.
+   *
+   * @example batch.upsert('Tag', { name: 'sea' }, { colour: 'blue' })
+   */
+  upsert<C extends ClassName<M>>(
+    target: C | Draft<C>,
+    where: UniqueValue<M, NoInfer<C>>,
+    values?: Changes<M, NoInfer<C>>,
+  ): this
+  upsert(target: string | Draft, where: unknown, values: unknown = {}): this {
+    const [className, own] = target instanceof Draft ? [target.className, target] : [target]
+    return this.add('upsert', className, own, values, {
+      where: copyValues(where, this.placer('upsert', className)),
+    })
+  }
+
+  /** The drafts that the batch creates or upserts, in order. */
   get drafts(): Draft[] {
     return this.steps.flatMap(({ kind, target }) =>
-      kind === 'create' && target instanceof Draft ? [target as Draft] : [],
+      (kind === 'create' || kind === 'upsert') && target instanceof Draft ? [target as Draft] : [],
     )
   }
 
@@ -72,17 +105,21 @@ export class BatchBuilder<M extends Model = Model> {
     className: string,
     target: unknown,
     values: unknown,
-    schemas?: readonly number[],
+    details?: Pick<Step, 'schemas' | 'where' | 'expected'>,
   ): this {
-    const place = (): string => placeOf(this.steps.length, { kind, className })
+    const place = this.placer(kind, className)
     this.steps.push({
       kind,
       className,
       target: copyTarget(target, place),
       values: copyValues(values, place),
-      schemas,
+      ...details,
     })
     return this
+  }
+
+  private placer(kind: Step['kind'], className: string): () => string {
+    return () => placeOf(this.steps.length, { kind, className })
   }
 }
 

@@ -2,52 +2,50 @@ import type { Operation } from '../codec/pallet/calls.js'
 import type { Problem } from '../errors/errors.js'
 import { count, printable, show } from '../errors/wording.js'
 import type { KnownClass } from '../model/catalog.js'
-import type { PropertyInfo } from '../model/definitions.js'
 import { Draft } from '../model/draft.js'
+import { EntityWriter, NO_SCHEMAS, type ChangeOptions, type Origin } from './entity-writer.js'
 import type { Facts } from './facts.js'
-import { OperationList } from './operation-list.js'
-import { heldProperties, SchemaPlanner, type SchemaPlan } from './schema-choice.js'
 import { placeOf, type RawValues, type Step } from './steps.js'
-import { canBeNull, ValueCompiler, type CheckedValue, type Path, type Pointer } from './value-compiler.js'
-import { againstStored, HASH_AS_TEXT, UNCHANGED } from './write-back.js'
-
-/** The step that an operation came from, and the path to its entity when that is nested. */
-export interface Origin {
-  readonly step: number
-  readonly path: Path
-}
+import { changesSince, type Guard } from './unchanged.js'
+import { claimKey } from './unique-claims.js'
+import type { Path, Pointer } from './value-compiler.js'
 
 export interface Compiled {
   readonly operations: readonly Operation[]
   readonly origins: readonly Origin[]
   /** The position of each draft's `CreateEntity`. */
   readonly positions: ReadonlyMap<Draft, number>
+  /** What the draft of each upsert stands for: a stored entity, or one that the batch creates. */
+  readonly upserted: ReadonlyMap<Draft, Pointer>
+  /** How many unique values upserts looked up, and those that they found free. Another writer can take one first. */
+  readonly upsertKeys: { readonly count: number; readonly claimed: readonly string[] }
+  readonly guards: readonly Guard[]
   readonly problems: readonly Problem[]
   readonly warnings: readonly string[]
 }
 
 const ROOT: Path = []
-const LIKE_A_HASH = /^0x[\da-f]{64}$/
-const NO_SCHEMAS: readonly number[] = []
 
 const nameOf = ({ className, label }: Draft): string =>
   `draft ${label === undefined ? `of ${printable(className)}` : show(label)}`
 
-class BatchCompiler extends ValueCompiler {
-  private readonly list = new OperationList((draft) => this.facts.catalog.named(draft.className).id)
-  private readonly origins: Origin[] = []
-  private readonly planner = new SchemaPlanner(this.facts.rules)
+class BatchCompiler extends EntityWriter {
+  private steps: readonly Step[] = []
   private readonly creatingStep = new Map<Draft, number>()
-  /** The schemas of each entity as the steps so far leave them. */
-  private readonly supported = new Map<Pointer, readonly number[]>()
-  /** `id/property` for each value of a stored entity that a step so far has changed. */
-  private readonly changed = new Set<string>()
-  private readonly warnings = new Set<string>()
-  private step = 0
+  private readonly upserted = new Map<Draft, Pointer>()
+  private readonly upsertKeys = { count: 0, claimed: [] as string[] }
+  /** Drafts whose values are being checked, and that those values may refer to. */
+  private readonly begun = new Set<Pointer>()
+  private readonly guards: Guard[] = []
 
   compile(steps: readonly Step[], limit: number): Compiled {
+    this.steps = steps
     for (const [index, { kind, target }] of steps.entries()) {
-      if (kind === 'create' && target instanceof Draft && !this.creatingStep.has(target as Draft))
+      if (
+        (kind === 'create' || kind === 'upsert') &&
+        target instanceof Draft &&
+        !this.creatingStep.has(target as Draft)
+      )
         this.creatingStep.set(target as Draft, index)
     }
     for (const [index, step] of steps.entries()) {
@@ -55,8 +53,10 @@ class BatchCompiler extends ValueCompiler {
       this.place = () => placeOf(index, step)
       const known = this.facts.catalog.find(step.className)
       if (!known) this.report(ROOT, this.facts.catalog.unknownClass(step.className))
-      else if (step.kind === 'create') this.create(known, step)
-      else this.change(known, step)
+      else if (step.kind === 'create')
+        this.addSchemas(known, this.ownDraft(step), NO_SCHEMAS, step.values, step.schemas, ROOT)
+      else if (step.kind === 'upsert') this.upsert(known, step)
+      else this.alter(known, step)
     }
     const { operations, positions } = this.list
     if (operations.length > limit) {
@@ -67,40 +67,103 @@ class BatchCompiler extends ValueCompiler {
         message,
       })
     }
+    const { origins, upserted, upsertKeys, guards, problems } = this
     return {
       operations,
       positions,
-      origins: this.origins,
-      problems: this.problems,
+      origins,
+      upserted,
+      guards,
+      problems,
+      upsertKeys,
       warnings: [...this.warnings],
     }
   }
 
   protected override draft(draft: Draft, path: Path): Pointer | undefined {
-    if (this.creatingStep.has(draft)) return draft
+    const step = this.steps[this.creatingStep.get(draft) ?? -1]
+    if (step) return step.kind === 'upsert' ? this.targetOfUpsert(draft, step) : draft
     const message = `is a ${nameOf(draft)} that this batch never creates; for one from an earlier batch, use receipt.id(draft)`
     return this.report(path, { code: 'DraftNotCreated', message })
   }
 
-  protected override nested(known: KnownClass, values: RawValues, path: Path): Pointer {
-    const draft = new Draft(known.name)
-    this.addSchemas(known, draft, NO_SCHEMAS, values, undefined, path)
-    return draft
+  protected override existingOrNew(known: KnownClass, values: RawValues, path: Path): Pointer | undefined {
+    const keys = known.properties.filter(({ name, unique }) => unique && (values[name] ?? null) !== null)
+    const wheres = keys.length > 0 ? keys.map(({ name }) => ({ [name]: values[name] })) : [{}]
+    const pointer = this.findOrClaim(known, wheres, new Draft(known.name), path)
+    if (pointer !== undefined)
+      this.createOrChange(known, pointer, values, values, path, { onlyIfDifferent: true })
+    return pointer
   }
 
-  private create(known: KnownClass, { target, values, schemas }: Step): void {
-    const draft = (target as Draft | undefined) ?? new Draft(known.name)
+  private ownDraft({ target, className }: Step): Draft {
+    const draft = (target as Draft | undefined) ?? new Draft(className)
     const first = this.creatingStep.get(draft) ?? this.step
-    if (first !== this.step) {
+    if (first !== this.step)
       this.report(ROOT, {
         code: 'DraftCreatedTwice',
         message: `the ${nameOf(draft)} was already created by operation ${first + 1}`,
       })
-    }
-    this.addSchemas(known, draft, NO_SCHEMAS, values, schemas, ROOT)
+    return draft
   }
 
-  private change(known: KnownClass, { kind, target, values, schemas }: Step): void {
+  private upsert(known: KnownClass, step: Step): void {
+    const pointer = this.targetOfUpsert(this.ownDraft(step), step)
+    const stated = Object.entries(step.values).filter(([, value]) => value !== undefined)
+    if (pointer !== undefined)
+      this.createOrChange(known, pointer, { ...step.where, ...Object.fromEntries(stated) }, step.values, ROOT)
+  }
+
+  /** Decided where the draft is first used, which may be before its own step. */
+  private targetOfUpsert(draft: Draft, { className, where = {} }: Step): Pointer | undefined {
+    const known = this.facts.catalog.find(className)
+    const pointer = this.upserted.get(draft) ?? (known && this.findOrClaim(known, [where], draft, ROOT))
+    if (pointer !== undefined) this.upserted.set(draft, pointer)
+    return pointer
+  }
+
+  /** The entity with any of these unique values, in the directory or in this batch; or else the draft. */
+  private findOrClaim(
+    known: KnownClass,
+    wheres: readonly RawValues[],
+    draft: Draft,
+    path: Path,
+  ): Pointer | undefined {
+    const lookups = wheres.flatMap((where) => this.uniqueKey(known, where, path) ?? [])
+    const owners = lookups.map((lookup) => this.claims.ownerOf(lookup))
+    if (lookups.length < wheres.length || owners.includes(undefined)) return undefined
+    this.upsertKeys.count += lookups.length
+    const [found, ...others] = new Set(owners.filter((owner) => owner !== null))
+    if (others.length > 0)
+      return this.report(path, {
+        code: 'PropertyValueShouldBeUnique',
+        message: 'has unique values that belong to different entities',
+      })
+    for (const lookup of found === undefined ? lookups : []) {
+      this.claims.claim(lookup, draft)
+      this.upsertKeys.claimed.push(claimKey(lookup))
+    }
+    return found ?? draft
+  }
+
+  private createOrChange(
+    known: KnownClass,
+    pointer: Pointer,
+    all: RawValues,
+    changes: RawValues,
+    path: Path,
+    options?: ChangeOptions,
+  ): void {
+    if (typeof pointer !== 'bigint' && !this.supported.has(pointer)) {
+      if (this.begun.has(pointer)) return
+      this.begun.add(pointer)
+      return this.addSchemas(known, pointer, NO_SCHEMAS, all, undefined, path)
+    }
+    const supported = this.schemasOf(known, pointer)
+    if (supported) this.change(known, pointer, supported, changes, path, options)
+  }
+
+  private alter(known: KnownClass, { kind, target, values, schemas, expected }: Step): void {
     const before = this.problems.length
     const pointer = this.reference(known, target, ['the target'])
     const supported = pointer === undefined ? undefined : this.schemasOf(known, pointer)
@@ -109,45 +172,16 @@ class BatchCompiler extends ValueCompiler {
     if (pointer === undefined || !supported) return void this.check(known, values, ROOT, kind === 'update')
     if (kind === 'addSchema') return this.addSchemas(known, pointer, supported, values, schemas, ROOT)
 
-    const held = heldProperties(known, supported)
-    const isLacking = (name: string): boolean => known.propertyNamed.has(name) && !held.has(name)
-    const entries = Object.entries(values)
-    const changes = entries
-      .filter(([name]) => !isLacking(name))
-      .map(([name, value]) => [name, this.exact(known, pointer, name, value)] as const)
-    const { given, checked } = this.check(known, Object.fromEntries(changes), ROOT, true)
-    if (given.length > 0)
-      this.list.update(
-        pointer,
-        valuesOf(
-          given.toSorted((a, b) => a.id - b.id),
-          checked,
-        ),
-      )
-    this.noteOrigins(ROOT)
-    // A property that the entity lacks already reads as null.
-    const additions = entries.filter(
-      ([name, value]) => isLacking(name) && value !== null && value !== undefined,
-    )
-    if (additions.length > 0)
-      this.addSchemas(known, pointer, supported, Object.fromEntries(additions), undefined, ROOT)
-  }
-
-  /** A new value with what a read made inexact put right, or `undefined` where nothing is to be written. */
-  private exact(known: KnownClass, pointer: Pointer, name: string, value: unknown): unknown {
-    const property = known.propertyNamed.get(name)
-    if (!property || typeof pointer !== 'bigint' || value === undefined) return value
-    const exact = againstStored(
-      this.facts.rules,
-      property,
-      this.facts.entity(pointer)?.values.get(property.id),
-      value,
-    )
-    const key = `${pointer}/${property.id}`
-    if (exact === UNCHANGED && !this.changed.has(key)) return undefined
-    this.changed.add(key)
-    const isHash = exact === HASH_AS_TEXT || (exact === UNCHANGED && property.type === 'hashedText')
-    return isHash ? this.report([name], HASH_AS_TEXT) : exact === UNCHANGED ? value : exact
+    const written = this.change(known, pointer, supported, values, ROOT)
+    const entity = expected && typeof pointer === 'bigint' && this.facts.entity(pointer)
+    if (!entity) return
+    this.guards.push({ id: pointer, known, entity, written })
+    const changed = changesSince(this.facts.rules, known, entity, expected)
+    if (changed.length > 0)
+      this.report(ROOT, {
+        code: 'EntityChanged',
+        message: printable(`entity ${pointer} has changed since it was read: ${changed.join(', ')}`),
+      })
   }
 
   private schemasOf(known: KnownClass, pointer: Pointer): readonly number[] | undefined {
@@ -160,103 +194,13 @@ class BatchCompiler extends ValueCompiler {
     if (entity === null)
       return this.report(ROOT, { code: 'EntityNotFound', message: `there is no entity ${pointer}` })
     // The wire names properties by number, so the chain itself would write to the other class's.
-    if (entity.class_id !== known.id) {
+    if (entity.class_id !== known.id)
       return this.report(ROOT, {
         code: 'WrongClass',
         message: `entity ${pointer} is not of class ${printable(known.name)}`,
       })
-    }
     return this.supported.get(pointer) ?? entity.supported_schemas
   }
-
-  private addSchemas(
-    known: KnownClass,
-    target: Pointer,
-    supported: readonly number[],
-    values: RawValues,
-    chosen: Step['schemas'],
-    path: Path,
-  ): void {
-    const { given, checked } = this.check(known, values, path, false)
-    if (supported.length > 0) {
-      const held = heldProperties(known, supported)
-      for (const { name } of given.filter((property) => held.has(property.name))) {
-        this.report([name], {
-          code: 'EntityAlreadyContainsGivenPropertyId',
-          message: 'already has a value from another schema; leave it out, or update it',
-        })
-      }
-    }
-    const { steps, faults } =
-      (!chosen && this.planWithNulls(known, given, supported, values)) ||
-      this.planner.plan(known, given, supported, chosen)
-    for (const fault of faults)
-      this.report(fault.property === undefined ? path : [...path, fault.property], fault)
-    this.list.locate(target)
-    for (const { schemaId, properties } of steps)
-      this.list.addSchema(target, schemaId, valuesOf(properties, checked))
-    this.supported.set(target, supported.concat(steps.map(({ schemaId }) => schemaId)))
-    this.noteOrigins(path)
-  }
-
-  /** Naming a property picks a schema that has it, even with null, unless that asks for more values. */
-  private planWithNulls(
-    known: KnownClass,
-    given: readonly PropertyInfo[],
-    supported: readonly number[],
-    values: RawValues,
-  ): SchemaPlan | undefined {
-    if (known.schemas.length < 2) return undefined
-    const named = known.properties.filter(
-      (property) =>
-        values[property.name] === null && property.optional && canBeNull(this.facts.rules, property),
-    )
-    const plan = named.length > 0 ? this.planner.plan(known, [...given, ...named], supported) : undefined
-    return plan?.faults.length === 0 ? plan : undefined
-  }
-
-  /** A property with a bad value still counts as given, so that it is not reported as missing too. */
-  private check(
-    known: KnownClass,
-    values: RawValues,
-    path: Path,
-    keepNulls: boolean,
-  ): { given: PropertyInfo[]; checked: (CheckedValue | undefined)[] } {
-    const given: PropertyInfo[] = []
-    const checked = new Array<CheckedValue | undefined>(known.properties.length)
-    for (const name of Object.keys(values)) {
-      const value = values[name]
-      if ((value ?? null) === null && known.undeployed.includes(name)) continue
-      const property = this.property(known, name, path)
-      if (!property || value === undefined || (value === null && !keepNulls)) continue
-      given.push(property)
-      if (property.type === 'hashedText' && [value].flat().some((text) => LIKE_A_HASH.test(String(text))))
-        this.warnings.add(
-          printable(
-            `${known.name}.${name} was given text that looks like a hash, and stores the hash of that`,
-          ),
-        )
-      checked[property.id] = this.value(property, value, path)
-    }
-    return { given, checked }
-  }
-
-  private noteOrigins(path: Path): void {
-    const origin = { step: this.step, path }
-    while (this.origins.length < this.list.operations.length) this.origins.push(origin)
-  }
-}
-
-function valuesOf(
-  properties: readonly PropertyInfo[],
-  checked: readonly (CheckedValue | undefined)[],
-): [number, CheckedValue][] {
-  const values: [number, CheckedValue][] = []
-  for (const { id } of properties) {
-    const value = checked[id]
-    if (value) values.push([id, value])
-  }
-  return values
 }
 
 /** Steps to wire operations. The operations are of use only when there are no problems. */

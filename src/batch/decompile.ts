@@ -8,6 +8,7 @@ import { isNull } from '../codec/pallet/stored-values.js'
 import type { Rules } from '../codec/rules.js'
 import { present } from '../errors/guards.js'
 import type { ClassInfo, PropertyInfo } from '../model/definitions.js'
+import { shownValue } from '../model/plain-value.js'
 import type { Step } from './steps.js'
 import type { Pointer } from './value-compiler.js'
 
@@ -34,7 +35,11 @@ export function decompile(
     if (type === 'InternalEntityJustAdded') return pointerAt(value)
     if (type === 'InternalEntityVec') return value.map(pointer)
     const isFalse = !rules.hasNull && property.type === 'bool' && property.maxLength === null
-    return value.type === 'Null' || (isNull(rules, value) && !isFalse) ? null : value.value.value
+    return value.type === 'Null' || (isNull(rules, value) && !isFalse)
+      ? null
+      : property.kind
+        ? (shownValue(property, value.value.value) ?? value.value.value)
+        : value.value.value
   }
   const values = Object.fromEntries(
     valuesIn(operation).map(({ in_class_index: id, value }) => {

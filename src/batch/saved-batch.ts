@@ -6,7 +6,8 @@ import { FormatError, invalid } from '../errors/errors.js'
 import { isList, isRecord } from '../errors/guards.js'
 import { openStored, type StoredFormat } from '../errors/stored-format.js'
 import { formatPath, messageOf, show } from '../errors/wording.js'
-import { Draft } from '../model/draft.js'
+import { Draft, isReferenceForm } from '../model/draft.js'
+import { isDate, isPlainObject } from '../model/json-values.js'
 import { MAX_NESTING, placeOf, type RawValues, type Step } from './steps.js'
 import type { Path } from './value-compiler.js'
 
@@ -15,7 +16,8 @@ const FORMAT = 'content-directory-sdk/batch'
 /** An unsent batch as JSON. It names classes and properties, so it is checked again wherever it is loaded. */
 export interface SavedBatch {
   format: typeof FORMAT
-  version: 1
+  /** 2 only where a step or a value needs it, so that other batches open in every release. */
+  version: 1 | 2
   persona: Json
   drafts: { className: string; label?: string | undefined }[]
   steps: {
@@ -24,25 +26,29 @@ export interface SavedBatch {
     target?: unknown
     values: unknown
     schemas?: readonly number[] | undefined
+    where?: unknown
+    expected?: { values: unknown; controller?: unknown } | undefined
   }[]
 }
 
 const savedBatch = (): StoredFormat<SavedBatch> => ({
   id: FORMAT,
-  version: 1,
+  version: 2,
   label: 'saved batch',
   schema: z.object({
     format: z.literal(FORMAT),
-    version: z.literal(1),
+    version: z.literal([1, 2]),
     persona: z.json(),
     drafts: z.array(z.strictObject({ className: z.string(), label: z.string().optional() })),
     steps: z.array(
       z.strictObject({
-        kind: z.enum(['create', 'addSchema', 'update']),
+        kind: z.enum(['create', 'addSchema', 'update', 'upsert']),
         className: z.string(),
         target: z.unknown().optional(),
         values: z.unknown(),
         schemas: z.array(z.number()).optional(),
+        where: z.unknown().optional(),
+        expected: z.strictObject({ values: z.unknown(), controller: z.unknown().optional() }).optional(),
       }),
     ),
   }),
@@ -50,6 +56,8 @@ const savedBatch = (): StoredFormat<SavedBatch> => ({
 
 export function saveBatch(steps: readonly Step[], persona: Actor | undefined): SavedBatch {
   const drafts = new Map<Draft, number>()
+  let version: SavedBatch['version'] = steps.some(({ where, expected }) => where ?? expected) ? 2 : 1
+  const inVersion2 = (form: Json): Json => ((version = 2), form)
   const saved = steps.map((step, index) => {
     const save = (value: unknown, path: Path): Json => {
       if (
@@ -60,17 +68,25 @@ export function saveBatch(steps: readonly Step[], persona: Actor | undefined): S
       )
         return value as Json
       if (typeof value === 'bigint') return { int: String(value) }
+      if (Number.isFinite(value)) return inVersion2({ number: value as number })
+      if (isDate(value) && !Number.isNaN(value.getTime())) return inVersion2({ time: value.toISOString() })
       if (value instanceof Uint8Array) return { hex: toHex(value) }
       if (isList(value)) return value.map((element, position) => save(element, [...path, position]))
       if (value instanceof Draft) {
         if (!drafts.has(value as Draft)) drafts.set(value as Draft, drafts.size)
         return { draft: drafts.get(value as Draft) ?? 0 }
       }
-      if (isRecord(value) && typeof value.className === 'string')
-        return { className: value.className, id: save(value.id, path) }
-      const form = isRecord(value) ? Object.keys(value).join() : undefined
-      const inner = isRecord(value) && (form === 'new' || form === 'existing') ? value[form] : undefined
-      if (form && isRecord(inner)) return { [form]: saveAll(inner, path) }
+      if (isPlainObject(value)) {
+        const form = Object.keys(value).sort().join()
+        const inner = value[form]
+        if (form === 'className,id' && typeof value.className === 'string')
+          return { className: value.className, id: save(value.id, path) }
+        if (!isReferenceForm(form) || !isPlainObject(inner))
+          return inVersion2({ object: saveAll(value, path) })
+        return form === 'existingOrNew'
+          ? inVersion2({ [form]: saveAll(inner, path) })
+          : { [form]: saveAll(inner, path) }
+      }
       throw invalid(
         'PropertyValueDoNotMatchType',
         placeOf(index, step),
@@ -83,18 +99,20 @@ export function saveBatch(steps: readonly Step[], persona: Actor | undefined): S
           value === undefined ? [] : [[name, save(value, [...path, name])]],
         ),
       )
-    const { kind, className, target, values, schemas } = step
+    const { kind, className, target, values, schemas, where, expected } = step
     return {
       kind,
       className,
       ...(target !== undefined && { target: save(target, ['target']) }),
       values: saveAll(values, []),
       ...(schemas && { schemas }),
+      ...(where && { where: saveAll(where, []) }),
+      ...(expected && { expected: { ...expected, values: saveAll(expected.values, []) } }),
     }
   })
   return {
     format: FORMAT,
-    version: 1,
+    version,
     persona: persona ? toReadable(Actor, persona) : null,
     drafts: [...drafts.keys()].map(({ className, label }) =>
       label === undefined ? { className } : { className, label },
@@ -121,7 +139,10 @@ export function loadBatch(input: unknown): { steps: Step[]; persona: Actor | und
       if (form === 'draft' && typeof value.draft === 'number' && drafts[value.draft])
         return drafts[value.draft]
       if (form === 'className,id') return { className: value.className, id: load(value.id, depth + 1) }
-      if (form === 'new' || form === 'existing') return { [form]: loadAll(value[form], depth + 1) }
+      if (isReferenceForm(form)) return { [form]: loadAll(value[form], depth + 1) }
+      if (form === 'number' && typeof value.number === 'number') return value.number
+      if (form === 'time' && typeof value.time === 'string') return new Date(value.time)
+      if (form === 'object') return loadAll(value.object, depth + 1)
       throw damaged(place, `cannot read a value with the fields ${show(form)}`)
     }
     const loadAll = (values: unknown, depth: number): RawValues => {
@@ -130,11 +151,16 @@ export function loadBatch(input: unknown): { steps: Step[]; persona: Actor | und
     }
     const target = load(step.target, 0)
     const isOwnDraft = target instanceof Draft && target.className === step.className
-    if (step.kind === 'create' && target !== undefined && !isOwnDraft)
+    if ((step.kind === 'create' || step.kind === 'upsert') && target !== undefined && !isOwnDraft)
       throw damaged(place, 'the target must be a draft of that class')
     if (step.kind === 'addSchema' && step.schemas?.length !== 1)
       throw damaged(place, 'expected one schema id')
-    return { ...step, target, values: loadAll(step.values, 0) }
+    const where = step.kind === 'upsert' ? loadAll(step.where, 0) : undefined
+    const expected = step.expected && {
+      values: loadAll(step.expected.values, 0),
+      controller: step.expected.controller,
+    }
+    return { ...step, target, values: loadAll(step.values, 0), where, expected }
   })
   try {
     return { steps, persona: saved.persona === null ? undefined : fromReadable(Actor, saved.persona) }

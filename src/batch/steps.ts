@@ -1,18 +1,29 @@
 import { invalid } from '../errors/errors.js'
 import { isList, isRecord } from '../errors/guards.js'
 import { printable, show } from '../errors/wording.js'
-import { Draft } from '../model/draft.js'
+import { Draft, isReferenceForm } from '../model/draft.js'
+import { isDate, isJsonData, isPlainObject } from '../model/json-values.js'
 
 export type RawValues = Readonly<Record<string, unknown>>
 
+/** An entity as it was read. `controller` is as JSON has it. */
+export interface Expected {
+  readonly values: RawValues
+  readonly controller: unknown
+}
+
 /** One call of the builder, unchecked. */
 export interface Step {
-  readonly kind: 'create' | 'addSchema' | 'update'
+  readonly kind: 'create' | 'addSchema' | 'update' | 'upsert'
   readonly className: string
-  /** A draft, an id, an entity or `{ existing }`. For `create`, a draft or nothing. */
+  /** A draft, an id, an entity or `{ existing }`. For `create` and `upsert`, a draft or nothing. */
   readonly target: unknown
   readonly values: RawValues
   readonly schemas?: readonly number[] | undefined
+  /** For `upsert`, the unique value. */
+  readonly where?: RawValues | undefined
+  /** For `update`, what the entity must still be. */
+  readonly expected?: Expected | undefined
 }
 
 export function placeOf(index: number, { kind, className }: Pick<Step, 'kind' | 'className'>): string {
@@ -31,15 +42,16 @@ function copyValue(value: unknown, depth: number, place: () => string): unknown 
     )
   }
   if (value instanceof Uint8Array) return Uint8Array.from(value)
+  if (isDate(value)) return new Date(value)
   if (isList(value)) return Array.from(value, (element) => copyValue(element, depth + 1, place))
-  const reference = value as RawValues
-  if ('className' in reference && 'id' in reference)
-    return { className: reference.className, id: reference.id }
-  const [form, ...others] = Object.keys(reference)
-  const inner = form === 'new' || form === 'existing' ? reference[form] : undefined
-  return form && others.length === 0 && isRecord(inner)
-    ? { [form]: copyValues(inner, place, depth + 1) }
-    : value
+  const object = value as RawValues
+  // A JSON value may have these two keys as well, and keeps its others.
+  if ('className' in object && 'id' in object && ('inboundReferences' in object || !isJsonData(object)))
+    return { className: object.className, id: object.id }
+  const [form, ...others] = Object.keys(object)
+  if (isReferenceForm(form) && others.length === 0 && isRecord(object[form]) && !isDate(object[form]))
+    return { [form]: copyValues(object[form], place, depth + 1) }
+  return isPlainObject(object) ? copyValues(object, place, depth + 1) : value
 }
 
 /** A batch keeps its own copy, so that a caller may reuse one object for many steps. */

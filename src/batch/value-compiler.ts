@@ -12,16 +12,9 @@ import { formatPath, printable, show } from '../errors/wording.js'
 import { unknownProperty, type KnownClass } from '../model/catalog.js'
 import type { PropertyInfo } from '../model/definitions.js'
 import { Draft } from '../model/draft.js'
-import {
-  INPUT_TYPES,
-  isId,
-  lengthFault,
-  scalarFault,
-  toWireScalar,
-  wrongType,
-  type Fault,
-} from '../model/scalars.js'
-import type { Facts } from './facts.js'
+import { checkedScalar } from '../model/rich-values.js'
+import { asId, INPUT_TYPES, lengthFault, toWireScalar, wrongType, type Fault } from '../model/scalars.js'
+import type { Facts, UniqueLookup } from './facts.js'
 import type { RawValues } from './steps.js'
 
 export type Path = readonly (string | number)[]
@@ -49,6 +42,10 @@ export function canBeNull(rules: Rules, { type, maxLength }: PropertyInfo): bool
 
 export function storedForm(input: InputPropertyValue): Exclude<StoredPropertyValue, { type: 'Null' }> {
   return store(input) as Exclude<StoredPropertyValue, { type: 'Null' }>
+}
+
+export function uniqueLookup(classId: bigint, propertyId: number, input: InputPropertyValue): UniqueLookup {
+  return { classId, propertyId, hash: uniqueHash(propertyId, storedForm(input)) }
 }
 
 /** Checks users' values against a class and gathers every problem. Here references are to entities that exist. */
@@ -80,8 +77,10 @@ export class ValueCompiler {
   value(property: PropertyInfo, value: unknown, path: Path): CheckedValue | undefined {
     if (value === null) return this.cleared(property, [...path, property.name])
     if (property.maxLength === null && property.references === null) {
-      const fault = scalarFault(property, value)
-      return fault ? this.report([...path, property.name], fault) : toInput(property, value)
+      const result = checkedScalar(property, value)
+      return 'code' in result
+        ? this.report([...path, property.name], result)
+        : toInput(property, result.stored)
     }
     const here = [...path, property.name]
     if (property.maxLength === null) return this.pointers(property, this.element(property, value, here))
@@ -92,27 +91,32 @@ export class ValueCompiler {
     return elements.includes(undefined) ? undefined : this.pointers(property, elements)
   }
 
-  /** One element: the value itself, or for a reference its pointer. */
+  /** One element: its stored form, or for a reference its pointer. */
   element(property: PropertyInfo, value: unknown, path: Path): unknown {
     if (property.references !== null)
       return this.reference(this.facts.catalog.named(property.references), value, path)
-    const fault = scalarFault(property, value)
-    return fault ? this.report(path, fault) : value
+    const result = checkedScalar(property, value)
+    return 'code' in result ? this.report(path, result) : result.stored
   }
 
   reference(known: KnownClass, value: unknown, path: Path): Pointer | undefined {
-    if (isId(value)) return BigInt(value)
+    const given = asId(value)
+    if (given !== undefined) return given
     const record = isRecord(value) ? value : {}
-    if (value instanceof Draft || ('className' in record && isId(record.id))) {
+    if (value instanceof Draft || ('className' in record && asId(record.id) !== undefined)) {
       if (record.className === known.name)
-        return value instanceof Draft ? this.draft(value as Draft, path) : BigInt(record.id as bigint)
+        return value instanceof Draft ? this.draft(value as Draft, path) : asId(record.id)
       const message = `must be of class ${printable(known.name)}, got one of class ${printable(String(record.className))}`
       return this.report(path, { code: 'ReferencedEntityDoesNotMatchItsClass', message })
     }
     const isSole = Object.keys(record).length === 1
     if (isSole && isRecord(record.new)) return this.nested(known, record.new, path)
+    if (isSole && isRecord(record.existingOrNew)) return this.existingOrNew(known, record.existingOrNew, path)
     if (!isSole || !isRecord(record.existing))
-      return this.report(path, wrongType('a draft, an id, { new: … } or { existing: … }', value))
+      return this.report(
+        path,
+        wrongType('a draft, an id, { new: … }, { existing: … } or { existingOrNew: … }', value),
+      )
     const id = this.lookup(known, record.existing, path)
     if (id !== null) return id
     const wanted = Object.entries(record.existing).map(([name, key]) => `${printable(name)} ${show(key)}`)
@@ -124,6 +128,11 @@ export class ValueCompiler {
 
   /** The entity with a unique value, or `null`. */
   lookup(known: KnownClass, where: RawValues, path: Path): bigint | null | undefined {
+    const key = this.uniqueKey(known, where, path)
+    return key && this.facts.owner(key)
+  }
+
+  protected uniqueKey(known: KnownClass, where: RawValues, path: Path): UniqueLookup | undefined {
     const [name, ...others] = Object.keys(where)
     const unique = known.properties
       .filter((property) => property.unique)
@@ -149,14 +158,7 @@ export class ValueCompiler {
         message: 'must be a value that is already stored',
       })
     }
-    return (
-      checked &&
-      this.facts.owner({
-        classId: known.id,
-        propertyId: property.id,
-        hash: uniqueHash(property.id, storedForm(checked)),
-      })
-    )
+    return checked && uniqueLookup(known.id, property.id, checked)
   }
 
   protected draft(_draft: Draft, path: Path): Pointer | undefined {
@@ -168,6 +170,13 @@ export class ValueCompiler {
 
   protected nested(_known: KnownClass, _values: RawValues, path: Path): Pointer | undefined {
     return this.report(path, { code: 'InvalidValue', message: 'is { new: … }, which only a batch takes' })
+  }
+
+  protected existingOrNew(_known: KnownClass, _values: RawValues, path: Path): Pointer | undefined {
+    return this.report(path, {
+      code: 'InvalidValue',
+      message: 'is { existingOrNew: … }, which only a batch takes',
+    })
   }
 
   private pointers(property: PropertyInfo, value: unknown): CheckedValue | undefined {

@@ -1,8 +1,10 @@
-import { lossyString } from '../codec/bytes.js'
+import { fromHex, isHex, lossyString } from '../codec/bytes.js'
 import type { StoredPropertyValue } from '../codec/pallet/values.js'
 import type { Rules } from '../codec/rules.js'
 import { isList, isRecord } from '../errors/guards.js'
 import type { PropertyInfo } from '../model/definitions.js'
+import { sameData } from '../model/json-values.js'
+import { fromStored, Verbatim } from '../model/rich-values.js'
 import type { Fault } from '../model/scalars.js'
 import type { RawValues } from './steps.js'
 
@@ -40,12 +42,15 @@ function exactValue(given: unknown, stored: readonly unknown[]): unknown {
     : exactText(given, stored, 0)
 }
 
+/** An entity that has been through JSON has its bytes as `{ hex }`. */
+const revived = (raw: unknown): unknown => (isRecord(raw) && isHex(raw.hex) ? fromHex(raw.hex) : raw)
+
 /** Changes to an entity that was read, without what only repeats that read inexactly. */
 export function againstRead(target: unknown, values: unknown): unknown {
   if (!isRecord(target) || !isRecord(target.rawText) || !isRecord(values)) return values
   const exact = { ...values }
   for (const [name, raw] of Object.entries(target.rawText))
-    if (Object.hasOwn(exact, name)) exact[name] = exactValue(exact[name], listed(raw))
+    if (Object.hasOwn(exact, name)) exact[name] = exactValue(exact[name], listed(raw).map(revived))
   for (const [name, hashes] of Object.entries(hashesRead.get(target) ?? {}))
     if (sameList(listed(hashes), listed(exact[name]))) delete exact[name]
   return exact
@@ -55,6 +60,16 @@ export function againstRead(target: unknown, values: unknown): unknown {
 export function elementAsRead({ type }: PropertyInfo, stored: readonly unknown[], given: unknown): unknown {
   if (type === 'hashedText') return stored.includes(given) ? undefined : given
   return exactText(given, stored, -1)
+}
+
+/** A schema may drop keys and fill defaults, so JSON that reads the same keeps its stored text. */
+function exactRich({ kind, maxLength }: PropertyInfo, stored: readonly unknown[], given: unknown): unknown {
+  const exact = (each: unknown): unknown => {
+    if (each instanceof Verbatim) return each
+    const same = stored.find((element) => kind && sameData(fromStored(kind, element), each))
+    return same === undefined ? each : new Verbatim(same)
+  }
+  return maxLength !== null && isList(given) ? given.map(exact) : exact(given)
 }
 
 export const UNCHANGED = Symbol('unchanged')
@@ -74,10 +89,15 @@ export function againstStored(
       ? HASH_AS_TEXT
       : given
   }
-  const exact = property.type === 'text' ? exactValue(given, elements) : given
+  const exact = property.kind
+    ? exactRich(property, elements, given)
+    : property.type === 'text'
+      ? exactValue(given, elements)
+      : given
   // The shipped pallet takes an edited vector for changed, and would refuse it as locked or as its own duplicate.
   const isGuarded = property.unique || property.lockedFromController || property.lockedFromMaintainer
   const isMisjudged = !rules.unchangedIgnoresNonce && stored.type === 'Vector' && stored.value.nonce > 0n
-  const plain = (each: unknown): unknown => (isRecord(each) ? each.id : each)
+  const plain = (each: unknown): unknown =>
+    each instanceof Verbatim ? each.value : isRecord(each) ? each.id : each
   return isGuarded && isMisjudged && sameList(elements, listed(exact).map(plain)) ? UNCHANGED : exact
 }

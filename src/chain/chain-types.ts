@@ -37,6 +37,8 @@ export interface Envelope {
   readonly account: Hex
   readonly nonce: number
   readonly era: Era
+  /** The bytes before the call. */
+  readonly size: number
 }
 
 /** More than any sender, signature and extensions take. */
@@ -120,17 +122,18 @@ export class ChainTypes {
     const reader = new Reader(fromHex(extrinsic.slice(0, ENVELOPE_DIGITS)))
     reader.compact()
     if (reader.byte() !== SIGNED_V4) return undefined
-    const { signer, nonce, era } = this.registry.createType<ExtrinsicSignatureV4>(
+    const bytes = reader.bytes.subarray(reader.offset)
+    const { signer, nonce, era, encodedLength } = this.registry.createType<ExtrinsicSignatureV4>(
       'ExtrinsicSignatureV4',
-      reader.take(reader.remaining),
-      {
-        isSigned: true,
-      },
+      bytes,
+      { isSigned: true },
     )
+    const account = toHex(signer.toU8a().subarray(-32))
     return {
-      account: toHex(signer.toU8a().subarray(-32)),
+      account,
       nonce: nonce.toNumber(),
       era: Era.decode(era.toU8a()),
+      size: reader.offset + encodedLength,
     }
   }
 

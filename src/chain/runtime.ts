@@ -1,5 +1,6 @@
 import type { Enum, Option, Struct } from '@polkadot/types'
 import type { PalletMetadataLatest, SiLookupTypeId, SiVariant } from '@polkadot/types/interfaces'
+import type { EarlierCall } from '../backend/backend.js'
 import { concatBytes, fromHex, toHex, type Hex } from '../codec/bytes.js'
 import { ROLE_STORAGE } from '../codec/host/role-storage.js'
 import { PALLET_NAME, type Hasher, type StorageItem } from '../codec/pallet/storage.js'
@@ -81,6 +82,15 @@ export class Runtime {
     if (index === undefined)
       throw new UnsupportedError('UnsupportedCall', `this chain has no call ${call[0]}`)
     return concatBytes(Uint8Array.of(this.pallet.index.toNumber(), index), call.subarray(1))
+  }
+
+  /** The sender and the call of an extrinsic that calls the directory directly. */
+  callIn(extrinsic: Hex): EarlierCall | undefined {
+    const envelope = this.types.envelopeOf(extrinsic)
+    const method = fromHex(extrinsic).subarray(envelope?.size)
+    const index = this.callIndexes.indexOf(method[1] ?? -1)
+    if (!envelope || !this.pallet.index.eq(method[0]) || index < 0) return undefined
+    return { account: envelope.account, call: concatBytes(Uint8Array.of(index), method.subarray(2)) }
   }
 
   layout(name: RecordName): RecordLayout {

@@ -2,7 +2,10 @@ import { Option, type Command } from 'commander'
 import { curator, lead, maintainers, member, type Controller, type Persona } from '../client/personae.js'
 import { RULES_NAMES, type RulesName } from '../codec/rules.js'
 import { DirectoryError } from '../errors/errors.js'
+import { isRecord } from '../errors/guards.js'
 import { show } from '../errors/wording.js'
+import { parseJson } from '../formats/parse-json.js'
+import { BadValue } from '../formats/unreadable.js'
 import { isDevUri } from '../local/dev-signer.js'
 import type { KeyType } from '../local/keys.js'
 
@@ -103,4 +106,12 @@ export function addSharedFlags(program: Command): Command {
 
 export function withExamples(command: Command, ...examples: string[]): Command {
   return command.addHelpText('after', `\nExamples:\n${examples.map((example) => `  ${example}`).join('\n')}`)
+}
+
+export function jsonObject(text: string): Record<string, unknown> {
+  const json = parseJson(text)
+  if (isRecord(json) && !(json instanceof BadValue)) return json
+  throw new UsageError(
+    `expected a JSON object${json instanceof BadValue ? `, but this ${json.fault.message}` : ''}`,
+  )
 }

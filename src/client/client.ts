@@ -7,29 +7,31 @@ import type {
   SubscribeOptions,
 } from '../backend/backend.js'
 import type { BlockRef } from '../backend/block.js'
-import { notify } from '../backend/notify.js'
-import { READ_OPTIONS, WAIT_OPTIONS, WRITE_OPTIONS } from '../backend/options.js'
+import { READ_OPTIONS, WRITE_OPTIONS } from '../backend/options.js'
 import type { SignedTransaction } from '../backend/transaction.js'
 import { loadBatch, type SavedBatch } from '../batch/saved-batch.js'
-import type { DirectoryEvent } from '../codec/pallet/events.js'
 import type { RulesName } from '../codec/rules.js'
+import { invalid } from '../errors/errors.js'
 import { warnOfUnknownOptions } from '../errors/unknown-options.js'
-import { printable } from '../errors/wording.js'
-import type { ClassInfo, Id } from '../model/definitions.js'
+import type { ClassInfo, IdInput } from '../model/definitions.js'
 import type {
   ClassName,
   Depth,
   ElementInput,
   Entity,
+  EntityHandle,
   Existing,
   UniqueValue,
   VectorName,
 } from '../model/infer.js'
+import { jsonable } from '../model/json-values.js'
 import type { Model } from '../model/model.js'
+import type { Include, Included, Query, Stated } from '../query/types.js'
 import { CouncilCalls } from './admin/council.js'
-import type { DeployPlan } from './admin/deploy-plan.js'
+import { modelDifferences, type DeployPlan, type ModelDifference } from './admin/deploy-plan.js'
 import { deploy, type DeployOptions } from './admin/deploy.js'
 import { LeadCalls } from './admin/lead.js'
+import { migrate, type MigrateOptions, type Migration } from './admin/migrate.js'
 import {
   readRoleHolders,
   setUpRoles,
@@ -42,6 +44,7 @@ import { ClientContext, type ClientOptions } from './context.js'
 import { toController, type Controller, type Persona } from './personae.js'
 import type { DirectoryReader } from './read/directory-reader.js'
 import { findEntity, getEntity, listEntities, type GetOptions, type ListOptions } from './read/entities.js'
+import { subscribeToEvents, type SubscriptionEvent } from './read/named-events.js'
 import {
   readBudget,
   readGroups,
@@ -51,11 +54,15 @@ import {
   type Group,
   type Limits,
 } from './read/permissions.js'
+import type { Page } from './read/query/page.js'
+import { countMatches, runQuery } from './read/query/query.js'
+import { watchQuery, type WatchOptions } from './read/query/watch.js'
+import { findReferrers, type Referrer } from './read/referrers.js'
 import { Batch } from './write/batch.js'
 import type { Receipt } from './write/receipt.js'
+import { remove, type Removal, type RemoveOptions } from './write/remove.js'
 import { sendSigned } from './write/send-signed.js'
 import { Vector } from './write/vector.js'
-import { write } from './write/write.js'
 
 const CLIENT_OPTIONS = ['backend', 'model', 'signer', 'persona', 'timeout', 'waitFor', 'tip', 'lifetime']
 
@@ -113,37 +120,92 @@ export class Client<M extends Model = Model> {
 
   vector<C extends ClassName<M>, P extends VectorName<M, C>>(
     className: C,
-    target: Id | Existing<M, NoInfer<C>>,
+    target: IdInput | Existing<M, NoInfer<C>> | EntityHandle<NoInfer<C>>,
     property: P,
   ): Vector<ElementInput<M, C, P>> {
     return new Vector(this.#context, className, target, property)
   }
 
-  /** Removes an entity that the persona controls and that nothing refers to. */
+  /**
+   * Removes an entity that the persona controls and that nothing refers to. With `cascade`, it first removes
+   * what requires the entity, and clears the other references to it. The whole plan is dry-run before the first step.
+   */
   remove<C extends ClassName<M>>(
     className: C,
-    target: Id | Existing<M, NoInfer<C>>,
-    { persona, ...options }: SubmitOptions & { persona?: Persona | undefined } = {},
-  ): Promise<Receipt> {
-    const place = `remove ${printable(className)}`
-    return write(this.#context, place, options, async (reader) => {
-      const actor = this.#context.persona(persona)
-      const { id } = await reader.target(className, target, place)
-      return { call: { type: 'remove_entity', value: { actor, entity_id: id } } }
-    })
+    target: IdInput | Existing<M, NoInfer<C>> | EntityHandle<NoInfer<C>>,
+    options?: RemoveOptions,
+  ): Promise<Removal> {
+    return remove(this.#context, className, target, options)
+  }
+
+  /**
+   * Gives every entity of a class a schema, in batches. It can be run again, and lists those that it may not change.
+   *
+   * @example await client.migrate('Video', { to: 1, map: ({ values }) => ({ milliseconds: values.seconds * 1000 }) })
+   */
+  migrate<C extends ClassName<M>>(className: C, options: MigrateOptions<M, NoInfer<C>>): Promise<Migration> {
+    return migrate(this.#context, className, options as unknown as MigrateOptions)
+  }
+
+  /** Every difference between the client's model and the directory. Empty if they agree. */
+  async checkModel(options?: ReadOptions): Promise<ModelDifference[]> {
+    const { model } = this.#context.options
+    if (!model) throw invalid('ModelRequired', 'checkModel', 'pass a model to createClient')
+    return modelDifferences(model.classes, await (await this.#reader('checkModel', options)).catalog())
+  }
+
+  /**
+   * One page of the entities of a class that meet conditions, in an order, with the references that you include.
+   *
+   * @example
+   * const page = await client.query('Episode', { where: { show }, orderBy: { publishedAt: 'desc' }, limit: 20 })
+   */
+  query<C extends ClassName<M>, const I extends Include<M, C> = Include<M, C>>(
+    className: C,
+    query?: Query<M, NoInfer<C>, I> & ReadOptions,
+  ): Promise<Page<Included<M, C, Stated<I>>>> {
+    return runQuery(this.#context, className, query) as Promise<Page<never>>
+  }
+
+  count<C extends ClassName<M>>(
+    className: C,
+    query?: Pick<Query<M, NoInfer<C>>, 'where'> & ReadOptions,
+  ): Promise<number> {
+    return countMatches(this.#context, className, query)
+  }
+
+  /** Gives a query's page at the final block, and again whenever it changes. Resolves to the function that stops. */
+  watch<C extends ClassName<M>, const I extends Include<M, C> = Include<M, C>>(
+    className: C,
+    query: Query<M, NoInfer<C>, I>,
+    listener: (page: Page<Included<M, C, Stated<I>>>) => void,
+    options?: WatchOptions,
+  ): Promise<() => void> {
+    return watchQuery(
+      this.#context,
+      className,
+      query as WatchOptions,
+      listener as (page: Page<unknown>) => void,
+      options,
+    )
+  }
+
+  /** The references that point at an entity. */
+  async referrers(target: IdInput | EntityHandle, options?: ReadOptions): Promise<Referrer[]> {
+    return findReferrers(await this.#reader('referrers', options), target)
   }
 
   /** The entity, or `null` if there is none. Throws `WrongClass` if the id is another class's. */
   get<C extends ClassName<M>, D extends Depth = 0>(
     className: C,
-    id: Id,
+    id: IdInput,
     options?: GetOptions<D>,
   ): Promise<Entity<M, C, D> | null> {
     return getEntity(this.#context, className, id, options) as Promise<Entity<M, C, D> | null>
   }
 
   /** The entity with an id, whatever its class. */
-  entity(id: Id, options?: GetOptions): Promise<Entity | null> {
+  entity(id: IdInput, options?: GetOptions): Promise<Entity | null> {
     return getEntity(this.#context, undefined, id, options)
   }
 
@@ -168,7 +230,7 @@ export class Client<M extends Model = Model> {
   }
 
   async classes(options?: ReadOptions): Promise<ClassInfo[]> {
-    return (await (await this.#reader('classes', options)).catalog()).all()
+    return (await (await this.#reader('classes', options)).catalog()).all().map(jsonable)
   }
 
   /** How many more entities of a class a controller may create. The client's persona unless given. */
@@ -178,11 +240,11 @@ export class Client<M extends Model = Model> {
   ): Promise<Budget> {
     const controller = toController(holder ?? this.#context.persona())
     const reader = await this.#reader('budget', options)
-    return readBudget(reader, await reader.classNamed(className), controller)
+    return jsonable(await readBudget(reader, await reader.classNamed(className), controller))
   }
 
   async groups(options?: ReadOptions): Promise<Group[]> {
-    return readGroups(await this.#reader('groups', options))
+    return (await readGroups(await this.#reader('groups', options))).map(jsonable)
   }
 
   async limits(options?: ReadOptions): Promise<Limits> {
@@ -215,13 +277,10 @@ export class Client<M extends Model = Model> {
 
   /** Reports each event of each final block once, in order. Resolves to the function that unsubscribes. */
   subscribe(
-    listener: (event: DirectoryEvent, block: BlockRef) => void,
+    listener: (event: SubscriptionEvent, block: BlockRef) => void,
     options: SubscribeOptions = {},
   ): Promise<() => void> {
-    warnOfUnknownOptions('subscribe', options, [...WAIT_OPTIONS, 'from', 'onError'])
-    return this.backend.subscribe(({ block, events }) => {
-      for (const event of events) notify((each) => listener(each, block), event, options.onError)
-    }, this.#context.settings(options))
+    return subscribeToEvents(this.#context, listener, options)
   }
 
   #reader(place: string, options: ReadOptions | undefined): Promise<DirectoryReader> {

@@ -1,11 +1,13 @@
-import type { Backend, ReadOptions, SubmitOptions } from '../backend/backend.js'
+import type { Backend, ReadOptions, StateView, SubmitOptions } from '../backend/backend.js'
 import { KeyedMutex } from '../backend/keyed-mutex.js'
 import type { Signer } from '../backend/signer.js'
 import { invalid } from '../errors/errors.js'
+import type { Catalog } from '../model/catalog.js'
 import type { Model } from '../model/model.js'
 import { checkedPersona, type Persona } from './personae.js'
 import { ClassCache } from './read/class-cache.js'
 import { DirectoryReader } from './read/directory-reader.js'
+import { RecordCache } from './read/record-cache.js'
 import type { OwnerHints } from './read/unique-owners.js'
 
 export interface ClientOptions<M extends Model = Model> extends Pick<
@@ -26,6 +28,8 @@ export class ClientContext {
   readonly backend: Backend
   /** Held from reading a vector's nonce until the write is done. */
   readonly vectors = new KeyedMutex<string>()
+  /** Unique values and entities that a batch in flight counts on, each with that batch's end. */
+  readonly reserved = new Map<string, Promise<unknown>>()
   private readonly classes: ClassCache
   private readonly hints: OwnerHints = new Map()
 
@@ -52,6 +56,11 @@ export class ClientContext {
 
   async reader(options?: ReadOptions): Promise<DirectoryReader> {
     return new DirectoryReader(await this.backend.view(this.settings(options)), this.classes, this.hints)
+  }
+
+  /** For a view whose records are all in memory. */
+  catalogAtHand(view: StateView): Catalog {
+    return this.classes.catalogAtHand(new RecordCache(view))
   }
 
   signer(): Signer {

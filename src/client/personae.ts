@@ -16,12 +16,12 @@ export function lead(): Persona {
 }
 
 /** @example client.batch({ persona: member(1) }) */
-export function member(id: Id): Persona {
+export function member(id: Id | string): Persona {
   return { type: 'Member', value: toId(id, 'member id') }
 }
 
 /** @example client.batch({ persona: curator(groupId, 1) }) */
-export function curator(groupId: Id, curatorId: Id): Persona {
+export function curator(groupId: Id | string, curatorId: Id | string): Persona {
   return { type: 'Curator', value: [toId(groupId, 'group id'), toId(curatorId, 'curator id')] }
 }
 

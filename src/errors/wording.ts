@@ -14,6 +14,7 @@ export function show(value: unknown): string {
     )
   }
   if (value instanceof Uint8Array) return count(value.length, 'byte')
+  if (value instanceof Date) return Number.isNaN(value.getTime()) ? 'an invalid Date' : 'a Date'
   if (Array.isArray(value)) return 'an array'
   if (typeof value === 'function') return 'a function'
   return typeof value === 'object' && value !== null ? 'an object' : String(value)

@@ -2,9 +2,9 @@ import type { Json } from '../codec/readable.js'
 import { UnsupportedError } from '../errors/errors.js'
 import { isList, isRecord } from '../errors/guards.js'
 import { printable } from '../errors/wording.js'
+import { csvCell } from '../formats/csv-cell.js'
 import type { KnownClass } from '../model/catalog.js'
 import type { PropertyInfo } from '../model/definitions.js'
-import { csvCell } from '../formats/csv-cell.js'
 import {
   exportedProperties,
   exportRows,
@@ -27,6 +27,8 @@ function cellOf(
   }
   const value = Object.hasOwn(values, property.name) ? (values[property.name] ?? null) : null
   if (value === null) return ''
+  const isUnfit = isRecord(value) && '$invalid' in value
+  if (property.kind?.name === 'json' || isUnfit) return csvCell(JSON.stringify(value))
   if (isList(value)) return csvCell(JSON.stringify(value.map(bare)))
   const single = bare(value)
   if (isRecord(single)) {

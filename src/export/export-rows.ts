@@ -1,10 +1,12 @@
-import { entityPages, plainValue, readAll, type DirectoryReader, type StoredScalar } from '../client/bulk.js'
-import { toHex } from '../codec/bytes.js'
+import { entityPages, readAll, type DirectoryReader } from '../client/bulk.js'
 import { referencesIn } from '../codec/pallet/stored-values.js'
 import type { Json } from '../codec/readable.js'
 import { isList } from '../errors/guards.js'
 import type { Catalog, KnownClass } from '../model/catalog.js'
 import { isLookup, type PropertyInfo } from '../model/definitions.js'
+import { jsonOf } from '../model/json-values.js'
+import { plainValue, type StoredScalar } from '../model/plain-value.js'
+import { fromStored } from '../model/rich-values.js'
 
 /** An entity in the form that an import takes. */
 export interface ExportedRow {
@@ -34,13 +36,21 @@ export function namingOf({ catalog, included }: Selection, className: string): N
     !optional && schemas.every((schema) => schema.properties.includes(name))
   return (
     properties.find(
-      (property) => isLookup(property) && property.type !== 'hashedText' && isAlwaysThere(property),
+      (property) =>
+        isLookup(property) &&
+        property.type !== 'hashedText' &&
+        property.kind?.name !== 'json' &&
+        isAlwaysThere(property),
     ) ?? '$id'
   )
 }
 
-const toJson = (value: StoredScalar): Json =>
-  typeof value === 'bigint' ? String(value) : value instanceof Uint8Array ? { hex: toHex(value) } : value
+/** A value that does not fit its richer type is given as stored, so that importing it is refused and nothing is lost. */
+function toJson({ kind }: PropertyInfo, value: StoredScalar): Json {
+  // Without a schema, which could drop keys.
+  const rich = kind && fromStored(kind.name === 'json' ? { name: 'json' } : kind, value)
+  return (kind && rich === undefined ? { $invalid: jsonOf(value) } : jsonOf(kind ? rich : value)) as Json
+}
 
 export async function* exportRows(selection: Selection, known: KnownClass): AsyncGenerator<ExportedRow[]> {
   const { reader } = selection
@@ -60,14 +70,14 @@ export async function* exportRows(selection: Selection, known: KnownClass): Asyn
     const targets = new Map(
       (await readAll(reader.view, 'EntityById', ids)).map((entity, index) => [ids[index], entity]),
     )
-    const output = (value: StoredScalar, naming: Naming | undefined): Json => {
-      if (!naming || typeof value !== 'bigint') return toJson(value)
+    const output = (value: StoredScalar, property: PropertyInfo, naming: Naming | undefined): Json => {
+      if (!naming || typeof value !== 'bigint') return toJson(property, value)
       if (naming === '$key') return { key: String(value) }
       const unique =
         naming === '$id' ? null : plainValue(reader.rules, naming, targets.get(value)?.values.get(naming.id))
       return naming === '$id' || unique === null
         ? { id: String(value) }
-        : { existing: { [naming.name]: toJson(unique as StoredScalar) } }
+        : { existing: { [naming.name]: toJson(naming, unique as StoredScalar) } }
     }
     yield page.map(([id, entity]) => {
       const values = columns
@@ -79,8 +89,8 @@ export async function* exportRows(selection: Selection, known: KnownClass): Asyn
             plain === null
               ? null
               : isList(plain)
-                ? plain.map((element) => output(element, naming))
-                : output(plain, naming),
+                ? plain.map((element) => output(element, property, naming))
+                : output(plain, property, naming),
           ]
         })
       const isObvious = known.schemas.length === 1 && entity.supported_schemas.length === 1

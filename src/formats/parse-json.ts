@@ -6,14 +6,20 @@ import { BadValue } from './unreadable.js'
 export const MAX_JSON_DEPTH = 100
 export const TOO_DEEP = `values nest more than ${MAX_JSON_DEPTH} deep`
 
-function exactNumber(digits: string): unknown {
-  const whole = /^(-?\d{1,40})(\.0+)?$/.exec(digits)?.[1]
-  // Not `Number`: it would round 1.0000000000000000001 to a whole number.
-  if (whole === undefined)
-    return new BadValue({
+/** A number that is not whole, or not in plain digits. Only a decimal or a JSON value can take it. */
+export class Fraction extends BadValue {
+  constructor(readonly digits: string) {
+    super({
       code: 'PropertyValueDoNotMatchType',
       message: `is ${digits.slice(0, 40)}, but numbers must be whole and written in plain digits`,
     })
+  }
+}
+
+function exactNumber(digits: string): unknown {
+  const whole = /^(-?\d{1,40})(\.0+)?$/.exec(digits)?.[1]
+  // Not `Number`: it would round 1.0000000000000000001 to a whole number.
+  if (whole === undefined) return new Fraction(digits)
   return whole.length < 16 ? Number(whole) : BigInt(whole)
 }
 

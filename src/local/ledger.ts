@@ -117,6 +117,12 @@ export class Ledger {
     }
   }
 
+  viewsAround({ hash }: BlockRef): BlockEvents['views'] {
+    const index = this.blocks.findLastIndex(({ block }) => block.hash === hash)
+    const [before, after] = [this.blocks[index - 1], this.blocks[index]]
+    return after && { before: before && this.view(before), after: this.view(after) }
+  }
+
   /** A block made by hand, with no transaction. */
   edit(change: (state: State) => void): LocalBlock {
     change(this.head.revision.open())

@@ -248,7 +248,7 @@ export class LocalBackend implements Backend {
     if (isPast) this.ledger.blockAt(from)
     const report = ({ block, events }: BlockEvents): void => {
       if (options.from === undefined || isPast || block.number >= from)
-        notify(listener, { block, events }, onError)
+        notify(listener, { block, events, views: this.ledger.viewsAround(block) }, onError)
     }
     for (const past of this.ledger.blocks) if (past.block.number >= from) report(past)
     const unsubscribe = (): void => {

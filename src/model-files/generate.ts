@@ -8,6 +8,7 @@ import {
   type ClassInfo,
   type PropertyDefinition,
 } from '../model/definitions.js'
+import { URL_BYTES, type ValueKind } from '../model/kinds.js'
 import { classesToJson } from './json-model.js'
 import { jsonSchemaOf } from './json-schema.js'
 
@@ -49,9 +50,16 @@ function toDefinition({
   }
 }
 
+function kindCode(kind: ValueKind, maxBytes: number | null): string {
+  if (kind.name === 'enum') return `enum([${kind.values.map(literal).join(', ')}])`
+  // The directory does not know a schema for JSON.
+  if (kind.name === 'json') return `json(null, ${maxBytes})`
+  return `${kind.name}(${kind.name === 'decimal' ? kind.scale : maxBytes === URL_BYTES ? '' : (maxBytes ?? '')})`
+}
+
 function fieldCode(property: PropertyDefinition): string {
-  const { type, maxBytes, references, maxLength, description } = property
-  const element = `t.${type}(${references === null ? (maxBytes ?? '') : literal(references)})`
+  const { type, kind, maxBytes, references, maxLength, description } = property
+  const element = `t.${kind ? kindCode(kind, maxBytes) : `${type}(${references === null ? (maxBytes ?? '') : literal(references)})`}`
   const options = [
     ...PROPERTY_FLAGS.filter((flag) => property[flag]).map((flag) => `.${flag}()`),
     description === null ? '' : `.describe(${literal(description)})`,

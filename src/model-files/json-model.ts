@@ -1,11 +1,20 @@
 import * as z from 'zod'
-import { openStored } from '../errors/stored-format.js'
+import { invalid } from '../errors/errors.js'
 import { isRecord } from '../errors/guards.js'
-import { SCALAR_TYPES, type ClassDefinition, type PropertyDefinition } from '../model/definitions.js'
-import { PLAIN_PROPERTY } from '../model/field.js'
+import { openStored } from '../errors/stored-format.js'
+import { printable } from '../errors/wording.js'
+import {
+  SCALAR_TYPES,
+  type ClassDefinition,
+  type PropertyDefinition,
+  type ScalarType,
+} from '../model/definitions.js'
+import { PLAIN_PROPERTY, t } from '../model/field.js'
+import { STORED_AS, type ValueKind } from '../model/kinds.js'
 import { schemaOfAll } from '../model/model.js'
 import { checkShape } from './read-json-file.js'
 
+const KIND_NAMES = Object.keys(STORED_AS) as ValueKind['name'][]
 const FORMAT = 'content-directory-sdk/model'
 
 export const amount = z.union(
@@ -22,7 +31,9 @@ export const amount = z.union(
 const flag = z.boolean().optional()
 
 const property = z.strictObject({
-  type: z.enum(SCALAR_TYPES),
+  type: z.enum([...SCALAR_TYPES, ...KIND_NAMES]),
+  scale: z.int().optional(),
+  values: z.array(z.string()).optional(),
   description: z.string().optional(),
   maxBytes: z.int().optional(),
   references: z.string().optional(),
@@ -53,19 +64,40 @@ const classSpec = z.strictObject({
 // Not `z.record`, which drops a name such as `__proto__`.
 const named = z.custom<Record<string, unknown>>(isRecord, 'expected an object')
 
+function propertyFromJson(place: string, name: string, json: unknown): PropertyDefinition {
+  const { type, scale, values, ...settings } = checkShape(place, property, json)
+  if ((scale !== undefined) !== (type === 'decimal') || (values !== undefined) !== (type === 'enum'))
+    throw invalid(
+      'InvalidModel',
+      printable(place),
+      'a decimal needs "scale" and an enum needs "values", and no other type takes them',
+    )
+  const rich = {
+    timestamp: t.timestamp,
+    date: t.date,
+    url: t.url,
+    decimal: () => t.decimal(scale ?? 0),
+    enum: () => t.enum(values ?? []),
+    json: () => t.json(null, settings.maxBytes ?? Number.NaN),
+  }
+  const base =
+    type in rich
+      ? rich[type as ValueKind['name']]().settings
+      : { ...PLAIN_PROPERTY, type: type as ScalarType }
+  return { ...base, ...settings, name }
+}
+
 export function propertiesFromJson(place: string, json: unknown): PropertyDefinition[] {
-  return Object.entries(checkShape(place, named, json)).map(([name, spec]) => ({
-    ...PLAIN_PROPERTY,
-    ...checkShape(`${place}.${name}`, property, spec),
-    name,
-  }))
+  return Object.entries(checkShape(place, named, json)).map(([name, spec]) =>
+    propertyFromJson(`${place}.${name}`, name, spec),
+  )
 }
 
 /** `format` and `version` may be left out of a model written by hand. */
 export function classesFromJson(place: string, json: unknown): ClassDefinition[] {
   const document = { format: FORMAT, version: 1, ...checkShape(place, named, json) }
   const { classes } = openStored(
-    { id: FORMAT, version: 1, label: place, schema: z.object({ classes: named }) },
+    { id: FORMAT, version: 2, label: place, schema: z.object({ classes: named }) },
     document,
   )
   return Object.entries(classes).map(([name, given]) => {
@@ -76,13 +108,16 @@ export function classesFromJson(place: string, json: unknown): ClassDefinition[]
 }
 
 export function classesToJson(classes: readonly ClassDefinition[]): object {
-  const stated = ({ name, ...settings }: PropertyDefinition): [string, object] => [
-    name,
-    Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== null && value !== false)),
-  ]
+  const stated = ({ name, kind, ...settings }: PropertyDefinition): [string, object] => {
+    const { name: type, ...details } = { ...kind, name: kind?.name ?? settings.type, schema: null }
+    const entries = Object.entries({ ...settings, type, ...details })
+    return [name, Object.fromEntries(entries.filter(([, value]) => value !== null && value !== false))]
+  }
   const specs = classes.map(({ name, properties, ...rest }): [string, object] => [
     name,
     { ...rest, properties: Object.fromEntries(properties.map(stated)) },
   ])
-  return { format: FORMAT, version: 1, classes: Object.fromEntries(specs) }
+  // Version 2 has the richer types. Other models open in every release.
+  const version = classes.some(({ properties }) => properties.some(({ kind }) => kind)) ? 2 : 1
+  return { format: FORMAT, version, classes: Object.fromEntries(specs) }
 }

@@ -1,4 +1,5 @@
 import type { ClassInfo, PropertyInfo } from '../model/definitions.js'
+import type { ValueKind } from '../model/kinds.js'
 import { INTEGER_RANGES } from '../model/scalars.js'
 
 const object = (properties: object, required: readonly string[] = Object.keys(properties)): object => ({
@@ -9,6 +10,17 @@ const object = (properties: object, required: readonly string[] = Object.keys(pr
 })
 const digits = { type: 'string', pattern: '^-?[0-9]+$' }
 
+function kindSchema(kind: ValueKind): object {
+  if (kind.name === 'json') return {}
+  if (kind.name === 'enum') return { enum: kind.values }
+  if (kind.name !== 'decimal')
+    return { type: 'string', format: { timestamp: 'date-time', date: 'date', url: 'uri' }[kind.name] }
+  return {
+    type: ['string', 'number'],
+    pattern: `^-?[0-9]+${kind.scale > 0 ? `(\\.[0-9]{1,${kind.scale}})?` : ''}$`,
+  }
+}
+
 /** A JSON Schema for `{ className, entries }` files, so that an editor completes and checks them. */
 export function jsonSchemaOf(classes: readonly ClassInfo[]): object {
   // By id, so that no name has to be escaped into a pointer.
@@ -16,7 +28,8 @@ export function jsonSchemaOf(classes: readonly ClassInfo[]): object {
     $ref: `#/definitions/class${classes.find(({ name }) => name === className)?.id}`,
   })
 
-  const element = ({ type, maxBytes, references }: PropertyInfo): object => {
+  const element = ({ type, kind, maxBytes, references }: PropertyInfo): object => {
+    if (kind) return kindSchema(kind)
     if (type === 'bool') return { type: 'boolean' }
     // A schema counts characters, so this is only an upper bound on bytes.
     if (type === 'text' || type === 'hashedText')

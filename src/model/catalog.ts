@@ -3,7 +3,7 @@ import { invalid } from '../errors/errors.js'
 import { printable, show, suggest } from '../errors/wording.js'
 import { toClassInfo } from './class-records.js'
 import { sameNames, type ClassInfo, type PropertyInfo, type SchemaInfo } from './definitions.js'
-import { fitOf, type ModelFit } from './model-fit.js'
+import { fitOf, withJsonSchemas, type ModelFit } from './model-fit.js'
 import type { Model } from './model.js'
 import type { Fault } from './scalars.js'
 
@@ -56,12 +56,14 @@ export class Catalog {
     if (!info) return undefined
     const definition = this.model?.classes.find(({ name }) => name === info.name)
     const declared = definition?.schemas ?? []
+    const properties = withJsonSchemas(definition, info)
     known = {
       ...info,
       ...fitOf(definition, info),
-      propertyNamed: new Map(info.properties.map((property) => [property.name, property])),
-      declaredSchemas: info.schemas.filter(({ properties }) =>
-        declared.some((names) => sameNames(names, properties)),
+      properties,
+      propertyNamed: new Map(properties.map((property) => [property.name, property])),
+      declaredSchemas: info.schemas.filter((schema) =>
+        declared.some((names) => sameNames(names, schema.properties)),
       ),
     }
     this.indexed.set(id, known)

@@ -4,6 +4,7 @@ import type { Problem } from '../errors/errors.js'
 import { isList } from '../errors/guards.js'
 import { printable, show, suggest } from '../errors/wording.js'
 import { sameNames, type ClassDefinition, type PropertyDefinition } from './definitions.js'
+import { kindProblem, splitKind, STORED_AS, withKind } from './kinds.js'
 import { isId } from './scalars.js'
 
 function* labelProblems(name: unknown, description: unknown): Generator<string> {
@@ -25,12 +26,25 @@ function* boundProblems(what: string, bound: number | null, limit: number): Gene
   }
 }
 
+function* kindProblems({ name, description, kind, type }: PropertyDefinition): Generator<string> {
+  const text = String(description ?? name)
+  const problem = kind && kindProblem(kind)
+  if (problem) yield problem
+  else if (kind && STORED_AS[kind.name] !== type)
+    yield `a ${kind.name} is stored as ${STORED_AS[kind.name]}, not ${type}`
+  else if (kind && byteLength(withKind(text, kind)) > FIXED_LIMITS.descriptionBytes)
+    yield `the description and the type, which is recorded after it, take more than ${FIXED_LIMITS.descriptionBytes} bytes`
+  else if (splitKind(withKind(text, kind), type).description !== text)
+    yield 'the description ends like the mark of a richer type'
+}
+
 export function* propertyProblems(
   property: PropertyDefinition,
   classNames: readonly string[],
 ): Generator<string> {
   const { type, maxBytes, maxLength, references } = property
   yield* labelProblems(property.name, property.description)
+  yield* kindProblems(property)
   if (type === 'text') yield* boundProblems('the size of text', maxBytes, FIXED_LIMITS.textBytes)
   else if (type === 'hashedText')
     yield* boundProblems('the size of hashed text', maxBytes ?? 0, FIXED_LIMITS.hashedTextBytes)

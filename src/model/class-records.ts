@@ -3,6 +3,7 @@ import type { Class, Property, PropertyTypeSingle } from '../codec/pallet/record
 import { elementType, inputTypeOf } from '../codec/pallet/stored-values.js'
 import { present } from '../errors/guards.js'
 import { SCALAR_TYPES, type ClassInfo, type PropertyDefinition, type PropertyInfo } from './definitions.js'
+import { splitKind, withKind } from './kinds.js'
 import { INPUT_TYPES } from './scalars.js'
 
 export function toPropertyRecord(property: PropertyDefinition, classId: (name: string) => bigint): Property {
@@ -23,7 +24,7 @@ export function toPropertyRecord(property: PropertyDefinition, classId: (name: s
     required: !property.optional,
     unique: property.unique,
     name,
-    description: property.description ?? name,
+    description: withKind(property.description ?? name, property.kind),
     locking_policy: {
       is_locked_from_maintainer: property.lockedFromMaintainer,
       is_locked_from_controller: property.lockedFromController,
@@ -47,14 +48,15 @@ function toPropertyInfo(
   className: (id: bigint) => string,
 ): PropertyInfo {
   const element = elementType(record)
+  const type = present(
+    SCALAR_TYPES.find((each) => INPUT_TYPES[each] === inputTypeOf(element)),
+    'a property type',
+  )
   return {
     id,
     name,
-    description: lossyString(record.description),
-    type: present(
-      SCALAR_TYPES.find((type) => INPUT_TYPES[type] === inputTypeOf(element)),
-      'a property type',
-    ),
+    ...splitKind(lossyString(record.description), type),
+    type,
     maxBytes: element.type === 'Text' || element.type === 'Hash' ? element.value : null,
     references: element.type === 'Reference' ? className(element.value[0]) : null,
     sameController: element.type === 'Reference' && element.value[1],

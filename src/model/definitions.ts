@@ -1,3 +1,5 @@
+import { describeKind, type ValueKind } from './kinds.js'
+
 export const SCALAR_TYPES = [
   'bool',
   'uint16',
@@ -15,12 +17,17 @@ export type ScalarType = (typeof SCALAR_TYPES)[number]
 /** An id, or any other 64-bit value, as input. */
 export type Id = bigint | number
 
+/** An entity's id as input. A string holds it in decimal, as JSON and URLs do. */
+export type IdInput = Id | string
+
 /** A property as plain data. */
 export interface PropertyDefinition {
   readonly name: string
   readonly description: string | null
   /** The type of the value, or of each element of a vector. */
   readonly type: ScalarType
+  /** Set for a richer type, such as a timestamp, which is stored as `type`. */
+  readonly kind?: ValueKind | undefined
   /** For text and hashed text. Hashed text may have no bound. */
   readonly maxBytes: number | null
   /** For references, the class referred to. */
@@ -92,9 +99,10 @@ export interface ClassInfo {
 }
 
 /** A property's type as `t` spells it: `vec(text(10), 5)`. */
-function describeType({ type, maxBytes, references, maxLength }: PropertyDefinition): string {
+function describeType({ type, kind, maxBytes, references, maxLength }: PropertyDefinition): string {
   const argument = references ?? maxBytes
-  const element = argument === null ? type : `${type}(${argument})`
+  const name = kind ? describeKind(kind) : type
+  const element = argument === null || kind?.name === 'enum' ? name : `${name}(${argument})`
   return maxLength === null ? element : `vec(${element}, ${maxLength})`
 }
 

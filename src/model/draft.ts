@@ -21,3 +21,7 @@ export class Draft<Class extends string = string> {
 export function draft<const Class extends string>(className: Class, label?: string): Draft<Class> {
   return new Draft(className, label)
 }
+
+/** The keys under which a reference describes its target by values. */
+export const isReferenceForm = (key: unknown): key is 'new' | 'existing' | 'existingOrNew' =>
+  key === 'new' || key === 'existing' || key === 'existingOrNew'

@@ -1,11 +1,22 @@
+import { byteLength } from '../codec/bytes.js'
 import { invalid } from '../errors/errors.js'
+import { isList } from '../errors/guards.js'
 import type { PropertyDefinition, ScalarType } from './definitions.js'
+import { STORED_AS, URL_BYTES, type JsonSchema, type ValueKind } from './kinds.js'
 
 export interface RefKind<Class extends string = string> {
   readonly ref: Class
 }
+/** A richer type: its values, and what a query can do with them. */
+export interface RichKind<
+  Value = unknown,
+  Use extends 'ordered' | 'text' | 'opaque' = 'ordered' | 'text' | 'opaque',
+> {
+  readonly rich: Value
+  readonly use: Use
+}
 export type ScalarKind<Class extends string = string> =
-  'boolean' | 'number' | 'bigint' | 'text' | 'hash' | RefKind<Class>
+  'boolean' | 'number' | 'bigint' | 'text' | 'hash' | RefKind<Class> | RichKind
 export interface VecKind<Element extends ScalarKind = ScalarKind> {
   readonly vec: Element
 }
@@ -77,6 +88,10 @@ function field<K extends Kind>(type: ScalarType, settings?: Partial<Settings>): 
   return new Field({ ...PLAIN_PROPERTY, type, ...settings })
 }
 
+function rich<K extends RichKind>(kind: ValueKind, maxBytes: number | null = null): Field<K> {
+  return field(STORED_AS[kind.name], { kind, maxBytes })
+}
+
 /**
  * The property types.
  *
@@ -94,6 +109,28 @@ export const t = {
   text: (maxBytes: number): Field<'text'> => field('text', { maxBytes: maxBytes ?? null }),
   /** Written as text, stored and read as its hash. */
   hashedText: (maxBytes?: number): Field<'hash'> => field('hashedText', { maxBytes: maxBytes ?? null }),
+  /** A `Date`, stored as milliseconds since 1970. */
+  timestamp: (): Field<RichKind<Date, 'ordered'>> => rich({ name: 'timestamp' }),
+  /** A day with no zone, as `'2021-09-25'`. */
+  date: (): Field<RichKind<string, 'ordered'>> => rich({ name: 'date' }),
+  /** An exact number with `scale` decimals, as a string: `'0.10'`. */
+  decimal: (scale: number): Field<RichKind<string, 'ordered'>> => rich({ name: 'decimal', scale }),
+  /** One of these texts. Like the rest of a property, the list can never change. */
+  enum<const Value extends string>(values: readonly Value[]): Field<RichKind<Value, 'text'>> {
+    const sizes = isList(values) ? values.map((value) => byteLength(String(value))) : []
+    return rich({ name: 'enum', values }, Math.max(0, ...sizes))
+  },
+  /** An absolute URL, stored as typed, of at most 2,048 bytes unless given. */
+  url: (maxBytes = URL_BYTES): Field<RichKind<string, 'text'>> => rich({ name: 'url' }, maxBytes),
+  /** Data that fits a zod schema, stored as JSON of at most this many bytes. With `null`, any JSON. */
+  json<Value = unknown>(
+    schema: JsonSchema<Value> | null,
+    maxBytes: number,
+  ): Field<RichKind<Value, 'opaque'>> {
+    if (schema !== null && typeof schema?.safeParse !== 'function')
+      throw invalid('InvalidModel', 't.json', 'expected a zod schema, or null for any JSON')
+    return rich({ name: 'json', ...(schema && { schema }) }, maxBytes ?? null)
+  },
   ref: <const Class extends string>(className: Class): Field<RefKind<Class>> =>
     field('ref', { references: className }),
   /** At most `maxLength` elements. Options other than `sameController` go on the vector, not the element. */

@@ -1,25 +1,25 @@
 import type { Hex, Text } from '../codec/bytes.js'
 import type { EntityController } from '../codec/pallet/records.js'
-import type { Id } from './definitions.js'
+import type { Id, IdInput } from './definitions.js'
 import type { Draft } from './draft.js'
-import type { RefKind, VecKind } from './field.js'
+import type { RefKind, RichKind, VecKind } from './field.js'
 import type { Model } from './model.js'
 
 export type ClassName<M extends Model> = keyof M['types'] & string
 
-type Fields<M extends Model, C extends string> = M['types'][C]['properties']
-type KindOf<M extends Model, C extends string, P extends keyof Fields<M, C>> = Fields<
+export type Fields<M extends Model, C extends string> = M['types'][C]['properties']
+export type KindOf<M extends Model, C extends string, P extends keyof Fields<M, C>> = Fields<
   M,
   C
 >[P]['types']['kind']
-type IsUntyped<M extends Model> = string extends ClassName<M> ? true : false
+export type IsUntyped<M extends Model> = string extends ClassName<M> ? true : false
 
-type KeysWith<F, Types> = { [P in keyof F]: F[P] extends { types: Types } ? P : never }[keyof F]
+export type KeysWith<F, Types> = { [P in keyof F]: F[P] extends { types: Types } ? P : never }[keyof F]
 
 type NotIn<Schema, Names> = Schema extends readonly (infer Name)[] ? Exclude<Names, Name> : never
 
 /** Properties that every entity with a schema has: not optional, and in each schema. */
-type RequiredKeys<Class extends Model['types'][string]> = Exclude<
+export type RequiredKeys<Class extends Model['types'][string]> = Exclude<
   KeysWith<Class['properties'], { optional: false }>,
   Class extends { schemas: readonly (infer Schema)[] } ? NotIn<Schema, keyof Class['properties']> : never
 >
@@ -27,7 +27,7 @@ type RequiredKeys<Class extends Model['types'][string]> = Exclude<
 /** An entity that was read, or anything else that gives a class and an id. */
 export interface EntityHandle<C extends string = string> {
   readonly className: C
-  readonly id: Id
+  readonly id: IdInput
 }
 
 /** An entity that exists, named by the value of a unique property. */
@@ -40,8 +40,15 @@ export interface New<M extends Model, C extends string> {
   readonly new: Input<M, C>
 }
 
+/** The entity that has one of these unique values, updated with the rest; or else a new one. */
+export interface ExistingOrNew<M extends Model, C extends string> {
+  readonly existingOrNew: Changes<M, C>
+}
+
 export type Reference<M extends Model, C extends string> =
-  Draft<C> | Id | EntityHandle<C> | New<M, C> | Existing<M, C>
+  Draft<C> | IdInput | EntityHandle<C> | New<M, C> | Existing<M, C> | ExistingOrNew<M, C>
+
+type RichValue<K> = K extends RichKind ? K['rich'] : never
 
 interface ScalarInputs {
   boolean: boolean
@@ -57,7 +64,7 @@ type InputOf<M extends Model, K> = K extends keyof ScalarInputs
     ? Reference<M, C>
     : K extends VecKind<infer Element>
       ? readonly InputOf<M, Element>[]
-      : never
+      : RichValue<K>
 
 type FieldInput<M extends Model, C extends string, P extends keyof Fields<M, C>> =
   InputOf<M, KindOf<M, C, P>> | (Fields<M, C>[P]['types']['optional'] extends true ? null : never)
@@ -82,13 +89,13 @@ export type Input<M extends Model, C extends string> =
         readonly [P in RequiredKeys<M['types'][C]> & keyof Fields<M, C>]: FieldInput<M, C, P>
       }
 
-type LookupOf<K> = K extends keyof ScalarInputs
+export type LookupOf<K> = K extends keyof ScalarInputs
   ? ScalarInputs[K]
   : K extends RefKind<infer C>
-    ? Id | EntityHandle<C>
+    ? IdInput | EntityHandle<C>
     : K extends VecKind<infer Element>
       ? readonly LookupOf<Element>[]
-      : never
+      : RichValue<K>
 
 /** One unique property and its value. */
 export type UniqueValue<M extends Model, C extends string> =
@@ -121,7 +128,7 @@ interface ScalarOutputs {
 export type Depth = 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8
 type Shallower = [0, 0, 1, 2, 3, 4, 5, 6, 7]
 
-type OutputOf<M extends Model, K, D extends Depth> = K extends keyof ScalarOutputs
+export type OutputOf<M extends Model, K, D extends Depth> = K extends keyof ScalarOutputs
   ? ScalarOutputs[K]
   : K extends RefKind<infer C>
     ? D extends 0
@@ -129,9 +136,9 @@ type OutputOf<M extends Model, K, D extends Depth> = K extends keyof ScalarOutpu
       : Entity<M, C, Shallower[D]>
     : K extends VecKind<infer Element>
       ? OutputOf<M, Element, D>[]
-      : never
+      : RichValue<K>
 
-/** A value read without a model. */
+/** A value read without a model. A timestamp is a `Date` at run time, and JSON is what it holds: give those a model. */
 export type AnyValue = null | boolean | number | bigint | string | Entity | AnyValue[]
 
 /** The values of an entity as read. References are ids, or at a depth above 0 entities. */
@@ -168,4 +175,6 @@ export interface Entity<M extends Model = Model, C extends string = string, D ex
   readonly nonces: Nonces<M, C>
   /** The exact content of each property whose text is not UTF-8, which `values` shows with U+FFFD. */
   readonly rawText: RawText<M, C>
+  /** Present if stored values do not fit their richer types. They are here as stored, and `null` in `values`. */
+  readonly invalid?: Readonly<Record<string, unknown>>
 }

@@ -3,10 +3,11 @@ import { invalid } from '../errors/errors.js'
 import { isRecord } from '../errors/guards.js'
 import { show, suggest } from '../errors/wording.js'
 import type { ClassDefinition, PropertyDefinition } from './definitions.js'
-import { Draft } from './draft.js'
+import { Draft, isReferenceForm } from './draft.js'
 import type { ClassName, Input } from './infer.js'
 import type { Model } from './model.js'
-import { isId, lengthFault, scalarFault, wrongType, type Fault } from './scalars.js'
+import { checkedScalar } from './rich-values.js'
+import { asId, lengthFault, wrongType, type Fault } from './scalars.js'
 
 const MISSING: Fault = { code: 'MissingRequiredProperty', message: 'is required' }
 
@@ -26,15 +27,18 @@ function checked(fault: (value: unknown, context: z.RefinementCtx) => Fault | un
 
 function referenceSchema(model: Model, className: string): z.ZodType {
   return checked((value, context) => {
-    if (isId(value)) return undefined
-    if (isRecord(value) && (value instanceof Draft || isId(value.id))) {
+    if (asId(value) !== undefined) return undefined
+    if (isRecord(value) && (value instanceof Draft || asId(value.id) !== undefined)) {
       return value.className === className ? undefined : wrongType(`a ${className}`, value.className)
     }
     const form = isRecord(value) && Object.keys(value).length === 1 ? Object.keys(value)[0] : undefined
-    if (!isRecord(value) || (form !== 'new' && form !== 'existing'))
-      return wrongType('a draft, an id, { new } or { existing }', value)
+    if (!isRecord(value) || !isReferenceForm(form))
+      return wrongType('a draft, an id, { new }, { existing } or { existingOrNew }', value)
     const definition = classNamed(model, className)
-    const schema = form === 'new' ? valuesSchema(model, definition) : lookupSchema(model, definition)
+    const schema = { new: valuesSchema, existing: lookupSchema, existingOrNew: upsertSchema }[form](
+      model,
+      definition,
+    )
     for (const { message, path } of schema.safeParse(value[form]).error?.issues ?? []) {
       context.addIssue({ code: 'custom', message, path: [form, ...path] })
     }
@@ -45,7 +49,10 @@ function referenceSchema(model: Model, className: string): z.ZodType {
 function propertySchema(model: Model, property: PropertyDefinition): z.ZodType {
   const element =
     property.references === null
-      ? checked((value) => scalarFault(property, value))
+      ? checked((value) => {
+          const result = checkedScalar(property, value)
+          return 'code' in result ? result : undefined
+        })
       : referenceSchema(model, property.references)
   if (property.maxLength === null) return element
   const length = checked((value) =>
@@ -63,6 +70,13 @@ function lookupSchema(model: Model, { properties }: ClassDefinition): z.ZodType 
       ),
     )
     .refine((value) => Object.keys(value).length === 1, 'must name exactly one unique property')
+}
+
+/** Whether the other required values are needed depends on the directory. */
+function upsertSchema(model: Model, definition: ClassDefinition): z.ZodType {
+  const hasKey = (values: Record<string, unknown>): boolean =>
+    definition.properties.some(({ name, unique }) => unique && (values[name] ?? null) !== null)
+  return valuesSchema(model, definition).partial().refine(hasKey, 'must have the value of a unique property')
 }
 
 function valuesSchema(model: Model, { properties, schemas }: ClassDefinition): z.ZodObject {

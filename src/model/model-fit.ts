@@ -4,8 +4,10 @@ import {
   type ClassDefinition,
   type ClassInfo,
   type PropertyDefinition,
+  type PropertyInfo,
   type ScalarType,
 } from './definitions.js'
+import { describeKind } from './kinds.js'
 import type { Fault } from './scalars.js'
 
 /** How a model's class fits the directory's, as far as the types of values go. */
@@ -16,6 +18,8 @@ export interface ModelFit {
   readonly undeployed: readonly string[]
   /** Properties that the model requires, and the directory does not. */
   readonly laxer: readonly string[]
+  /** Properties that the model's types promise of every entity. `undefined` where there is no model of the class. */
+  readonly required: readonly string[] | undefined
 }
 
 const READ_AS: Record<ScalarType, string> = {
@@ -31,17 +35,23 @@ const READ_AS: Record<ScalarType, string> = {
   ref: 'reference',
 }
 
-const readType = ({ type, references, maxLength }: PropertyDefinition): string =>
-  JSON.stringify([READ_AS[type], references, maxLength === null])
+const readType = ({ type, kind, references, maxLength }: PropertyDefinition): string =>
+  JSON.stringify([kind ? describeKind(kind) : READ_AS[type], references, maxLength === null])
 
 const mismatch = (message: string): Fault => ({ code: 'ModelMismatch', message: printable(message) })
 
 export function fitOf(definition: ClassDefinition | undefined, info: ClassInfo): ModelFit {
-  const fit = { mismatches: new Map<string, Fault>(), undeployed: [] as string[], laxer: [] as string[] }
+  const fit = {
+    mismatches: new Map<string, Fault>(),
+    undeployed: [] as string[],
+    laxer: [] as string[],
+    required: definition && ([] as string[]),
+  }
   for (const property of definition?.properties ?? []) {
     const { name } = property
     const stored = info.properties.find((candidate) => candidate.name === name)
     const mayBeNull = property.optional || definition?.schemas.some((names) => !names.includes(name))
+    if (!mayBeNull) fit.required?.push(name)
     if (!stored && mayBeNull) fit.undeployed.push(name)
     else if (!stored)
       fit.mismatches.set(name, mismatch('is in the model but not in the directory; run deploy() first'))
@@ -55,4 +65,15 @@ export function fitOf(definition: ClassDefinition | undefined, info: ClassInfo):
     else if (stored.optional && !mayBeNull) fit.laxer.push(name)
   }
   return fit
+}
+
+/** The directory's properties, with the schemas that only the model has for its JSON. */
+export function withJsonSchemas(
+  definition: ClassDefinition | undefined,
+  { properties }: ClassInfo,
+): PropertyInfo[] {
+  return properties.map((property) => {
+    const kind = property.kind && definition?.properties.find(({ name }) => name === property.name)?.kind
+    return kind?.name === 'json' && property.kind?.name === 'json' ? { ...property, kind } : property
+  })
 }

@@ -46,9 +46,20 @@ export function isId(value: unknown): value is Id {
   )
 }
 
+/** An id, also from the decimal string that JSON and URLs make of it. */
+export function asId(value: unknown): bigint | undefined {
+  const id = typeof value === 'string' && /^(0|[1-9]\d{0,19})$/.test(value) ? BigInt(value) : value
+  return isId(id) ? BigInt(id) : undefined
+}
+
 export function toId(value: unknown, what: string): bigint {
-  if (isId(value)) return BigInt(value)
-  throw invalid('InvalidId', what, `expected a bigint or safe integer from 0, got ${show(value)}`)
+  const id = asId(value)
+  if (id !== undefined) return id
+  throw invalid(
+    'InvalidId',
+    what,
+    `expected a bigint, a safe integer or a decimal string, from 0, got ${show(value)}`,
+  )
 }
 
 function textFault({ type, maxBytes }: PropertyDefinition, value: unknown): Fault | undefined {

@@ -1,5 +1,6 @@
 import { once } from 'node:events'
 import { createServer } from 'node:net'
+import { setTimeout } from 'node:timers/promises'
 import { HttpProvider } from '@polkadot/api'
 import { Metadata, TypeRegistry } from '@polkadot/types'
 import { u8aConcat } from '@polkadot/util'
@@ -91,6 +92,8 @@ describe('bans and eviction', () => {
     )
     const receipts = Promise.all(batches.map((batch) => batch.submit({ timeout: 100_000 })))
     await until(() => expect(signer.count).toBeGreaterThanOrEqual(3))
+    // Time for a client with no bound to overfill the pool.
+    await setTimeout(2000)
     const pooled = []
     const pending = () => node.provider().send('author_pendingExtrinsics', [])
     for (let left = 9; left > 0; left--) {

@@ -11,6 +11,7 @@ const model = defineModel({
   },
   Place: { properties: { name: t.text(50).unique(), visits: t.uint64(), tags: t.vec(t.text(10), 5).optional() } },
   Stay: { properties: { person: t.ref('Person'), place: t.ref('Place') } },
+  Visit: { properties: { at: t.timestamp(), mood: t.enum(['good', 'bad']), places: t.vec(t.ref('Place'), 3) } },
 })
 const client = createClient({ backend: localBackend(), model })
 const [batch, bob, london] = [client.batch(), draft('Person'), draft('Place')]
@@ -29,6 +30,14 @@ const RIGHT = [
   `true satisfies Same<Entity<typeof model, 'Person'>['values'], { firstName: string; isMarried: boolean | null; bestFriend: bigint | null }>`,
   `client.vector('Place', 1, 'tags').remove(0, { nonce: stay.values.place.nonces.tags })`,
   `[stay, stay.values.place] satisfies Entity[]`,
+  `client.query('Visit', { where: { at: { lte: new Date() }, mood: { not: 'bad' }, places: { some: { tags: { has: 'sea' } } }, $or: [{ $id: '7' }] }, orderBy: [{ at: 'desc' }] })`,
+  `const [found] = (await client.query('Stay', { include: { person: { include: { bestFriend: true } } } })).items`,
+  `true satisfies Same<[typeof found.values.place, typeof found.values.person.values.firstName], [bigint, string]>`,
+  `found.values.person.values.bestFriend?.values.bestFriend satisfies bigint | null | undefined`,
+  `const [place] = (await client.query('Place', { include: { 'Visit.places': { where: { mood: 'good' }, limit: 1 } } })).items`,
+  `true satisfies Same<(typeof place.values)['Visit.places'][number]['values'], { at: Date; mood: 'good' | 'bad'; places: bigint[] }>`,
+  `true satisfies Same<Awaited<ReturnType<typeof plain>>['items'][number]['values'], { person: bigint; place: bigint }>; function plain() { return client.query('Stay') }`,
+  `batch.upsert(london, { name: 'London' }).update(found, { place: { existingOrNew: { name: 'Oslo' } } }, { ifUnchanged: true })`,
   `({ name: 'Oslo', visits: 1n }) satisfies Input<typeof model, 'Place'>`,
 ]
 
@@ -45,6 +54,17 @@ const WRONG = {
   [`client.vector('Place', 1, 'name')`]: '"tags"',
   [`client.vector('Place', 1, 'tags').append(1)`]: "'number' is not assignable",
   [`stay.values.person.values.age`]: "'age' does not exist",
+  [`client.query('Place', { where: { nam: 'Oslo' } })`]: "Did you mean to write 'name'?",
+  [`client.query('Place', { where: { visits: { contains: '1' } } })`]: 'This operator is only for text',
+  [`client.query('Place', { where: { name: { has: 'a' } } })`]: 'This operator is only for vectors',
+  [`client.query('Visit', { where: { mood: 'fine' } })`]: '"fine"',
+  [`client.query('Visit', { where: { at: { gt: 5 } } })`]: "'Date'",
+  [`client.query('Place', { orderBy: { tags: 'asc' } })`]: 'have no order',
+  [`client.query('Stay', { include: { person: true, plase: true } })`]:
+    'This is no reference from or to Stay',
+  [`client.query('Place', { include: { 'Stay.place': { where: { person: 1, persn: 1 } } } })`]:
+    'This is not a property of the class',
+  [`batch.upsert('Place', { visits: 1 })`]: "'visits' does not exist",
   [`stay.values.place.nonces.typo`]: "'typo' does not exist",
   [`stay.values.place.rawText.visits`]: "'visits' does not exist",
   [`defineModel({ A: { properties: { b: t.ref('B') } } })`]: '"B"',

@@ -37,6 +37,8 @@ export const model = defineModel({ A: { properties: { tags: t.vec(t.text(9), 2),
 export const [typed, untyped] = [createClient({ backend: localBackend(), model }), createClient({ backend: localBackend() })]
 export const read = async (client: Client) => (await client.entity(1))!
 export const parts = async () => { const { values, nonces, rawText, controller } = await read(untyped); return { values, nonces, rawText, controller } }
+export const queried = () => typed.query('A', { include: { peer: true, 'A.peer': true } })
+export const removal = () => typed.remove('A', 1)
 export const deep = () => typed.get('A', 1, { depth: 2 })
 export const typedParts = async () => { const { values, nonces, rawText } = (await deep())!; return { values, nonces, rawText } }
 export const others = (client: Client) => [client.classes(), client.roles(), client.setUpRoles({}), client.budget('A'), client.deploy(), client.batch().submit(), client.batch().dryRun(), client.list('A'), client.vector('A', 1, 'b'), client.lead, client.council] as const
@@ -122,7 +124,10 @@ test.each([
       ).catch(({ stdout }) => expect.fail(stdout))
     await tsc('--module', 'preserve', '--moduleResolution', 'bundler', '--noEmit')
     await tsc('--module', 'nodenext', '--declaration')
-    expect(await run(project, process.execPath, 'example.js')).toEqual({ stdout: 'Bob\n', stderr: '' })
+    expect(await run(project, process.execPath, 'example.js')).toEqual({
+      stdout: 'Bob\nLondon\n',
+      stderr: '',
+    })
     expect(await run(project, process.execPath, 'beside.js')).toEqual({
       stdout: 'standard PropertyNameTooShort u64 true\n',
       stderr: '',

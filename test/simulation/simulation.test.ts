@@ -20,6 +20,10 @@ test('a quick round of seeds passes, and meets the faults that matter', async ()
   )
 })
 
+test('a delivery that fails during the turn of a later one does not leave its nonce empty for good', async () => {
+  for (const seed of [954, 2349, 2866]) expect((await simulate(seed)).Expired ?? 0).toBeLessThan(20)
+})
+
 test('a seed replays exactly', async () => {
   expect(await simulate(7)).toEqual(await simulate(7))
 })

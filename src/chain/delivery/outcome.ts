@@ -1,4 +1,4 @@
-import type { Outcome, SendOptions, Trace } from '../../backend/backend.js'
+import type { EarlierCall, Outcome, SendOptions, Trace } from '../../backend/backend.js'
 import { SUBMIT_TIMEOUT, withDeadline, type Race } from '../../backend/deadline.js'
 import { TransactionError, type TransactionErrorCode } from '../../backend/transaction-error.js'
 import type { SignedTransaction, UnsignedTransaction } from '../../backend/transaction.js'
@@ -46,7 +46,16 @@ export async function outcomeOf(
   const events = log.events.flatMap(([index, event]) => (index === position ? [event] : []))
   const operation = events.find((event) => event.name === 'TransactionFailed')?.operation
   const hash = extrinsic === transaction?.extrinsic ? transaction.hash : hashHex(fromHex(extrinsic))
-  return { hash, block, events, error: name === null ? null : { name, operation } }
+  const before = log.events.filter(([index]) => index !== undefined && index < position)
+  const calls = async (): Promise<EarlierCall[] | undefined> => {
+    const runtime = await blocks.runtimes.get((await blocks.headers.get(block.hash)).parentHash)
+    const found = [...new Set(before.map(([index]) => index ?? 0))].map((index) =>
+      runtime.callIn(extrinsics[index] ?? '0x'),
+    )
+    return found.every((call) => call !== undefined) ? found : undefined
+  }
+  const earlier = { events: before.map(([, event]) => event), calls }
+  return { hash, block, events, earlier, error: name === null ? null : { name, operation } }
 }
 
 /** Waits only while a block that is not final decides the answer. */

@@ -37,6 +37,8 @@ interface Account {
   waiting: number
   /** The nonce that the last of them left for the next. */
   next?: number | undefined
+  /** Each may have left a gap, which only the node's own count shows. */
+  failures: number
   /** One entry for each delivery under way. A delivery keeps its nonce filled, whatever a node says of it. */
   readonly delivering: number[]
 }
@@ -131,7 +133,7 @@ export class Sender {
   }
 
   private async using<T>(id: Hex, work: (account: Account) => Promise<T>): Promise<T> {
-    const account = this.accounts.get(id) ?? { waiting: 0, delivering: [] }
+    const account = this.accounts.get(id) ?? { waiting: 0, failures: 0, delivering: [] }
     this.accounts.set(id, account)
     try {
       return await work(account)
@@ -157,6 +159,7 @@ export class Sender {
     const { methodFor, signer, options } = signing
     const { tip, lifetime, pinnedNonce: nonce } = options
     const { rpc, heads } = this.chain
+    const { failures } = account
     const unsigned = await retrying(
       rpc,
       race,
@@ -178,7 +181,7 @@ export class Sender {
 
     const variants = new Variants(this.chain, transaction, signing, unsigned)
     const { outcome, nonceFilled } = this.start(variants, 'signed', options, race)
-    const isNext = (await nonceFilled) && nonce === undefined
+    const isNext = (await nonceFilled) && nonce === undefined && account.failures === failures
     account.next = isNext ? transaction.nonce + 1 : undefined
     return { outcome }
   }
@@ -197,6 +200,7 @@ export class Sender {
         return await driver.run(race)
       } catch (error) {
         account.next = undefined
+        account.failures++
         throw error
       } finally {
         account.delivering.splice(account.delivering.indexOf(nonce), 1)

@@ -4,24 +4,21 @@ import type { Controller } from '../../client/personae.js'
 import { dryRunBackend } from '../../client/write/dry-run-backend.js'
 import type { Receipt } from '../../client/write/receipt.js'
 import { invalid } from '../../errors/errors.js'
-import { isRecord } from '../../errors/guards.js'
-import { toJsonText } from '../../errors/wording.js'
-import { parseJson } from '../../formats/parse-json.js'
-import { BadValue } from '../../formats/unreadable.js'
+import { count, printable, toJsonText } from '../../errors/wording.js'
 import { propertiesFromJson } from '../../model-files/json-model.js'
 import type { ClassOptions, PermissionsInput } from '../../model/definitions.js'
 import { Field } from '../../model/field.js'
-import { writing } from '../directory.js'
+import { personaOf, writing } from '../directory.js'
 import {
   controller,
+  jsonObject,
   smallNumber,
-  UsageError,
   wholeNumber,
   withExamples,
   yesOrNo,
   type SharedFlags,
 } from '../flags.js'
-import { print, printJson } from '../output.js'
+import { print, printJson, tell } from '../output.js'
 
 /** Makes a command submit a call. `args` are its arguments, then its own options. */
 function submits<Args extends unknown[]>(
@@ -48,14 +45,6 @@ const names = (text: string): string[] =>
     .split(',')
     .map((name) => name.trim())
     .filter(Boolean)
-
-function jsonObject(text: string): Record<string, unknown> {
-  const json = parseJson(text)
-  if (isRecord(json) && !(json instanceof BadValue)) return json
-  throw new UsageError(
-    `expected a JSON object${json instanceof BadValue ? `, but this ${json.fault.message}` : ''}`,
-  )
-}
 
 function withPermissionFlags(command: Command): Command {
   return command
@@ -171,21 +160,53 @@ function addEntityCalls(lead: Command): void {
   submits(
     onEntity('transfer-entity', 'give an entity another controller')
       .argument('<controller>', 'lead, member:ID or maintainers', controller)
-      .option('--references <json>', 'new values of its same-controller references', jsonObject),
+      .option('--references <json>', 'new values of its same-controller references', jsonObject)
+      .option('--cascade', 'also move all that same-controller references tie it to'),
     async (
       client,
       id: bigint,
       holder: Controller,
-      { references }: { references?: Record<string, unknown> },
+      { references, cascade }: { references?: Record<string, unknown>; cascade?: boolean },
     ) => {
       const entity = await client.entity(id)
       if (!entity) throw invalid('EntityNotFound', 'transfer-entity', `there is no entity ${id}`)
-      return client.lead.transferEntity(entity.className, id, holder, references)
+      return client.lead.transferEntity(entity.className, id, holder, references, { cascade })
     },
   )
 }
 
+async function runRemove(id: bigint, flags: SharedFlags & { cascade?: boolean }): Promise<void> {
+  const { cascade, json, dryRun = false } = flags
+  const run = async (client: Client): Promise<void> => {
+    const entity = await client.entity(id)
+    if (!entity) throw invalid('EntityNotFound', 'remove', `there is no entity ${id}`)
+    const persona = await personaOf(client, flags)
+    const { removed, cleared, warnings } = await client.remove(entity.className, id, {
+      persona,
+      cascade,
+      dryRun,
+    })
+    for (const warning of warnings) tell(`warning: ${warning}`)
+    if (json) return printJson({ dryRun, removed, cleared })
+    for (const each of cleared)
+      await print(printable(`clear ${each.property} of ${each.className} ${each.id}`))
+    for (const each of removed) await print(printable(`remove ${each.className} ${each.id}`))
+    await print(
+      `${count(removed.length, 'entity', 'entities')} ${dryRun ? 'to remove; nothing was written' : 'removed'}`,
+    )
+  }
+  await writing(flags, run, { mayCreate: false })
+}
+
 export function addCallCommands(program: Command): void {
+  const remove = program
+    .command('remove')
+    .description('remove an entity')
+    .argument('<id>', 'an entity id', wholeNumber)
+    .option('--cascade', 'also remove what requires it, and clear the other references to it')
+    .action((id: bigint, _, command: Command) => runRemove(id, command.optsWithGlobals()))
+  withExamples(remove, 'cdir remove 7 --cascade --dry-run')
+
   const lead = program.command('lead').description("the lead's calls: classes, groups, budgets and entities")
   for (const add of [addClassCalls, addGroupCalls, addEntityCalls]) add(lead)
   withExamples(

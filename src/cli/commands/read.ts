@@ -1,24 +1,31 @@
 import { text as readAll } from 'node:stream/consumers'
 import type { Command } from 'commander'
+import type { Client } from '../../client/client.js'
 import { describeHolder } from '../../client/personae.js'
-import { toHex } from '../../codec/bytes.js'
+import type { Page } from '../../client/read/query/page.js'
 import { invalid } from '../../errors/errors.js'
 import { isList, isRecord } from '../../errors/guards.js'
 import { printable, toJsonText } from '../../errors/wording.js'
 import { explainHex } from '../../local/explain-hex.js'
 import { describeProperty, type ClassInfo } from '../../model/definitions.js'
 import type { AnyValue, Depth, Entity } from '../../model/infer.js'
+import { isDate, jsonOf } from '../../model/json-values.js'
+import { QUERY_LIMITS } from '../../query/plan.js'
+import type { Include } from '../../query/types.js'
+import { parseOrder, parseWhere, WHERE_HELP } from '../conditions.js'
 import { reading } from '../directory.js'
-import { smallNumber, wholeNumber, withExamples, type SharedFlags } from '../flags.js'
+import { repeated, smallNumber, wholeNumber, withExamples, type SharedFlags } from '../flags.js'
 import { print, printJson, Table, write } from '../output.js'
 
 const ROWS_PER_PAGE = 250
 
-type ReadFlags = SharedFlags & { depth?: Depth; limit?: number }
+type ReadFlags = SharedFlags & { depth?: Depth; limit?: number; where?: string[]; orderBy?: string[] }
 
 /** A followed reference shows as its target's unique value, or its first text. */
 function display(value: AnyValue, classes: readonly ClassInfo[], isReference: boolean): string {
   if (isList(value)) return `[${value.map((element) => display(element, classes, isReference)).join(', ')}]`
+  if (isDate(value)) return value.toISOString()
+  if (isRecord(value) && !isReference) return JSON.stringify(value)
   if (!isRecord(value)) return value === null ? '' : `${isReference ? '#' : ''}${String(value)}`
   const { id, className, values } = value as Entity
   const texts =
@@ -29,16 +36,55 @@ function display(value: AnyValue, classes: readonly ClassInfo[], isReference: bo
   return label ? String(values[label.name]) : `#${id}`
 }
 
-function cellsOf({ className, values }: Entity, classes: readonly ClassInfo[]): [string, string][] {
+function cellsOf(
+  { className, values, invalid: unfit }: Entity,
+  classes: readonly ClassInfo[],
+): [string, string][] {
   const properties = classes.find(({ name }) => name === className)?.properties ?? []
   return properties.map(({ name, references }) => [
     name,
-    display(Object.hasOwn(values, name) ? (values[name] ?? null) : null, classes, references !== null),
+    unfit && Object.hasOwn(unfit, name)
+      ? `(invalid: ${toJsonText(jsonOf(unfit[name]), undefined, 0)})`
+      : display(Object.hasOwn(values, name) ? (values[name] ?? null) : null, classes, references !== null),
   ])
 }
 
-const asJson = (entity: Entity): string =>
-  toJsonText(entity, (value) => (value instanceof Uint8Array ? { hex: toHex(value) } : value), 0)
+const asJson = (entity: Entity): string => toJsonText(entity, undefined, 0)
+
+function includeFor(classes: readonly ClassInfo[], className: string | null, depth: number): Include {
+  const properties = depth > 0 ? (classes.find(({ name }) => name === className)?.properties ?? []) : []
+  const links = properties.filter(({ references }) => references !== null)
+  return Object.fromEntries(
+    links.map(({ name, references }) => [
+      name,
+      depth > 1 ? { include: includeFor(classes, references, depth - 1) } : true,
+    ]),
+  )
+}
+
+async function* queried(
+  client: Client,
+  classes: readonly ClassInfo[],
+  className: string,
+  depth: number,
+  flags: ReadFlags,
+): AsyncGenerator<Entity> {
+  const query = {
+    where: parseWhere(classes, className, flags.where ?? []),
+    orderBy: parseOrder(
+      flags.orderBy ?? [],
+      classes.find(({ name }) => name === className)?.properties ?? [],
+    ),
+    include: includeFor(classes, className, Math.min(depth, QUERY_LIMITS.nesting)),
+    // One more than is shown, or the listing would ask for another page before it stops.
+    limit: Math.min((flags.limit ?? Infinity) + 1, QUERY_LIMITS.limit),
+  }
+  let page: Page | undefined
+  do {
+    page = await client.query(className, { ...query, after: page?.next, at: page?.block })
+    yield* page.items
+  } while (page.next)
+}
 
 function runList(className: string, flags: ReadFlags): Promise<void> {
   return reading(flags, async (client) => {
@@ -61,7 +107,11 @@ function runList(className: string, flags: ReadFlags): Promise<void> {
           .join(''),
       )
     }
-    for await (const entity of client.list(className, { depth: flags.depth ?? (flags.json ? 0 : 1) })) {
+    const depth = flags.depth ?? (flags.json ? 0 : 1)
+    const isQuery = flags.where ?? flags.orderBy
+    for await (const entity of isQuery
+      ? queried(client, classes, className, depth, flags)
+      : client.list(className, { depth })) {
       if (listed === flags.limit) break
       listed++
       if (page.push(entity) === ROWS_PER_PAGE) await flush()
@@ -139,9 +189,14 @@ export function addReadCommands(program: Command): void {
     .argument('<class>')
     .option(...depth)
     .option('--limit <n>', 'at most this many', smallNumber)
-  withExamples(list, 'cdir list Video --limit 20', 'cdir list Video --json').action(
-    (className: string, _, command: Command) => runList(className, flagsOf(command)),
-  )
+    .option('--where <condition>', WHERE_HELP, repeated)
+    .option('--order-by <property>', 'such as title or views:desc (repeatable)', repeated)
+  withExamples(
+    list,
+    'cdir list Video --limit 20',
+    'cdir list Video --json',
+    "cdir list Video --where 'views>=10' --order-by views:desc",
+  ).action((className: string, _, command: Command) => runList(className, flagsOf(command)))
   const get = program
     .command('get')
     .description('show one entity')

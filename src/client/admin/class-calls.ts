@@ -9,7 +9,7 @@ import { checkKeys, CLASS_OPTION_KEYS, PERMISSION_KEYS } from '../../model/model
 import { toId } from '../../model/scalars.js'
 import type { ClientContext } from '../context.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
-import { eventOf, type Receipt } from '../write/receipt.js'
+import { eventOf, extended, type Receipt } from '../write/receipt.js'
 import { afterwards, write } from '../write/write.js'
 
 export async function createClass(
@@ -57,7 +57,7 @@ export async function createClass(
       })),
     )
   }
-  return { ...receipt, classId }
+  return extended(receipt, { classId })
 }
 
 async function checkGroups(
@@ -108,5 +108,5 @@ export async function addSchema(
     }
     return { call: { type: 'add_class_schema', value } }
   })
-  return { ...receipt, schemaId: eventOf(receipt, 'ClassSchemaAdded').schemaId }
+  return extended(receipt, { schemaId: eventOf(receipt, 'ClassSchemaAdded').schemaId })
 }

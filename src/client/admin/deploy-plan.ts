@@ -139,3 +139,50 @@ export function planDeployment(classes: readonly ClassDefinition[], catalog: Cat
     notes: ofExisting(remarks).map(printable),
   }
 }
+
+/** One way in which a model and a directory differ. */
+export interface ModelDifference {
+  /**
+   * `missing` is what `deploy` would add or set, `conflict` what it would refuse,
+   * `extra` what only the directory has, and `note` what does no harm and cannot be changed.
+   */
+  readonly kind: 'missing' | 'conflict' | 'extra' | 'note'
+  readonly className: string
+  readonly message: string
+}
+
+function* differencesOf(
+  definition: ClassDefinition,
+  known: KnownClass,
+): Generator<[ModelDifference['kind'], string]> {
+  for (const { place, message } of conflicts(definition, known)) yield ['conflict', `${place}: ${message}`]
+  for (const { name } of definition.properties)
+    if (!known.propertyNamed.has(name)) yield ['missing', `${known.name}.${name} is not in the directory`]
+  for (const { summary } of [...missingSchemas(definition, known), ...changedPermissions(definition, known)])
+    yield ['missing', `deploy would ${summary}`]
+  for (const { name } of known.properties)
+    if (!definition.properties.some((property) => property.name === name))
+      yield ['extra', `${known.name}.${name} is not in the model`]
+  for (const schema of known.schemas)
+    if (!known.declaredSchemas.includes(schema))
+      yield ['extra', `schema ${schema.id} of ${known.name} is not in the model`]
+  for (const remark of remarks(definition, known)) yield ['note', remark]
+}
+
+export function modelDifferences(classes: readonly ClassDefinition[], catalog: Catalog): ModelDifference[] {
+  const of = (className: string, kind: ModelDifference['kind'], message: string): ModelDifference => ({
+    kind,
+    className,
+    message: printable(message),
+  })
+  const extra = catalog.all().filter(({ name }) => !classes.some((definition) => definition.name === name))
+  return [
+    ...classes.flatMap((definition) => {
+      const { name } = definition
+      const known = catalog.find(name)
+      if (!known) return of(name, 'missing', `class ${name} is not in the directory`)
+      return [...differencesOf(definition, known)].map(([kind, message]) => of(name, kind, message))
+    }),
+    ...extra.map(({ name }) => of(name, 'extra', `class ${name} is not in the model`)),
+  ]
+}

@@ -3,9 +3,8 @@ import { deferred } from '../../backend/deferred.js'
 import { WRITE_OPTIONS } from '../../backend/options.js'
 import { invalid } from '../../errors/errors.js'
 import { warnOfUnknownOptions } from '../../errors/unknown-options.js'
-import { ClientContext } from '../context.js'
-import { dryRunBackend } from '../write/dry-run-backend.js'
-import { afterwards } from '../write/write.js'
+import type { ClientContext } from '../context.js'
+import { afterwards, dryRunContext } from '../write/write.js'
 import { addSchema } from './class-calls.js'
 import { planDeployment, type DeployPlan, type DeployStep } from './deploy-plan.js'
 import { LeadCalls } from './lead.js'
@@ -76,13 +75,10 @@ export async function deploy(
   warnOfUnknownOptions('deploy', options, [...WRITE_OPTIONS, 'onStep'])
   const { model, signer } = context.options
   if (!model) throw invalid('ModelRequired', 'deploy', 'pass a model to createClient')
-  const dryRunContext = new ClientContext({
-    ...context.options,
-    backend: await dryRunBackend(context.backend, context.settings(options)),
-  })
-  const plan = planDeployment(model.classes, await (await dryRunContext.reader()).catalog())
+  const trial = await dryRunContext(context, options)
+  const plan = planDeployment(model.classes, await (await trial.reader()).catalog())
   // Classes can never be removed, so nothing is sent until every step is known to pass.
-  if (signer || !dryRun) for (const step of plan.steps) await perform(dryRunContext, step, {})
+  if (signer || !dryRun) for (const step of plan.steps) await perform(trial, step, {})
   if (dryRun) return plan
   let done = 0
   await afterwards(

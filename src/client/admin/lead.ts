@@ -4,7 +4,7 @@ import type { InputPropertyValue } from '../../codec/pallet/values.js'
 import { invalid, UnsupportedError } from '../../errors/errors.js'
 import { warnOfUnknownOptions } from '../../errors/unknown-options.js'
 import { printable } from '../../errors/wording.js'
-import type { ClassOptions, Id, PermissionsInput } from '../../model/definitions.js'
+import type { ClassOptions, Id, IdInput, PermissionsInput } from '../../model/definitions.js'
 import type { FieldType } from '../../model/field.js'
 import type { Changes, ClassName, Existing } from '../../model/infer.js'
 import { checkKeys, PERMISSION_KEYS, toProperties, type Model } from '../../model/model.js'
@@ -12,9 +12,10 @@ import { toId } from '../../model/scalars.js'
 import type { ClientContext } from '../context.js'
 import { toController, type Controller, type Persona } from '../personae.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
-import { eventOf, type Receipt } from '../write/receipt.js'
+import { eventOf, extended, type Receipt } from '../write/receipt.js'
 import { afterwards, write } from '../write/write.js'
 import { addSchema, createClass } from './class-calls.js'
+import { transferGroup, type Transfer } from './transfer-group.js'
 
 export interface NewSchema {
   /** Names of properties that the class has. */
@@ -161,7 +162,7 @@ export class LeadCalls<M extends Model = Model> {
       await afterwards(`group ${groupId} was created, and is still disabled`, () =>
         this.setGroupActive(groupId, true, options),
       )
-    return { ...receipt, groupId }
+    return extended(receipt, { groupId })
   }
 
   removeGroup(groupId: Id, options?: SubmitOptions): Promise<Receipt> {
@@ -193,7 +194,7 @@ export class LeadCalls<M extends Model = Model> {
 
   /** A frozen entity cannot be changed. One that is not referenceable takes no new references. */
   setEntityPermissions(
-    id: Id,
+    id: IdInput,
     permissions: { frozen?: boolean | undefined; referenceable?: boolean | undefined },
     options?: SubmitOptions,
   ): Promise<Receipt> {
@@ -208,16 +209,32 @@ export class LeadCalls<M extends Model = Model> {
     })
   }
 
-  /** Gives an entity another controller. Its same-controller references take `references`, or become null. */
-  transferEntity<C extends ClassName<M>>(
+  /**
+   * Gives an entity another controller. Its same-controller references take `references`, or become null.
+   * With `cascade`, all that such references tie it to move with it, and keep their references.
+   */
+  async transferEntity<C extends ClassName<M>>(
     className: C,
-    target: Id | Existing<M, NoInfer<C>>,
+    target: IdInput | Existing<M, NoInfer<C>>,
     controller: Persona | Controller,
     references?: Changes<M, NoInfer<C>>,
-    options?: SubmitOptions,
-  ): Promise<Receipt> {
+    { cascade, ...options }: SubmitOptions & { cascade?: boolean | undefined } = {},
+  ): Promise<Transfer> {
     const place = `transferEntity ${printable(className)}`
-    return write(this.context, place, options, async (reader) => {
+    if (cascade) {
+      if (Object.keys(references ?? {}).length > 0)
+        throw invalid('InvalidValue', place, 'with cascade every reference is kept, so give none')
+      const reader = await this.context.reader({ timeout: options.timeout, signal: options.signal })
+      const { id } = await reader.target(className, target, place)
+      return transferGroup(
+        this.context,
+        reader,
+        { className, id },
+        await existingController(reader, controller, place),
+        options,
+      )
+    }
+    const receipt = await write(this.context, place, options, async (reader) => {
       const { id, known } = await reader.target(className, target, place)
       const given = Object.entries(references ?? {}).filter(([, value]) => value !== undefined)
       const values = await reader.checked(className, place, (compiler) =>
@@ -232,6 +249,9 @@ export class LeadCalls<M extends Model = Model> {
         new_property_value_references_with_same_owner_flag_set: new Map(values),
       }
       return { known, call: { type: 'transfer_entity_ownership', value } }
+    })
+    return extended(receipt, {
+      transferred: [{ className, id: eventOf(receipt, 'EntityOwnershipTransfered').entityId }],
     })
   }
 

@@ -42,7 +42,14 @@ export class ClassCache {
       const classes = await this.confirm(cache, guess, roots)
       if (classes) return new Catalog(classes, guess.names, guess.ids, this.model)
     }
-    const { classes, names, ids } = (this.last = await readAllClasses(cache))
+    const all = idRange(cache.rules.firstId, await cache.nextId('NextClassId'))
+    await cache.load(all.map((id) => ['ClassById', [id]]))
+    return this.catalogAtHand(cache)
+  }
+
+  /** Every class, from a cache that holds them. */
+  catalogAtHand(cache: RecordCache): Catalog {
+    const { classes, names, ids } = (this.last = indexClasses(cache))
     return new Catalog(classes, names, ids, this.model)
   }
 
@@ -64,9 +71,8 @@ export class ClassCache {
   }
 }
 
-async function readAllClasses(cache: RecordCache): Promise<ClassIndex> {
-  const all = idRange(cache.rules.firstId, await cache.nextId('NextClassId'))
-  await cache.load(all.map((id) => ['ClassById', [id]]))
+function indexClasses(cache: RecordCache): ClassIndex {
+  const all = idRange(cache.rules.firstId, cache.peek('NextClassId', []) ?? 0n)
   const found = {
     names: new Map<bigint, string>(),
     ids: new Map<string, bigint>(),

@@ -59,7 +59,7 @@ async function expand(
         return below.get(target) ?? null
       })
     const known = catalog.withId(record.class_id)
-    const entity = toEntity(reader.rules, known, id, record, follow)
+    const entity = toEntity(reader.rules, known, [id, record], { follow: () => follow })
     if (known && isTyped) checkFit(known, entity)
     return entity
   }

@@ -1,6 +1,11 @@
 import { referencesIn } from '../../codec/pallet/stored-values.js'
+import { invalid } from '../../errors/errors.js'
+import { isRecord } from '../../errors/guards.js'
 import type { Catalog, KnownClass } from '../../model/catalog.js'
 import type { PropertyInfo } from '../../model/definitions.js'
+import { jsonable } from '../../model/json-values.js'
+import { toId } from '../../model/scalars.js'
+import type { DirectoryReader } from './directory-reader.js'
 import { entityPages } from './entity-pages.js'
 import type { RecordCache } from './record-cache.js'
 
@@ -41,4 +46,21 @@ export async function* referrerPages(
       )
     }
   }
+}
+
+/** What refers to an entity, by class and then by id. An entity's references to itself do not count. */
+export async function findReferrers(reader: DirectoryReader, target: unknown): Promise<Referrer[]> {
+  const id = toId(isRecord(target) ? target.id : target, 'entity id')
+  const [entity, catalog] = await Promise.all([reader.get('EntityById', [id]), reader.catalog()])
+  if (!entity) throw invalid('EntityNotFound', 'referrers', `there is no entity ${id}`)
+  // Under other rules the count can be too low.
+  if (entity.reference_counter.total === 0 && !reader.rules.vectorCallsCountSelfReferences) return []
+  const found: Referrer[] = []
+  for await (const page of referrerPages(
+    reader,
+    referringClasses(catalog, catalog.withId(entity.class_id)?.name ?? ''),
+    id,
+  ))
+    found.push(...page.map(jsonable))
+  return found
 }

@@ -5,7 +5,8 @@ import type {
   SignOptions,
   SubmitOptions,
 } from '../../backend/backend.js'
-import { SUBMIT_TIMEOUT, withDeadline } from '../../backend/deadline.js'
+import { SUBMIT_TIMEOUT, withDeadline, type WaitOptions } from '../../backend/deadline.js'
+import { deferred } from '../../backend/deferred.js'
 import { KeyedMutex } from '../../backend/keyed-mutex.js'
 import { READ_OPTIONS, SIGN_OPTIONS, WRITE_OPTIONS } from '../../backend/options.js'
 import { sign } from '../../backend/sign.js'
@@ -15,9 +16,9 @@ import { BatchBuilder } from '../../batch/builder.js'
 import { saveBatch, type SavedBatch } from '../../batch/saved-batch.js'
 import type { Step } from '../../batch/steps.js'
 import { DispatchError, invalid, ValidationError } from '../../errors/errors.js'
-import { present } from '../../errors/guards.js'
 import { warnOfUnknownOptions } from '../../errors/unknown-options.js'
 import { count } from '../../errors/wording.js'
+import { jsonable } from '../../model/json-values.js'
 import type { Model } from '../../model/model.js'
 import type { ClientContext } from '../context.js'
 import type { Persona } from '../personae.js'
@@ -30,9 +31,11 @@ import {
   type BuiltBatch,
 } from './built-batch.js'
 import { Issued, type Issue, type Landed } from './issued.js'
+import { findOverwrites } from './overwrites.js'
 import { rememberDrafts } from './prepared-drafts.js'
-import { forecast, receiptOf, type Effects, type Receipt } from './receipt.js'
+import { extended, forecast, receiptOf, type Effects, type Receipt } from './receipt.js'
 import { remainingSteps } from './remaining-steps.js'
+import { buildInTurn } from './reservations.js'
 
 /** A dry run's verdict. Its ids are a forecast: a competing write can take them first. */
 export type DryRun =
@@ -47,6 +50,14 @@ export interface SenderOption {
 export interface BatchSubmitOptions extends SubmitOptions {
   /** `false` skips the dry run, where batches are atomic. */
   preflight?: boolean | undefined
+}
+
+const UPSERT_TRIES = 5
+
+/** One call of `submit`. */
+interface Attempt {
+  isSent: boolean
+  readonly finished: Promise<void>
 }
 
 /**
@@ -84,7 +95,7 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
     this.context.persona(this.persona)
     try {
       const build = await this.compile(options)
-      return { ok: true, error: null, ...(await dryRunBuild(build, address)) }
+      return jsonable({ ok: true, error: null, ...(await dryRunBuild(build, address)) })
     } catch (error) {
       if (error instanceof ValidationError || error instanceof DispatchError) return { ok: false, error }
       throw error
@@ -133,16 +144,23 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
       throw alreadySubmitted()
     if (settings.dryRun) return this.forecast(settings)
     const [before, stepCount] = [this.stage, this.steps.length]
-    const attempt = { isSent: false }
+    const finished = deferred<void>()
+    const attempt: Attempt = { isSent: false, finished: finished.promise }
     this.stage = 'submitting'
     let landed: Landed
     try {
-      landed = await this.turns.run(null, () => this.land(settings, attempt))
+      for (let tries = 1; ; tries++) {
+        landed = await this.turns.run(null, () => this.land(settings, attempt))
+        if (tries === UPSERT_TRIES || !lostRace(landed)) break
+        this.issued.clear()
+      }
     } catch (error) {
       this.stage = this.issued.last && (attempt.isSent || before === 'unsettled') ? 'unsettled' : 'open'
       throw error
+    } finally {
+      finished.resolve()
     }
-    return this.conclude(landed, stepCount)
+    return this.conclude(landed, stepCount, settings)
   }
 
   /** A versioned form for `client.loadBatch`, in this program or another. */
@@ -160,7 +178,7 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
     return buildSteps(await this.context.reader(options), steps, persona, this.context.backend.maxCallBytes)
   }
 
-  private isCurrent({ build }: Issue): boolean {
+  private isCurrent({ build }: Landed['issue']): boolean {
     return build.steps.length === this.steps.length
   }
 
@@ -193,7 +211,7 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
   }
 
   /** Goes on until one of the batch's transactions is in a block. */
-  private async land(options: BatchSubmitOptions, attempt: { isSent: boolean }): Promise<Landed> {
+  private async land(options: BatchSubmitOptions, attempt: Attempt): Promise<Landed> {
     const { issued, context } = this
     for (;;) {
       const { last } = issued
@@ -202,7 +220,7 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
       if (earlier && (this.isCurrent(earlier.issue) || wroteSomething(earlier))) return earlier
       if (earlier) issued.clear()
       const pinnedNonce = signed ? undefined : issued.nonceFor(this.sender({}))
-      const build = signed ? last.build : await this.checkedBuild(options)
+      const build = signed ? last.build : await this.checkedBuild(options, attempt)
       let issue = signed ? last : undefined
       const beforeSend = async (transaction: SignedTransaction): Promise<void> => {
         issue = Object.assign(issue ?? { build }, { transaction })
@@ -215,7 +233,7 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
         const outcome = await (signed
           ? context.backend.settle(signed, { ...options, beforeSend, signer: context.options.signer })
           : context.backend.submit(build.bytes, context.signer(), { ...options, beforeSend, pinnedNonce }))
-        return { issue: present(issue, 'a transaction'), outcome }
+        return { issue: issue ?? { build }, outcome }
       } catch (error) {
         if (!(error instanceof TransactionError) || error.mayApply) throw error
         if (issue) issued.drop(issue)
@@ -224,23 +242,27 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
     }
   }
 
-  private async checkedBuild({ timeout, signal, preflight }: BatchSubmitOptions): Promise<Build> {
-    const build = await this.compile({ timeout, signal })
+  private async checkedBuild(options: BatchSubmitOptions, { finished }: Attempt): Promise<Build> {
+    const { timeout, signal, preflight } = options
+    const build = await buildInTurn(this.context, () => this.compile({ timeout, signal }), finished, options)
     if (preflight !== false || !build.reader.rules.atomicBatches) await dryRunBuild(build, this.sender({}))
     return build
   }
 
-  private async conclude(landed: Landed, stepCount: number): Promise<Receipt> {
+  private async conclude(landed: Landed, stepCount: number, options: WaitOptions): Promise<Receipt> {
     const { issue, outcome } = landed
     const { build, transaction } = issue
     const prepared =
-      'payload' in transaction ? ['it had been applied already, as the transaction that prepare() gave'] : []
+      transaction && 'payload' in transaction
+        ? ['it had been applied already, as the transaction that prepare() gave']
+        : []
     const receipt = receiptOf(outcome, ordinalsOf(build), [...build.warnings, ...prepared])
     const applied = appliedBeforeFailure(build.reader.rules.atomicBatches, outcome)
     this.issued.clear()
     this.stage = wroteSomething(landed) ? 'applied' : 'open'
     if (build.steps.length < stepCount) throw alreadySubmitted()
-    if (!outcome.error) return receipt
+    if (!outcome.error)
+      return extended(receipt, await findOverwrites(this.context, outcome, build.guards, options))
     const refusal = batchRefusal(build, outcome.error, outcome.hash)
     if (applied === 0) throw refusal
     const steps = await remainingSteps(
@@ -287,6 +309,12 @@ export function appliedBeforeFailure(isAtomic: boolean, { error }: Outcome): num
 
 function wroteSomething({ issue, outcome }: Landed): boolean {
   return !outcome.error || appliedBeforeFailure(issue.build.reader.rules.atomicBatches, outcome) > 0
+}
+
+/** Another writer took a unique value that an upsert had found free, or removed the entity that it had found. */
+function lostRace(landed: Landed): boolean {
+  const isRace = ['PropertyValueShouldBeUnique', 'EntityNotFound'].includes(landed.outcome.error?.name ?? '')
+  return isRace && landed.issue.build.upsertKeys.count > 0 && !wroteSomething(landed)
 }
 
 function alreadySubmitted(): ValidationError {

@@ -21,7 +21,7 @@ export interface BuiltBatch {
 }
 
 /** A built batch, with what traces its operations back to the builder's steps. */
-export interface Build extends BuiltBatch, Pick<Compiled, 'origins' | 'positions' | 'warnings'> {
+export interface Build extends BuiltBatch, Omit<Compiled, 'problems'> {
   readonly call: Call
   readonly steps: readonly Step[]
   readonly catalog: Catalog
@@ -53,17 +53,24 @@ export async function buildSteps(
   return { ...compiled, persona, call, bytes, steps, catalog, reader }
 }
 
-/** Each draft's place among the entities that the batch creates. */
-export function draftOrder({ positions }: Pick<Build, 'positions'>): Map<Draft, number> {
+/** Each draft's place among the entities that the batch creates, or the id that its upsert found. */
+export function draftOrder({
+  positions,
+  upserted,
+}: Pick<Build, 'positions' | 'upserted'>): Map<Draft, number | bigint> {
   // Drafts enter `positions` as their `CreateEntity` is written.
-  return new Map([...positions.keys()].map((draft, ordinal) => [draft, ordinal]))
+  const order = new Map<Draft, number | bigint>(
+    [...positions.keys()].map((draft, ordinal) => [draft, ordinal]),
+  )
+  for (const [draft, pointer] of upserted)
+    order.set(draft, typeof pointer === 'bigint' ? pointer : (order.get(pointer) ?? -1))
+  return order
 }
 
-export function ordinalsOf(build: Pick<Build, 'positions'>): Ordinals {
-  const { positions } = build
-  let order: Map<Draft, number> | undefined
+export function ordinalsOf({ positions, upserted }: Build): Ordinals {
+  let order: Map<Draft, number | bigint> | undefined
   return (wanted) => {
-    order ??= draftOrder({ positions })
+    order ??= draftOrder({ positions, upserted })
     if (typeof wanted !== 'string') return order.get(wanted)
     const [only, ...others] = [...order].filter(([{ label }]) => label === wanted)
     return others.length === 0 ? only?.[1] : undefined

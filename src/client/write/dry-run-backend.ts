@@ -1,5 +1,5 @@
-import type { Backend, StateView } from '../../backend/backend.js'
-import type { WaitOptions } from '../../backend/deadline.js'
+import type { Backend, ReadOptions, StateView } from '../../backend/backend.js'
+import { KeyedMutex } from '../../backend/keyed-mutex.js'
 import { hashHex } from '../../codec/hashing.js'
 import { UnsupportedError } from '../../errors/errors.js'
 import { scratchState } from '../../executor/state/state.js'
@@ -11,9 +11,10 @@ function unsupported(): never {
 }
 
 /** A backend that keeps its writes to itself and signs nothing: a dry run of calls that build on each other. */
-export async function dryRunBackend(backend: Backend, options?: WaitOptions): Promise<Backend> {
+export async function dryRunBackend(backend: Backend, options?: ReadOptions): Promise<Backend> {
   const base = new RecordCache(await backend.view(options))
   const written = scratchState()
+  const turns = new KeyedMutex<null>()
   const { block, rules } = base.view
   const view: StateView = {
     block,
@@ -30,15 +31,16 @@ export async function dryRunBackend(backend: Backend, options?: WaitOptions): Pr
     genesisHash: backend.genesisHash,
     maxCallBytes: backend.maxCallBytes,
     view: async () => view,
-    async submit(call, signer) {
-      const { state, error, events } = await dryRunCall(
-        new RecordCache(view),
-        signer.address,
-        rules.wire.Call.decode(call),
-      )
-      for (const { name, keys } of state.commit()) written.put(name, keys, state.get(name, keys))
-      return { hash: hashHex(call), block, error, events }
-    },
+    submit: (call, signer) =>
+      turns.run(null, async () => {
+        const { state, error, events } = await dryRunCall(
+          new RecordCache(view),
+          signer.address,
+          rules.wire.Call.decode(call),
+        )
+        for (const { name, keys } of state.commit()) written.put(name, keys, state.get(name, keys))
+        return { hash: hashHex(call), block, error, events }
+      }),
     estimateFee: unsupported,
     prepare: unsupported,
     send: unsupported,

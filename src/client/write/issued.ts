@@ -11,7 +11,8 @@ export interface Issue {
 }
 
 export interface Landed {
-  readonly issue: Issue
+  /** A dry run's backend signs nothing. */
+  readonly issue: Pick<Issue, 'build'> & Partial<Issue>
   readonly outcome: Outcome
 }
 

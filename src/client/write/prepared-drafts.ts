@@ -5,12 +5,15 @@ import { draftOrder, type Build } from './built-batch.js'
 import type { Ordinals } from './receipt.js'
 
 // Keyed by the call's hash, so that a receipt knows the drafts after the transaction has travelled as JSON.
-const ordinalsByCall = new WeakMap<Draft, Map<Hex, number>>()
+const ordinalsByCall = new WeakMap<Draft, Map<Hex, number | bigint>>()
 
 export function rememberDrafts(build: Build): void {
   const call = hashHex(build.bytes)
   for (const [draft, ordinal] of draftOrder(build))
-    ordinalsByCall.set(draft, (ordinalsByCall.get(draft) ?? new Map<Hex, number>()).set(call, ordinal))
+    ordinalsByCall.set(
+      draft,
+      (ordinalsByCall.get(draft) ?? new Map<Hex, number | bigint>()).set(call, ordinal),
+    )
 }
 
 export function rememberedOrdinals(callBytes: Uint8Array): Ordinals {

@@ -6,6 +6,7 @@ import type { DirectoryEvent } from '../../codec/pallet/events.js'
 import { invalid } from '../../errors/errors.js'
 import { printable, show } from '../../errors/wording.js'
 import { Draft } from '../../model/draft.js'
+import { jsonable } from '../../model/json-values.js'
 
 /** What a call did, or in a dry run would do. */
 export interface Effects {
@@ -16,6 +17,13 @@ export interface Effects {
   id(draft: Draft | string): bigint
 }
 
+/** Values that another write stored after the dry run, and that this one then replaced. */
+export interface Overwritten {
+  readonly className: string
+  readonly id: bigint
+  readonly values: Readonly<Record<string, unknown>>
+}
+
 export interface Receipt extends Effects {
   /** The transaction's hash. */
   readonly hash: Hex
@@ -24,10 +32,12 @@ export interface Receipt extends Effects {
   readonly warnings: readonly string[]
   /** Set when nothing was written. Then `hash` is the call's, `block` is the one read, and ids are a forecast. */
   readonly dryRun?: true
+  /** Set if a write that could not be guarded replaced what another had stored since the dry run. */
+  readonly overwritten?: readonly Overwritten[]
 }
 
-/** For a draft or label, its place among the entities that a call creates. */
-export type Ordinals = (draft: Draft | string) => number | undefined
+/** For a draft or label, its place among the entities that a call creates, or the id that an upsert found. */
+export type Ordinals = (draft: Draft | string) => number | bigint | undefined
 
 export function effectsOf(events: readonly DirectoryEvent[], ordinals?: Ordinals): Effects {
   const created = events.flatMap((event) => (event.name === 'EntityCreated' ? [event.entityId] : []))
@@ -35,7 +45,8 @@ export function effectsOf(events: readonly DirectoryEvent[], ordinals?: Ordinals
     events,
     created,
     id(draft) {
-      const id = created[ordinals?.(draft) ?? -1]
+      const place = ordinals?.(draft) ?? -1
+      const id = typeof place === 'bigint' ? place : created[place]
       if (id !== undefined) return id
       const wanted =
         draft instanceof Draft
@@ -51,7 +62,15 @@ export function receiptOf(
   ordinals?: Ordinals,
   warnings: readonly string[] = [],
 ): Receipt {
-  return { hash, block, ...effectsOf(events, ordinals), warnings }
+  return jsonable({ hash, block, ...effectsOf(events, ordinals), warnings })
+}
+
+/** A receipt with more to say. Warnings add to its own. */
+export function extended<R extends Receipt, T extends object>(
+  receipt: R,
+  more: T & Partial<Pick<Receipt, 'warnings'>>,
+): R & T {
+  return jsonable({ ...receipt, ...more, warnings: [...receipt.warnings, ...(more.warnings ?? [])] })
 }
 
 export function forecast(
@@ -61,10 +80,9 @@ export function forecast(
   ordinals?: Ordinals,
   warnings?: readonly string[],
 ): Receipt {
-  return {
-    ...receiptOf({ hash: hashHex(call), block, events, error: null }, ordinals, warnings),
-    dryRun: true,
-  }
+  return extended(receiptOf({ hash: hashHex(call), block, events, error: null }, ordinals, warnings), {
+    dryRun: true as const,
+  })
 }
 
 /** The one event of a name that a successful call must have emitted. */

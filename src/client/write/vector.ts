@@ -4,12 +4,18 @@ import { elementAsRead, HASH_AS_TEXT } from '../../batch/write-back.js'
 import type { Call } from '../../codec/pallet/calls.js'
 import { meaningOf } from '../../codec/pallet/error-names.js'
 import { sameContent, store } from '../../codec/pallet/stored-values.js'
-import type { InputPropertyValue, InputValue, StoredPropertyValue } from '../../codec/pallet/values.js'
+import type {
+  Entity as EntityRecord,
+  InputPropertyValue,
+  InputValue,
+  StoredPropertyValue,
+} from '../../codec/pallet/values.js'
 import { DirectoryError, invalid, UnsupportedError } from '../../errors/errors.js'
+import { isRecord } from '../../errors/guards.js'
 import { count, printable, show } from '../../errors/wording.js'
 import type { KnownClass } from '../../model/catalog.js'
 import type { Id, PropertyInfo } from '../../model/definitions.js'
-import { INPUT_TYPES, toId, toWireScalar } from '../../model/scalars.js'
+import { asId, INPUT_TYPES, toId, toWireScalar } from '../../model/scalars.js'
 import type { ClientContext } from '../context.js'
 import type { Persona } from '../personae.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
@@ -23,15 +29,17 @@ export interface VectorOptions extends SubmitOptions {
 }
 
 interface Edit {
-  readonly kind: 'insert' | 'update' | 'remove' | 'clear'
+  readonly kind: 'insert' | 'update' | 'remove' | 'clear' | 'move'
   readonly index?: number | 'end'
   readonly value?: unknown
+  readonly to?: number
 }
 
 /** An edit with its vector as stored. */
 interface OpenEdit {
   readonly kind: Edit['kind']
   readonly id: bigint
+  readonly entity: EntityRecord
   readonly known: KnownClass
   readonly property: PropertyInfo
   readonly stored: StoredPropertyValue
@@ -72,6 +80,11 @@ export class Vector<Element = unknown> {
     return this.apply({ kind: 'remove', index }, options)
   }
 
+  /** Puts the element at `from` so that it ends at `to`. It is one write, so the element is never out of the vector. */
+  move(from: number, to: number, options?: VectorOptions): Promise<Receipt> {
+    return this.apply({ kind: 'move', index: from, to }, options)
+  }
+
   /** Leaves an empty vector. The chain takes no nonce for this, so a given one is checked before sending only. */
   clear(options?: VectorOptions): Promise<Receipt> {
     return this.apply({ kind: 'clear', index: 0 }, options)
@@ -81,8 +94,13 @@ export class Vector<Element = unknown> {
     const { context } = this
     const place = printable(`${edit.index === 'end' ? 'append' : edit.kind} ${this.className}.${this.name}`)
     const actor = context.persona(persona)
-    const key = JSON.stringify([this.className, this.target, this.name], (_, part: unknown) =>
-      typeof part === 'bigint' ? Number(part) : part,
+    const key = JSON.stringify(
+      [
+        this.className,
+        isRecord(this.target) && 'id' in this.target ? this.target.id : this.target,
+        this.name,
+      ],
+      (_, part: unknown) => asId(part)?.toString() ?? (typeof part === 'bigint' ? String(part) : part),
     )
     return context.vectors.run(key, async () => {
       let unguarded: OpenEdit | undefined
@@ -142,21 +160,25 @@ export class Vector<Element = unknown> {
       )
     const index = edit.index === 'end' ? elements.length : (edit.index ?? Number.NaN)
     const last = elements.length - (kind === 'insert' || kind === 'clear' ? 0 : 1)
-    if (!Number.isInteger(index) || index < 0 || index > last)
-      throw refuse(
-        'EntityPropertyValueVectorIndexIsOutOfRange',
-        `index ${show(index)} is outside a vector of ${count(elements.length, 'element')}`,
-      )
+    const to = kind === 'move' ? (edit.to ?? Number.NaN) : index
+    for (const each of [index, to])
+      if (!Number.isInteger(each) || each < 0 || each > last)
+        throw refuse(
+          'EntityPropertyValueVectorIndexIsOutOfRange',
+          `index ${show(each)} is outside a vector of ${count(elements.length, 'element')}`,
+        )
     if (kind === 'insert' && elements.length >= property.maxLength)
       throw refuse(
         'EntityPropertyValueVectorIsTooLong',
         `the vector is full, with ${count(elements.length, 'element')}`,
       )
-    const result =
-      kind === 'clear'
-        ? []
-        : elements.toSpliced(index, kind === 'insert' ? 0 : 1, ...(takesValue ? [element] : []))
-    return { kind, id, known, property, stored, index, element, nonce, result }
+    const rest = kind === 'clear' ? [] : elements.toSpliced(index, kind === 'insert' ? 0 : 1)
+    const result = rest.toSpliced(
+      to,
+      0,
+      ...(kind === 'move' ? [elements[index]] : takesValue ? [element] : []),
+    )
+    return { kind, id, entity, known, property, stored, index, element, nonce, result }
   }
 }
 
@@ -170,25 +192,27 @@ function plan({ rules }: DirectoryReader, open: OpenEdit, actor: Persona, place:
       : kind === 'insert' &&
         ((index === result.length - 1 && !rules.insertsAtEnd) || (isHashed && !rules.insertsHashedText))
 
-  if (lacksCall || open.stored.type !== 'Vector') {
-    if (isHashed && result.length > 1) {
+  if (kind === 'move' || lacksCall || open.stored.type !== 'Vector') {
+    if (isHashed && (result.length > 1 || kind === 'move')) {
       const summary = `under ${rules.name} rules this takes rewriting the whole vector, and hashed text cannot be read back; update the property with all of its texts`
       throw new UnsupportedError('UnsupportedHashedTextEdit', summary, { place })
     }
     const values = new Map<number, InputPropertyValue>([[property.id, toInput(property, result)]])
-    const why = lacksCall ? `${rules.name} rules have no call for this` : 'the vector was null'
+    const why =
+      lacksCall || kind === 'move' ? `${rules.name} rules have no call for this` : 'the vector was null'
     const warning = `${why}, so the whole vector was written; the nonce does not guard that, and a competing change would be overwritten`
     return {
       known,
       call: { type: 'update_entity_property_values', value: { ...entity, new_property_values: values } },
       warnings: [warning],
+      guards: [{ id: open.id, known, entity: open.entity, written: [property.name] }],
     }
   }
   const vector = { ...entity, in_class_schema_property_id: property.id }
   const position = { ...vector, index_in_property_vector: index, nonce }
   const value = (): InputValue =>
     ({ type: INPUT_TYPES[property.type], value: toWireScalar(property.type, open.element) }) as InputValue
-  const calls: Record<Edit['kind'], () => Call> = {
+  const calls: Record<typeof kind, () => Call> = {
     clear: () => ({ type: 'clear_entity_property_vector', value: vector }),
     remove: () => ({ type: 'remove_at_entity_property_vector', value: position }),
     insert: () => ({ type: 'insert_at_entity_property_vector', value: { ...position, value: value() } }),

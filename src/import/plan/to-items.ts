@@ -7,9 +7,11 @@ import { printable, show } from '../../errors/wording.js'
 import { BadValue } from '../../formats/unreadable.js'
 import { unknownProperty, type Catalog, type KnownClass } from '../../model/catalog.js'
 import type { PropertyInfo } from '../../model/definitions.js'
-import { isId, lengthFault, scalarFault, toWireScalar, wrongType, type Fault } from '../../model/scalars.js'
+import { checkedScalar } from '../../model/rich-values.js'
+import { isId, lengthFault, toWireScalar, wrongType, type Fault } from '../../model/scalars.js'
 import type { Inventory } from './inventory.js'
 import { elementsOf, isLink, type Item, type ItemValue, type Link, type Row, type Scalar } from './items.js'
+import { richInput } from './rich-input.js'
 
 const REFERENCE_FORMS = 'an id, { "existing": … }, { "new": … } or { "key": … }'
 
@@ -71,6 +73,8 @@ export class RowChecker {
       if (!property && (path.length > 0 || (name !== '$key' && name !== '$schemas')))
         this.refuse([...path, name], unknownProperty(known, name))
       if (!property || given === undefined) continue
+      const mismatch = known.mismatches.get(name)
+      if (mismatch) this.refuse([...path, name], mismatch)
       const value = given === null ? null : this.value(property, given, [...path, name])
       item.values.push([property.id, value])
       if (!property.unique || value === null || value === undefined) continue
@@ -119,11 +123,11 @@ export class RowChecker {
   }
 
   private element(property: PropertyInfo, given: unknown, path: Path): Scalar | Link | undefined {
-    if (given instanceof BadValue) return this.refuse(path, given.fault)
+    const input = property.kind ? richInput(property.kind, given) : revive(property, given)
+    if (input instanceof BadValue) return this.refuse(path, input.fault)
     if (property.references !== null) return this.link(this.catalog.named(property.references), given, path)
-    const value = revive(property, given)
-    const fault = scalarFault(property, value)
-    return fault ? this.refuse(path, fault) : toWireScalar(property.type, value)
+    const result = checkedScalar(property, input)
+    return 'code' in result ? this.refuse(path, result) : toWireScalar(property.type, result.stored)
   }
 
   private key(given: unknown, path: Path): string | undefined {

@@ -1,7 +1,9 @@
 import { show } from '../../errors/wording.js'
 import { unguard } from '../../formats/csv-cell.js'
+import { parseJson } from '../../formats/parse-json.js'
 import { BadValue } from '../../formats/unreadable.js'
-import type { ScalarType } from '../../model/definitions.js'
+import type { PropertyDefinition } from '../../model/definitions.js'
+import type { ValueKind } from '../../model/kinds.js'
 import { wrongType } from '../../model/scalars.js'
 
 const TRUTHS = new Map([
@@ -34,8 +36,44 @@ function wholeNumber(cell: string, thousands: string | undefined): unknown {
   )
 }
 
+export type CellType = Pick<PropertyDefinition, 'type' | 'kind'>
+
+function richValue(kind: ValueKind, cell: string, thousands: string | undefined): unknown {
+  const text = unguard(cell)
+  if (kind.name === 'json') return parseJson(text)
+  if (kind.name === 'decimal') return decimalIn(text.trim(), kind.scale, thousands)
+  if (kind.name === 'timestamp')
+    return text
+      .trim()
+      .replace(' ', 'T')
+      .replace(/([+-]\d\d)(\d\d)?$/, (zone, hours: string, minutes = '00') =>
+        text.includes(':') ? `${hours}:${String(minutes)}` : zone,
+      )
+  return kind.name === 'enum' ? text : text.trim()
+}
+
+/** `1,234.50`, `1.234,50` or `1 234,5`, in plain digits. `1,234` could be either, unless `thousands` or the scale settles it. */
+function decimalIn(cell: string, scale: number, thousands: string | undefined): unknown {
+  const sign = /^[-−]/.test(cell) ? '-' : ''
+  const digits = cell.replace(/^[-−+]/, '')
+  const [, whole = '', mark, fraction = ''] = /^(.*?)(?:([.,])(\d+))?$/.exec(digits) ?? []
+  const asWhole = GROUPED.exec(digits)
+  if (asWhole && !asWhole[4] && (asWhole[3] || !mark || mark === thousands))
+    return sign + digits.replace(/\D/g, '')
+  if (asWhole && !asWhole[4] && mark && !thousands && !(scale === 3 && mark === '.')) {
+    const message = `is ${show(cell)}, which could be a fraction or ${sign}${whole}${fraction}; set the thousands option to say which`
+    return new BadValue({ code: 'AmbiguousNumber', message })
+  }
+  const grouped = GROUPED.exec(whole)
+  const isPlain = /^\d*$/.test(whole) || (grouped && !grouped[4] && grouped[2] !== mark)
+  return isPlain && digits !== ''
+    ? `${sign}${whole.replace(/\D/g, '') || '0'}${mark ? `.${fraction}` : ''}`
+    : cell
+}
+
 /** A cell that is not empty, as a value of the type. Its range and length are checked later. */
-export function cellValue(type: ScalarType, cell: string, thousands: string | undefined): unknown {
+export function cellValue({ type, kind }: CellType, cell: string, thousands: string | undefined): unknown {
+  if (kind) return richValue(kind, cell, thousands)
   if (type === 'text' || type === 'hashedText') return unguard(cell)
   if (type !== 'bool') return wholeNumber(cell.trim(), thousands)
   return (

@@ -3,9 +3,9 @@ import { printable } from '../../errors/wording.js'
 import { unguard } from '../../formats/csv-cell.js'
 import { parseJson } from '../../formats/parse-json.js'
 import type { Catalog } from '../../model/catalog.js'
-import { isLookup, type PropertyInfo, type ScalarType } from '../../model/definitions.js'
+import { isLookup, type PropertyInfo } from '../../model/definitions.js'
 import type { Fault } from '../../model/scalars.js'
-import { cellValue } from './cell-values.js'
+import { cellValue, type CellType } from './cell-values.js'
 import type { Column } from './columns.js'
 
 /** A row's cells. `null` is an empty one, and `''` is empty text. */
@@ -13,7 +13,6 @@ export type Cells = readonly (string | null)[]
 
 type Reader = (cells: Cells) => unknown
 
-/** A property whose one value finds an entity. */
 /** Turns a header's columns into a function from cells to the values that JSON would give. */
 export class RowShape {
   constructor(
@@ -37,12 +36,16 @@ export class RowShape {
 
   private special(group: [Column, ...Column[]]): Reader {
     const [column] = this.alone(group)
-    return this.cell(column, column.special === '$key' ? 'text' : 'uint16', column.special === '$schemas')
+    return this.cell(
+      column,
+      { type: column.special === '$key' ? 'text' : 'uint16' },
+      column.special === '$schemas',
+    )
   }
 
   private property(property: PropertyInfo, group: [Column, ...Column[]], depth: number): Reader {
     const isVector = property.maxLength !== null
-    if (property.references === null) return this.cell(this.alone(group)[0], property.type, isVector)
+    if (property.references === null) return this.cell(this.alone(group)[0], property, isVector)
     const target = this.catalog.named(property.references)
     const isPointer = ({ properties, forcedNew }: Column): boolean =>
       properties.length === depth + 1 ||
@@ -61,13 +64,13 @@ export class RowShape {
         group.every(({ index }) => (cells[index] ?? null) === null) ? null : { new: read(cells) }
     }
     const [column] = this.alone(group)
-    if (column.special === '$key') return this.cell(column, 'text', isVector, (key) => ({ key }))
-    if (column.special) return this.cell(column, 'uint64', isVector, (id) => ({ id }))
+    if (column.special === '$key') return this.cell(column, { type: 'text' }, isVector, (key) => ({ key }))
+    if (column.special) return this.cell(column, { type: 'uint64' }, isVector, (id) => ({ id }))
     const [by, ...others] = column.properties[depth + 1]
       ? column.properties.slice(-1)
       : target.properties.filter(isLookup)
     if (by && others.length === 0)
-      return this.cell(column, by.type, isVector, (value) => ({ existing: { [by.name]: value } }))
+      return this.cell(column, by, isVector, (value) => ({ existing: { [by.name]: value } }))
     const choices = [...target.properties.filter(isLookup).map(({ name }) => name), 'id', '$key'].map(
       (name) => `${column.header}.${name}`,
     )
@@ -89,12 +92,12 @@ export class RowShape {
 
   private cell(
     { index }: Column,
-    type: ScalarType,
+    holds: CellType,
     isVector: boolean,
     wrap: (value: unknown) => unknown = (value) => value,
   ): Reader {
-    const isText = type === 'text' || type === 'hashedText'
-    const element = (text: string): unknown => wrap(cellValue(type, text, this.thousands))
+    const isText = holds.type === 'text' || holds.type === 'hashedText'
+    const element = (text: string): unknown => wrap(cellValue(holds, text, this.thousands))
     return (cells) => {
       const cell = cells[index] ?? null
       if (cell === null || ((isVector || !isText) && cell.trim() === '')) return null

@@ -7,6 +7,7 @@ import { DispatchError } from '../../errors/errors.js'
 import { isList, present } from '../../errors/guards.js'
 import type { CallFailure } from '../../executor/execute.js'
 import { Draft } from '../../model/draft.js'
+import { Verbatim } from '../../model/rich-values.js'
 import { isLink, type Write, type WriteValue } from '../plan/items.js'
 import type { Planning } from '../plan/planning.js'
 import type { Journal } from './journal.js'
@@ -33,6 +34,11 @@ function stepsOf(
     drafts.get(itemId) ?? present(itemPlan.id(itemId), 'the id of an earlier entity')
   const valueOf = (value: WriteValue): unknown =>
     isList(value) ? value.map(valueOf) : isLink(value) && 'itemId' in value ? targetOf(value.itemId) : value
+  // The plan holds richer types in their stored form.
+  const storedAs = (className: string, name: string, value: unknown): unknown => {
+    if (value === null || !catalog.named(className).propertyNamed.get(name)?.kind) return value
+    return isList(value) ? value.map((element) => new Verbatim(element)) : new Verbatim(value)
+  }
   const step = (
     kind: Step['kind'],
     { itemId, className, schemas }: Write,
@@ -44,7 +50,9 @@ function stepsOf(
       className,
       schemas,
       target: targetOf(itemId),
-      values: Object.fromEntries(values.map(([name, value]) => [name, valueOf(value)])),
+      values: Object.fromEntries(
+        values.map(([name, value]) => [name, storedAs(className, name, valueOf(value))]),
+      ),
     },
   ]
   const steps = [...drafts].map(([itemId, draft]): [number, Step] => [

@@ -1,0 +1,42 @@
+import type { Entity } from '../codec/pallet/values.js'
+import type { Rules } from '../codec/rules.js'
+import { invalid } from '../errors/errors.js'
+import { isList, isRecord } from '../errors/guards.js'
+import type { KnownClass } from '../model/catalog.js'
+import { jsonOf, sameData } from '../model/json-values.js'
+import { plainValue, shownValue } from '../model/plain-value.js'
+import { copyValues, type Expected } from './steps.js'
+
+/** An entity that a write expects to find as the dry run found it, and the properties that it sets. */
+export interface Guard {
+  readonly id: bigint
+  readonly known: KnownClass
+  readonly entity: Entity
+  readonly written: readonly string[]
+}
+
+export function expectationOf(target: unknown, place: () => string): Expected {
+  if (isRecord(target) && isRecord(target.values))
+    return { values: copyValues(target.values, place), controller: jsonOf(target.controller) }
+  throw invalid('InvalidValue', place(), 'ifUnchanged needs the entity as it was read, not only its id')
+}
+
+const idsOnly = (value: unknown): unknown =>
+  isList(value) ? value.map(idsOnly) : isRecord(value) ? value.id : value
+
+/** What differs from what was read. It compares as JSON, so the entity may have been to a browser and back. */
+export function changesSince(
+  rules: Rules,
+  known: KnownClass,
+  entity: Entity,
+  { values, controller }: Expected,
+): string[] {
+  const changed = known.properties.filter((property) => {
+    const then = Object.hasOwn(values, property.name) ? values[property.name] : null
+    const now = shownValue(property, plainValue(rules, property, entity.values.get(property.id)))
+    return !sameData(jsonOf(now), jsonOf(property.references === null ? then : idsOnly(then)))
+  })
+  const isMoved =
+    controller !== undefined && !sameData(controller, jsonOf(entity.entity_permissions.controller))
+  return [...changed.map(({ name }) => name), ...(isMoved ? ['its controller'] : [])]
+}

@@ -1,0 +1,48 @@
+import type { BlockEvents, SubscribeOptions } from '../../backend/backend.js'
+import { reportError } from '../../backend/notify.js'
+import { ConnectionError } from '../../errors/errors.js'
+import type { ClientContext } from '../context.js'
+
+export const isPruned = (error: unknown): boolean =>
+  error instanceof ConnectionError && error.code === 'UnknownBlock'
+
+export type BlockHandler = (events: BlockEvents, isStopped: () => boolean) => void | Promise<void>
+
+/**
+ * Hands each final block to `handle`, in order, and the next only once that is done. A handler whose reads time out
+ * is run again, since an outage must not end a subscription. One that needs no waiting is run at once.
+ */
+export async function followBlocks(
+  context: ClientContext,
+  options: SubscribeOptions,
+  handle: BlockHandler,
+): Promise<() => void> {
+  let isOver = false
+  let queue: Promise<void> | undefined
+  let unsubscribe = (): void => {}
+  const isStopped = (): boolean => isOver || options.signal?.aborted === true
+  const stop = (): void => ((isOver = true), unsubscribe())
+  const fail = (error: unknown): void => {
+    if (!isStopped() && !(error instanceof ConnectionError && error.code === 'Closed'))
+      reportError(error, options.onError)
+    stop()
+  }
+  const run = (events: BlockEvents): void | Promise<void> => {
+    const result = isStopped() ? undefined : handle(events, isStopped)
+    return result?.catch((error: unknown) =>
+      error instanceof ConnectionError && error.code === 'Timeout' ? run(events) : fail(error),
+    )
+  }
+  const enqueue = (task: () => void | Promise<void>): void => {
+    const result = queue ? queue.then(task) : task()
+    if (!result) return
+    queue = result
+    void result.finally(() => queue === result && (queue = undefined))
+  }
+  unsubscribe = await context.backend.subscribe((events) => enqueue(() => run(events)), {
+    ...options,
+    onError: (error) => enqueue(() => fail(error)),
+  })
+  if (isOver) unsubscribe()
+  return stop
+}

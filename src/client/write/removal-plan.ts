@@ -1,0 +1,97 @@
+import { referencesIn } from '../../codec/pallet/stored-values.js'
+import { invalid } from '../../errors/errors.js'
+import { printable } from '../../errors/wording.js'
+import type { Catalog } from '../../model/catalog.js'
+import type { DirectoryReader } from '../read/directory-reader.js'
+import { entityPages } from '../read/entity-pages.js'
+import { referringClasses, type Referrer } from '../read/referrers.js'
+
+export interface EntityName {
+  readonly className: string
+  readonly id: bigint
+}
+
+/** A reference from `id`, and whether the property can do without it. */
+interface Link extends Referrer {
+  readonly isRequired: boolean
+  readonly targetClass: string
+}
+
+export interface RemovalPlan {
+  /** References to drop first. A required one, which only a cycle has here, is pointed at its own entity. */
+  readonly cleared: readonly Referrer[]
+  /** What to remove, in waves: nothing refers to a wave once those before it are gone. The entity itself is the last. */
+  readonly waves: readonly (readonly EntityName[])[]
+}
+
+/** The references to each entity of a class, from one scan of each class that can refer to it. */
+async function linksTo(
+  reader: DirectoryReader,
+  catalog: Catalog,
+  targetClass: string,
+): Promise<Map<bigint, Link[]>> {
+  const links = new Map<bigint, Link[]>()
+  for (const { known, properties } of referringClasses(catalog, targetClass)) {
+    for await (const page of entityPages(reader, known.id)) {
+      for (const [id, { values }] of page) {
+        for (const { id: propertyId, name, optional, maxLength } of properties) {
+          const link = {
+            className: known.name,
+            id,
+            property: name,
+            targetClass,
+            isRequired: !optional && maxLength === null,
+          }
+          for (const target of new Set(referencesIn(values.get(propertyId))))
+            if (target !== id) (links.get(target) ?? links.set(target, []).get(target))?.push(link)
+        }
+      }
+    }
+  }
+  return links
+}
+
+/**
+ * Walks from the entity to all that require it. The references walked are never cleared,
+ * so after an interruption the same walk finds all that is left.
+ */
+export async function planRemoval(
+  reader: DirectoryReader,
+  root: EntityName,
+  place: string,
+): Promise<RemovalPlan> {
+  const catalog = await reader.catalog()
+  const byClass = new Map<string, Map<bigint, Link[]>>()
+  const referrersOf = async ({ className, id }: EntityName): Promise<Link[]> => {
+    if (!byClass.has(className)) byClass.set(className, await linksTo(reader, catalog, className))
+    return byClass.get(className)?.get(id) ?? []
+  }
+  /** Each entity's wave, or `undefined` while the walk is still below it. */
+  const waveOf = new Map<bigint, number | undefined>()
+  const waves: EntityName[][] = []
+  const loose: [link: Link, target: bigint][] = []
+  const visit = async ({ className, id }: EntityName): Promise<void> => {
+    waveOf.set(id, undefined)
+    let wave = 0
+    for (const link of await referrersOf({ className, id })) {
+      if (link.isRequired && !waveOf.has(link.id)) await visit(link)
+      const theirs = link.isRequired ? waveOf.get(link.id) : undefined
+      if (theirs === undefined) loose.push([link, id])
+      else wave = Math.max(wave, theirs + 1)
+    }
+    waveOf.set(id, wave)
+    ;(waves[wave] ??= []).push({ className, id })
+  }
+  await visit(root)
+
+  const cleared = new Map<string, Referrer>()
+  for (const [{ isRequired, targetClass, ...referrer }, target] of loose) {
+    if ((waveOf.get(referrer.id) ?? Infinity) < (waveOf.get(target) ?? 0)) continue
+    if (isRequired && targetClass !== referrer.className) {
+      const message = `${referrer.className} ${referrer.id} and ${targetClass} ${target} require each other, so neither can go first; point ${referrer.property} elsewhere`
+      throw invalid('RequiredCycle', place, printable(message))
+    }
+    cleared.set(`${referrer.id}/${referrer.property}`, referrer)
+  }
+  return { cleared: [...cleared.values()], waves }
+}

@@ -1,0 +1,136 @@
+import type { SubmitOptions } from '../../backend/backend.js'
+import { DispatchError } from '../../errors/errors.js'
+import { isList, present } from '../../errors/guards.js'
+import { printable } from '../../errors/wording.js'
+import type { ClientContext } from '../context.js'
+import type { Persona } from '../personae.js'
+import { readEntities } from '../read/entity-pages.js'
+import { toEntity } from '../read/entity-values.js'
+import type { Referrer } from '../read/referrers.js'
+import { Batch } from './batch.js'
+import { eventOf, extended, type Receipt } from './receipt.js'
+import { planRemoval, type EntityName, type RemovalPlan } from './removal-plan.js'
+import { afterwards, dryRunContext, together, write } from './write.js'
+
+export interface RemoveOptions extends SubmitOptions {
+  persona?: Persona | undefined
+  /** Also removes what requires the entity, and takes it out of optional references and vectors. */
+  cascade?: boolean | undefined
+}
+
+/** The receipt of the last transaction, which removes the entity itself, with all that was done. */
+export interface Removal extends Receipt {
+  readonly removed: readonly EntityName[]
+  readonly cleared: readonly Referrer[]
+}
+
+const CLEARED_PER_BATCH = 100
+
+function removeOne(
+  context: ClientContext,
+  className: string,
+  target: unknown,
+  actor: Persona,
+  place: string,
+  options: SubmitOptions,
+): Promise<Receipt> {
+  return write(context, place, options, async (reader) => {
+    const { id } = await reader.target(className, target, place)
+    return { call: { type: 'remove_entity', value: { actor, entity_id: id } } }
+  })
+}
+
+/** Read afresh, since a long removal gives others time to edit the same vectors. */
+async function clear(
+  context: ClientContext,
+  referrers: readonly Referrer[],
+  doomed: ReadonlySet<bigint>,
+  persona: Persona,
+  options: SubmitOptions,
+): Promise<Receipt> {
+  const reader = await context.reader({ timeout: options.timeout, signal: options.signal })
+  const catalog = await reader.catalog(new Set(referrers.map(({ className }) => className)))
+  const batch = new Batch(context, persona)
+  for (const stored of await readEntities(reader.view, [...new Set(referrers.map(({ id }) => id))])) {
+    const known = present(catalog.withId(stored[1].class_id), "a referrer's class")
+    const entity = toEntity(reader.rules, known, stored)
+    const without = ({ property }: Referrer): [string, unknown] => {
+      const value = entity.values[property]
+      if (isList(value)) return [property, value.filter((id) => !doomed.has(id as bigint))]
+      return [
+        property,
+        !doomed.has(value as bigint)
+          ? undefined
+          : known.propertyNamed.get(property)?.optional
+            ? null
+            : entity.id,
+      ]
+    }
+    batch.update(entity, Object.fromEntries(referrers.filter(({ id }) => id === entity.id).map(without)), {
+      ifUnchanged: true,
+    })
+  }
+  return batch.submit(options).catch((error: unknown) => {
+    const step = error instanceof DispatchError ? /^operation (\d+)/.exec(error.place ?? '') : null
+    const id = step && [...new Set(referrers.map((each) => each.id))][Number(step[1]) - 1]
+    if (id !== null && error instanceof Error)
+      error.message = `clearing a reference in entity ${id}: ${error.message}`
+    throw error
+  })
+}
+
+async function carryOut(
+  context: ClientContext,
+  { cleared, waves }: RemovalPlan,
+  persona: Persona,
+  options: SubmitOptions,
+): Promise<Removal> {
+  const removed = waves.flat()
+  const doomed = new Set(removed.map(({ id }) => id))
+  const receipts: Receipt[] = []
+  const size = Math.min(
+    CLEARED_PER_BATCH,
+    (await (await context.reader({ timeout: options.timeout })).limits()).operations_per_batch,
+  )
+  for (let start = 0; start < cleared.length; start += size)
+    receipts.push(await clear(context, cleared.slice(start, start + size), doomed, persona, options))
+  let last: Receipt[] = []
+  for (const wave of waves)
+    last = await together(wave, ({ className, id }) =>
+      removeOne(context, className, id, persona, `remove ${printable(className)} ${id}`, options),
+    )
+  const overwritten = receipts.flatMap((receipt) => receipt.overwritten ?? [])
+  const report = {
+    warnings: receipts.flatMap(({ warnings }) => warnings),
+    ...(overwritten.length > 0 && { overwritten }),
+  }
+  return extended(present(last[0], 'the last removal'), { removed, cleared, ...report })
+}
+
+export async function remove(
+  context: ClientContext,
+  className: string,
+  target: unknown,
+  given: RemoveOptions = {},
+): Promise<Removal> {
+  const { persona: chosen, cascade, ...options } = given
+  const place = `remove ${printable(String(className))}`
+  const persona = context.persona(chosen)
+  if (!cascade) {
+    const receipt = await removeOne(context, className, target, persona, place, options)
+    return extended(receipt, {
+      removed: [{ className, id: eventOf(receipt, 'EntityRemoved').entityId }],
+      cleared: [],
+    })
+  }
+  const reader = await context.reader({ timeout: options.timeout, signal: options.signal })
+  const { id } = await reader.target(className, target, place)
+  const plan = await planRemoval(reader, { className, id }, place)
+  const trial = await afterwards('nothing was written', async () =>
+    carryOut(await dryRunContext(context, options), plan, persona, {}),
+  )
+  if (options.dryRun) return extended(trial, { dryRun: true as const })
+  return afterwards('part of the removal may be done, and running it again finishes it', () =>
+    carryOut(context, plan, persona, options),
+  )
+}

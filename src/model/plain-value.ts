@@ -1,0 +1,41 @@
+import { lossyString, type Text } from '../codec/bytes.js'
+import { isNull } from '../codec/pallet/stored-values.js'
+import type { StoredPropertyValue } from '../codec/pallet/values.js'
+import type { Rules } from '../codec/rules.js'
+import { isList } from '../errors/guards.js'
+import type { PropertyInfo } from './definitions.js'
+import { fromStored } from './rich-values.js'
+
+export type StoredScalar = boolean | number | bigint | Text
+
+export type PlainValue = StoredScalar | readonly StoredScalar[] | null
+
+/** A stored value without its tags. */
+export function plainValue(
+  rules: Rules,
+  property: PropertyInfo,
+  stored: StoredPropertyValue | undefined,
+): PlainValue {
+  if (!stored || stored.type === 'Null') return null
+  if (stored.type === 'Vector') return stored.value.vec_value.value
+  const takesBool = property.type === 'bool' && property.maxLength === null
+  return isNull(rules, stored) && !takesBool ? null : stored.value.value
+}
+
+export const elementsIn = (plain: PlainValue): readonly StoredScalar[] =>
+  isList(plain) ? plain : plain === null ? [] : [plain]
+
+/** The chain cannot enforce a richer type, so what it holds may not be one. */
+export function fitsKind({ kind }: PropertyInfo, plain: PlainValue): boolean {
+  return !kind || elementsIn(plain).every((element) => fromStored(kind, element) !== undefined)
+}
+
+/** A value as a read shows it, with references as ids. One that does not fit its kind is `null`. */
+export function shownValue({ kind }: PropertyInfo, plain: PlainValue): unknown {
+  if (plain === null) return null
+  if (!kind && !isList(plain)) return plain instanceof Uint8Array ? lossyString(plain) : plain
+  const shown = elementsIn(plain).map((element) =>
+    kind ? fromStored(kind, element) : element instanceof Uint8Array ? lossyString(element) : element,
+  )
+  return shown.includes(undefined) ? null : isList(plain) ? shown : shown[0]
+}

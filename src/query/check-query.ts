@@ -1,0 +1,156 @@
+import { invalid, ValidationError } from '../errors/errors.js'
+import { isRecord } from '../errors/guards.js'
+import { printable, show, suggest } from '../errors/wording.js'
+import type { Catalog, KnownClass } from '../model/catalog.js'
+import { describeProperty } from '../model/definitions.js'
+import { isPlainObject } from '../model/json-values.js'
+import { wrongType } from '../model/scalars.js'
+import { isOrdered, WhereChecker, type QueryPath } from './check-where.js'
+import { fromCursor } from './cursor.js'
+import {
+  QUERY_LIMITS,
+  type IncludePlan,
+  type Position,
+  type QueryPlan,
+  type Selection,
+  type SortKey,
+} from './plan.js'
+
+/** A query as a program gives it, unchecked. */
+export type RawQuery = { readonly [Key in (typeof QUERY_KEYS)[number]]?: unknown }
+
+export const QUERY_KEYS = ['where', 'orderBy', 'include', 'limit', 'after'] as const
+const BACKWARD_KEYS = ['where', 'orderBy', 'limit', 'include']
+
+class QueryChecker extends WhereChecker {
+  selection(
+    known: KnownClass,
+    given: RawQuery,
+    path: QueryPath,
+    depth: number,
+    defaultLimit: number,
+  ): Selection {
+    return {
+      classId: known.id,
+      where: this.where(known, given.where, [...path, 'where']),
+      order: this.order(known, given.orderBy, [...path, 'orderBy']),
+      limit: this.limit(given.limit, [...path, 'limit']) ?? defaultLimit,
+      includes: this.includes(known, given.include, [...path, 'include'], depth),
+    }
+  }
+
+  /** A misspelt `where` must not give everything. */
+  keys(given: object, allowed: readonly string[], path: QueryPath): void {
+    for (const [name, value] of Object.entries(given))
+      if (value !== undefined && !allowed.includes(name))
+        this.report([...path, name], {
+          code: 'UnknownOption',
+          message: `is no part of a query here${suggest(name, allowed)}`,
+        })
+  }
+
+  private limit(given: unknown, path: QueryPath): number | undefined {
+    const isValid = Number.isInteger(given) && Number(given) >= 1 && Number(given) <= QUERY_LIMITS.limit
+    if (!isValid && given !== undefined)
+      this.report(path, wrongType(`a whole number from 1 to ${QUERY_LIMITS.limit}`, given))
+    return isValid ? Number(given) : undefined
+  }
+
+  private order(known: KnownClass, given: unknown, path: QueryPath): SortKey[] {
+    const keys: SortKey[] = []
+    for (const part of given === undefined ? [] : [given].flat()) {
+      if (!isPlainObject(part)) this.report(path, wrongType("{ property: 'asc' } or a list of such", part))
+      for (const [name, direction] of isPlainObject(part) ? Object.entries(part) : []) {
+        if (direction === undefined) continue
+        const here = [...path, name]
+        const property = name === '$id' ? undefined : this.property(known, name, here)
+        if (direction !== 'asc' && direction !== 'desc')
+          this.report(here, wrongType("'asc' or 'desc'", direction))
+        if (property && !isOrdered(property))
+          this.report(here, {
+            code: 'InvalidOrder',
+            message: `is ${printable(describeProperty(property))}, which has no order`,
+          })
+        keys.push({ subject: property?.id ?? 'id', isDescending: direction === 'desc' })
+      }
+    }
+    if (keys.length > QUERY_LIMITS.sortKeys)
+      this.report(path, {
+        code: 'QueryTooComplex',
+        message: `has ${keys.length} keys, the limit is ${QUERY_LIMITS.sortKeys}`,
+      })
+    return keys
+  }
+
+  private includes(known: KnownClass, given: unknown, path: QueryPath, depth: number): IncludePlan[] {
+    if (given === undefined || !this.admits(path, depth + 1)) return []
+    if (!isPlainObject(given)) return (this.report(path, wrongType('an object of references', given)), [])
+    return Object.entries(given).flatMap(([name, value]) => {
+      if (value === undefined || value === false) return []
+      const options = value === true ? {} : value
+      if (isPlainObject(options)) return this.include(known, name, options, [...path, name], depth + 1) ?? []
+      return (this.report([...path, name], wrongType('true or an object', value)), [])
+    })
+  }
+
+  private include(
+    known: KnownClass,
+    name: string,
+    options: RawQuery,
+    path: QueryPath,
+    depth: number,
+  ): IncludePlan | undefined {
+    const forward = known.properties.filter(({ references }) => references !== null)
+    const property = forward.find((each) => each.name === name)
+    if (property) {
+      const target = this.catalog.named(property.references ?? '')
+      this.keys(options, ['include'], path)
+      const includes = this.includes(target, options.include, [...path, 'include'], depth)
+      return { direction: 'forward', propertyId: property.id, classId: target.id, includes }
+    }
+    const backward = new Map(
+      this.catalog
+        .all()
+        .flatMap((from) =>
+          from.properties
+            .filter(({ references }) => references === known.name)
+            .map(({ id, name }) => [`${from.name}.${name}` as string, { from: from.name, id }] as const),
+        ),
+    )
+    const link = backward.get(name)
+    if (!link) {
+      const hint = suggest(name, [...forward.map((each) => each.name), ...backward.keys()])
+      return void this.report(path, {
+        code: 'InvalidInclude',
+        message: `is no reference from or to ${printable(known.name)}${hint}`,
+      })
+    }
+    this.keys(options, BACKWARD_KEYS, path)
+    const selection = this.selection(this.catalog.named(link.from), options, path, depth, Infinity)
+    return { direction: 'backward', name, propertyId: link.id, ...selection }
+  }
+}
+
+/** Throws every problem at once. `allowed` has the keys that this call takes, its options included. */
+export function checkQuery(
+  catalog: Catalog,
+  className: string,
+  query: unknown,
+  action: string,
+  allowed: readonly string[],
+): QueryPlan {
+  const place = `${action} ${printable(String(className))}`
+  if (!isRecord(query))
+    throw invalid('InvalidValue', place, `the query must be an object, got ${show(query)}`)
+  const known = catalog.named(className)
+  const checker = new QueryChecker(catalog, place)
+  checker.keys(query, allowed, [])
+  const selection = checker.selection(known, query, [], 0, QUERY_LIMITS.pageSize)
+  const after =
+    query.after === undefined || query.after === null
+      ? undefined
+      : fromCursor(known, selection.order, query.after)
+  if (after && 'code' in after) checker.report(['after'], after)
+  if (checker.problems.length > 0) throw new ValidationError(checker.problems)
+  return { ...selection, after: after as Position | undefined }
+}

@@ -1,0 +1,234 @@
+import type { Actor, EntityController } from '../codec/pallet/records.js'
+import type { IdInput } from '../model/definitions.js'
+import type { RefKind, RichKind, VecKind } from '../model/field.js'
+import type {
+  ClassName,
+  Entity,
+  EntityHandle,
+  Fields,
+  IsUntyped,
+  KeysWith,
+  KindOf,
+  LookupOf,
+  RequiredKeys,
+  Values,
+} from '../model/infer.js'
+import type { Model } from '../model/model.js'
+
+// What a program may write in a query, and what it gets back. A misplaced operator has a type that says so.
+
+type OnlyFor<What extends string> = `This operator is only for ${What}`
+
+interface NoOrder {
+  readonly lt?: OnlyFor<'numbers, times and text'>
+  readonly lte?: OnlyFor<'numbers, times and text'>
+  readonly gt?: OnlyFor<'numbers, times and text'>
+  readonly gte?: OnlyFor<'numbers, times and text'>
+}
+
+interface NoText {
+  readonly contains?: OnlyFor<'text'>
+  readonly startsWith?: OnlyFor<'text'>
+  readonly search?: OnlyFor<'text'>
+}
+
+interface NoVector {
+  readonly has?: OnlyFor<'vectors'>
+  readonly some?: OnlyFor<'vectors'>
+}
+
+interface Equality<Value, Self> {
+  /** The exact complement, so it matches null too. */
+  readonly not?: Value | Self | null | undefined
+  readonly in?: readonly (Value | null)[] | undefined
+}
+
+interface Bounds<Value> {
+  readonly lt?: Value | undefined
+  readonly lte?: Value | undefined
+  readonly gt?: Value | undefined
+  readonly gte?: Value | undefined
+}
+
+export interface ValueCondition<Value>
+  extends Equality<Value, ValueCondition<Value>>, NoOrder, NoText, NoVector {}
+
+export interface RangeCondition<Value>
+  extends Equality<Value, RangeCondition<Value>>, Bounds<Value>, NoText, NoVector {}
+
+export interface TextCondition<Value>
+  extends Equality<Value, TextCondition<Value>>, Bounds<string>, NoVector {
+  readonly contains?: string | undefined
+  readonly startsWith?: string | undefined
+  /** Has all of these words, whatever their case and accents. */
+  readonly search?: string | undefined
+}
+
+export interface ReferenceCondition<M extends Model, C extends string>
+  extends Equality<IdInput | EntityHandle<C>, ReferenceCondition<M, C>>, NoOrder, NoText, NoVector {
+  readonly is?: Where<M, C> | undefined
+}
+
+export interface VectorCondition<Element, Nested>
+  extends Equality<readonly Element[], VectorCondition<Element, Nested>>, NoOrder, NoText {
+  readonly has?: Element | undefined
+  readonly some?: Nested | undefined
+}
+
+type OperatorsOf<M extends Model, K> = K extends 'text' | RichKind<unknown, 'text'>
+  ? TextCondition<LookupOf<K>>
+  : K extends 'number' | 'bigint' | RichKind<unknown, 'ordered'>
+    ? RangeCondition<LookupOf<K>>
+    : K extends RefKind<infer C>
+      ? ReferenceCondition<M, C>
+      : K extends VecKind<infer Element>
+        ? VectorCondition<
+            LookupOf<Element>,
+            (Element extends RefKind<infer C> ? Where<M, C> : never) | OperatorsOf<M, Element>
+          >
+        : ValueCondition<LookupOf<K>>
+
+type Holder = EntityController | Actor
+
+interface EntityConditions<M extends Model, C extends string> {
+  readonly $id?: IdInput | RangeCondition<IdInput> | undefined
+  readonly $controller?: Holder | { readonly not: Holder } | { readonly in: readonly Holder[] } | undefined
+  readonly $or?: readonly Where<M, C>[] | undefined
+  readonly $and?: readonly Where<M, C>[] | undefined
+  readonly $not?: Where<M, C> | undefined
+}
+
+/** Conditions that must all hold. One that is `undefined` is left out. */
+export type Where<M extends Model = Model, C extends string = string> =
+  IsUntyped<M> extends true
+    ? Readonly<Record<string, unknown>>
+    : EntityConditions<M, C> & {
+        readonly [P in keyof Fields<M, C>]?:
+          LookupOf<KindOf<M, C, P>> | OperatorsOf<M, KindOf<M, C, P>> | null | undefined
+      }
+
+type Direction = 'asc' | 'desc' | undefined
+
+export type Order<M extends Model, C extends string> =
+  IsUntyped<M> extends true
+    ? Readonly<Record<string, Direction>>
+    : { readonly $id?: Direction } & {
+        readonly [P in keyof Fields<M, C>]?: KindOf<M, C, P> extends
+          VecKind | 'hash' | RichKind<unknown, 'opaque'>
+          ? 'Vectors, hashed text and JSON have no order'
+          : Direction
+      }
+
+export type OrderBy<M extends Model = Model, C extends string = string> = Order<M, C> | readonly Order<M, C>[]
+
+type TargetOf<K> = K extends RefKind<infer C> ? C : K extends VecKind<RefKind<infer C>> ? C : never
+type ReferenceName<M extends Model, C extends string> = KeysWith<
+  Fields<M, C>,
+  { kind: RefKind | VecKind<RefKind> }
+> &
+  string
+
+/** Every reference of a model. It is worked out once, however many queries there are. */
+type Links<M extends Model> = {
+  [C in ClassName<M>]: {
+    [P in ReferenceName<M, C>]: { name: `${C}.${P}`; from: C; to: TargetOf<KindOf<M, C, P>> }
+  }[ReferenceName<M, C>]
+}[ClassName<M>]
+
+type LinkTo<M extends Model, C extends string> = Extract<Links<M>, { to: C; name: string; from: string }>
+
+export interface ForwardInclude<M extends Model, C extends string> {
+  readonly include?: Include<M, C> | undefined
+}
+
+export interface BackwardInclude<M extends Model, C extends string> extends ForwardInclude<M, C> {
+  readonly where?: Where<M, C> | undefined
+  readonly orderBy?: OrderBy<M, C> | undefined
+  /** For each entity. All unless given. */
+  readonly limit?: number | undefined
+}
+
+/** References to follow: the class's own by name, and those that point at it as `'Class.property'`. */
+export type Include<M extends Model = Model, C extends string = string> =
+  IsUntyped<M> extends true
+    ? Readonly<Record<string, boolean | object | undefined>>
+    : { readonly [P in ReferenceName<M, C>]?: true | ForwardInclude<M, TargetOf<KindOf<M, C, P>>> } & {
+        readonly [L in LinkTo<M, C> as L['name']]?: true | BackwardInclude<M, L['from']>
+      }
+
+type Inner<I> = I extends { include: infer Nested } ? Stated<Nested> : unknown
+type Behind<M extends Model, C extends string, Name> = Name extends keyof Fields<M, C>
+  ? TargetOf<KindOf<M, C, Name>>
+  : Extract<LinkTo<M, C>, { name: Name }>['from']
+/** Not a bare string: joined with what was given, that would leave only `never` in the message. */
+interface Mistake<Message> {
+  readonly mistake: Message
+}
+
+type Strangers<Given, Allowed, Message> = {
+  readonly [Key in Exclude<keyof Given, keyof Allowed>]: Mistake<Message>
+}
+
+/** The compiler does not look for unknown keys in a type that it infers, so this does. */
+type KnownIncludes<M extends Model, C extends string, I> =
+  IsUntyped<M> extends true
+    ? unknown
+    : {
+        readonly [Name in keyof I]: Name extends keyof Include<M, C>
+          ? I[Name] extends true
+            ? unknown
+            : {
+                readonly [Key in keyof I[Name]]: Key extends 'include'
+                  ? KnownIncludes<M, Behind<M, C, Name>, I[Name][Key]>
+                  : Key extends 'where'
+                    ? Strangers<
+                        I[Name][Key],
+                        Where<M, Behind<M, C, Name>>,
+                        'This is not a property of the class'
+                      >
+                    : Key extends 'orderBy' | 'limit'
+                      ? unknown
+                      : Mistake<'An include takes where, orderBy, limit and include'>
+              }
+          : Mistake<`This is no reference from or to ${C}`>
+      }
+
+export interface Query<M extends Model = Model, C extends string = string, I = Include<M, C>> {
+  readonly where?: Where<M, C> | undefined
+  /** By rising id unless given. Null sorts last, and ties go by id. */
+  readonly orderBy?: OrderBy<M, C> | undefined
+  readonly include?: (I & NoInfer<KnownIncludes<M, C, I>>) | undefined
+  /** 100 unless given, and at most 10,000. */
+  readonly limit?: number | undefined
+  /** The `next` of the page before. */
+  readonly after?: string | null | undefined
+}
+
+type Followed<M extends Model, K, I> =
+  K extends RefKind<infer C>
+    ? Included<M, C, Inner<I>>
+    : K extends VecKind<RefKind<infer C>>
+      ? Included<M, C, Inner<I>>[]
+      : never
+
+export type IncludedValues<M extends Model, C extends string, I> =
+  IsUntyped<M> extends true
+    ? Values<M, C>
+    : {
+        [P in keyof Values<M, C> | keyof I]: P extends keyof I
+          ? P extends keyof Fields<M, C>
+            ? Followed<M, KindOf<M, C, P>, I[P]> | (P extends RequiredKeys<M['types'][C]> ? never : null)
+            : Included<M, Behind<M, C, P>, Inner<I[P]>>[]
+          : Values<M, C>[P & keyof Values<M, C>]
+      }
+
+/** An entity whose values hold what `I` includes. */
+export interface Included<M extends Model = Model, C extends string = string, I = unknown> extends Omit<
+  Entity<M, C>,
+  'values'
+> {
+  readonly values: IncludedValues<M, C, I>
+}
+
+/** The includes that a query certainly has. */
+export type Stated<I> = { [Name in keyof I as undefined extends I[Name] ? never : Name]: I[Name] }

@@ -1,0 +1,23 @@
+/** Accents of Latin, Greek and Cyrillic, and the optional points of Hebrew and Arabic. Other marks spell vowels. */
+const ACCENTS = /[\u0300-\u036f]|[\u0591-\u05bd]|[\u05c1\u05c2\u05c7]|[\u064b-\u065f]/g
+/** Letters whose stroke Unicode does not take for an accent, and those with two forms. */
+const FOLDED: Readonly<Record<string, string>> = {
+  ø: 'o',
+  ł: 'l',
+  đ: 'd',
+  ħ: 'h',
+  æ: 'ae',
+  œ: 'oe',
+  ς: 'σ',
+  ß: 'ss',
+}
+const UNSPACED = '\\p{sc=Han}\\p{sc=Hiragana}\\p{sc=Katakana}\\p{sc=Thai}\\p{sc=Lao}\\p{sc=Khmer}'
+/** In a script that has no spaces, each character is a word. */
+const WORD = new RegExp(`[${UNSPACED}]\\p{M}*|(?:(?![${UNSPACED}])[\\p{L}\\p{N}\\p{M}])+`, 'gu')
+
+/** The words of a text, without their case and accents. */
+export function wordsOf(text: string): string[] {
+  if (/^[ -~\n]*$/.test(text)) return text.toLowerCase().match(/[a-z\d]+/g) ?? []
+  const folded = text.normalize('NFKD').toUpperCase().toLowerCase().replace(ACCENTS, '')
+  return folded.replace(/[øłđħæœςß]/g, (letter) => FOLDED[letter] ?? letter).match(WORD) ?? []
+}
