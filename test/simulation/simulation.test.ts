@@ -24,6 +24,10 @@ test('a delivery that fails during the turn of a later one does not leave its no
   for (const seed of [954, 2349, 2866]) expect((await simulate(seed)).Expired ?? 0).toBeLessThan(20)
 })
 
+test('a subscription outlasts a node that is synced again while it names the events of a block', async () => {
+  for (const seed of [2279, 2587]) expect((await simulate(seed)).resyncedNode).toBeGreaterThan(0)
+})
+
 test('a seed replays exactly', async () => {
   expect(await simulate(7)).toEqual(await simulate(7))
 })

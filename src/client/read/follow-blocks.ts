@@ -3,14 +3,17 @@ import { reportError } from '../../backend/notify.js'
 import { ConnectionError } from '../../errors/errors.js'
 import type { ClientContext } from '../context.js'
 
+const PAUSE = 1000
+
 export const isPruned = (error: unknown): boolean =>
   error instanceof ConnectionError && error.code === 'UnknownBlock'
 
 export type BlockHandler = (events: BlockEvents, isStopped: () => boolean) => void | Promise<void>
 
 /**
- * Hands each final block to `handle`, in order, and the next only once that is done. A handler whose reads time out
- * is run again, since an outage must not end a subscription. One that needs no waiting is run at once.
+ * Hands each final block to `handle`, in order, and the next only once that is done. A handler whose reads time out,
+ * or whose node has lost the block, is run again: an outage must not end a subscription. One that needs no waiting is
+ * run at once.
  */
 export async function followBlocks(
   context: ClientContext,
@@ -29,9 +32,11 @@ export async function followBlocks(
   }
   const run = (events: BlockEvents): void | Promise<void> => {
     const result = isStopped() ? undefined : handle(events, isStopped)
-    return result?.catch((error: unknown) =>
-      error instanceof ConnectionError && error.code === 'Timeout' ? run(events) : fail(error),
-    )
+    return result?.catch(async (error: unknown) => {
+      if (isPruned(error)) await new Promise((resolve) => setTimeout(resolve, PAUSE))
+      else if (!(error instanceof ConnectionError && error.code === 'Timeout')) return fail(error)
+      return run(events)
+    })
   }
   const enqueue = (task: () => void | Promise<void>): void => {
     const result = queue ? queue.then(task) : task()

@@ -58,7 +58,8 @@ export async function* candidatePages(
     const bounds = idBoundsOf(where)
     const after = (range.after ?? -1n) > bounds.after ? range.after : bounds.after
     const [below] = [range.below, bounds.below].filter((id) => id !== undefined).sort(ascending)
-    return yield* entityPages(reader, classId, pageSize, { ...range, after, below })
+    yield* entityPages(reader, classId, pageSize, { ...range, after, below })
+    return
   }
   const lookups = candidates.flatMap((candidate) =>
     typeof candidate === 'bigint' ? [] : lookupOf(classId, candidate),
