@@ -3,7 +3,9 @@ import { Command, CommanderError } from 'commander'
 import { TransactionError } from '../backend/transaction-error.js'
 import { ConnectionError, DirectoryError, FormatError } from '../errors/errors.js'
 import { addCallCommands } from './commands/calls.js'
-import { addContentCommands } from './commands/content.js'
+import { addExportCommand } from './commands/export.js'
+import { addImportCommand } from './commands/import.js'
+import { addInferCommand } from './commands/infer.js'
 import { addModelCommands } from './commands/model.js'
 import { addNodeCommand } from './commands/node.js'
 import { addReadCommands } from './commands/read.js'
@@ -45,7 +47,9 @@ function createProgram(): Command {
   addSharedFlags(program)
   for (const add of [
     addModelCommands,
-    addContentCommands,
+    addInferCommand,
+    addImportCommand,
+    addExportCommand,
     addReadCommands,
     addCallCommands,
     addRolesCommand,

@@ -52,12 +52,13 @@ export async function* csvTable(selection: Selection, known: KnownClass): AsyncG
   const headers = columns.map(({ property, naming }) =>
     csvCell(naming ? `${property.name}.${typeof naming === 'string' ? naming : naming.name}` : property.name),
   )
-  yield `\uFEFF${['$key', ...headers, '$schemas'].join(',')}\r\n`
+  yield `\uFEFF${['$key', ...headers, '$schemas', '$origin'].join(',')}\r\n`
   for await (const rows of exportRows(selection, known)) {
     const lineOf = (row: ExportedRow): string[] => [
       row.key,
       ...columns.map(({ property, naming }) => cellOf(row, property, naming)),
       row.schemas ? csvCell(JSON.stringify(row.schemas)) : '',
+      row.origin,
     ]
     yield rows.map((row) => `${lineOf(row).join(',')}\r\n`).join('')
   }

@@ -10,6 +10,7 @@ import type { Model } from '../model/model.js'
 import { csvTable } from './csv-table.js'
 import { exportRows, namingOf, type Selection } from './export-rows.js'
 import { fileNameOf } from './file-name.js'
+import { directoryMark } from './origin.js'
 
 export const EXPORT_FORMATS = ['jsonl', 'json', 'csv'] as const
 
@@ -69,11 +70,17 @@ export async function exportContent<M extends Model>(
   warnOfUnknownOptions('exportContent', options, [...READ_OPTIONS, 'format', 'classes'])
   if (!EXPORT_FORMATS.includes(format))
     throw invalid('InvalidValue', 'format', `must be ${EXPORT_FORMATS.join(', ')}, got ${show(format)}`)
-  const reader = await bulkAccessOf(client).reader(options)
+  const access = bulkAccessOf(client)
+  const reader = await access.reader(options)
   const catalog = await reader.catalog()
   const included = new Set(names ?? catalog.all().map(({ name }) => name))
   const classes = [...included].map((name) => catalog.named(name))
-  const selection = { reader, catalog, included }
+  const selection = {
+    reader,
+    catalog,
+    included,
+    directory: await directoryMark(access.backend, reader.view, options),
+  }
   const files =
     format === 'csv'
       ? classes.map((known) => ({ name: fileNameOf(known, catalog.all()), text: csvTable(selection, known) }))

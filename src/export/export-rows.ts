@@ -12,6 +12,8 @@ import { fromStored } from '../model/rich-values.js'
 export interface ExportedRow {
   readonly className: string
   readonly key: string
+  /** Lets an import into the same directory find the entity again. */
+  readonly origin: string
   readonly schemas?: readonly number[]
   readonly values: Readonly<Record<string, Json>>
 }
@@ -22,6 +24,7 @@ export type Naming = '$key' | '$id' | PropertyInfo
 export interface Selection {
   readonly reader: DirectoryReader
   readonly catalog: Catalog
+  readonly directory: string
   /** The classes that references may name by key, because their rows are exported too. */
   readonly included: ReadonlySet<string>
 }
@@ -99,6 +102,7 @@ export async function* exportRows(selection: Selection, known: KnownClass): Asyn
         key: String(id),
         ...(!isObvious && { schemas: entity.supported_schemas }),
         values: Object.fromEntries(values),
+        origin: `${selection.directory}/${id}`,
       }
     })
   }

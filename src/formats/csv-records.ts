@@ -10,10 +10,12 @@ export interface CsvRecord {
   readonly raw: string
 }
 
-const UNCLOSED = 'a quote that opens a cell is never closed'
+const NO_QUOTES = 'if this file does not quote its cells, say so (--no-quotes)'
+const UNCLOSED = `a quote that opens a cell is never closed; ${NO_QUOTES}`
 
-const dialect = (delimiter: string): Options => ({
+const dialect = (delimiter: string, quotes = true): Options => ({
   delimiter,
+  quote: quotes && '"',
   record_delimiter: ['\r\n', '\n', '\r'],
   trim: true,
   relax_quotes: true,
@@ -28,7 +30,11 @@ export function quotedCells({ raw }: CsvRecord, delimiter: string): boolean[] {
 }
 
 /** Every record before the first that cannot be read. */
-export async function* csvRecords(chunks: Iterable<string>, delimiter: string): AsyncGenerator<CsvRecord[]> {
+export async function* csvRecords(
+  chunks: Iterable<string>,
+  delimiter: string,
+  quotes = true,
+): AsyncGenerator<CsvRecord[]> {
   let line = 1
   let records: CsvRecord[] = []
   let unfinished = 0
@@ -43,7 +49,7 @@ export async function* csvRecords(chunks: Iterable<string>, delimiter: string): 
     return null
   }
   const parser = parse({
-    ...dialect(delimiter),
+    ...dialect(delimiter, quotes),
     raw: true,
     on_record: onRecord as unknown as Options['on_record'],
   })
@@ -60,7 +66,7 @@ export async function* csvRecords(chunks: Iterable<string>, delimiter: string): 
         'InvalidCsv',
         error.code === 'CSV_QUOTE_NOT_CLOSED'
           ? UNCLOSED
-          : 'a cell has text after its closing quote; within quotes, write a quote twice',
+          : `a cell has text after its closing quote; within quotes, write a quote twice, or ${NO_QUOTES}`,
         line,
       )
     if (error) throw error

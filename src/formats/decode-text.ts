@@ -5,9 +5,8 @@ import { Unreadable } from './unreadable.js'
 
 const SAVE_AS_CSV = 'save the sheet as CSV'
 const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
-  [/^504b0304/, `it is a zip file, as .xlsx, .ods and .numbers are; ${SAVE_AS_CSV}`],
   [/^d0cf11e0/, `it is an old Office file, such as .xls; ${SAVE_AS_CSV}`],
-  [/^1f8b/, 'it is compressed with gzip; unpack it'],
+  [/^1f8b/, 'it is compressed twice; unpack it'],
   [/^255044462d/, 'it is a PDF, not a table'],
   [/^7b5c727466/, 'it is rich text (RTF); save it as plain text'],
   [/^(fffe0000|0000feff)/, 'it is in UTF-32; save it as UTF-8'],

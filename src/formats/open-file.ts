@@ -1,8 +1,12 @@
-import { closeSync, readSync } from 'node:fs'
+import { closeSync, fstatSync, readSync } from 'node:fs'
 
 /** An open file that can be read any number of times. */
 export class OpenFile {
   constructor(protected readonly descriptor: number) {}
+
+  get length(): number {
+    return fstatSync(this.descriptor).size
+  }
 
   read(position: number, length: number): Buffer {
     const bytes = Buffer.allocUnsafe(length)

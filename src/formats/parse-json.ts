@@ -35,11 +35,17 @@ function isTooDeep(text: string): boolean {
   return depth > MAX_JSON_DEPTH
 }
 
-/** JSON with exact integers, or a `BadValue`. A key given twice is refused. */
-export function parseJson(text: string): unknown {
+/** A whole number that is written with a point, such as `1.0`, as that number. */
+export const wholeIn = (value: unknown): unknown =>
+  value instanceof Fraction ? exactNumber(value.digits) : value
+
+/** JSON with exact integers, or a `BadValue`. A key given twice is refused. With `keepsPoints`, `1.0` is a `Fraction`. */
+export function parseJson(text: string, keepsPoints = false): unknown {
   if (isTooDeep(text)) return new BadValue({ code: 'NestedTooDeeply', message: TOO_DEEP })
   try {
-    return parse(text, null, exactNumber)
+    return parse(text, null, (digits) =>
+      keepsPoints && digits.includes('.') ? new Fraction(digits) : exactNumber(digits),
+    )
   } catch (error) {
     return new BadValue({
       code: 'InvalidJson',

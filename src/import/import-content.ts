@@ -5,21 +5,25 @@ import { bulkAccessOf, type BulkAccess, type Persona } from '../client/bulk.js'
 import type { Client } from '../client/client.js'
 import { invalid } from '../errors/errors.js'
 import { show } from '../errors/wording.js'
+import { directoryMark } from '../export/origin.js'
+import type { Catalog } from '../model/catalog.js'
 import { checkKeys, type Model } from '../model/model.js'
+import { Journal } from './journal/journal.js'
+import { OldJournals } from './journal/version-1.js'
+import { readInput } from './map/read-input.js'
+import { matchInput, recordFiles, type Matched } from './match/match-input.js'
+import { recordKept } from './match/recall.js'
+import { valueName } from './match/row-names.js'
 import { Inventory } from './plan/inventory.js'
 import { ItemPlan } from './plan/item-plan.js'
 import type { Row, Task } from './plan/items.js'
 import { planImport, type ClassCounts } from './plan/plan-import.js'
 import { ON_EXISTING, type OnExisting, type Planning } from './plan/planning.js'
-import { readInput } from './plan/read-input.js'
 import { ImportError, ProblemLog, type ImportProblem } from './problems.js'
-import type { FormatOptions } from './raw-row.js'
-import { toSources, type ImportSource, type Source } from './sources.js'
+import { toSources, type ImportSource, type Source } from './read/sources.js'
+import { checkSourceOptions, SOURCE_KEYS, sourceOptionsIn, type SourceOptions } from './source-options.js'
 import { Spool } from './spool.js'
-import { BatchSender } from './write/batch-sender.js'
-import { Journal } from './write/journal.js'
-import { resume } from './write/resume.js'
-import { split } from './write/split.js'
+import { measure, writeTasks } from './write/write-tasks.js'
 
 export interface ImportProgress {
   readonly phase: 'reading' | 'checking' | 'writing'
@@ -30,12 +34,10 @@ export interface ImportProgress {
 }
 
 export interface ImportOptions
-  extends FormatOptions, Pick<SubmitOptions, 'timeout' | 'signal' | 'tip' | 'lifetime'> {
-  /** The class of rows that do not name their own. A file's name tells it unless given. */
-  className?: string | undefined
+  extends SourceOptions, Pick<SubmitOptions, 'timeout' | 'signal' | 'tip' | 'lifetime'> {
   /** The client's unless given. */
   persona?: Persona | undefined
-  /** For a row whose unique value is in the directory. `fail` unless given. */
+  /** For a row whose entity is in the directory. `fail` unless given. */
   onExisting?: OnExisting | undefined
   /** Leaves out rows with problems, and the rows that refer to them. */
   skipInvalid?: boolean | undefined
@@ -49,6 +51,8 @@ export interface ImportOptions
   report?: string | undefined
   /** Batches in flight at once. 8 unless given. */
   concurrency?: number | undefined
+  /** The most operations in a batch. The chain's limit unless given. */
+  batchSize?: number | undefined
   onProgress?: ((progress: ImportProgress) => void) | undefined
 }
 
@@ -67,7 +71,6 @@ export interface ImportResult {
   id(className: string, key: string): bigint | null
 }
 
-const SOURCE_KEYS = ['className', 'format', 'encoding', 'delimiter', 'thousands', 'ignoreColumns'] as const
 const OTHER_KEYS = [
   'persona',
   'onExisting',
@@ -77,6 +80,7 @@ const OTHER_KEYS = [
   'fresh',
   'report',
   'concurrency',
+  'batchSize',
   'onProgress',
   'timeout',
   'signal',
@@ -87,154 +91,179 @@ const OTHER_KEYS = [
 const CALL_BYTES = 32
 
 function checkOptions(options: ImportOptions): void {
-  const { onExisting = 'fail', concurrency = 1, delimiter = ',' } = options
+  const { onExisting = 'fail' } = options
   checkKeys('import', options, [...SOURCE_KEYS, ...OTHER_KEYS])
+  checkSourceOptions(options)
   if (!ON_EXISTING.includes(onExisting))
     throw invalid('InvalidValue', 'onExisting', `must be ${ON_EXISTING.join(', ')}, got ${show(onExisting)}`)
-  if (!Number.isInteger(concurrency) || concurrency < 1)
-    throw invalid('InvalidValue', 'concurrency', `must be a whole number from 1, got ${show(concurrency)}`)
-  if (!/^[^"\r\n]$/.test(delimiter))
-    throw invalid('InvalidValue', 'delimiter', `must be one character, got ${show(delimiter)}`)
+  for (const key of ['concurrency', 'batchSize'] as const) {
+    const value = options[key] ?? 1
+    if (!Number.isInteger(value) || value < 1)
+      throw invalid('InvalidValue', key, `must be a whole number from 1, got ${show(value)}`)
+  }
 }
 
-interface Resources {
-  readonly log: ProblemLog
-  readonly rows: Spool<bigint, Row>
-  readonly tasks: Spool<null, Task>
-  journal?: Journal
+/** One import, in its stages. Each leaves plain data for the next. */
+class Import {
+  private readonly notes: string[] = []
+  private readonly rows = new Spool<bigint, Row>()
+  private readonly tasks = new Spool<null, Task>()
+  private readonly inventory: Inventory
+  private readonly submit: SubmitOptions
+  private journal: Journal | undefined
+
+  constructor(
+    private readonly access: BulkAccess,
+    private readonly options: ImportOptions,
+    private readonly log: ProblemLog,
+    private readonly openJournal: typeof Journal.open,
+  ) {
+    const { timeout, signal, tip, lifetime } = access.settings(options)
+    // Always final: the journal keeps ids, and a reorganisation would change them.
+    this.submit = { timeout, signal, tip, lifetime, waitFor: 'finalized' }
+    this.inventory = new Inventory(log)
+  }
+
+  async run(sources: readonly Source[]): Promise<ImportResult> {
+    const { inventory, log, notes, options } = this
+    const catalog = await (await this.access.reader(this.submit)).catalog()
+    const old = OldJournals.in(options.journal, sources)
+    const rows = await readInput(
+      sources,
+      { catalog, inventory, notes, rows: this.rows, onRow: old?.onRow },
+      this.progress('reading', null),
+    )
+    if (log.isBlocked) throw new ImportError(log.problems, log.count)
+    const matched = await this.match(catalog, old)
+    const classes = await this.plan(matched)
+    const batches = await this.write(matched)
+    const id = (className: string, key: string): bigint | null =>
+      matched.planning.itemPlan.id(inventory.keys.get(catalog.named(className).id)?.get(key) ?? -1) ?? null
+    return {
+      rows,
+      classes,
+      batches,
+      skipped: inventory.invalid.size + inventory.unreadableRows,
+      problems: log.problems,
+      notes,
+      id,
+    }
+  }
+
+  async close(): Promise<void> {
+    for (const resource of [this.log, this.rows, this.tasks, this.journal]) await resource?.close()
+  }
+
+  private progress(phase: ImportProgress['phase'], total: number | null): (done: number) => void {
+    return (done) => {
+      notify(this.options.onProgress, { phase, done, total })
+      if (phase !== 'writing') throwIfAborted(this.submit, 'the import')
+    }
+  }
+
+  private async match(catalog: Catalog, old: OldJournals | undefined): Promise<Matched> {
+    const { access, options, submit, inventory, rows, notes } = this
+    const { backend } = access
+    const { onExisting = 'fail', dryRun: isDryRun = false, fresh: isFresh = false } = options
+    const [persona, signer] = [access.persona(options.persona), access.signer()]
+    const journal = (this.journal = await this.openJournal(
+      options.journal,
+      backend.genesisHash,
+      isDryRun,
+      submit,
+    ))
+    const reader = await access.reader(submit)
+    const planning: Planning = {
+      catalog,
+      inventory,
+      persona,
+      onExisting,
+      address: signer.address,
+      itemPlan: new ItemPlan(inventory.size),
+      capacity: {
+        operations: (await reader.limits()).operations_per_batch,
+        bytes: backend.maxCallBytes - CALL_BYTES,
+      },
+      directory: inventory.origins.size > 0 ? await directoryMark(backend, reader.view, submit) : '',
+      recalled: (classId, name) => (isFresh ? undefined : journal.became(valueName(classId, name))?.id),
+      finalBlock: async () => (await backend.view({ ...submit, at: 'finalized' })).block,
+      reader: () => access.reader(submit),
+    }
+    return matchInput(
+      planning,
+      { backend, journal, old, rows, notes },
+      { ...submit, signer, isDryRun, isFresh },
+    )
+  }
+
+  private async plan({ planning, matches }: Matched): Promise<ClassCounts[]> {
+    const { log, inventory } = this
+    const { skipInvalid = false } = this.options
+    const rows = inventory.roots.reduce((sum, root, itemId) => sum + Number(root === itemId), 0)
+    const classes = await planImport(
+      planning,
+      matches,
+      this.rows,
+      this.tasks,
+      skipInvalid,
+      this.progress('checking', rows),
+    )
+    if (log.isBlocked || (log.count > 0 && !skipInvalid)) throw new ImportError(log.problems, log.count)
+    log.discardStaleReport()
+    return classes
+  }
+
+  private async write(matched: Matched): Promise<number> {
+    const { planning, journal, inputs } = matched
+    const { dryRun, concurrency = 8, batchSize = Infinity } = this.options
+    const capacity = { ...planning.capacity, operations: Math.min(planning.capacity.operations, batchSize) }
+    const writing = { access: this.access, matched, tasks: this.tasks, capacity }
+    const planned = measure(writing)
+    if (dryRun) return planned.batches
+    for (const batch of matched.abandoned) await journal.setPending(batch, null)
+    await recordFiles(journal, matched.lineages)
+    await recordKept(matched)
+    let batches = 0
+    if (planned.batches > 0) {
+      const report = this.progress('writing', planned.rows)
+      await journal.setFinished(inputs, false)
+      report(0)
+      batches = await writeTasks(writing, { ...this.submit, concurrency }, report)
+    }
+    await journal.setFinished(inputs, true)
+    return batches
+  }
 }
 
-async function run(
-  access: BulkAccess,
-  sources: readonly Source[],
+/** `importContent`, with the journal as an input, so that a simulation can keep one in memory. */
+export async function runImport<M extends Model>(
+  client: Client<M>,
+  input: ImportSource | readonly ImportSource[],
   options: ImportOptions,
-  resources: Resources,
+  openJournal: typeof Journal.open,
 ): Promise<ImportResult> {
-  const { log, rows, tasks } = resources
-  const {
-    onExisting = 'fail',
-    skipInvalid = false,
-    dryRun: isDryRun = false,
-    fresh: isFresh = false,
-    concurrency = 8,
-  } = options
-  const { timeout, signal, tip, lifetime } = access.settings(options)
-  // Always final: the journal keeps ids, and a reorganisation would change them.
-  const submit = { timeout, signal, tip, lifetime, waitFor: 'finalized' } as const
-  const progress = (phase: ImportProgress['phase'], total: number | null) => (done: number) => {
-    notify(options.onProgress, { phase, done, total })
-    if (phase !== 'writing') throwIfAborted(submit, 'the import')
-  }
-  const [persona, { address }] = [access.persona(options.persona), access.signer()]
-  const first = await access.reader(submit)
-  const [catalog, limits] = await Promise.all([first.catalog(), first.limits()])
-  const inventory = new Inventory(log)
-  const notes: string[] = []
-
-  const input = await readInput(sources, catalog, inventory, rows, notes, progress('reading', null))
-  if (log.isBlocked) throw new ImportError(log.problems, log.count)
-  const journal = (resources.journal = await Journal.open(
-    options.journal,
-    sources,
-    input.fingerprint,
-    access.backend.genesisHash,
-    isDryRun,
-  ))
-  const itemPlan = new ItemPlan(inventory.size)
-  const isNamed = sources.every((source) => 'path' in source)
-  const isResumed = await resume(
-    journal,
-    access.backend,
-    input,
-    itemPlan,
-    { ...submit, signer: access.signer(), isDryRun, isFresh, isNamed, isUpdate: onExisting === 'update' },
-    notes,
-  )
-
-  const capacity = {
-    operations: limits.operations_per_batch,
-    bytes: access.backend.maxCallBytes - CALL_BYTES,
-  }
-  const planning: Planning = {
-    catalog,
-    inventory,
-    itemPlan,
-    persona,
-    address,
-    onExisting,
-    capacity,
-    reader: () => access.reader(submit),
-  }
-  const classes = await planImport(
-    planning,
-    rows,
-    tasks,
-    skipInvalid,
-    progress('checking', input.rows - inventory.unreadableRows),
-  )
-  if (log.isBlocked || (log.count > 0 && !skipInvalid)) throw new ImportError(log.problems, log.count)
-  log.discardStaleReport()
-
-  function* valid(): Generator<Task> {
-    for (const page of tasks.pages()) yield* page.filter(({ root }) => !inventory.invalid.has(root))
-  }
-  let [batches, total, done] = [0, 0, 0]
-  for (const batch of split(valid(), itemPlan, capacity))
-    [batches, total] = [batches + 1, total + batch.tasks.length]
-  if (!isDryRun && (batches > 0 || isResumed)) {
-    const before = journal.run
-    const earlier = [
-      ...new Set([
-        ...(before?.earlier ?? []),
-        ...(before?.isFinished && !isResumed ? [before.fingerprint] : []),
-      ]),
-    ]
-    const report = progress('writing', total)
-    await journal.setRun({ fingerprint: input.fingerprint, isFinished: batches === 0, earlier }, !isResumed)
-    report(0)
-    await new BatchSender(access, planning, journal, { ...submit, concurrency }, (landed) =>
-      report((done += landed)),
-    ).sendAll(split(valid(), itemPlan, capacity))
-    await journal.setRun({ fingerprint: input.fingerprint, isFinished: true, earlier })
-  }
-  const id = (className: string, key: string): bigint | null =>
-    itemPlan.id(inventory.keys.get(catalog.named(className).id)?.get(key) ?? -1) ?? null
-  return {
-    rows: input.rows,
-    classes,
-    batches,
-    skipped: inventory.invalid.size + inventory.unreadableRows,
-    problems: log.problems,
-    notes,
-    id,
+  checkOptions(options)
+  const access = bulkAccessOf(client)
+  const sources = toSources(input, sourceOptionsIn(options))
+  const stages = new Import(access, options, new ProblemLog(options.report), openJournal)
+  try {
+    return await stages.run(sources)
+  } finally {
+    await stages.close()
   }
 }
 
 /**
- * Checks the whole input, then writes it in batches. With a journal, running it again after any interruption
- * goes on where it stopped, and running a finished import again adds nothing.
+ * Checks the whole input, then makes the directory agree with it, in batches. With a journal, running it again after
+ * any interruption goes on where it stopped, and no row is ever written twice.
  *
  * @example
  * const { classes } = await importContent(client, ['channels.csv', 'videos.csv'], { journal: '.cdir/imports' })
  */
-export async function importContent<M extends Model>(
+export function importContent<M extends Model>(
   client: Client<M>,
   input: ImportSource | readonly ImportSource[],
   options: ImportOptions = {},
 ): Promise<ImportResult> {
-  checkOptions(options)
-  const access = bulkAccessOf(client)
-  const sources = toSources(input, Object.fromEntries(SOURCE_KEYS.map((key) => [key, options[key]])))
-
-  const resources: Resources = {
-    log: new ProblemLog(options.report),
-    rows: new Spool(),
-    tasks: new Spool(),
-  }
-  try {
-    return await run(access, sources, options, resources)
-  } finally {
-    for (const resource of [resources.log, resources.rows, resources.tasks, resources.journal])
-      await resource?.close()
-  }
+  return runImport(client, input, options, Journal.open)
 }

@@ -5,7 +5,8 @@ export {
   type ImportProgress,
   type ImportResult,
 } from './import-content.js'
+export { loadMapping, type Mapping } from './mapping.js'
 export { generateModel } from '../model-files/generate.js'
 export { loadModel } from '../model-files/load-model.js'
 export { ImportError, type ImportProblem } from './problems.js'
-export type { ImportSource } from './sources.js'
+export type { ImportSource } from './read/sources.js'

@@ -1,5 +1,5 @@
 import { deserialize, serialize } from 'node:v8'
-import { TempFile } from './temp-file.js'
+import { TempFile } from '../formats/temp-file.js'
 
 const PAGE_ITEMS = 500
 const PAGE_BYTES = 1 << 20

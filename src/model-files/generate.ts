@@ -15,9 +15,9 @@ import { jsonSchemaOf } from './json-schema.js'
 export const CODE_FORMATS = ['ts', 'json', 'json-schema'] as const
 
 /** Names come from the chain, so they only ever appear in string literals. */
-const literal = (text: string): string => printable(JSON.stringify(text))
+export const literal = (text: string): string => printable(JSON.stringify(text))
 // In an object literal, a plain `__proto__` key would set the prototype.
-const key = (name: string): string =>
+export const objectKey = (name: string): string =>
   name === '__proto__' ? `[${literal(name)}]` : /^[A-Za-z_]\w*$/.test(name) ? name : literal(name)
 
 /** What can be deployed elsewhere: no maintainers, blocks or locks, which are the lead's doing in this directory. */
@@ -82,13 +82,13 @@ function classCode({
     maxEntities !== undefined && `maxEntities: ${maxEntities}n,`,
     defaultBudget !== undefined && `defaultBudget: ${defaultBudget}n,`,
     'properties: {',
-    ...properties.map((property) => `  ${key(property.name)}: ${fieldCode(property)},`),
+    ...properties.map((property) => `  ${objectKey(property.name)}: ${fieldCode(property)},`),
     '},',
     // An object lists names such as "7" first, so then only a schema keeps the order.
     (schemas.length > 1 || properties.some((property) => /^\d+$/.test(property.name))) &&
       `schemas: [${schemas.map((names) => `[${names.map(literal).join(', ')}]`).join(', ')}],`,
   ]
-  return [`${key(name)}: {`, ...settings.flatMap((line) => (line ? [`  ${line}`] : [])), '},']
+  return [`${objectKey(name)}: {`, ...settings.flatMap((line) => (line ? [`  ${line}`] : [])), '},']
 }
 
 /**

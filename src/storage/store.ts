@@ -55,3 +55,32 @@ export async function memoryStore(): Promise<Store> {
 export function under(prefix: string): KeyRange {
   return { gt: prefix, lt: `${prefix}\x7f` }
 }
+
+/** Keeps nothing. */
+export const NO_STORE: Store = {
+  get: () => undefined,
+  keys: () => Promise.resolve([]),
+  write: () => Promise.resolve(),
+  close: () => Promise.resolve(),
+}
+
+/** Reads from `store`, and keeps writes in memory. */
+export function withOverlay(store: Store): Store {
+  const written = new Map<string, string | null>()
+  return {
+    get: (key) => (written.has(key) ? (written.get(key) ?? undefined) : store.get(key)),
+    async keys({ gt, lt, limit }) {
+      const stored = await store.keys({ gt, lt, ...(limit !== undefined && { limit: limit + written.size }) })
+      const keys = new Set([...stored, ...[...written.keys()].filter((key) => key > gt && key < lt)])
+      return [...keys]
+        .filter((key) => written.get(key) !== null)
+        .sort()
+        .slice(0, limit)
+    },
+    write(writes) {
+      for (const [key, value] of writes) written.set(key, value)
+      return Promise.resolve()
+    },
+    close: () => store.close(),
+  }
+}

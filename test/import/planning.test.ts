@@ -55,7 +55,7 @@ describe.each(RULES)('under %s rules', (rules) => {
       'features.csv:3:video must be unique, but the same is also at features.csv, line 2',
       'videos.csv:2:views must be a whole number, got "x"',
       'videos.csv:2:tags element 2 is 12 bytes, the limit is 10',
-      'videos.csv:2:channel matches nothing: no Channel has handle "nowhere", in the input or in the directory',
+      'videos.csv:2:channel matches nothing: no Channel has handle "nowhere", in the input or in the directory (--create-missing creates it)',
       'videos.csv:3:slug must be unique, but "a" is also at videos.csv, line 2',
       `videos.csv:3:channel refers to entity ${hidden}, but the referenced entity takes no new references`,
       `videos.csv:4:slug is already in the directory, as entity ${old}; to allow that, skip or update existing rows (--on-existing)`,

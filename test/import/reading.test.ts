@@ -35,6 +35,7 @@ describe('tables as people save them', () => {
   test.each(
     Object.entries({
       clean: CLEAN,
+      gzip: gzipSync(CLEAN),
       'a byte-order mark': `\uFEFF${CLEAN}`,
       'UTF-16 with tabs, as Excel saves it': utf16(`\uFEFF${table('\t', '\r\n')}`),
       'UTF-16, big-endian': utf16(`\uFEFF${CLEAN}`).swap16(),
@@ -112,7 +113,8 @@ describe('tables as people save them', () => {
   test.each([
     ['videos.xlsx', Buffer.from('PK\x03\x04rest'), 'zip file, as .xlsx'],
     ['videos.csv', Buffer.from('d0cf11e0a1b11ae1', 'hex'), 'old Office file'],
-    ['videos.csv', gzipSync(CLEAN), 'gzip'],
+    ['videos.csv', gzipSync(CLEAN).subarray(0, 40), 'gzip data cannot be unpacked'],
+    ['videos.csv', gzipSync(Buffer.alloc(70 << 20, 10)), 'unpacks to more than 64 MiB'],
     ['videos.csv', '<html><table>', 'HTML or XML'],
     ['videos.csv', '', 'it is empty'],
     ['videos.csv', 'a,b\n1,2\n', 'is a header: Video has slug'],
@@ -178,7 +180,7 @@ describe('JSON', () => {
   test('every bad line is reported', async () => {
     const lines = [
       '{"slug":"a","views":1.0000000000000000001}',
-      '{"slug":7}',
+      '{"slug":true}',
       '{"slug":"c","slug":"d"}',
       '{"slug":',
       '7',

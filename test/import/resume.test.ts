@@ -89,22 +89,22 @@ test('a partly applied joystream batch is finished, not repeated', async () => {
   expect(await contentOf(client)).toEqual(await undisturbed(file, 'joystream'))
 })
 
-test('a changed input is explained, unless it is only saved differently or its rows can be told apart', async () => {
+test('an unfinished file may grow or be saved differently, and an edit that nothing identifies is refused', async () => {
   const client = await deployed(catalogue)
   const [file, journal] = [fileWith('comments.csv', comments(600)), tempFolder()]
   await interrupt(client, file, { journal })
-  writeFileSync(file, comments(601))
-  expect((await failure(importContent(client, file, { journal }))).message).toContain(
-    'has changed since this import was begun',
-  )
-  writeFileSync(file, `\uFEFF${comments(600).replaceAll(',', ';').replaceAll('\n', '\r\n')}`)
+  const longer = `${comments(600)}600,more,0\n`
+  writeFileSync(file, `\uFEFF${longer.replaceAll(',', ';').replaceAll('\n', '\r\n')}`)
   await importContent(client, file, { journal })
-  writeFileSync(file, comments(601))
-  expect((await failure(importContent(client, file, { journal }))).message).toContain(
-    'no unique value to tell whether they are new',
-  )
+  expect(await contentOf(client)).toEqual(await undisturbed(file))
+  writeFileSync(file, longer.replace('text 7,', 'edited,'))
+  expect(await failure(importContent(client, file, { journal }))).toMatchObject({
+    code: 'ChangedInput',
+    place: `${file}, line 9`,
+    message: expect.stringContaining('--key'),
+  })
   await importContent(client, file, { journal, fresh: true })
-  expect(await valuesOf(client, 'Comment', 'text')).toHaveLength(1201)
+  expect(await valuesOf(client, 'Comment', 'text')).toHaveLength(1202)
 
   const videos = fileWith('videos.csv', '')
   for (const title of ['one', 'two', 'one']) {

@@ -175,9 +175,9 @@ test('tables give decimals and times as people write them, and nothing is guesse
       'Row.csv',
       ['day;price;time', ...rows.map((row, n) => `2021-01-0${n + 1};${row}`)].join('\n') + '\n',
     )
-  expect(await problemsOf(importContent(client, table('1,234;', '1;2021-09-25 14:30')))).toEqual([
+  expect(await problemsOf(importContent(client, table('1,234;', '1;03/04/2021 14:30')))).toEqual([
     expect.stringContaining('could be a fraction or 1234'),
-    expect.stringContaining('with its zone'),
+    expect.stringContaining('--date-format'),
   ])
   await importContent(
     client,

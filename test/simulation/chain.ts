@@ -13,8 +13,21 @@ import { isSigned, KEYS } from './keys.js'
 
 export const model = defineModel({ Note: { properties: { text: t.text(5000) } } })
 
+export const importModel = defineModel({
+  Tag: { properties: { name: t.text(40).unique(), note: t.text(40).optional() } },
+  Media: { properties: { url: t.text(40) } },
+  Line: {
+    properties: {
+      code: t.text(40),
+      text: t.text(40),
+      tag: t.ref('Tag').optional(),
+      media: t.ref('Media').optional(),
+    },
+  },
+})
+
 const ZERO = `0x${'00'.repeat(32)}`
-const runtimes = new Map()
+const runtimes = new Map([model, importModel].map((each) => [each, {}]))
 
 function sealed(builder, parent, transactions, specVersion) {
   const { header, changes, extrinsics, events } = builder.finish(specVersion)
@@ -26,33 +39,32 @@ function sealed(builder, parent, transactions, specVersion) {
 }
 
 /** A rule set, with a first block that has the model and makes each key a member. */
-function runtimeFor(name) {
+function runtimeFor(name, { classes }) {
   const rules = rulesNamed(name)
   const system = systemOf(rules)
   const before = { ...runtimeVersion(rules), number: -1, hash: ZERO, stateRoot: ZERO }
   const builder = new BlockBuilder(rules, system, () => null, before)
   writeGenesis(builder.state, rules, { members: { ...KEYS.map(({ address }) => address) } })
-  builder.state.set('NextClassId', [], rules.firstId + 1n)
-  builder.state.set('ClassById', [rules.firstId], {
-    name: 'Note',
-    description: 'Note',
-    class_permissions: {
-      any_member: true,
-      entity_creation_blocked: false,
-      all_entity_property_values_locked: false,
-      maintainers: [],
-    },
-    properties: model.classes[0].properties.map((property) => toPropertyRecord(property, () => 0n)),
-    schemas: [{ properties: [0], is_active: true }],
-    maximum_entities_count: 5000n,
-    current_number_of_entities: 0n,
-    default_entity_creation_voucher_upper_bound: 500n,
-  })
+  const idOf = (className) => rules.firstId + BigInt(classes.findIndex((each) => each.name === className))
+  builder.state.set('NextClassId', [], rules.firstId + BigInt(classes.length))
+  for (const { name: className, properties } of classes)
+    builder.state.set('ClassById', [idOf(className)], {
+      name: className,
+      description: className,
+      class_permissions: {
+        any_member: true,
+        entity_creation_blocked: false,
+        all_entity_property_values_locked: false,
+        maintainers: [],
+      },
+      properties: properties.map((property) => toPropertyRecord(property, idOf)),
+      schemas: [{ properties: [...properties.keys()], is_active: true }],
+      maximum_entities_count: 5000n,
+      current_number_of_entities: 0n,
+      default_entity_creation_voucher_upper_bound: 500n,
+    })
   return { rules, system, eventsKey: storageKey(system.events, []), genesis: sealed(builder, undefined, []) }
 }
-
-export const prepareRuntimes = () =>
-  ['standard', 'joystream'].forEach((name) => runtimes.has(name) || runtimes.set(name, runtimeFor(name)))
 
 export function ancestorOf(block, number) {
   while (block && block.number > number) block = block.parent
@@ -68,8 +80,11 @@ export function blocksBetween(from, to) {
 
 /** The truth: a tree of blocks, of which one is the best and one is final. Nodes see it late, or not at all. */
 export class Chain {
-  constructor(rulesName, blockBytes) {
-    Object.assign(this, runtimes.get(rulesName), { blockBytes })
+  constructor(rulesName, blockBytes, deployed) {
+    Object.assign(this, (runtimes.get(deployed)[rulesName] ??= runtimeFor(rulesName, deployed)), {
+      blockBytes,
+      deployed,
+    })
     this.best = this.finalized = this.genesis
   }
 
@@ -115,7 +130,10 @@ export class Chain {
       const firstId = builder.state.get('NextEntityId', [])
       builder.apply(transaction)
       const made = Number(builder.state.get('NextEntityId', []) - firstId)
-      const text = call.value.operations[1].value.parametrized_property_values[0].value.value.value.value
+      const text =
+        this.deployed !== model
+          ? ''
+          : call.value.operations[1].value.parametrized_property_values[0].value.value.value.value
       included.push({
         ...transaction,
         work: text.trim(),

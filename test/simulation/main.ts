@@ -10,6 +10,7 @@ const { values } = parseArgs({
     from: number(1),
     seeds: number(10_000),
     workers: number(availableParallelism()),
+    only: { type: 'string' },
     worker: { type: 'string' },
   },
 })
@@ -22,12 +23,18 @@ function addUp(totals, counts) {
 }
 
 async function work(offset) {
-  const { simulate } = await import('./simulate.js')
+  const { SCENARIOS, simulate } = await import('./simulate.js')
+  const run = async (seed) => {
+    const counts = {}
+    for (const scenario of values.only ? [values.only] : Object.keys(SCENARIOS))
+      addUp(counts, await simulate(seed, scenario))
+    return counts
+  }
   const totals = { passed: 0, failed: 0 }
   for (let seed = from + offset; seed < from + seeds && totals.failed < MOST_FAILURES; seed += workers) {
     addUp(
       totals,
-      await simulate(seed).then(
+      await run(seed).then(
         (counts) => ({ ...counts, passed: 1 }),
         (error) => (
           console.error(`${error.message}\n${seeds === 1 ? error.cause.stack : ''}`),

@@ -2,8 +2,9 @@ import { deepStrictEqual, ok } from 'node:assert'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { install } from '@sinonjs/fake-timers'
 import { verifier } from '../../src/backend/verify.js'
-import { prepareRuntimes } from './chain.js'
+import { model } from './chain.js'
 import { diceFor } from './dice.js'
+import { runImports } from './imports.js'
 import { signedMessages } from './keys.js'
 import { Program } from './program.js'
 import { World } from './world.js'
@@ -55,8 +56,8 @@ function check({ chain, plan }, { works, told, follows }) {
   )
 }
 
-async function run(dice, clock) {
-  const world = new World(dice)
+async function runBatches(dice, clock) {
+  const world = new World(dice, model)
   const { chain, plan } = world
   const bugs = []
   // A second program mostly has the first one's key.
@@ -95,8 +96,10 @@ async function run(dice, clock) {
   return { ...world.counts, blocks: chain.best.number }
 }
 
+export const SCENARIOS = { batches: runBatches, imports: runImports }
+
 /** Runs the real client against simulated nodes, on a virtual clock. Gives how often each thing happened. */
-export async function simulate(seed) {
+export async function simulate(seed, scenario = 'batches') {
   await verifier()
   const dice = diceFor(seed)
   const { random } = Math
@@ -106,11 +109,10 @@ export async function simulate(seed) {
   })
   Math.random = dice.random
   try {
-    prepareRuntimes()
-    return await run(dice, clock)
+    return await SCENARIOS[scenario](dice, clock)
   } catch (cause) {
     throw new Error(
-      `seed ${seed}: ${cause.message}\nReplay it with: npm run simulate -- --from ${seed} --seeds 1`,
+      `seed ${seed}: ${cause.message}\nReplay it with: npm run simulate -- --from ${seed} --seeds 1 --only ${scenario}`,
       { cause },
     )
   } finally {

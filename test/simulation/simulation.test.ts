@@ -28,6 +28,16 @@ test('a subscription outlasts a node that is synced again while it names the eve
   for (const seed of [2279, 2587]) expect((await simulate(seed)).resyncedNode).toBeGreaterThan(0)
 })
 
+test('imports of files that keep changing end equal to the files', async () => {
+  const seen = new Set()
+  for (let seed = 1; seed <= 20; seed++)
+    for (const name of Object.keys(await simulate(seed, 'imports'))) seen.add(name)
+  expect([...seen]).toEqual(
+    expect.arrayContaining(['crash', 'fork', 'import: rename', 'import: edit', 'import: ChangedInput']),
+  )
+})
+
 test('a seed replays exactly', async () => {
+  expect(await simulate(7, 'imports')).toEqual(await simulate(7, 'imports'))
   expect(await simulate(7)).toEqual(await simulate(7))
 })

@@ -59,10 +59,10 @@ export class World {
   onBlock = () => {}
   finalityResumesAt = 0
 
-  constructor(dice) {
+  constructor(dice, model) {
     this.dice = dice
     this.plan = planFor(dice)
-    this.chain = new Chain(this.plan.rules, this.plan.blockBytes)
+    this.chain = new Chain(this.plan.rules, this.plan.blockBytes, model)
     this.nodes = Array.from({ length: this.plan.nodes }, () => new Node(this, this.plan))
     for (let left = dice.pick([0, 3, 12]); left > 0; left--)
       this.chain.finalized = this.chain.build(this.chain.best, [])
@@ -72,6 +72,11 @@ export class World {
 
   get isCalm() {
     return Date.now() >= this.plan.calmAfter
+  }
+
+  /** The user turns to archive nodes. */
+  keepAllBlocks() {
+    for (const node of this.nodes) node.blocksKept = Infinity
   }
 
   count(what) {

@@ -1,7 +1,9 @@
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { defineModel, t } from 'content-directory-sdk'
-import { collect, failure } from './clients.js'
+import { importContent, loadMapping, loadModel } from 'content-directory-sdk/import'
+import { cdir } from './cli.js'
+import { collect, deployed, failure } from './clients.js'
 import { tempFolder } from './nodes.js'
 
 const permissions = { anyMember: true }
@@ -83,4 +85,12 @@ export async function problemsOf(importing) {
   return error.problems.map(({ file, line, column, message }) =>
     `${[file?.split('/').at(-1), line, column].filter(Boolean).join(':')} ${message.replace(/\S*\/(?=\w+\.\w+, line)/, '')}`.trim(),
   )
+}
+
+/** Runs `cdir infer`, and imports the files through what it wrote. */
+export async function inferredAndImported(paths, folder = tempFolder()) {
+  const { code, stderr } = await cdir(['infer', ...paths, '--out', folder])
+  if (code !== 0) throw new Error(stderr)
+  const client = await deployed(await loadModel(join(folder, 'model.ts')))
+  return { client, stderr, ...(await importContent(client, await loadMapping(join(folder, 'mapping.ts')))) }
 }

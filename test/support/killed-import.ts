@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs'
+import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { createClient } from 'content-directory-sdk'
@@ -25,8 +25,7 @@ function linkedRows(rows) {
 /** How many writes the journal has had: one before each batch is sent, and one after. */
 function journalWrites(journals) {
   try {
-    const [folder] = readdirSync(journals).filter((name) => /^[\da-f]{16}$/.test(name))
-    return Number(readFileSync(join(journals, folder, 'writes'), 'latin1'))
+    return Number(readFileSync(join(journals, 'rows', 'writes'), 'latin1'))
   } catch {
     return 0
   }

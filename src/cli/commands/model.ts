@@ -3,7 +3,7 @@ import { count } from '../../errors/wording.js'
 import { reading, writing } from '../directory.js'
 import { withExamples, type SharedFlags } from '../flags.js'
 import { print, printJson, tell, write } from '../output.js'
-import { saveFile } from './content.js'
+import { saveFile } from '../save-file.js'
 
 async function runDeploy(path: string, flags: SharedFlags): Promise<void> {
   const { loadModel } = await import('../../model-files/load-model.js')

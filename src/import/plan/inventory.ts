@@ -1,12 +1,18 @@
+import type { UniqueLookup } from '../../batch/facts.js'
 import type { Path } from '../../batch/value-compiler.js'
 import type { Hex } from '../../codec/bytes.js'
 import { formatPath } from '../../errors/wording.js'
 import type { Fault } from '../../model/scalars.js'
+import { Identities } from '../match/identities.js'
 import type { ProblemLog } from '../problems.js'
 
 export interface SourceInfo {
   readonly name: string
-  readonly firstNode: number
+  /** For a file: its full path, and what tells apart the tables that it holds. */
+  readonly path: readonly [file: string, ...table: string[]] | undefined
+  /** Its items are targets that rows name, which are created only if they are missing. */
+  readonly isImplied: boolean
+  readonly firstItem: number
   columnOf: (path: Path) => string
 }
 
@@ -26,22 +32,35 @@ export class Inventory {
   /** By class, the item that has each key. */
   readonly keys = new Map<bigint, Map<string, number>>()
 
+  readonly identities = new Identities()
+  /** By class and property, the item that has each value of a key that is a property. */
+  readonly keyValues = new Map<bigint, Map<number, Map<Hex, number>>>()
+  /** By the directory that an export came from, the item for each of its entities. */
+  readonly origins = new Map<string, Map<bigint, number>>()
+  /** Unique texts that Unicode can also spell in another way. */
+  readonly otherSpellings: (UniqueLookup & { readonly itemId: number })[] = []
+
   constructor(readonly log: ProblemLog) {}
 
   get size(): number {
     return this.roots.length
   }
 
-  openSource(name: string): SourceInfo {
-    const source = { name, firstNode: this.size, columnOf: formatPath }
+  openSource(name: string, path: SourceInfo['path'], isImplied = false): SourceInfo {
+    const source = { name, path, isImplied, firstItem: this.size, columnOf: formatPath }
     this.sources.push(source)
     return source
   }
 
-  addNode(classId: bigint, line: number, root = this.size): number {
+  addItem(classId: bigint, line: number, root = this.size): number {
     this.lines.push(line)
     this.classIds.push(classId)
     return this.roots.push(root) - 1
+  }
+
+  /** Takes back the latest items. */
+  truncate(size: number): void {
+    for (const list of [this.lines, this.classIds, this.roots]) list.length = size
   }
 
   rootOf(itemId: number): number {
@@ -50,6 +69,14 @@ export class Inventory {
 
   uniquesOf(classId: bigint, propertyId: number): Map<Hex, number> {
     return inner(inner(this.uniques, classId), propertyId)
+  }
+
+  keyValuesOf(classId: bigint, propertyId: number): Map<Hex, number> {
+    return inner(inner(this.keyValues, classId), propertyId)
+  }
+
+  originsOf(directory: string): Map<bigint, number> {
+    return inner(this.origins, directory)
   }
 
   keysOf(classId: bigint): Map<string, number> {
@@ -71,8 +98,14 @@ export class Inventory {
     return undefined
   }
 
-  private sourceOf(itemId: number): SourceInfo {
-    return this.sources.findLast(({ firstNode }) => firstNode <= itemId) as SourceInfo
+  sourceOf(itemId: number): SourceInfo {
+    let [low, high] = [0, this.sources.length - 1]
+    while (low < high) {
+      const middle = Math.ceil((low + high) / 2)
+      if ((this.sources[middle] as SourceInfo).firstItem <= itemId) low = middle
+      else high = middle - 1
+    }
+    return this.sources[low] as SourceInfo
   }
 }
 

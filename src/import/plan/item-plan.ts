@@ -37,6 +37,11 @@ export class ItemPlan {
     return stored ? stored - 1n : undefined
   }
 
+  set(itemId: number, id: bigint, action: Action): void {
+    this.setId(itemId, id)
+    this.setAction(itemId, action)
+  }
+
   setId(itemId: number, id: bigint): void {
     this.ids[itemId] = id + 1n
   }

@@ -5,12 +5,12 @@ import type { Hex, Text } from '../../codec/bytes.js'
 
 export type Scalar = boolean | number | bigint | Text
 
-/** A reference as the input gives it. `shown` says it in words. */
+/** A reference as the input gives it. `shown` says it in words, and `directory` is the one that its row was exported from. */
 export type Link =
   | { readonly itemId: number }
   | { readonly id: bigint }
-  | { readonly key: string }
-  | { readonly propertyId: number; readonly hash: Hex; readonly shown: string }
+  | { readonly key: string; readonly directory?: string }
+  | { readonly propertyId: number; readonly hash: Hex; readonly shown: string; readonly otherSpelling?: Hex }
 
 /** `undefined` stands for a value that was given and refused. */
 export type ItemValue = Scalar | Link | readonly (Scalar | Link)[] | null | undefined

@@ -1,8 +1,8 @@
 import type { Catalog } from '../../model/catalog.js'
+import type { Matches } from '../match/match-existing.js'
 import type { Spool } from '../spool.js'
 import { Action } from './item-plan.js'
 import type { Row, Task } from './items.js'
-import { Matches } from './match-existing.js'
 import { checkCreation } from './permissions.js'
 import { RowPlanner } from './plan-rows.js'
 import type { Planning } from './planning.js'
@@ -49,6 +49,9 @@ function inReferenceOrder(catalog: Catalog, classIds: readonly bigint[]): bigint
   return order
 }
 
+const hasNestedRows = ({ inventory }: Planning): boolean =>
+  inventory.roots.some((root, itemId) => root !== itemId)
+
 /** A row may name an entity that is nested in a row that is left alone, and so is never created. */
 function refuseOrphans({ inventory, itemPlan }: Planning, tasks: Spool<null, Task>): void {
   for (const page of tasks.pages()) {
@@ -90,14 +93,13 @@ function refuseDependents({ inventory }: Planning, tasks: Spool<null, Task>): vo
 /** Checks the spooled rows against the directory, and spools what is to be written. */
 export async function planImport(
   planning: Planning,
+  matches: Matches,
   rows: Spool<bigint, Row>,
   tasks: Spool<null, Task>,
   skipInvalid: boolean,
   onRows: (rows: number) => void,
 ): Promise<ClassCounts[]> {
   const { catalog, inventory, itemPlan } = planning
-  const matches = new Matches(planning)
-  await matches.findAll()
   const planner = new RowPlanner(planning, matches)
   const order = inReferenceOrder(catalog, rows.keys)
   let done = 0
@@ -105,7 +107,7 @@ export async function planImport(
     for (const task of await planner.plan(page)) tasks.add(null, task, task.bytes)
     onRows((done += page.length))
   }
-  if (matches.matchedBy.size > 0) refuseOrphans(planning, tasks)
+  if (hasNestedRows(planning)) refuseOrphans(planning, tasks)
   if (skipInvalid && inventory.invalid.size > 0) refuseDependents(planning, tasks)
 
   const counts = new Map(

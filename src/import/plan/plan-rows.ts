@@ -5,14 +5,14 @@ import type { Entity } from '../../codec/pallet/values.js'
 import { present } from '../../errors/guards.js'
 import { count } from '../../errors/wording.js'
 import type { PropertyInfo } from '../../model/definitions.js'
+import { hashOf } from '../map/to-items.js'
+import type { Matches } from '../match/match-existing.js'
 import { Action } from './item-plan.js'
 import { elementsOf, isLink, type Item, type Row, type Task, type Write } from './items.js'
-import type { Matches } from './match-existing.js'
 import { loadAccess } from './permissions.js'
 import { bytesOf, differs, OPERATION_BYTES, planWrite } from './plan-write.js'
 import type { Planning } from './planning.js'
 import { Links } from './resolve-links.js'
-import { hashOf } from './to-items.js'
 
 const nestedIn = (item: Item): number[] =>
   item.values.flatMap(([, value]) =>
@@ -83,7 +83,7 @@ export class RowPlanner {
   private async loadStored(items: readonly Item[], links: Links): Promise<void> {
     const { itemPlan, onExisting } = this.planning
     const { reader } = links
-    const byNode = new Map(items.map((item) => [item.itemId, item]))
+    const byItem = new Map(items.map((item) => [item.itemId, item]))
     let level = items.filter(({ itemId }) => itemPlan.id(itemId) !== undefined)
     if (level.length === 0) return
     await loadAccess(this.planning, reader, new Set(items.map(({ classId }) => classId)))
@@ -94,7 +94,7 @@ export class RowPlanner {
           const stored = referencesIn(this.storedOf(parent, links)?.values.get(propertyId))
           return elementsOf(value).flatMap((link, index) => {
             const [child, id] = [
-              isLink(link) && 'itemId' in link ? byNode.get(link.itemId) : undefined,
+              isLink(link) && 'itemId' in link ? byItem.get(link.itemId) : undefined,
               stored[index],
             ]
             return child && id !== undefined && itemPlan.id(child.itemId) === undefined ? [{ child, id }] : []
@@ -177,8 +177,12 @@ export class RowPlanner {
         code: 'EntityNotFound',
         message: `was begun as entity ${id}, which has since been removed`,
       })
+    if (id !== undefined && before !== Action.Finish && inventory.sourceOf(itemId).isImplied)
+      return void itemPlan.setAction(itemId, Action.Keep)
     if (matchedBy !== undefined && onExisting === 'fail') {
-      inventory.refuse(itemId, [...item.path, matchedBy], {
+      const isColumn =
+        matchedBy === '$origin' || this.planning.catalog.withId(item.classId)?.propertyNamed.has(matchedBy)
+      inventory.refuse(itemId, isColumn ? [...item.path, matchedBy] : item.path, {
         code: 'PropertyValueShouldBeUnique',
         message: `is already in the directory, as entity ${id}; to allow that, skip or update existing rows (--on-existing)`,
       })

@@ -1,3 +1,4 @@
+import type { BlockRef } from '../../backend/block.js'
 import type { DirectoryReader, Persona } from '../../client/bulk.js'
 import type { Catalog } from '../../model/catalog.js'
 import type { Inventory } from './inventory.js'
@@ -21,6 +22,11 @@ export interface Planning {
   readonly address: string
   readonly onExisting: OnExisting
   readonly capacity: Capacity
-  /** A fresh look at the directory. One for each page keeps memory flat, and outlasts an item's pruning. */
+  /** What an export of this directory says of its origin. */
+  readonly directory: string
+  /** The entity that an earlier import made of the row with this name. */
+  recalled(classId: bigint, name: string): bigint | undefined
+  finalBlock(): Promise<BlockRef>
+  /** A fresh look at the directory. One for each page keeps memory flat, and outlasts a node's pruning. */
   reader(): Promise<DirectoryReader>
 }

@@ -6,8 +6,10 @@ import type { EntityController } from '../../codec/pallet/records.js'
 import { isList } from '../../errors/guards.js'
 import { printable, show } from '../../errors/wording.js'
 import { controllerOf, sameController } from '../../executor/access.js'
+import { isSameDirectory } from '../../export/origin.js'
 import type { KnownClass } from '../../model/catalog.js'
 import type { PropertyInfo } from '../../model/definitions.js'
+import { keyName, originName } from '../match/identities.js'
 import {
   elementsOf,
   isLink,
@@ -38,7 +40,11 @@ export class Links {
       }
     }
     const lookups = links.flatMap(([known, link]): UniqueLookup[] =>
-      'hash' in link && this.nodeOf(known, link) === undefined ? [{ ...link, classId: known.id }] : [],
+      'hash' in link && this.itemOf(known, link) === undefined
+        ? [link.hash, link.otherSpelling].flatMap((hash) =>
+            hash ? { propertyId: link.propertyId, hash, classId: known.id } : [],
+          )
+        : [],
     )
     await this.reader.owners.load(lookups)
     const ids = links
@@ -48,7 +54,7 @@ export class Links {
   }
 
   /** The input's own entity that a link names. It goes before the directory's. */
-  nodeOf({ id: classId }: KnownClass, link: Link): number | undefined {
+  itemOf({ id: classId }: KnownClass, link: Link): number | undefined {
     const { inventory } = this.planning
     if ('itemId' in link) return link.itemId
     if ('key' in link) return inventory.keys.get(classId)?.get(link.key)
@@ -56,13 +62,32 @@ export class Links {
   }
 
   find(known: KnownClass, link: Link): Target | undefined {
-    const itemId = this.nodeOf(known, link)
+    const itemId = this.itemOf(known, link)
     if (itemId !== undefined) return this.planning.itemPlan.id(itemId) ?? { itemId }
-    return 'id' in link
-      ? link.id
-      : 'hash' in link
-        ? (this.reader.owners.peek({ ...link, classId: known.id }) ?? undefined)
-        : undefined
+    if ('hash' in link) return this.reader.owners.peek({ ...link, classId: known.id }) ?? undefined
+    return 'id' in link ? link.id : 'key' in link ? this.keyedElsewhere(known, link) : undefined
+  }
+
+  /** A key that no row of this input has may be one that an earlier import or an export gave. */
+  private keyedElsewhere(
+    { id: classId }: KnownClass,
+    { key, directory }: { key: string; directory?: string },
+  ): bigint | undefined {
+    const { planning } = this
+    if (directory === undefined) return planning.recalled(classId, keyName(key))
+    const isOwn = isSameDirectory(directory, planning.directory) && /^\d{1,19}$/.test(key)
+    return planning.recalled(classId, originName(directory, key)) ?? (isOwn ? BigInt(key) : undefined)
+  }
+
+  private hintFor(known: KnownClass, link: Link): string {
+    const other = 'hash' in link && link.otherSpelling && { ...link, hash: link.otherSpelling }
+    const isNear =
+      other &&
+      (this.itemOf(known, other) ?? this.reader.owners.peek({ ...other, classId: known.id }) ?? undefined) !==
+        undefined
+    return isNear
+      ? ', though one has a value that differs only in Unicode form'
+      : ' (--create-missing creates it)'
   }
 
   /** The value with targets for links, or `undefined` if it was refused or a link names nothing. */
@@ -76,7 +101,7 @@ export class Links {
       const message =
         'key' in link
           ? `matches nothing: no ${printable(known.name)} row has key ${show(link.key)}`
-          : `matches nothing: no ${printable(known.name)} has ${'shown' in link ? link.shown : ''}, in the input or in the directory`
+          : `matches nothing: no ${printable(known.name)} has ${'shown' in link ? link.shown : ''}, in the input or in the directory${this.hintFor(known, link)}`
       return this.planning.inventory.refuse(item.itemId, pathTo(item, property, index), {
         code: 'EntityNotFound',
         message,

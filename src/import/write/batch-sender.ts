@@ -1,17 +1,19 @@
-import type { SubmitOptions } from '../../backend/backend.js'
+import type { Outcome, SubmitOptions } from '../../backend/backend.js'
 import { throwIfAborted } from '../../backend/deadline.js'
 import { TransactionError } from '../../backend/transaction-error.js'
 import type { Step } from '../../batch/steps.js'
 import { batchRefusal, buildSteps, dryRunCall, type Build, type BulkAccess } from '../../client/bulk.js'
-import { DispatchError } from '../../errors/errors.js'
+import { DirectoryError, DispatchError } from '../../errors/errors.js'
 import { isList, present } from '../../errors/guards.js'
 import type { CallFailure } from '../../executor/execute.js'
 import { Draft } from '../../model/draft.js'
 import { Verbatim } from '../../model/rich-values.js'
+import type { Intended, PendingBatch } from '../journal/journal.js'
+import { settleBatch, writtenBy } from '../journal/settle.js'
+import type { Recalling } from '../match/recall.js'
+import { Action } from '../plan/item-plan.js'
 import { isLink, type Write, type WriteValue } from '../plan/items.js'
 import type { Planning } from '../plan/planning.js'
-import type { Journal } from './journal.js'
-import { entryOf } from './resume.js'
 import type { PlannedBatch } from './split.js'
 
 /** A planned batch as a batch, with the item that each step is for. */
@@ -19,6 +21,27 @@ interface Packed {
   readonly build: Build
   readonly stepItems: readonly number[]
 }
+
+interface Sent {
+  readonly batch: PlannedBatch
+  readonly packed: Packed
+  readonly name: string
+  readonly pending: PendingBatch
+}
+
+/** The chain takes less in one batch than it declares. */
+export class TooLarge {
+  constructor(
+    readonly batch: PlannedBatch,
+    readonly error: unknown,
+  ) {}
+}
+
+const isTooLarge = (error: unknown): boolean =>
+  error instanceof DirectoryError &&
+  (error.code === 'Rejected'
+    ? /exhaust|too (big|large)/i.test(error.message)
+    : error.code === 'BatchTooLarge' || error.code.startsWith('NumberOfOperationsDuring'))
 
 function stepsOf(
   { catalog, inventory, itemPlan }: Planning,
@@ -71,17 +94,19 @@ export class BatchSender {
   private readonly inFlight = new Set<Promise<void>>()
   private readonly creating = new Map<number, Promise<void>>()
   private readonly failures: unknown[] = []
+  /** Batches that the node refused for their size. Until their nonces are used, they could still apply. */
+  private readonly refused: Sent[] = []
 
   constructor(
     private readonly access: BulkAccess,
     private readonly planning: Planning,
-    private readonly journal: Journal,
+    private readonly matched: Pick<Recalling, 'journal' | 'names'>,
     private readonly options: SubmitOptions & { readonly concurrency: number },
     private readonly onLanded: (rows: number) => void,
   ) {}
 
-  /** After a failure nothing more is sent, and what is in flight is still seen to its end. */
-  async sendAll(batches: Iterable<PlannedBatch>): Promise<void> {
+  /** After a failure nothing more is sent, and what is in flight is still seen to its end. Gives a batch that was too large. */
+  async sendAll(batches: Iterable<PlannedBatch>): Promise<TooLarge | undefined> {
     try {
       for (const batch of batches) {
         const awaited = batch.tasks
@@ -91,9 +116,12 @@ export class BatchSender {
         while (this.inFlight.size >= this.options.concurrency) await Promise.race(this.inFlight)
         throwIfAborted(this.options, 'the import')
         if (this.failures.length > 0) break
-        const packed = await this.pack(batch)
+        const packed = await this.pack(batch).catch(
+          (error: unknown) => void this.failures.push(this.sized(batch, error)),
+        )
+        if (!packed) break
         const sent: Promise<void> = this.send(batch, packed)
-          .catch((error: unknown) => void this.failures.push(error))
+          .catch((error: unknown) => void this.failures.push(this.sized(batch, error)))
           .finally(() => {
             this.inFlight.delete(sent)
             for (const itemId of batch.creates) this.creating.delete(itemId)
@@ -104,7 +132,32 @@ export class BatchSender {
     } finally {
       await Promise.all(this.inFlight)
     }
-    if (this.failures.length > 0) throw this.failures[0]
+    const other = this.failures.filter((failure) => !(failure instanceof TooLarge))
+    if (other.length > 0) throw other[0]
+    await this.settleRefused()
+    return this.failures.find((failure) => failure instanceof TooLarge)
+  }
+
+  private sized(batch: PlannedBatch, error: unknown): unknown {
+    return isTooLarge(error) && batch.tasks.length + batch.creates.length > 1
+      ? new TooLarge(batch, error)
+      : error
+  }
+
+  /** An empty batch takes the nonce, and the chain then says for certain what became of each. */
+  private async settleRefused(): Promise<void> {
+    if (this.refused.length === 0) return
+    const { backend } = this.access
+    const { wire } = (await this.planning.reader()).rules
+    const empty = wire.Call.encode({
+      type: 'transaction',
+      value: { actor: this.planning.persona, operations: [] },
+    })
+    await backend.submit(empty, this.access.signer(), this.options)
+    for (const { batch, packed, name, pending } of this.refused) {
+      const outcome = await settleBatch(this.matched.journal, backend, [name, pending], this.options)
+      if (outcome) this.landed(batch, packed, writtenBy(pending.entities, outcome), outcome)
+    }
   }
 
   private async pack(batch: PlannedBatch): Promise<Packed> {
@@ -127,28 +180,42 @@ export class BatchSender {
   }
 
   private async send(batch: PlannedBatch, packed: Packed): Promise<void> {
-    const { journal, access } = this
-    const number = journal.takeNumber()
-    const intent = {
-      creates: batch.creates,
-      completes: batch.tasks.flatMap(({ writes }) => writes.map(({ itemId }) => itemId)),
-    }
+    const { access, planning } = this
+    const { journal, names } = this.matched
+    const name = journal.newBatch()
+    const complete = new Set(batch.tasks.flatMap(({ writes }) => writes.map(({ itemId }) => itemId)))
+    const entities = [...new Set([...batch.creates, ...complete])].map((itemId) =>
+      names.intended(itemId, planning.itemPlan.id(itemId), complete.has(itemId)),
+    )
     const outcome = await access.backend
       .submit(packed.build.bytes, access.signer(), {
         ...this.options,
-        beforeSend: (transaction) => journal.record(number, { ...intent, transaction }),
+        beforeSend: (transaction) => journal.setPending(name, { entities, transaction }),
       })
       .catch(async (error: unknown) => {
-        if (error instanceof TransactionError && !error.mayApply) await journal.record(number, null)
+        if (!(error instanceof TransactionError)) throw error
+        if (!error.mayApply) await journal.setPending(name, null)
+        else if (isTooLarge(error) && error.transaction)
+          this.refused.push({ batch, packed, name, pending: { entities, transaction: error.transaction } })
         throw error
       })
-    const entry = entryOf(intent, outcome)
-    await journal.record(number, entry)
-    for (const [index, id] of entry.ids.entries())
-      this.planning.itemPlan.setId(entry.creates[index] as number, BigInt(id))
-    if (outcome.error) throw this.refusal(packed, outcome.error, outcome.hash)
+    const written = writtenBy(entities, outcome)
+    await journal.record(written, outcome.block, name)
+    this.landed(batch, packed, written, outcome)
+  }
 
-    this.onLanded(batch.tasks.length)
+  private landed(
+    { creates, tasks }: PlannedBatch,
+    packed: Packed,
+    written: readonly Intended[],
+    outcome: Outcome,
+  ): void {
+    const { itemPlan } = this.planning
+    for (const [index, { id = '' }] of written.slice(0, creates.length).entries())
+      itemPlan.setId(creates[index] as number, BigInt(id))
+    if (outcome.error) throw this.refusal(packed, outcome.error, outcome.hash)
+    for (const { root } of tasks) itemPlan.setAction(root, Action.Done)
+    this.onLanded(tasks.length)
   }
 
   private refusal(

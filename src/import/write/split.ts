@@ -43,7 +43,8 @@ export function* split(
     const ahead = task.needs.filter((itemId) => isMissing(itemId) && !own.includes(itemId))
     if (!fits(own.length + ahead.length, task)) yield* close()
     // A row with more references ahead than fit beside it has them created in batches before its own.
-    while (!fits(own.length + ahead.length, task)) {
+    // One that is too large even so goes alone.
+    while (ahead.length > 0 && !fits(own.length + ahead.length, task)) {
       while (ahead.length > 0 && fits(1)) create(ahead.shift() as number)
       yield* close()
     }

@@ -1,0 +1,27 @@
+import type { Backend, StateView } from '../backend/backend.js'
+import type { WaitOptions } from '../backend/deadline.js'
+
+/** The entity that an exported row was made from. */
+export interface RowOrigin {
+  readonly directory: string
+  readonly id: bigint
+}
+
+/** Every development chain of one kind has the same genesis, so the first block is named too, where the node has it. */
+export async function directoryMark(
+  backend: Backend,
+  view: StateView,
+  options: WaitOptions,
+): Promise<string> {
+  // A directory in memory has a genesis of its own, and forgets old blocks.
+  const first = view.source ? undefined : await backend.blockHash(1, options)
+  return `d${backend.genesisHash.slice(2, 13)}${first?.slice(2, 10) ?? ''}`
+}
+
+export const isSameDirectory = (a: string, b: string): boolean => a.startsWith(b) || b.startsWith(a)
+
+export function parseOrigin(text: unknown): RowOrigin | undefined {
+  const [, directory, id] =
+    (typeof text === 'string' && /^(d[\da-f]{11}(?:[\da-f]{8})?)\/(\d{1,19})$/.exec(text)) || []
+  return directory && id ? { directory, id: BigInt(id) } : undefined
+}

@@ -1,0 +1,36 @@
+import { Readable } from 'node:stream'
+import { pipeline } from 'node:stream/promises'
+import { createGunzip } from 'node:zlib'
+import { messageOf } from '../errors/wording.js'
+import type { OpenFile } from './open-file.js'
+import { TempFile } from './temp-file.js'
+import { Unreadable } from './unreadable.js'
+
+/** Catalogues pack to about a tenth. A file that grows far beyond that would only fill the disk. */
+const MOST_GROWTH = 200
+const ALWAYS_ALLOWED = 64 << 20
+
+export const isGzip = (file: OpenFile): boolean => file.read(0, 2).toString('hex') === '1f8b'
+
+export async function gunzip(file: OpenFile): Promise<OpenFile> {
+  const limit = Math.max(file.length * MOST_GROWTH, ALWAYS_ALLOWED)
+  const unpacked = new TempFile()
+  try {
+    await pipeline(Readable.from(file.chunks()), createGunzip(), async (chunks: AsyncIterable<Buffer>) => {
+      for await (const chunk of chunks) {
+        if (unpacked.size + chunk.length > limit)
+          throw new Unreadable(
+            'TooLarge',
+            `it unpacks to more than 64 MiB and ${MOST_GROWTH} times its size; unpack it yourself`,
+          )
+        unpacked.append(chunk)
+      }
+    })
+    return unpacked
+  } catch (error) {
+    unpacked.close()
+    throw error instanceof Unreadable
+      ? error
+      : new Unreadable('CannotRead', `its gzip data cannot be unpacked: ${messageOf(error)}`)
+  }
+}

@@ -1,0 +1,196 @@
+import { existsSync, statSync } from 'node:fs'
+import { join } from 'node:path'
+import * as z from 'zod'
+import type { BlockRef } from '../../backend/block.js'
+import { SUBMIT_TIMEOUT, throwIfAborted, type WaitOptions } from '../../backend/deadline.js'
+import type { SignedTransaction } from '../../backend/transaction.js'
+import type { Hex } from '../../codec/bytes.js'
+import { FormatError } from '../../errors/errors.js'
+import { openStored } from '../../errors/stored-format.js'
+import { folderStore } from '../../storage/folder-store.js'
+import { NO_STORE, under, withOverlay, type Store, type Write as StoreWrite } from '../../storage/store.js'
+import { digestOf } from '../match/identities.js'
+import type { SourceInfo } from '../plan/inventory.js'
+
+export const JOURNAL_FORMAT = 'content-directory-sdk/import-journal'
+const VERSION = 2
+const POLL = 200
+
+/** An entity that a batch writes, by its rows' names. Without `id` the batch creates it, and without `content` leaves it bare. */
+export interface Intended {
+  readonly names: readonly string[]
+  readonly isLabelled: boolean
+  readonly id?: string | undefined
+  readonly content?: string | undefined
+}
+
+/** A batch that was signed, and whose outcome is not recorded yet. Those that it creates come first, in order. */
+export interface PendingBatch {
+  readonly entities: readonly Intended[]
+  readonly transaction: SignedTransaction
+}
+
+/** What a row became. */
+export interface Became {
+  readonly id: bigint
+  /** Of the row as last written. Unset while the entity lacks some of its values. */
+  readonly content: string | undefined
+  readonly isLabelled: boolean
+  /** The run that wrote it. One run's blocks are all of one history. */
+  readonly run: string
+  /** With only the start of its hash. */
+  readonly block: BlockRef
+}
+
+/** The rows that a file had when it was last imported. Its copies share its `lineage`. */
+export interface FileRecord {
+  readonly lineage: string
+  readonly path: SourceInfo['path']
+  /** Each row's content digest, one after another. */
+  readonly rows: string
+}
+
+/** Imports that share a folder take turns. The wait ends only if the other one stops writing. */
+async function openInTurn(folder: string, options: WaitOptions): Promise<Store> {
+  const label = `journal ${folder}`
+  const check = (store: Store): void =>
+    void openStored(
+      { id: JOURNAL_FORMAT, version: VERSION, label, schema: z.object({}) },
+      store.get('format'),
+    )
+  const initial = (): StoreWrite[] => [
+    ['format', JSON.stringify({ format: JOURNAL_FORMAT, version: VERSION })],
+  ]
+  const start = Date.now()
+  for (;;) {
+    try {
+      return await folderStore(folder, { label, check, initial })
+    } catch (error) {
+      const lastWrite = statSync(join(folder, 'writes'), { throwIfNoEntry: false })?.mtimeMs ?? 0
+      const isStuck = Date.now() - Math.max(start, lastWrite) > (options.timeout ?? SUBMIT_TIMEOUT)
+      if (!(error instanceof FormatError && error.code === 'InUse') || isStuck) throw error
+    }
+    throwIfAborted(options, 'the import')
+    await new Promise((resolve) => setTimeout(resolve, POLL))
+  }
+}
+
+/** What each row became on one chain. Each write is on the disk before the import goes on. */
+export class Journal {
+  private readonly run = Math.random().toString(36).slice(2, 10)
+  private readonly chain: string
+  private batches = 0
+
+  constructor(
+    private readonly store: Store,
+    private readonly genesisHash: Hex,
+    readonly label = 'journal in memory',
+  ) {
+    this.chain = genesisHash.slice(2, 18)
+  }
+
+  /** Without a folder, nothing is kept. A dry run leaves what is there as it is. */
+  static async open(
+    this: void,
+    parent: string | undefined,
+    genesisHash: Hex,
+    isDryRun: boolean,
+    options: WaitOptions,
+  ): Promise<Journal> {
+    const folder = parent === undefined ? undefined : join(parent, 'rows')
+    if (folder === undefined || (isDryRun && !existsSync(folder)))
+      return new Journal(isDryRun ? withOverlay(NO_STORE) : NO_STORE, genesisHash)
+    const store = await openInTurn(folder, options)
+    return new Journal(isDryRun ? withOverlay(store) : store, genesisHash, `journal ${folder}`)
+  }
+
+  async hasRows(): Promise<boolean> {
+    return (await this.store.keys({ ...under(`${this.chain}/row/`), limit: 1 })).length > 0
+  }
+
+  became(name: string): Became | undefined {
+    const [id, content, labelled, run = '', number, hash] =
+      this.store.get(`${this.chain}/row/${name}`)?.split(' ') ?? []
+    if (id === undefined) return undefined
+    return {
+      id: BigInt(id),
+      content: content || undefined,
+      isLabelled: labelled === '1',
+      run,
+      block: { number: Number(number), hash: hash as Hex },
+    }
+  }
+
+  /** Records entities that have their ids, and in the same write forgets the batch that made them. */
+  record(entities: readonly Intended[], block: BlockRef, batch?: string): Promise<void> {
+    const where = `${this.run} ${block.number} ${block.hash.slice(0, 14)}`
+    const writes = entities.flatMap(({ names, id, content = '', isLabelled }) =>
+      names.map((name): StoreWrite => [
+        `${this.chain}/row/${name}`,
+        `${id} ${content} ${Number(isLabelled)} ${where}`,
+      ]),
+    )
+    return this.store.write(batch === undefined ? writes : [...writes, [batch, null]])
+  }
+
+  newBatch(name = `${this.run}-${this.batches++}`): string {
+    return `${this.chain}/batch/${name}`
+  }
+
+  setPending(batch: string, pending: PendingBatch | null): Promise<void> {
+    return this.store.write([[batch, pending && JSON.stringify(pending)]])
+  }
+
+  pending(): AsyncGenerator<[string, PendingBatch]> {
+    return this.all(`${this.chain}/batch/`)
+  }
+
+  files(): AsyncGenerator<[string, FileRecord]> {
+    return this.all(`${this.chain}/file/`)
+  }
+
+  setFiles(records: readonly FileRecord[], outdated: readonly string[]): Promise<void> {
+    const keyOf = (record: FileRecord): string =>
+      `${this.chain}/file/${digestOf(JSON.stringify([record.lineage, record.path, record.rows]))}`
+    return this.store.write([
+      ...outdated.map((key): StoreWrite => [key, null]),
+      ...records.map((record): StoreWrite => [keyOf(record), JSON.stringify(record)]),
+    ])
+  }
+
+  /** By genesis hash, whether the import of an input with this digest is finished on each chain where it was begun. */
+  importsOf(input: string): Record<string, boolean> {
+    return this.read(`input/${input}`) ?? {}
+  }
+
+  setFinished(inputs: readonly string[], isFinished: boolean): Promise<void> {
+    return this.store.write(
+      inputs.map((input) => [
+        `input/${input}`,
+        JSON.stringify({ ...this.importsOf(input), [this.genesisHash]: isFinished }),
+      ]),
+    )
+  }
+
+  /** Whether a journal of version 1 has been taken over. */
+  hasAdopted(name: string): boolean {
+    return this.store.get(`${this.chain}/adopted/${name}`) !== undefined
+  }
+
+  setAdopted(name: string): Promise<void> {
+    return this.store.write([[`${this.chain}/adopted/${name}`, '1']])
+  }
+
+  close(): Promise<void> {
+    return this.store.close()
+  }
+
+  private async *all<T>(prefix: string): AsyncGenerator<[string, T]> {
+    for (const key of await this.store.keys(under(prefix))) yield [key, this.read(key) as T]
+  }
+
+  private read<T>(key: string): T | undefined {
+    const stored = this.store.get(key)
+    return stored === undefined ? undefined : (JSON.parse(stored) as T)
+  }
+}

@@ -1,0 +1,167 @@
+import { isList } from '../../errors/guards.js'
+import { parseJson } from '../../formats/parse-json.js'
+import { BadValue } from '../../formats/unreadable.js'
+import { Tally, type Findings } from '../read/findings.js'
+import type { Sheet, TableRow } from '../read/raw-row.js'
+import { spelling } from '../read/records.js'
+import type { CellOptions, SourceOptions } from '../source-options.js'
+import {
+  decimalIn,
+  NULL_MARKER,
+  printedList,
+  ROUNDED,
+  truthIn,
+  wholeNumber,
+  type CellType,
+} from './cell-values.js'
+import { settingFor, type Column } from './columns.js'
+import { isMidnight, momentIn } from './dates.js'
+
+/** Fewer cells than this share with a comma may just be names such as "Smith, John". */
+const TELLING_SHARE = 0.1
+/** As seconds, a count this large would be after the year 5000. */
+const SURELY_MILLISECONDS = /^-?\d{12,}$/
+
+/** What the columns of one file share. */
+export interface CellContext {
+  readonly options: SourceOptions
+  readonly findings: Findings
+  readonly sheet?: Pick<Sheet, 'thousands' | 'isExport' | 'quotesText'> | undefined
+  /** The markers that stand for null where text is impossible. */
+  readonly provenNulls: Set<string>
+}
+
+type Place = Pick<TableRow, 'line'> & Partial<Pick<TableRow, 'isQuoted'>>
+
+export const holdsText = ({ type, kind }: CellType): boolean =>
+  !kind && (type === 'text' || type === 'hashedText')
+
+/** Reads one column's text as values of a type, and reports where the column suggests another reading. */
+export class CellReader {
+  readonly settings: CellOptions
+  private readonly markers = new Map<string, Tally>()
+  private readonly takenAsNull: Tally
+  private readonly rounded: Tally
+  private readonly zoneless: Tally
+  private readonly otherSeparators = new Tally()
+  private readonly lists = { all: 0, separated: 0 }
+
+  constructor(
+    private readonly column: Pick<Column, 'header' | 'index'>,
+    private readonly holds: CellType & { readonly unique?: boolean },
+    private readonly context: CellContext,
+  ) {
+    const { options, findings, sheet } = context
+    this.settings = {
+      ...options,
+      thousands: options.thousands ?? sheet?.thousands,
+      ...settingFor(options.columns, column.header),
+    }
+    this.takenAsNull = findings.noting('null marker', "read as null; --null '' says that there are none")
+    this.rounded = findings.noting(
+      'long number',
+      'that a spreadsheet has rounded; the lost digits cannot be restored',
+    )
+    this.zoneless = findings.noting('time', 'with no zone, read as UTC')
+    findings.atEnd(() => this.conclude())
+  }
+
+  /** Whether a cell that is not empty stands for null. */
+  isNull(cell: string, { line, isQuoted }: Place): boolean {
+    const { holds, column, context, settings } = this
+    if (settings.nulls) return settings.nulls.includes(cell) && cell !== ''
+    if (cell.length > 6 || !context.sheet || context.sheet.isExport || !NULL_MARKER.test(cell)) return false
+    if (holds.kind?.name === 'enum' && holds.kind.values.includes(cell)) return false
+    if (holdsText(holds) && isQuoted?.(column.index) && !context.sheet.quotesText) return false
+    const isSure = cell === '\\N' || (context.sheet.quotesText && isQuoted?.(column.index) === false)
+    if (holdsText(holds) && !isSure) {
+      if (!this.markers.has(cell)) this.markers.set(cell, new Tally())
+      this.markers.get(cell)?.add(line, cell, column.header)
+      return false
+    }
+    if (!isSure) context.provenNulls.add(cell)
+    this.takenAsNull.add(line, cell, column.header)
+    return true
+  }
+
+  /** Its range and length are checked later. */
+  value(text: string, line: number): unknown {
+    const { type, kind } = this.holds
+    const { thousands } = this.settings
+    if (holdsText(this.holds)) {
+      if (text.length < 25 && ROUNDED.test(text)) this.rounded.add(line, text, this.column.header)
+      return text
+    }
+    if (!kind) return type === 'bool' ? truthIn(text.trim()) : wholeNumber(text.trim(), thousands)
+    if (kind.name === 'json') return parseJson(text)
+    if (kind.name === 'decimal') return decimalIn(text.trim(), kind.scale, thousands)
+    if (kind.name === 'date' || kind.name === 'timestamp') return this.moment(text.trim(), line)
+    return kind.name === 'enum' ? text : text.trim()
+  }
+
+  /** The elements of a vector: texts that are still to be read, or where the cell is JSON, values. */
+  elements(cell: string, line: number): { texts: string[] } | { values: unknown } {
+    const { listSeparator } = this.settings
+    const trimmed = cell.trim()
+    if (trimmed.startsWith('[')) {
+      const values = parseJson(trimmed, true)
+      const texts = values instanceof BadValue ? printedList(trimmed) : undefined
+      if (texts || !(values instanceof BadValue) || listSeparator === undefined)
+        return texts ? { texts } : { values }
+    }
+    const printed = listSeparator === undefined && !cell.includes('|') ? printedList(trimmed) : undefined
+    if (printed) return { texts: printed }
+    this.lists.all++
+    if (cell.includes('|')) this.lists.separated++
+    else if (listSeparator === undefined && /[,;\n]/.test(cell))
+      this.otherSeparators.add(line, cell, this.column.header)
+    const parts = [listSeparator ?? '|']
+      .flat()
+      .reduce((texts, separator) => texts.flatMap((text) => text.split(separator)), [cell])
+    return { texts: parts.map((part) => part.trim()).filter(Boolean) }
+  }
+
+  private moment(text: string, line: number): unknown {
+    const moment = momentIn(
+      text,
+      this.settings.dateFormat ?? (SURELY_MILLISECONDS.test(text) ? 'unix-ms' : undefined),
+    )
+    if (!moment || moment instanceof BadValue) return moment ?? text
+    if (this.holds.kind?.name === 'date') return isMidnight(moment) ? moment.day : text
+    if (!moment.zone) this.zoneless.add(line, text, this.column.header)
+    return `${moment.day}T${moment.clock ?? '00:00'}${moment.zone ?? 'Z'}`
+  }
+
+  private conclude(): void {
+    const { findings, provenNulls } = this.context
+    for (const [marker, tally] of this.markers) {
+      const choice = `say that it is null (--null '${marker}') or that it is text (--null '')`
+      if (this.holds.unique || provenNulls.has(marker))
+        findings.refuseOf(tally, 'AmbiguousNull', `looks like a null marker; ${choice}`)
+      else findings.noteOf(tally, 'possible null marker', `kept as text; ${choice}`)
+    }
+    const { otherSeparators: others, lists } = this
+    const choice = `name the separator (--list-separator ',' or ';'), or confirm that it is "|" (--list-separator '|')`
+    if (others.count >= Math.max(lists.separated, lists.all * TELLING_SHARE))
+      findings.refuseOf(others, 'AmbiguousList', `looks like a list that "|" does not separate; ${choice}`)
+    else findings.noteOf(others, 'cell', `read as one element; ${choice}`)
+  }
+}
+
+/** A cell of a table as a value. `wrap` makes a reference of each element. */
+export function readCell(
+  reader: CellReader,
+  given: string | null | undefined,
+  place: Place,
+  { isVector, isText, wrap }: { isVector: boolean; isText: boolean; wrap: (value: unknown) => unknown },
+): unknown {
+  if (given === null || given === undefined) return given
+  if (((isVector || !isText) && given.trim() === '') || reader.isNull(given, place)) return null
+  if (!isVector) return wrap(reader.value(given, place.line))
+  const list = reader.elements(given, place.line)
+  if ('texts' in list) return list.texts.map((text) => wrap(reader.value(text, place.line)))
+  const element = (value: unknown): unknown => (isText ? (spelling(value) ?? value) : value)
+  return isList(list.values)
+    ? list.values.map((value) => (spelling(value) === undefined ? value : wrap(element(value))))
+    : list.values
+}

@@ -1,0 +1,85 @@
+import type { Path } from '../../batch/value-compiler.js'
+import type { Hex } from '../../codec/bytes.js'
+import { printable } from '../../errors/wording.js'
+import { Action, ItemPlan } from '../plan/item-plan.js'
+import type { Planning } from '../plan/planning.js'
+
+const PAGE = 1000
+
+/** Pairs items with the entities that already have their unique values. */
+export class Matches {
+  /** For each matched item, the property that matched. */
+  readonly matchedBy = new Map<number, string>()
+  private readonly taken = new Map<bigint, number>()
+
+  /** What the journal says that a row became, for when the directory has its unique value no more. */
+  private readonly fallbacks: ItemPlan
+
+  constructor(private readonly planning: Planning) {
+    this.fallbacks = new ItemPlan(planning.inventory.size)
+  }
+
+  fallBackOn(itemId: number, id: bigint): void {
+    this.fallbacks.setId(itemId, id)
+  }
+
+  hasFallback(itemId: number): boolean {
+    return this.fallbacks.id(itemId) !== undefined
+  }
+
+  useFallbacks(): void {
+    for (let itemId = 0; itemId < this.fallbacks.size; itemId++) {
+      const id = this.fallbacks.id(itemId)
+      if (id !== undefined && this.planning.itemPlan.id(itemId) === undefined && !this.taken.has(id))
+        this.add(itemId, id, 'earlier import', [])
+    }
+  }
+
+  /** For every unique value that is no reference. */
+  async findAll(): Promise<void> {
+    const { catalog, inventory, itemPlan } = this.planning
+    for (const [classId, columns] of inventory.uniques) {
+      if (
+        (await (await this.planning.reader()).get('ClassById', [classId]))?.current_number_of_entities === 0n
+      )
+        continue
+      for (const [propertyId, owners] of columns) {
+        const name = catalog.withId(classId)?.properties[propertyId]?.name ?? ''
+        const page: [Hex, number][] = []
+        const flush = async (): Promise<void> => {
+          const reader = await this.planning.reader()
+          await reader.owners.load(page.map(([hash]) => ({ classId, propertyId, hash })))
+          for (const [hash, itemId] of page.splice(0))
+            this.add(itemId, reader.owners.peek({ classId, propertyId, hash }), name, [name])
+        }
+        for (const entry of owners)
+          if (
+            (itemPlan.action(entry[1]) !== Action.Done || itemPlan.id(entry[1]) === undefined) &&
+            page.push(entry) === PAGE
+          )
+            await flush()
+        if (page.length > 0) await flush()
+      }
+    }
+  }
+
+  add(itemId: number, id: bigint | null | undefined, property: string, path: Path): void {
+    const { inventory, itemPlan } = this.planning
+    const known = itemPlan.id(itemId)
+    if (id === null || id === undefined || id === known) return
+    const refuse = (message: string): void =>
+      inventory.refuse(itemId, path, { code: 'PropertyValueShouldBeUnique', message })
+    const rival = this.taken.get(id)
+    if (known !== undefined)
+      return refuse(
+        printable(
+          `belongs to entity ${id}, but this row is entity ${known}${this.matchedBy.has(itemId) ? ` by its ${this.matchedBy.get(itemId)}` : ''}`,
+        ),
+      )
+    if (rival !== undefined)
+      return refuse(`belongs to entity ${id}, which ${inventory.placeOf(rival)} also describes`)
+    this.taken.set(id, itemId)
+    this.matchedBy.set(itemId, property)
+    itemPlan.setId(itemId, id)
+  }
+}

@@ -1,0 +1,160 @@
+import { readAll } from '../../client/bulk.js'
+import { count } from '../../errors/wording.js'
+import { isSameDirectory } from '../../export/origin.js'
+import { rewound } from '../journal/history.js'
+import type { Became, Intended, Journal } from '../journal/journal.js'
+import { Action } from '../plan/item-plan.js'
+import type { Planning } from '../plan/planning.js'
+import type { InputFile } from './file-lineage.js'
+import { Basis } from './identities.js'
+import type { Matches } from './match-existing.js'
+import type { RowNames } from './row-names.js'
+
+const PAGE = 1000
+
+export interface Recalling {
+  readonly planning: Planning
+  readonly matches: Matches
+  readonly journal: Journal
+  readonly names: RowNames
+}
+
+/** What the journal knows of an item, if that can be trusted, and whether the row is as it was then. */
+function remembered(
+  { planning, journal, names }: Recalling,
+  itemId: number,
+): (Became & { isSame: boolean }) | undefined {
+  const { identities } = planning.inventory
+  const [basis, [own, byContent]] = [identities.basis(itemId), names.of(itemId)]
+  const became = journal.became(own)
+  if (became) {
+    const isSame = basis === Basis.Content || became.content === identities.content(itemId)
+    // Once a row has changed, its unique value may have passed to another entity, and only the directory knows.
+    const isTrusted =
+      became.content === undefined || basis === Basis.Label || (isSame && basis !== Basis.Nested)
+    return isTrusted ? { ...became, isSame } : undefined
+  }
+  const unlabelled = byContent === undefined ? undefined : journal.became(byContent)
+  return unlabelled && !unlabelled.isLabelled ? { ...unlabelled, isSame: true } : undefined
+}
+
+/** The latest write of each run that any item goes back to. */
+export function latestWrites(recalling: Recalling): Became[] {
+  const latest = new Map<string, Became>()
+  for (let itemId = 0; itemId < recalling.planning.inventory.size; itemId++) {
+    const became = remembered(recalling, itemId)
+    if (became && became.block.number >= (latest.get(became.run)?.block.number ?? 0))
+      latest.set(became.run, became)
+  }
+  return [...latest.values()]
+}
+
+/** Of these ids, those whose entities exist and are of the class beside them. */
+export async function stillThere(
+  planning: Planning,
+  wanted: readonly (readonly [id: bigint, classId: bigint | undefined])[],
+  place?: string,
+): Promise<Set<bigint>> {
+  const there = new Set<bigint>()
+  for (let start = 0; start < wanted.length; start += PAGE) {
+    const page = wanted.slice(start, start + PAGE)
+    const reader = await planning.reader()
+    const entities = await readAll(
+      reader.view,
+      'EntityById',
+      page.map(([id]) => id),
+    )
+    for (const [index, [id, classId]] of page.entries()) {
+      const entity = entities[index]
+      if (entity && (classId ?? entity.class_id) === entity.class_id) there.add(id)
+      // An id that is not given out yet was not removed.
+      else if (place !== undefined && id >= (await reader.nextId('NextEntityId')))
+        throw rewound(`entity ${id}`, place)
+    }
+  }
+  return there
+}
+
+/** Gives items the entities that earlier imports made of them. One that was removed since is forgotten. */
+export async function recall(recalling: Recalling): Promise<void> {
+  const { planning, matches, journal } = recalling
+  const { inventory, itemPlan, onExisting } = planning
+  const { identities, classIds } = inventory
+  for (let start = 0; start < inventory.size; start += PAGE) {
+    const page = Array.from(
+      { length: Math.min(PAGE, inventory.size - start) },
+      (_, offset) => [start + offset, remembered(recalling, start + offset)] as const,
+    )
+    const there = await stillThere(
+      planning,
+      page.flatMap(([itemId, became]) => (became ? [[became.id, classIds[itemId]] as const] : [])),
+      journal.label,
+    )
+    for (const [itemId, became] of page) {
+      const basis = identities.basis(itemId)
+      if (itemPlan.action(itemId) === Action.Done) continue
+      if (basis === Basis.Nested && itemPlan.action(inventory.rootOf(itemId)) === Action.Done)
+        itemPlan.setAction(itemId, Action.Done)
+      else if (!became || !there.has(became.id)) continue
+      else if (became.content === undefined) itemPlan.set(itemId, became.id, Action.Finish)
+      else if (became.isSame && onExisting !== 'update') itemPlan.set(itemId, became.id, Action.Done)
+      else if (basis === Basis.Unique || basis === Basis.KeyProperty) matches.fallBackOn(itemId, became.id)
+      else matches.add(itemId, became.id, 'key', [])
+    }
+  }
+}
+
+/** Gives the rows of an export of this very directory the entities that they were made from. */
+export async function matchOrigins({ planning, matches }: Recalling): Promise<void> {
+  const { inventory, itemPlan, directory } = planning
+  for (const [from, items] of inventory.origins) {
+    const open = isSameDirectory(from, directory)
+      ? [...items].filter(([, itemId]) => itemPlan.id(itemId) === undefined)
+      : []
+    const there = await stillThere(
+      planning,
+      open.map(([id, itemId]) => [id, inventory.classIds[itemId]]),
+    )
+    for (const [id, itemId] of open) if (there.has(id)) matches.add(itemId, id, '$origin', ['$origin'])
+  }
+}
+
+/** A copy of a file, given with it, adds nothing. Its rows have no key or unique value, so nothing refers to them. */
+export function skipCopies(
+  { planning, names }: Recalling,
+  files: readonly InputFile[],
+  notes: string[],
+): void {
+  const { inventory, itemPlan } = planning
+  const families = new Map<string, InputFile[]>()
+  for (const file of files) families.set(file.lineage, [...(families.get(file.lineage) ?? []), file])
+  for (const family of families.values()) {
+    const seen = new Set<string>()
+    for (const { source, roots } of family.length > 1 ? family : []) {
+      const again = roots.filter((itemId) => seen.size === seen.add(names.of(itemId)[0]).size)
+      for (const itemId of again)
+        if (inventory.identities.basis(itemId) === Basis.Content) itemPlan.setAction(itemId, Action.Done)
+      if (again.length > 0)
+        notes.push(
+          `${source.name} repeats ${count(again.length, 'row')} of ${family[0]?.source.name}, and is taken for a copy; they are imported once`,
+        )
+    }
+  }
+}
+
+/** Teaches the journal the new names of rows that need no write. */
+export async function recordKept({ planning, journal, names }: Recalling): Promise<void> {
+  const { inventory, itemPlan, onExisting } = planning
+  const kept: Intended[] = []
+  const flush = async (): Promise<void> => journal.record(kept.splice(0), await planning.finalBlock())
+  for (let itemId = 0; itemId < inventory.size; itemId++) {
+    const [action, id] = [itemPlan.action(itemId), itemPlan.id(itemId)]
+    if (!names.isLabelled(itemId) || id === undefined || (action !== Action.Keep && action !== Action.Done))
+      continue
+    const entity = names.intended(itemId, id, true)
+    if (entity.names.every((name) => journal.became(name)?.id === id)) continue
+    const isCompared = action === Action.Done || onExisting === 'update'
+    if (kept.push(isCompared ? entity : { ...entity, content: 'skipped' }) === PAGE) await flush()
+  }
+  if (kept.length > 0) await flush()
+}

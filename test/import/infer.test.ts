@@ -1,0 +1,69 @@
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect, test } from 'vitest'
+import { cdir } from '../support/cli.js'
+import { folderWith, inferredAndImported, stored } from '../support/importing.js'
+
+test('tables are imported through what is inferred, with no edit', async () => {
+  const folder = folderWith({
+    'in/categories.csv': 'id;Name;parent_id\n1;Fiction;\n2;Crime;1\n',
+    'in/books.csv': `slug,Category ID,Price (€),tags,zip,published,when,in print,__proto__,"a\u2028*/ b",long\na,2,4.5,"x, y",0171,25/09/2021,03/04/2021,yes,p,1,${'x'.repeat(5001)}\nb,1,12.25,z,7017,03/04/2021,N/A,no,q,-2,y\n`,
+  })
+  const { client, stderr } = await inferredAndImported([join(folder, 'in')], folder)
+  expect(await stored(client, 'Category')).toEqual([
+    { id: 1, name: 'Fiction' },
+    { id: 2, name: 'Crime', parent: 0n },
+  ])
+  expect(await stored(client, 'Book')).toEqual([
+    {
+      slug: 'a',
+      category: 1n,
+      price: '4.50',
+      tags: ['x', 'y'],
+      zip: '0171',
+      published: '2021-09-25',
+      when: '03/04/2021',
+      inPrint: true,
+      proto: 'p',
+      aB: 1,
+    },
+    {
+      slug: 'b',
+      category: 0n,
+      price: '12.25',
+      tags: ['z'],
+      zip: '7017',
+      published: '2021-04-03',
+      inPrint: false,
+      proto: 'q',
+      aB: -2,
+    },
+  ])
+  expect(stderr).toContain('column "long" of books is left out: a value has 5,001 bytes')
+  expect(readFileSync(join(folder, 'model.ts'), 'utf8')).toContain(
+    'category: t.ref("Category"), // every value is the id of a row of Category',
+  )
+  expect(await cdir(['infer', join(folder, 'in'), '--out', folder])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('--force'),
+  })
+})
+
+test('the flags of an import reach it', async () => {
+  const cwd = folderWith({
+    'model.json':
+      '{"classes":{"Book":{"properties":{"title":{"type":"text","maxBytes":9},"tags":{"type":"text","maxBytes":9,"maxLength":3,"optional":true}}}}}',
+    'books.csv': 'no,Name,tags,shelf\n1,"a,x;y,3\n2,b,-\n',
+  })
+  await cdir(['deploy', 'model.json'], { cwd })
+  const flags =
+    '--key no --map Name=title --ignore-unknown --list-separator ; --null - --no-quotes --ragged-rows --batch-size 2'
+  expect((await cdir(['import', 'books.csv', ...flags.split(' ')], { cwd })).stdout).toContain(
+    '2 rows, 2 batches written',
+  )
+  const lines = (await cdir(['export'], { cwd })).stdout.trim().split('\n')
+  expect(lines.map((line) => JSON.parse(line).values)).toEqual([
+    { title: '"a', tags: ['x', 'y'] },
+    { title: 'b', tags: null },
+  ])
+})
