@@ -121,8 +121,18 @@ function compress(bytes: Uint8Array, start: number, end: number): void {
     (state[index] as number) ^= (work[index] as number) ^ (work[index + 16] as number)
 }
 
+export type DigestSize = 8 | 16 | 32 | 64
+type Blake2 = (bytes: Uint8Array, size: DigestSize) => Uint8Array
+
+let faster: Blake2 | undefined
+
+export function useFasterBlake2(hash: Blake2): void {
+  faster = hash
+}
+
 /** The hash of up to 4 GiB, `size` bytes long. */
-export function blake2(bytes: Uint8Array, size: 8 | 16 | 32 | 64): Uint8Array {
+export function blake2(bytes: Uint8Array, size: DigestSize): Uint8Array {
+  if (faster) return faster(bytes, size)
   state.set(IV)
   ;(state[0] as number) ^= 0x01010000 | size
   let start = 0

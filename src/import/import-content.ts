@@ -3,6 +3,7 @@ import { throwIfAborted } from '../backend/deadline.js'
 import { notify } from '../backend/notify.js'
 import { bulkAccessOf, type BulkAccess, type Persona } from '../client/bulk.js'
 import type { Client } from '../client/client.js'
+import { speedUpHashing } from '../codec/wasm-blake2b.js'
 import { invalid } from '../errors/errors.js'
 import { show } from '../errors/wording.js'
 import { directoryMark } from '../export/origin.js'
@@ -19,6 +20,7 @@ import { ItemPlan } from './plan/item-plan.js'
 import type { Row, Task } from './plan/items.js'
 import { planImport, type ClassCounts } from './plan/plan-import.js'
 import { ON_EXISTING, type OnExisting, type Planning } from './plan/planning.js'
+import { RecentReaders } from './plan/recent-readers.js'
 import { ImportError, ProblemLog, type ImportProblem } from './problems.js'
 import { toSources, type ImportSource, type Source } from './read/sources.js'
 import { checkSourceOptions, SOURCE_KEYS, sourceOptionsIn, type SourceOptions } from './source-options.js'
@@ -172,7 +174,8 @@ class Import {
       isDryRun,
       submit,
     ))
-    const reader = await access.reader(submit)
+    const readers = new RecentReaders(access, submit)
+    const reader = await readers.next()
     const planning: Planning = {
       catalog,
       inventory,
@@ -187,7 +190,8 @@ class Import {
       directory: inventory.origins.size > 0 ? await directoryMark(backend, reader.view, submit) : '',
       recalled: (classId, name) => (isFresh ? undefined : journal.became(valueName(classId, name))?.id),
       finalBlock: async () => (await backend.view({ ...submit, at: 'finalized' })).block,
-      reader: () => access.reader(submit),
+      notBefore: (height) => readers.notBefore(height),
+      reader: () => readers.next(),
     }
     return matchInput(
       planning,
@@ -260,10 +264,11 @@ export async function runImport<M extends Model>(
  * @example
  * const { classes } = await importContent(client, ['channels.csv', 'videos.csv'], { journal: '.cdir/imports' })
  */
-export function importContent<M extends Model>(
+export async function importContent<M extends Model>(
   client: Client<M>,
   input: ImportSource | readonly ImportSource[],
   options: ImportOptions = {},
 ): Promise<ImportResult> {
+  await speedUpHashing()
   return runImport(client, input, options, Journal.open)
 }

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto'
 import { join } from 'node:path'
 import { gzipSync } from 'node:zlib'
 import { defineModel, t } from 'content-directory-sdk'
@@ -203,6 +204,16 @@ describe('what has one reading', () => {
     ])
   })
 
+  test('numbers with an exponent, unless a spreadsheet may have rounded them', async () => {
+    expect((await read('slug,year,price\na,1e+05,1.23450E+03\nb,,-9.9e-01\n')).books).toEqual([
+      { slug: 'a', year: 100_000, price: '1234.50' },
+      { slug: 'b', price: '-0.99' },
+    ])
+    expect(await refused('slug,year,price\na,1.23E+08,1.23E+12\n')).toEqual(
+      saying('spreadsheet rounds', '1.23E+12'),
+    )
+  })
+
   test('an author who is repeated in a flat sheet, or only named', async () => {
     const flat = 'slug,author.name,author.country\na,Ann,UK\nb,Ann,UK\n'
     const one = (author) => ({ books: [{ author: 0n }, { author: 0n }], authors: [author] })
@@ -230,7 +241,10 @@ describe('what has one reading', () => {
         { error: '#REF!' },
       ],
     ]
-    const file = workbook({ Info: [['nothing']], Books: rows })
+    const file = workbook({ Drafts: [['slug']], Books: rows })
+    expect(
+      (await read(workbook({ Info: [['nothing']], List: [['slug'], ['a']] }), {}, 'books.xlsx')).books,
+    ).toEqual([{ slug: 'a' }])
     expect(await refused(file, {}, 'books.xlsx')).toEqual(saying('--sheet'))
     expect((await read(file, { sheet: 'Books' }, 'list.xlsx')).books).toEqual([
       {
@@ -249,8 +263,9 @@ describe('what has one reading', () => {
           '<worksheet><sheetData><row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData></worksheet>',
       },
     )
-    const huge = workbook({ Books: rows })
-    huge.writeUInt32LE(1 << 30, huge.indexOf('PK\x01\x02') + 24)
+    const huge = workbook({ Books: rows }, { 'noise.xml': randomBytes(200_000).toString('hex') })
+    // The size that the last part declares.
+    huge.writeUInt32LE(129 << 20, huge.lastIndexOf('PK\x01\x02') + 24)
     expect([await refused(sparse, {}, 'books.xlsx'), await refused(huge, {}, 'books.xlsx')]).toEqual([
       saying('20,000,000 cells'),
       saying('128 MiB'),

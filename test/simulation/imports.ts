@@ -132,7 +132,7 @@ class User {
       await this.import(change)
     }
     await this.import({ mustFinish: true, onExisting: 'update' })
-    await sleep(Math.max(world.plan.calmAfter - Date.now(), 0))
+    await sleep(Math.max(world.plan.calmAfter + 6000 - Date.now(), 0))
     // Nothing that was given up may be able to apply even now.
     world.chain.blockBytes = Infinity
     world.chain.finalized = world.chain.build(world.chain.best, world.survivors())

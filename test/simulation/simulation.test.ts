@@ -37,6 +37,10 @@ test('imports of files that keep changing end equal to the files', async () => {
   )
 })
 
+test('a changed row is not planned on a node that has yet to see its entity', async () => {
+  for (const seed of [1501, 2368]) expect((await simulate(seed, 'imports')).stalledNode).toBeGreaterThan(0)
+})
+
 test('a seed replays exactly', async () => {
   expect(await simulate(7, 'imports')).toEqual(await simulate(7, 'imports'))
   expect(await simulate(7)).toEqual(await simulate(7))

@@ -1,4 +1,5 @@
 import type { Command } from 'commander'
+import { speedUpHashing } from '../../codec/wasm-blake2b.js'
 import { messageOf } from '../../errors/wording.js'
 import type { Sealing } from '../../node/dev-chain.js'
 import { repeated, smallNumber, UsageError, withExamples, type SharedFlags } from '../flags.js'
@@ -20,6 +21,7 @@ async function runNode(flags: NodeFlags): Promise<void> {
   const { url, rules, data, port, host, seal, prune, allowOrigin, json } = flags
   if (url !== undefined) throw new UsageError('a node takes --host and --port, not --url')
   const { startNode } = await import('../../node/node.js')
+  await speedUpHashing()
   const node = await startNode({
     rules,
     data,

@@ -1,35 +1,32 @@
 import type { Backend } from '../../backend/backend.js'
-import { SUBMIT_TIMEOUT, withDeadline, type WaitOptions } from '../../backend/deadline.js'
+import type { WaitOptions } from '../../backend/deadline.js'
 import type { Hex } from '../../codec/bytes.js'
 import { FormatError } from '../../errors/errors.js'
 import type { Became, Journal } from './journal.js'
 import { START_OVER } from './settle.js'
 
-const POLL = 500
-
 /**
- * Makes sure that the chain has what the journal says was written, and that reads now show it. Otherwise rows would
- * count as done that are not there, or as removed that are only not seen yet.
+ * Makes sure that the chain has what the journal says was written, or rows would count as done that are not there.
+ * Gives the block number from which reads show it all.
  */
 export async function checkHistory(
   backend: Backend,
-  latest: Iterable<Became>,
+  { trusted, changed }: { trusted: readonly Became[]; changed: readonly Became[] },
   place: string,
   options: WaitOptions,
-): Promise<void> {
+): Promise<number> {
   let height = 0
-  for (const { block, id } of latest) {
-    height = Math.max(height, block.number)
+  for (const became of [...trusted, ...changed]) {
+    const { block, id } = became
     const hash = await backend.blockHash(block.number, options)
-    if (hash?.startsWith(block.hash)) continue
+    height = Math.max(height, block.number)
+    // A changed row is looked for in the directory, which need only be as recent as its last write.
+    if (hash?.startsWith(block.hash) || (hash !== null && changed.includes(became))) continue
     // A pruned block keeps its hash. Where even that is forgotten, the id that the import was given must have been used.
     const [next] = hash === undefined ? await (await backend.view(options)).read([['NextEntityId', []]]) : []
     if (typeof next !== 'bigint' || id >= next) throw rewound(`block ${block.number}`, place)
   }
-  await withDeadline('waiting for the node to catch up', options, SUBMIT_TIMEOUT, async (race) => {
-    while (height > 0 && (await race(backend.view(options))).block.number < height)
-      await race(new Promise((resolve) => setTimeout(resolve, POLL)))
-  })
+  return height
 }
 
 export const rewound = (what: string, place: string): FormatError =>

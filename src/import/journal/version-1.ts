@@ -82,7 +82,7 @@ export class OldJournals {
   ): Promise<{ unnamed: bigint[]; wasImported: boolean }> {
     const fingerprint = this.digest.digest('hex')
     const found = { unnamed: [] as bigint[], wasImported: false }
-    for (const name of this.names) {
+    for (const name of this.names.filter((each) => each === this.own || !journal.hasAdopted(each))) {
       const { label, runs, entries } = await this.read(name, backend.genesisHash, options)
       const run = runs.get(backend.genesisHash)
       for (const [genesisHash, other] of run ? [] : runs)

@@ -13,8 +13,21 @@ const TRUTHS = new Map([
 const PLAIN = /^(\d{1,40})(?:[.,]00?)?$/
 const GROUPED = /^([1-9]\d{0,2}([,.'’_ \u00a0\u2009\u202f])\d{3}((?:\2\d{3}){0,12}))((?!\2)[.,]00?)?$/
 
+/** `1.5e+03` in plain digits. From 12 digits on, a spreadsheet writes this form itself, and rounds. */
+export function withoutExponent(text: string): string {
+  const [, sign, first, rest = '', power] = /^(-?)(\d)(?:[.,](\d+))?e([+-]?\d\d?)$/i.exec(text) ?? []
+  const point = Number(power) + 1
+  if (!(point < 12)) return text
+  const digits = '0'.repeat(Math.max(1 - point, 0)) + `${first}${rest}`.padEnd(point, '0')
+  const [whole, fraction] = [digits.slice(0, Math.max(point, 1)), digits.slice(Math.max(point, 1))]
+  // Never three decimals, which could be taken for a group of thousands.
+  return `${sign}${whole}${/[1-9]/.test(fraction) ? `.${fraction.padEnd(4, '0')}` : ''}`
+}
+
 /** `thousands` is the separator that is known not to be the file's decimal mark. */
-export function wholeNumber(cell: string, thousands: string | undefined): unknown {
+export function wholeNumber(given: string, thousands: string | undefined): unknown {
+  // R writes 100000 as 1e+05, and only where that is exact.
+  const cell = given.includes('e+') ? withoutExponent(given) : given
   const sign = /^[-−]/.test(cell) ? '-' : ''
   const digits = cell.replace(/^[-−+]/, '')
   const [, grouped, separator = '', moreGroups, decimals] = GROUPED.exec(digits) ?? []
@@ -37,7 +50,8 @@ export function wholeNumber(cell: string, thousands: string | undefined): unknow
 export type CellType = Pick<PropertyDefinition, 'type' | 'kind'>
 
 /** `1,234.50`, `1.234,50` or `1 234,5`, in plain digits. `1,234` could be either, unless `thousands` or the scale settles it. */
-export function decimalIn(cell: string, scale: number, thousands: string | undefined): unknown {
+export function decimalIn(given: string, scale: number, thousands: string | undefined): unknown {
+  const cell = withoutExponent(given)
   const sign = /^[-−]/.test(cell) ? '-' : ''
   const digits = cell.replace(/^[-−+]/, '')
   const [, whole = '', mark, fraction = ''] = /^(.*?)(?:([.,])(\d+))?$/.exec(digits) ?? []

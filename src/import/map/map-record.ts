@@ -198,7 +198,7 @@ export class RecordMapper {
       )
       if (this.isFromCode || !number || !isId(wholeIn(given))) return wholeIn(given)
       const choice = (name: string): string => `--map '${header}=${header}.${name}'`
-      const message = `is ${spelling(given)}, which could be the ${number.name} of a ${target.name} or an entity's id; say which (${choice(number.name)} or ${choice('$id')})`
+      const message = `is ${spelling(given)}, which could be ${target.name}.${number.name} or an entity's id; say which (${choice(number.name)} or ${choice('$id')})`
       return new BadValue({ code: 'AmbiguousReference', message: printable(message) })
     }
     const [form = '', ...others] = Object.keys(given)

@@ -4,6 +4,7 @@ import { Fraction } from '../../formats/parse-json.js'
 import { BadValue } from '../../formats/unreadable.js'
 import { isPlainObject } from '../../model/json-values.js'
 import type { ValueKind } from '../../model/kinds.js'
+import { withoutExponent } from './cell-values.js'
 
 /** Inside a JSON value, numbers are JavaScript's. One that would be rounded stays a bigint, and is refused. */
 function withPlainNumbers(value: unknown): unknown {
@@ -25,7 +26,7 @@ export function richInput({ name }: ValueKind, given: unknown): unknown {
   if (name === 'json') return withPlainNumbers(given)
   if (name !== 'decimal') return given
   return given instanceof Fraction
-    ? given.digits
+    ? withoutExponent(given.digits)
     : typeof given === 'bigint' || Number.isSafeInteger(given)
       ? String(given)
       : given

@@ -1,36 +1,23 @@
 import { MAX_NESTING } from '../../batch/steps.js'
-import { storedForm, toInput, type Path } from '../../batch/value-compiler.js'
-import { fromHex, isHex, toHex, toText, type Hex } from '../../codec/bytes.js'
-import { uniqueHash } from '../../codec/pallet/stored-values.js'
+import type { Path } from '../../batch/value-compiler.js'
+import { fromHex, isHex, toText, type Hex } from '../../codec/bytes.js'
 import { isList, isRecord } from '../../errors/guards.js'
 import { printable, show } from '../../errors/wording.js'
-import { parseOrigin, type RowOrigin } from '../../export/origin.js'
 import { Fraction, wholeIn } from '../../formats/parse-json.js'
 import { BadValue } from '../../formats/unreadable.js'
 import { unknownProperty, type Catalog, type KnownClass } from '../../model/catalog.js'
 import type { PropertyInfo } from '../../model/definitions.js'
 import { checkedScalar } from '../../model/rich-values.js'
 import { isId, lengthFault, toWireScalar, wrongType, type Fault } from '../../model/scalars.js'
-import { Basis, digestOf, keyName, originName } from '../match/identities.js'
 import type { Inventory } from '../plan/inventory.js'
-import {
-  elementsOf,
-  isLink,
-  type Item,
-  type ItemValue,
-  type Link,
-  type Row,
-  type Scalar,
-} from '../plan/items.js'
+import type { Item, ItemValue, Link, Row, Scalar } from '../plan/items.js'
 import type { SourceRecord } from '../source-options.js'
 import type { MappedRow } from './mapped-row.js'
 import { richInput } from './rich-input.js'
+import { hashOf, otherSpellingOf, RowIdentity } from './row-identity.js'
 
 const ROW_FIELDS = ['$key', '$schemas', '$origin']
 const REFERENCE_FORMS = 'an id, { "existing": … }, { "new": … } or { "key": … }'
-
-export const hashOf = (property: PropertyInfo, value: unknown): Hex =>
-  uniqueHash(property.id, storedForm(toInput(property, value)))
 
 /** JSON has no other way to spell a 64-bit number safely, or bytes. */
 function revive({ type }: Pick<PropertyInfo, 'type'>, value: unknown): unknown {
@@ -42,12 +29,6 @@ function revive({ type }: Pick<PropertyInfo, 'type'>, value: unknown): unknown {
     : value
 }
 
-/** The same text with its accents composed, or decomposed. */
-function otherSpellingOf(value: unknown): string | undefined {
-  if (typeof value !== 'string' || !/[^ -~]/.test(value)) return undefined
-  return [value.normalize('NFC'), value.normalize('NFD')].find((form) => form !== value)
-}
-
 /** A reference by a unique value. */
 export interface LookupMade {
   readonly known: KnownClass
@@ -57,24 +38,27 @@ export interface LookupMade {
   readonly path: Path
 }
 
-/** Checks one row against its class, with no look at the directory's entities, and numbers and identifies its entities. */
+/** Checks one row against its class, with no look at the directory's entities, and numbers its entities. */
 export class RowChecker {
-  /** Roughly the bytes of its values. */
-  size = 0
   readonly lookups: LookupMade[] = []
   private readonly items: Item[] = []
   private readonly root: number
-  private readonly origin: RowOrigin | undefined
+  private readonly identity: RowIdentity
 
   constructor(
     private readonly catalog: Catalog,
     private readonly inventory: Inventory,
     private readonly mapped: MappedRow,
     /** The property in the column that identifies rows, if it is one. */
-    private readonly keyProperty?: PropertyInfo,
+    keyProperty?: PropertyInfo,
   ) {
     this.root = inventory.size
-    this.origin = parseOrigin(mapped.origin)
+    this.identity = new RowIdentity(inventory, mapped, keyProperty)
+  }
+
+  /** Roughly the bytes of its values. */
+  get size(): number {
+    return this.identity.size
   }
 
   row(): Row {
@@ -83,88 +67,15 @@ export class RowChecker {
     const item = this.entity(known, values, [], isListOfIds ? (schemas.slice() as number[]) : undefined)
     if (!isListOfIds && schemas !== undefined && schemas !== null)
       this.refuse(['$schemas'], wrongType('a list of schema ids', schemas))
-    if (!this.origin && origin !== undefined && origin !== null)
+    if (!this.identity.origin && origin !== undefined && origin !== null)
       this.refuse(['$origin'], wrongType('as an export wrote it, or empty for a new row', origin))
     const name = key === undefined || key === null ? undefined : this.key(key, ['$key'])
-    const content = this.contentOf(item, name)
-    const uniqueName = this.claimUniques(known, item)
-    if (name !== undefined)
-      this.claim(this.inventory.keysOf(known.id), name, this.root, ['$key'], 'DuplicateKey', name)
-    const [basis, identity] = this.identify(item, uniqueName, name)
-    this.inventory.identities.set(this.root, basis, content, identity)
+    this.identity.ofRow(item, name)
     return this.items as unknown as Row
   }
 
   private refuse(path: Path, fault: Fault): undefined {
     return this.inventory.refuse(this.root, path, fault)
-  }
-
-  private identify(item: Item, uniqueName: string | undefined, key: string | undefined): [Basis, string?] {
-    const { inventory, origin, root, keyProperty } = this
-    const { known, label } = this.mapped
-    if (
-      typeof label === 'string' &&
-      label !== key &&
-      (key === undefined || !uniqueName) &&
-      !(uniqueName && inventory.keysOf(known.id).has(label))
-    )
-      this.claim(
-        inventory.keysOf(known.id),
-        label,
-        root,
-        keyProperty ? [keyProperty.name] : [],
-        'DuplicateKey',
-        label,
-      )
-    if (origin) {
-      this.claim(
-        inventory.originsOf(origin.directory),
-        origin.id,
-        root,
-        ['$origin'],
-        'DuplicateKey',
-        this.mapped.origin,
-      )
-      return [Basis.Label, originName(origin.directory, origin.id)]
-    }
-    if (uniqueName) return [Basis.Unique, uniqueName]
-    if (label === null)
-      this.refuse([], {
-        code: 'InvalidValue',
-        message: 'has no value in the column that identifies it (--key)',
-      })
-    if (typeof label !== 'string') return [Basis.Content]
-    const value = item.values.find(([propertyId]) => propertyId === keyProperty?.id)?.[1]
-    if (!keyProperty || value === null || value === undefined) return [Basis.Label, keyName(label)]
-    const hash = hashOf(keyProperty, value)
-    if (!inventory.invalid.has(root))
-      this.claim(
-        inventory.keyValuesOf(known.id, keyProperty.id),
-        hash,
-        root,
-        [keyProperty.name],
-        'DuplicateKey',
-        value,
-      )
-    return [Basis.KeyProperty, digestOf(hash)]
-  }
-
-  /** What an item says, however its file is saved and wherever it stands. */
-  private contentOf({ classId, schemas, values }: Item, key?: string): string {
-    let text = `${classId} ${schemas?.join() ?? ''} ${key === undefined ? '' : JSON.stringify(key)}`
-    for (const [propertyId, value] of values)
-      if (value !== null) text += ` ${propertyId}=${this.spelled(value)}`
-    this.size += text.length
-    return digestOf(text)
-  }
-
-  private spelled(value: ItemValue): string {
-    if (typeof value === 'string') return `${value.length}"${value}`
-    if (typeof value !== 'object' || value === null) return String(value)
-    if (value instanceof Uint8Array) return toHex(value)
-    if (isList(value)) return `[${value.map((element) => this.spelled(element)).join()}]`
-    if ('itemId' in value) return `{${this.inventory.identities.content(value.itemId)}}`
-    return 'id' in value ? `#${value.id}` : 'key' in value ? `key ${this.spelled(value.key)}` : value.hash
   }
 
   private entity(known: KnownClass, values: SourceRecord, path: Path, schemas?: readonly number[]): Item {
@@ -190,81 +101,15 @@ export class RowChecker {
     return item
   }
 
-  private uniquesIn(known: KnownClass, { values }: Item): [PropertyInfo, NonNullable<ItemValue>][] {
-    return values.flatMap(([propertyId, value]): [PropertyInfo, NonNullable<ItemValue>][] => {
-      const property = known.properties[propertyId]
-      return property?.unique && value !== null && value !== undefined ? [[property, value]] : []
-    })
-  }
-
-  /** Gives the name that the item's first unique value makes for it. */
-  private claimUniques(known: KnownClass, item: Item): string | undefined {
-    const { inventory } = this
-    const { itemId, path } = item
-    let name: string | undefined
-    for (const [property, value] of this.uniquesIn(known, item)) {
-      // A unique reference can be compared only once its target is known.
-      if (property.references !== null) {
-        if (!elementsOf(value).some((element) => isLink(element) && 'itemId' in element))
-          name ??= digestOf(`${property.id}=${this.spelled(value)}`)
-        continue
-      }
-      const hash = hashOf(property, value)
-      name ??= Buffer.from(hash.slice(2, 26), 'hex').toString('base64url')
-      this.claim(
-        inventory.uniquesOf(known.id, property.id),
-        hash,
-        itemId,
-        [...path, property.name],
-        'PropertyValueShouldBeUnique',
-        value,
-      )
-      const other = otherSpellingOf(value)
-      if (other)
-        inventory.otherSpellings.push({
-          itemId,
-          classId: known.id,
-          propertyId: property.id,
-          hash: hashOf(property, other),
-        })
-    }
-    return name
-  }
-
-  /** An entity that an earlier row describes in the same words, unique value included, is that one. */
   private nested(known: KnownClass, values: SourceRecord, path: Path): Link {
-    const { inventory, items } = this
-    const position = items.length
+    const position = this.items.length
     const item = this.entity(known, values, path)
-    const content = this.contentOf(item)
-    const [property, value] =
-      this.uniquesIn(known, item).find(([{ references }]) => references === null) ?? []
-    const first = property && inventory.uniquesOf(known.id, property.id).get(hashOf(property, value))
-    if (first !== undefined && inventory.identities.content(first) === content) {
-      items.length = position
-      inventory.truncate(item.itemId)
-      return { itemId: first }
+    const itemId = this.identity.ofNested(known, item)
+    if (itemId !== item.itemId) {
+      this.items.length = position
+      this.inventory.truncate(item.itemId)
     }
-    const name = this.claimUniques(known, item)
-    inventory.identities.set(item.itemId, name ? Basis.Unique : Basis.Nested, content, name)
-    return { itemId: item.itemId }
-  }
-
-  private claim<Name>(
-    owners: Map<Name, number>,
-    name: Name,
-    itemId: number,
-    path: Path,
-    code: string,
-    value: unknown,
-  ): void {
-    const first = owners.get(name)
-    if (first === undefined) owners.set(name, itemId)
-    else
-      this.refuse(path, {
-        code,
-        message: `must be unique, but ${isList(value) ? 'the same' : show(value)} is also at ${this.inventory.placeOf(first)}`,
-      })
+    return { itemId }
   }
 
   private value(property: PropertyInfo, given: unknown, path: Path): ItemValue {
@@ -307,7 +152,9 @@ export class RowChecker {
     }
     if (form === 'key') {
       const key = this.key(wholeIn(inner), path)
-      return key === undefined ? key : { key, ...(this.origin && { directory: this.origin.directory }) }
+      return key === undefined
+        ? key
+        : { key, ...(this.identity.origin && { directory: this.identity.origin.directory }) }
     }
     if (form === 'existing' && isRecord(inner)) return this.lookup(known, inner, path)
     if (form !== 'new' || !isRecord(inner)) return this.refuse(path, wrongType(REFERENCE_FORMS, given))

@@ -100,7 +100,7 @@ export async function matchInput(
     itemPlan.setAction(itemId, Action.Done)
   skipCopies(recalling, lineages.files, notes)
   if (!isFresh && (await journal.hasRows())) {
-    await checkHistory(backend, latestWrites(recalling), journal.label, options)
+    planning.notBefore(await checkHistory(backend, latestWrites(recalling), journal.label, options))
     await recall(recalling)
   }
   await matchOrigins(recalling)

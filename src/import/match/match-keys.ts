@@ -49,6 +49,6 @@ export async function noteOtherSpellings(planning: Planning, notes: string[]): P
   )
   if (first)
     notes.push(
-      `${count(others.length + 1, 'unique value')}, such as at ${inventory.placeOf(first.itemId)}, look the same as another and differ only in Unicode form; they are separate entities`,
+      `${inventory.placeOf(first.itemId)}${others.length > 0 ? `, like ${count(others.length, 'other row')},` : ''} has a unique value that differs from another only in Unicode form; they are separate entities`,
     )
 }

@@ -38,15 +38,17 @@ function remembered(
   return unlabelled && !unlabelled.isLabelled ? { ...unlabelled, isSame: true } : undefined
 }
 
-/** The latest write of each run that any item goes back to. */
-export function latestWrites(recalling: Recalling): Became[] {
-  const latest = new Map<string, Became>()
-  for (let itemId = 0; itemId < recalling.planning.inventory.size; itemId++) {
-    const became = remembered(recalling, itemId)
+/** Of each run, the latest write of any item: of those that are taken as the journal says, and of those that have changed. */
+export function latestWrites(recalling: Recalling): { trusted: Became[]; changed: Became[] } {
+  const { planning, journal, names } = recalling
+  const [trusted, changed] = [new Map<string, Became>(), new Map<string, Became>()]
+  for (let itemId = 0; itemId < planning.inventory.size; itemId++) {
+    const same = remembered(recalling, itemId)
+    const [became, latest] = same ? [same, trusted] : [journal.became(names.of(itemId)[0]), changed]
     if (became && became.block.number >= (latest.get(became.run)?.block.number ?? 0))
       latest.set(became.run, became)
   }
-  return [...latest.values()]
+  return { trusted: [...trusted.values()], changed: [...changed.values()] }
 }
 
 /** Of these ids, those whose entities exist and are of the class beside them. */

@@ -27,6 +27,8 @@ export interface Planning {
   /** The entity that an earlier import made of the row with this name. */
   recalled(classId: bigint, name: string): bigint | undefined
   finalBlock(): Promise<BlockRef>
+  /** Makes every later look one of this block or a later one. */
+  notBefore(height: number): void
   /** A fresh look at the directory. One for each page keeps memory flat, and outlasts a node's pruning. */
   reader(): Promise<DirectoryReader>
 }

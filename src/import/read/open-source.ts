@@ -10,6 +10,7 @@ import { TempFile } from '../../formats/temp-file.js'
 import { BadValue, Unreadable } from '../../formats/unreadable.js'
 import { isZip, readWorkbook, type WorkbookSheet } from '../../formats/workbook.js'
 import type { FormatOptions } from '../source-options.js'
+import { bestHeader } from './find-header.js'
 import type { Findings } from './findings.js'
 import type { HeaderSearch, RawRow, Sheet } from './raw-row.js'
 import { readJson, readJsonAt, readJsonLines } from './read-json.js'
@@ -76,16 +77,27 @@ function* inPages(rows: Iterable<RawRow>): Generator<RawRow[]> {
   yield page
 }
 
-function chosenSheet(sheets: readonly WorkbookSheet[], wanted: string | undefined): WorkbookSheet {
-  const [only, ...others] = sheets.filter(
-    ({ name }) => wanted === undefined || name.toLowerCase() === wanted.toLowerCase(),
-  )
-  if (only && others.length === 0) return only
+/** The one that is named, or else the only one with a header. */
+function chosenSheet(
+  sheets: readonly WorkbookSheet[],
+  wanted: string | undefined,
+  search: HeaderSearch,
+  findings: Findings,
+): WorkbookSheet {
+  const isWanted = ({ name, rows }: WorkbookSheet): boolean =>
+    wanted === undefined
+      ? sheets.length === 1 || bestHeader(rows, search)[1] > 0
+      : name.toLowerCase() === wanted.toLowerCase()
+  const [only, ...others] = sheets.filter(isWanted)
   const names = sheets.map(({ name }) => show(name)).join(', ')
-  throw new Unreadable(
-    'NoRows',
-    sheets.length === 0 ? 'it is empty' : `it has rows in ${names}; name one of those (--sheet)`,
-  )
+  if (!only || others.length > 0)
+    throw new Unreadable(
+      'NoRows',
+      sheets.length === 0 ? 'it is empty' : `it has rows in ${names}; name one of those (--sheet)`,
+    )
+  if (wanted === undefined && sheets.length > 1)
+    findings.note(`has the sheets ${names}, of which only ${show(only.name)} was read`)
+  return only
 }
 
 async function contentOf(
@@ -97,7 +109,7 @@ async function contentOf(
     const sheets = await readWorkbook(file)
     return {
       tables: () => (sheets.length > 1 ? sheets.map(({ name }) => ({ sheet: name })) : []),
-      sheet: (search) => workbookSheet(chosenSheet(sheets, source.sheet), search, findings),
+      sheet: (search) => workbookSheet(chosenSheet(sheets, source.sheet, search, findings), search, findings),
     }
   }
   const encoding = detectEncoding(file, source.encoding, findings.note)

@@ -1,0 +1,192 @@
+import { storedForm, toInput, type Path } from '../../batch/value-compiler.js'
+import { toHex, type Hex } from '../../codec/bytes.js'
+import { uniqueHash } from '../../codec/pallet/stored-values.js'
+import { isList } from '../../errors/guards.js'
+import { show } from '../../errors/wording.js'
+import { parseOrigin, type RowOrigin } from '../../export/origin.js'
+import type { KnownClass } from '../../model/catalog.js'
+import type { PropertyInfo } from '../../model/definitions.js'
+import type { Fault } from '../../model/scalars.js'
+import { Basis, digestOf, keyName, originName } from '../match/identities.js'
+import type { Inventory } from '../plan/inventory.js'
+import { elementsOf, isLink, type Item, type ItemValue } from '../plan/items.js'
+import type { MappedRow } from './mapped-row.js'
+
+export const hashOf = (property: PropertyInfo, value: unknown): Hex =>
+  uniqueHash(property.id, storedForm(toInput(property, value)))
+
+/** The same text with its accents composed, or decomposed. */
+export function otherSpellingOf(value: unknown): string | undefined {
+  if (typeof value !== 'string' || !/[^ -~]/.test(value)) return undefined
+  return [value.normalize('NFC'), value.normalize('NFD')].find((form) => form !== value)
+}
+
+/** Says what each entity of one row is known by, and refuses a name that an earlier row has. */
+export class RowIdentity {
+  /** The length of all that was digested. */
+  size = 0
+  readonly origin: RowOrigin | undefined
+  private readonly root: number
+
+  constructor(
+    private readonly inventory: Inventory,
+    private readonly mapped: MappedRow,
+    private readonly keyProperty: PropertyInfo | undefined,
+  ) {
+    this.root = inventory.size
+    this.origin = parseOrigin(mapped.origin)
+  }
+
+  ofRow(item: Item, key: string | undefined): void {
+    const { known } = this.mapped
+    const content = this.contentOf(item, key)
+    const uniqueName = this.claimUniques(known, item)
+    if (key !== undefined)
+      this.claim(this.inventory.keysOf(known.id), key, this.root, ['$key'], 'DuplicateKey', key)
+    const [basis, name] = this.identify(item, uniqueName, key)
+    this.inventory.identities.set(this.root, basis, content, name)
+  }
+
+  /** Gives its item. One that an earlier row describes in the same words, unique value included, is that one. */
+  ofNested(known: KnownClass, item: Item): number {
+    const { inventory } = this
+    const content = this.contentOf(item)
+    const [property, value] =
+      this.uniquesIn(known, item).find(([{ references }]) => references === null) ?? []
+    const first = property && inventory.uniquesOf(known.id, property.id).get(hashOf(property, value))
+    if (first !== undefined && inventory.identities.content(first) === content) return first
+    const name = this.claimUniques(known, item)
+    inventory.identities.set(item.itemId, name ? Basis.Unique : Basis.Nested, content, name)
+    return item.itemId
+  }
+
+  private refuse(path: Path, fault: Fault): undefined {
+    return this.inventory.refuse(this.root, path, fault)
+  }
+
+  private identify(item: Item, uniqueName: string | undefined, key: string | undefined): [Basis, string?] {
+    const { inventory, origin, root, keyProperty } = this
+    const { known, label } = this.mapped
+    if (
+      typeof label === 'string' &&
+      label !== key &&
+      (key === undefined || !uniqueName) &&
+      !(uniqueName && inventory.keysOf(known.id).has(label))
+    )
+      this.claim(
+        inventory.keysOf(known.id),
+        label,
+        root,
+        keyProperty ? [keyProperty.name] : [],
+        'DuplicateKey',
+        label,
+      )
+    if (origin) {
+      this.claim(
+        inventory.originsOf(origin.directory),
+        origin.id,
+        root,
+        ['$origin'],
+        'DuplicateKey',
+        this.mapped.origin,
+      )
+      return [Basis.Label, originName(origin.directory, origin.id)]
+    }
+    if (uniqueName) return [Basis.Unique, uniqueName]
+    if (label === null)
+      this.refuse([], {
+        code: 'InvalidValue',
+        message: 'has no value in the column that identifies it (--key)',
+      })
+    if (typeof label !== 'string') return [Basis.Content]
+    const value = item.values.find(([propertyId]) => propertyId === keyProperty?.id)?.[1]
+    if (!keyProperty || value === null || value === undefined) return [Basis.Label, keyName(label)]
+    const hash = hashOf(keyProperty, value)
+    if (!inventory.invalid.has(root))
+      this.claim(
+        inventory.keyValuesOf(known.id, keyProperty.id),
+        hash,
+        root,
+        [keyProperty.name],
+        'DuplicateKey',
+        value,
+      )
+    return [Basis.KeyProperty, digestOf(hash)]
+  }
+
+  /** What an item says, however its file is saved and wherever it stands. */
+  private contentOf({ classId, schemas, values }: Item, key?: string): string {
+    let text = `${classId} ${schemas?.join() ?? ''} ${key === undefined ? '' : JSON.stringify(key)}`
+    for (const [propertyId, value] of values)
+      if (value !== null) text += ` ${propertyId}=${this.spelled(value)}`
+    this.size += text.length
+    return digestOf(text)
+  }
+
+  private spelled(value: ItemValue): string {
+    if (typeof value === 'string') return `${value.length}"${value}`
+    if (typeof value !== 'object' || value === null) return String(value)
+    if (value instanceof Uint8Array) return toHex(value)
+    if (isList(value)) return `[${value.map((element) => this.spelled(element)).join()}]`
+    if ('itemId' in value) return `{${this.inventory.identities.content(value.itemId)}}`
+    return 'id' in value ? `#${value.id}` : 'key' in value ? `key ${this.spelled(value.key)}` : value.hash
+  }
+
+  private uniquesIn(known: KnownClass, { values }: Item): [PropertyInfo, NonNullable<ItemValue>][] {
+    return values.flatMap(([propertyId, value]): [PropertyInfo, NonNullable<ItemValue>][] => {
+      const property = known.properties[propertyId]
+      return property?.unique && value !== null && value !== undefined ? [[property, value]] : []
+    })
+  }
+
+  /** Gives the name that the item's first unique value makes for it. */
+  private claimUniques(known: KnownClass, item: Item): string | undefined {
+    const { inventory } = this
+    const { itemId, path } = item
+    let name: string | undefined
+    for (const [property, value] of this.uniquesIn(known, item)) {
+      // A unique reference can be compared only once its target is known.
+      if (property.references !== null) {
+        if (!elementsOf(value).some((element) => isLink(element) && 'itemId' in element))
+          name ??= digestOf(`${property.id}=${this.spelled(value)}`)
+        continue
+      }
+      const hash = hashOf(property, value)
+      name ??= Buffer.from(hash.slice(2, 26), 'hex').toString('base64url')
+      this.claim(
+        inventory.uniquesOf(known.id, property.id),
+        hash,
+        itemId,
+        [...path, property.name],
+        'PropertyValueShouldBeUnique',
+        value,
+      )
+      const other = otherSpellingOf(value)
+      if (other)
+        inventory.otherSpellings.push({
+          itemId,
+          classId: known.id,
+          propertyId: property.id,
+          hash: hashOf(property, other),
+        })
+    }
+    return name
+  }
+
+  private claim<Name>(
+    owners: Map<Name, number>,
+    name: Name,
+    itemId: number,
+    path: Path,
+    code: string,
+    value: unknown,
+  ): void {
+    const first = owners.get(name)
+    if (first === undefined) owners.set(name, itemId)
+    else
+      this.refuse(path, {
+        code,
+        message: `must be unique, but ${isList(value) ? 'the same' : show(value)} is also at ${this.inventory.placeOf(first)}`,
+      })
+  }
+}
