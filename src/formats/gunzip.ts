@@ -1,5 +1,4 @@
-import { Readable } from 'node:stream'
-import { pipeline } from 'node:stream/promises'
+import { pipeline, Readable } from 'node:stream'
 import { createGunzip } from 'node:zlib'
 import { messageOf } from '../errors/wording.js'
 import type { OpenFile } from './open-file.js'
@@ -16,16 +15,16 @@ export async function gunzip(file: OpenFile): Promise<OpenFile> {
   const limit = Math.max(file.length * MOST_GROWTH, ALWAYS_ALLOWED)
   const unpacked = new TempFile()
   try {
-    await pipeline(Readable.from(file.chunks()), createGunzip(), async (chunks: AsyncIterable<Buffer>) => {
-      for await (const chunk of chunks) {
-        if (unpacked.size + chunk.length > limit)
-          throw new Unreadable(
-            'TooLarge',
-            `it unpacks to more than 64 MiB and ${MOST_GROWTH} times its size; unpack it yourself`,
-          )
-        unpacked.append(chunk)
-      }
-    })
+    // A failure anywhere ends the loop with its error, so the callback has nothing to do.
+    const chunks: AsyncIterable<Buffer> = pipeline(Readable.from(file.chunks()), createGunzip(), () => {})
+    for await (const chunk of chunks) {
+      if (unpacked.size + chunk.length > limit)
+        throw new Unreadable(
+          'TooLarge',
+          `it unpacks to more than 64 MiB and ${MOST_GROWTH} times its size; unpack it yourself`,
+        )
+      unpacked.append(chunk)
+    }
     return unpacked
   } catch (error) {
     unpacked.close()
