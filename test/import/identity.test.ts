@@ -136,6 +136,17 @@ test('equal rows count by occurrence within their file, and a copy of a file add
   expect((await failure(run('unclear.csv', options))).message).toContain('shares 2 rows with')
 })
 
+test('rows from code that only resemble earlier ones are new', async () => {
+  const [client, journal] = [await deployed(model), tempFolder()]
+  for (const texts of ['abc', 'bad'])
+    await importContent(
+      client,
+      { className: 'Note', rows: [...texts].map((text) => ({ text })) },
+      { journal },
+    )
+  expect((await valuesOf(client, 'Note', 'text')).join('')).toBe('abcbad')
+})
+
 test('an entity that was removed since is made again, once', async () => {
   const { client, run, texts } = await setUp({ 'notes.csv': notes('a', 'b') })
   await run('.')

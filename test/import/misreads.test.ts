@@ -6,6 +6,7 @@ import { exportContent, importContent, ImportError, loadMapping } from 'content-
 import { describe, expect, test } from 'vitest'
 import { deployed, valuesOf } from '../support/clients.js'
 import { contentOf, fileWith, folderWith, problemsOf, stored } from '../support/importing.js'
+import { tempFolder } from '../support/nodes.js'
 import { seededRandom } from '../support/processes.js'
 import { workbook } from '../support/workbook.js'
 
@@ -220,12 +221,15 @@ describe('what has one reading', () => {
     expect((await read(flat)).authors).toEqual([{ name: 'Ann', country: 'UK' }])
     expect(new Set(await column('author', flat)).size).toBe(1)
     expect(await refused(`${flat}c,Ann,FR\n`)).toEqual(saying('must be unique'))
-    const client = fresh()
-    await run(client, 'slug,author\na,Ann\n', { createMissing: true })
+    const [client, journal] = [fresh(), tempFolder()]
+    await run(client, 'slug,author\na,Ann\n', { createMissing: true, journal })
     await run(client, 'slug,author\nb,Ann\n', { createMissing: true })
     expect({ books: await stored(client, 'Book'), authors: await stored(client, 'Author') }).toMatchObject(
       one({ name: 'Ann' }),
     )
+    await client.batch().update('Author', 0, { name: 'Anne' }).submit()
+    await run(client, 'slug,author\nc,Ann\n', { createMissing: true, journal })
+    expect(await valuesOf(client, 'Author', 'name')).toEqual(['Anne', 'Ann'])
   })
 
   test('a workbook, with its dates and numbers as typed', async () => {

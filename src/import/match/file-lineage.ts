@@ -144,8 +144,11 @@ export async function traceFiles(
     (a, b) => Number(chosen.has(b)) - Number(chosen.has(a)) || sizeOf(a) - sizeOf(b),
   )) {
     const before = chosen.get(file)?.record
+    // Streams and code are expected to bring new rows each time.
     const lookalike =
-      before || isFresh ? undefined : candidates.get(file)?.find((each) => each.shared > 1 && each.isMost)
+      before || isFresh || !file.path
+        ? undefined
+        : candidates.get(file)?.find((each) => each.shared > 1 && each.isMost)
     if (lookalike && file.roots.some((itemId) => inventory.identities.basis(itemId) === Basis.Content))
       throw resembles(file, lookalike, journal.label)
     const first = file.rows.slice(0, DIGEST_LENGTH)

@@ -31,7 +31,9 @@ function remembered(
     const isSame = basis === Basis.Content || became.content === identities.content(itemId)
     // Once a row has changed, its unique value may have passed to another entity, and only the directory knows.
     const isTrusted =
-      became.content === undefined || basis === Basis.Label || (isSame && basis !== Basis.Nested)
+      became.content === undefined ||
+      basis === Basis.Label ||
+      (isSame && basis !== Basis.Nested && !planning.inventory.sourceOf(itemId).isImplied)
     return isTrusted ? { ...became, isSame } : undefined
   }
   const unlabelled = byContent === undefined ? undefined : journal.became(byContent)

@@ -1,19 +1,15 @@
 import type { Outcome, SubmitOptions } from '../../backend/backend.js'
 import { throwIfAborted } from '../../backend/deadline.js'
 import { TransactionError } from '../../backend/transaction-error.js'
-import type { Step } from '../../batch/steps.js'
 import { batchRefusal, buildSteps, dryRunCall, type Build, type BulkAccess } from '../../client/bulk.js'
 import { DirectoryError, DispatchError } from '../../errors/errors.js'
-import { isList, present } from '../../errors/guards.js'
 import type { CallFailure } from '../../executor/execute.js'
-import { Draft } from '../../model/draft.js'
-import { Verbatim } from '../../model/rich-values.js'
 import type { Intended, PendingBatch } from '../journal/journal.js'
 import { settleBatch, writtenBy } from '../journal/settle.js'
 import type { Recalling } from '../match/recall.js'
 import { Action } from '../plan/item-plan.js'
-import { isLink, type Write, type WriteValue } from '../plan/items.js'
 import type { Planning } from '../plan/planning.js'
+import { stepsOf } from './batch-steps.js'
 import type { PlannedBatch } from './split.js'
 
 /** A planned batch as a batch, with the item that each step is for. */
@@ -42,52 +38,6 @@ const isTooLarge = (error: unknown): boolean =>
   (error.code === 'Rejected'
     ? /exhaust|too (big|large)/i.test(error.message)
     : error.code === 'BatchTooLarge' || error.code.startsWith('NumberOfOperationsDuring'))
-
-function stepsOf(
-  { catalog, inventory, itemPlan }: Planning,
-  { creates, tasks }: PlannedBatch,
-): [number, Step][] {
-  const drafts = new Map(
-    creates.map((itemId) => [
-      itemId,
-      new Draft(present(catalog.withId(inventory.classIds[itemId] ?? -1n), 'a class').name),
-    ]),
-  )
-  const targetOf = (itemId: number): Draft | bigint =>
-    drafts.get(itemId) ?? present(itemPlan.id(itemId), 'the id of an earlier entity')
-  const valueOf = (value: WriteValue): unknown =>
-    isList(value) ? value.map(valueOf) : isLink(value) && 'itemId' in value ? targetOf(value.itemId) : value
-  // The plan holds richer types in their stored form.
-  const storedAs = (className: string, name: string, value: unknown): unknown => {
-    if (value === null || !catalog.named(className).propertyNamed.get(name)?.kind) return value
-    return isList(value) ? value.map((element) => new Verbatim(element)) : new Verbatim(value)
-  }
-  const step = (
-    kind: Step['kind'],
-    { itemId, className, schemas }: Write,
-    values: Write['added'],
-  ): [number, Step] => [
-    itemId,
-    {
-      kind,
-      className,
-      schemas,
-      target: targetOf(itemId),
-      values: Object.fromEntries(
-        values.map(([name, value]) => [name, storedAs(className, name, valueOf(value))]),
-      ),
-    },
-  ]
-  const steps = [...drafts].map(([itemId, draft]): [number, Step] => [
-    itemId,
-    { kind: 'create', className: draft.className, target: draft, values: {}, schemas: [] },
-  ])
-  for (const write of tasks.flatMap(({ writes }) => writes)) {
-    if (write.schemas.length > 0) steps.push(step('addSchema', write, write.added))
-    if (write.changed.length > 0) steps.push(step('update', write, write.changed))
-  }
-  return steps
-}
 
 /** Sends batches in order, several at a time. One waits only for those that create what it refers to. */
 export class BatchSender {
