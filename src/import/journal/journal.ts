@@ -1,18 +1,15 @@
 import { existsSync, statSync } from 'node:fs'
 import { join } from 'node:path'
-import * as z from 'zod'
 import type { BlockRef } from '../../backend/block.js'
 import { SUBMIT_TIMEOUT, throwIfAborted, type WaitOptions } from '../../backend/deadline.js'
 import type { SignedTransaction } from '../../backend/transaction.js'
 import type { Hex } from '../../codec/bytes.js'
 import { FormatError } from '../../errors/errors.js'
-import { openStored } from '../../errors/stored-format.js'
-import { folderStore } from '../../storage/folder-store.js'
 import { NO_STORE, under, withOverlay, type Store, type Write as StoreWrite } from '../../storage/store.js'
 import { digestOf } from '../match/identities.js'
 import type { SourceInfo } from '../plan/inventory.js'
+import { journalStore } from './journal-store.js'
 
-export const JOURNAL_FORMAT = 'content-directory-sdk/import-journal'
 const VERSION = 2
 const POLL = 200
 
@@ -52,19 +49,10 @@ export interface FileRecord {
 
 /** Imports that share a folder take turns. The wait ends only if the other one stops writing. */
 async function openInTurn(folder: string, options: WaitOptions): Promise<Store> {
-  const label = `journal ${folder}`
-  const check = (store: Store): void =>
-    void openStored(
-      { id: JOURNAL_FORMAT, version: VERSION, label, schema: z.object({}) },
-      store.get('format'),
-    )
-  const initial = (): StoreWrite[] => [
-    ['format', JSON.stringify({ format: JOURNAL_FORMAT, version: VERSION })],
-  ]
   const start = Date.now()
   for (;;) {
     try {
-      return await folderStore(folder, { label, check, initial })
+      return await journalStore(folder, VERSION)
     } catch (error) {
       const lastWrite = statSync(join(folder, 'writes'), { throwIfNoEntry: false })?.mtimeMs ?? 0
       const isStuck = Date.now() - Math.max(start, lastWrite) > (options.timeout ?? SUBMIT_TIMEOUT)

@@ -1,21 +1,19 @@
 import { createHash } from 'node:crypto'
 import { existsSync, readdirSync } from 'node:fs'
 import { join, resolve } from 'node:path'
-import * as z from 'zod'
 import type { Backend, SettleOptions } from '../../backend/backend.js'
 import type { BlockRef } from '../../backend/block.js'
 import { throwIfAborted, type WaitOptions } from '../../backend/deadline.js'
 import type { SignedTransaction } from '../../backend/transaction.js'
 import type { Hex } from '../../codec/bytes.js'
 import { FormatError } from '../../errors/errors.js'
-import { openStored } from '../../errors/stored-format.js'
-import { folderStore } from '../../storage/folder-store.js'
-import { under, type Store } from '../../storage/store.js'
+import { under } from '../../storage/store.js'
 import type { RowNames } from '../match/row-names.js'
 import type { Row } from '../plan/items.js'
 import type { Source } from '../read/sources.js'
 import { begunElsewhere } from './history.js'
-import { JOURNAL_FORMAT, type Journal } from './journal.js'
+import { journalStore } from './journal-store.js'
+import type { Journal } from './journal.js'
 import { START_OVER } from './settle.js'
 
 // Version 1 kept a folder for each set of inputs, and knew a row by its number among all of them. Its rows can be
@@ -116,13 +114,7 @@ export class OldJournals {
     throwIfAborted(options, 'the import')
     const folder = join(this.parent, name)
     const label = `journal ${folder}`
-    const check = (store: Store): void =>
-      void openStored({ id: JOURNAL_FORMAT, version: 1, label, schema: z.object({}) }, store.get('format'))
-    const store = await folderStore(folder, {
-      label,
-      check,
-      initial: () => [['format', JSON.stringify({ format: JOURNAL_FORMAT, version: 1 })]],
-    })
+    const store = await journalStore(folder, 1)
     try {
       const parsed = (key: string): unknown => JSON.parse(store.get(key) ?? 'null')
       const runs = new Map(
