@@ -1,13 +1,11 @@
-import type { Enum } from '@polkadot/types'
-import type { Codec } from '@polkadot/types/types'
 import { fromHex, type Hex } from '../codec/bytes.js'
 import { fromWireEvent, type DirectoryEvent, type WireEvent } from '../codec/pallet/events.js'
 import { Hash } from '../codec/pallet/records.js'
 import { enumeration, u32, vec } from '../codec/scale/index.js'
 import { Reader } from '../codec/scale/reader.js'
 import { messageOf } from '../errors/wording.js'
-import type { ChainTypes } from './chain-types.js'
-import { variantsOf, type Runtime } from './runtime.js'
+import type { ChainTypes, DispatchFailure } from './chain-types.js'
+import type { Runtime } from './runtime.js'
 
 export const Phase = enumeration({ ApplyExtrinsic: u32, Finalization: null, Initialization: null })
 const Topics = vec(Hash)
@@ -21,36 +19,28 @@ export interface BlockLog {
   readonly fault: string | undefined
 }
 
-function errorName(types: ChainTypes, error: Enum): string {
-  if (error.type !== 'Module') return error.type
-  // Old and new layouts both begin with the pallet's index and the error's.
-  const [palletIndex, errorIndex] = error.value.toU8a()
-  const pallet = types.pallets.find(({ index }) => index.toNumber() === palletIndex)
-  const variant =
-    pallet && variantsOf(types, pallet.errors).find(({ index }) => index.toNumber() === errorIndex)
-  return variant?.name.toString() ?? `Module${palletIndex}Error${errorIndex}`
+function errorName({ pallets }: ChainTypes, failure: DispatchFailure): string {
+  if (typeof failure === 'string') return failure
+  const [pallet, error] = failure
+  return withIndex(withIndex(pallets, pallet)?.errors ?? [], error)?.name ?? `Module${pallet}Error${error}`
 }
 
-/** Another pallet's event. Only its length matters, unless it ends an extrinsic. */
+const withIndex = <T extends { index: number }>(all: readonly T[], wanted: number): T | undefined =>
+  all.find(({ index }) => index === wanted)
+
+/** Another pallet's event. Only its length matters, unless it ends an extrinsic: then its error, or `null`. */
 function readOther(
   types: ChainTypes,
   reader: Reader,
   palletIndex: number,
   eventIndex: number,
-): { name: string; fields: Codec[] } {
-  const { registry } = types
-  const pallet = types.pallets.find(({ index }) => index.toNumber() === palletIndex)
-  const variant =
-    pallet && variantsOf(types, pallet.events).find(({ index }) => index.toNumber() === eventIndex)
-  if (!pallet || !variant) throw new Error(`the metadata has no event ${eventIndex} of pallet ${palletIndex}`)
-  const fields = variant.fields.map(({ type }) => {
-    const field = registry.createTypeUnsafe(registry.createLookupType(type), [
-      reader.bytes.subarray(reader.offset),
-    ])
-    reader.advance(field.initialU8aLength ?? field.encodedLength)
-    return field
-  })
-  return { name: `${pallet.name.toString()}.${variant.name.toString()}`, fields }
+): string | null | undefined {
+  const pallet = withIndex(types.pallets, palletIndex)
+  const event = pallet && withIndex(pallet.events, eventIndex)
+  if (!pallet || !event) throw new Error(`the metadata has no event ${eventIndex} of pallet ${palletIndex}`)
+  const failure = types.skipEvent(reader, pallet, event)
+  if (failure) return errorName(types, failure)
+  return pallet.name === 'System' && event.name === 'ExtrinsicSuccess' ? null : undefined
 }
 
 function readOurs({ rules }: Runtime, reader: Reader, ourIndex: number): WireEvent {
@@ -64,7 +54,7 @@ export function readBlockLog(types: ChainTypes, runtime: Runtime | undefined, st
   const events: [number | undefined, DirectoryEvent][] = []
   const results = new Map<number, string | null>()
   const reader = new Reader(stored ? fromHex(stored) : Uint8Array.of(0))
-  const ourPallet = runtime?.pallet.index.toNumber()
+  const ourPallet = runtime?.pallet.index
   try {
     for (let left = reader.compact(); left > 0; left--) {
       const phase = Phase.read(reader)
@@ -74,10 +64,8 @@ export function readBlockLog(types: ChainTypes, runtime: Runtime | undefined, st
       if (runtime && ourIndex >= 0)
         events.push([extrinsic, fromWireEvent(readOurs(runtime, reader, ourIndex))])
       else {
-        const { name, fields } = readOther(types, reader, palletIndex, eventIndex)
-        if (extrinsic !== undefined && name === 'System.ExtrinsicSuccess') results.set(extrinsic, null)
-        if (extrinsic !== undefined && name === 'System.ExtrinsicFailed')
-          results.set(extrinsic, errorName(types, fields[0] as Enum))
+        const result = readOther(types, reader, palletIndex, eventIndex)
+        if (extrinsic !== undefined && result !== undefined) results.set(extrinsic, result)
       }
       Topics.read(reader)
     }

@@ -7,11 +7,11 @@ import { ConnectionError } from '../errors/errors.js'
 import { isList } from '../errors/guards.js'
 import { show } from '../errors/wording.js'
 import { readBlockLog, type BlockLog } from './block-events.js'
-import type { KnownTypes, RuntimeVersion } from './chain-types.js'
+import type { RuntimeVersion } from './chain-types.js'
 import { Recent } from './recent.js'
 import { hasCode } from './rpc/failures.js'
 import type { Rpc } from './rpc/rpc.js'
-import { runtimeOf, type Runtime } from './runtime.js'
+import type { Runtime, RuntimeSource } from './runtime.js'
 
 const EVENTS = { prefix: 'System', name: 'Events', keys: [] } as const
 const ACCOUNT = { prefix: 'System', name: 'Account', keys: [['Blake2_128Concat', AccountId]] } as const
@@ -49,9 +49,7 @@ export class Blocks {
     const version = await this.rpc.call<RuntimeVersion>('state_getRuntimeVersion', hash)
     let runtime = this.runtimesByVersion.get(version.specVersion)
     if (!runtime) {
-      runtime = this.rpc
-        .call<Hex>('state_getMetadata', hash)
-        .then((metadata) => runtimeOf(metadata, version, this.knownTypes))
+      runtime = this.source(this.rpc, version, hash)
       this.runtimesByVersion.set(version.specVersion, runtime)
       runtime.catch(() => this.runtimesByVersion.delete(version.specVersion))
     }
@@ -75,7 +73,7 @@ export class Blocks {
 
   constructor(
     private readonly rpc: Rpc,
-    private readonly knownTypes: KnownTypes | undefined,
+    private readonly source: RuntimeSource,
   ) {}
 
   async ref(hash: Hex): Promise<BlockRef> {

@@ -6,7 +6,6 @@ import { ENVELOPE_BYTES } from '../codec/extrinsic.js'
 import { ConnectionError } from '../errors/errors.js'
 import { present } from '../errors/guards.js'
 import { Blocks } from './blocks.js'
-import type { KnownTypes } from './chain-types.js'
 import type { Chain } from './chain.js'
 import { trace } from './delivery/outcome.js'
 import { Sender } from './delivery/sender.js'
@@ -16,7 +15,7 @@ import { hasCode } from './rpc/failures.js'
 import type { Endpoint } from './rpc/link.js'
 import { retrying } from './rpc/retry.js'
 import { Rpc } from './rpc/rpc.js'
-import type { Runtime } from './runtime.js'
+import type { Runtime, RuntimeSource } from './runtime.js'
 import { StorageReader } from './storage-reader.js'
 import { subscribe } from './subscription.js'
 import { openView } from './view.js'
@@ -24,22 +23,16 @@ import { openView } from './view.js'
 const CONNECT_TIMEOUT = 10_000
 const BLANK_SIGNATURE = new Uint8Array(65).fill(1)
 
-type GivenTypes = Omit<KnownTypes, 'chainName'>
-
-async function meet(rpc: Rpc, types: GivenTypes | undefined): Promise<{ blocks: Blocks; runtime: Runtime }> {
-  const blocks = new Blocks(rpc, types && { ...types, chainName: await rpc.call<string>('system_chain') })
-  return { blocks, runtime: await blocks.runtimes.get((await blocks.best()).hash) }
-}
-
 export async function openBackend(
   endpoints: readonly Endpoint[],
+  source: RuntimeSource,
   options: WaitOptions = {},
-  types?: GivenTypes,
 ): Promise<Backend> {
   const rpc = new Rpc(endpoints)
   const patience = CONNECT_TIMEOUT * endpoints.length
-  const { blocks, runtime } = await withDeadline('connecting', options, patience, (race) =>
-    retrying(rpc, race, () => meet(rpc, types), 'exist'),
+  const blocks = new Blocks(rpc, source)
+  const runtime = await withDeadline('connecting', options, patience, (race) =>
+    retrying(rpc, race, async () => blocks.runtimes.get((await blocks.best()).hash), 'exist'),
   ).catch((cause: unknown) => {
     rpc.close()
     if (!hasCode(cause, 'Timeout')) throw cause

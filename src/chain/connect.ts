@@ -5,7 +5,7 @@ import { WAIT_OPTIONS } from '../backend/options.js'
 import { invalid } from '../errors/errors.js'
 import { warnOfUnknownOptions } from '../errors/unknown-options.js'
 import { openBackend } from './chain-backend.js'
-import type { SignedExtensions } from './chain-types.js'
+import { byMetadata, type SignedExtensions } from './metadata-types.js'
 import { endpointOf, type Target } from './rpc/endpoints.js'
 
 export interface ConnectOptions extends WaitOptions {
@@ -40,5 +40,5 @@ export async function connect(
     types: { ...theirs?.types, ...types },
     signedExtensions,
   }
-  return openBackend(endpoints, options, known)
+  return openBackend(endpoints, byMetadata(known), options)
 }

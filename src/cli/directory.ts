@@ -15,7 +15,6 @@ async function withBackend(
 ): Promise<void> {
   const { url, fallbackUrl = [], rules, timeout, data = DEFAULT_DATA } = flags
   if (url === undefined && fallbackUrl.length > 0) throw new UsageError('--fallback-url needs --url')
-  const { connect } = await import('../chain/connect.js')
   // Looking at a chain that does not exist yet must not create it, and so fix its rule set.
   const node =
     url === undefined
@@ -24,9 +23,9 @@ async function withBackend(
         ).createNode({ rules, data: mayCreate || existsSync(join(data, 'chain')) ? data : undefined })
       : undefined
   try {
-    const backend = await connect(node?.provider() ?? [String(url), ...fallbackUrl], {
-      timeout: node ? undefined : timeout,
-    })
+    const backend = node
+      ? await (await import('../node/own-backend.js')).backendOf(node)
+      : await (await import('../chain/connect.js')).connect([String(url), ...fallbackUrl], { timeout })
     try {
       const actual = rules && (await backend.view()).rules.name
       if (actual !== rules) throw invalid('WrongRules', '--rules', `the node has ${actual} rules`)

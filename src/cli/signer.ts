@@ -7,15 +7,18 @@ import type { SharedFlags } from './flags.js'
 
 // No message here repeats a library's: those can quote the secret.
 export async function signerOf({ signer, keystore, keyType }: SharedFlags): Promise<Signer> {
-  const { pairFromJson, pairFromUri } = await import('../local/keys.js')
+  const { pairFromJson, pairFromUri, quickSigner } = await import('../local/keys.js')
   if (keystore === undefined) {
-    return pairFromUri(signer ?? (process.env.CDIR_SURI?.trim() || '//Alice'), keyType).catch(() => {
-      throw invalid(
-        'InvalidSigner',
-        'CDIR_SURI',
-        'expected a mnemonic phrase or a 32-byte hex seed, perhaps followed by a derivation path',
-      )
-    })
+    return pairFromUri(signer ?? (process.env.CDIR_SURI?.trim() || '//Alice'), keyType).then(
+      quickSigner,
+      () => {
+        throw invalid(
+          'InvalidSigner',
+          'CDIR_SURI',
+          'expected a mnemonic phrase or a 32-byte hex seed, perhaps followed by a derivation path',
+        )
+      },
+    )
   }
   let json: KeyringPair$Json
   try {
@@ -23,7 +26,7 @@ export async function signerOf({ signer, keystore, keyType }: SharedFlags): Prom
   } catch {
     throw invalid('InvalidSigner', '--keystore', 'the file cannot be read, or is not JSON')
   }
-  return pairFromJson(json, process.env.CDIR_PASSWORD).catch(() => {
+  return pairFromJson(json, process.env.CDIR_PASSWORD).then(quickSigner, () => {
     throw invalid(
       'InvalidSigner',
       printable(keystore),

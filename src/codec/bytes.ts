@@ -14,10 +14,18 @@ const strictDecoder = new TextDecoder('utf-8', { ignoreBOM: true, fatal: true })
 const DIGITS = utf8Encoder.encode('0123456789abcdef')
 const NIBBLES = new Int8Array(128).fill(-1)
 for (const char of '0123456789abcdefABCDEF') NIBBLES[char.charCodeAt(0)] = parseInt(char, 16)
+
+/** Node's converts hex many times as fast. A bundler's stand-in for it, which lacks `copyBytesFrom`, does not. */
+const NativeBuffer = 'copyBytesFrom' in (globalThis.Buffer ?? {}) ? globalThis.Buffer : undefined
+/** Below this many bytes, a loop beats the call into native code. */
+const FEW_BYTES = 100
 const hexScratch = new Uint8Array(4096)
+const nativeScratch = NativeBuffer?.from(hexScratch.buffer)
 
 /** @example toHex(Uint8Array.of(1, 255)) // '0x01ff' */
 export function toHex(bytes: Uint8Array): Hex {
+  if (NativeBuffer && bytes.length > FEW_BYTES)
+    return `0x${NativeBuffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('hex')}`
   // Decoding a buffer gives one flat string; concatenation would give a rope many times its size.
   const size = 2 + bytes.length * 2
   const out = size <= hexScratch.length ? hexScratch : new Uint8Array(size)
@@ -28,7 +36,7 @@ export function toHex(bytes: Uint8Array): Hex {
     out[at++] = DIGITS[byte >> 4] as number
     out[at++] = DIGITS[byte & 15] as number
   }
-  return lossyDecoder.decode(out.subarray(0, size)) as Hex
+  return (nativeScratch?.toString('latin1', 0, size) ?? lossyDecoder.decode(out.subarray(0, size))) as Hex
 }
 
 export function isHex(value: unknown): value is Hex {
@@ -41,6 +49,9 @@ export function fromHex(hex: string): Uint8Array {
     throw new CodecError('InvalidBytes', `expected 0x and pairs of hex digits, got ${show(hex)}`)
   }
   const bytes = new Uint8Array(hex.length / 2 - 1)
+  // Node stops at the first digit that is none, but sees only the low byte of a character.
+  const isPlain = NativeBuffer && bytes.length > FEW_BYTES && NativeBuffer.byteLength(hex) === hex.length
+  if (isPlain && NativeBuffer.from(bytes.buffer).write(hex.slice(2), 'hex') === bytes.length) return bytes
   for (let index = 0, at = 2; index < bytes.length; index++, at += 2) {
     const high = NIBBLES[hex.charCodeAt(at)] ?? -1
     const low = NIBBLES[hex.charCodeAt(at + 1)] ?? -1

@@ -1,9 +1,10 @@
 // The deep import leaves out the WebAssembly that the package's index loads.
 import { xxhash64 } from '@polkadot/util-crypto/xxhash/xxhash64'
 import { CodecError } from '../errors/errors.js'
-import { concatBytes, fromHex, toHex, utf8Encoder, type Hex } from './bytes.js'
 import { blake2 } from './blake2b.js'
+import { concatBytes, fromHex, toHex, utf8Encoder, type Hex } from './bytes.js'
 import type { Hasher, StorageItem } from './pallet/storage.js'
+import { withWriter } from './scale/index.js'
 import { toCodecError } from './scale/mismatch.js'
 import { Reader } from './scale/reader.js'
 
@@ -39,14 +40,22 @@ export function storageKey<Keys extends readonly unknown[]>(
   item: Omit<StorageItem<Keys>, 'value'>,
   keys: Readonly<Partial<Keys>>,
 ): Hex {
-  const parts = [prefixBytes(item)]
-  for (const [index, key] of (keys as readonly unknown[]).entries()) {
-    const layout = (item.keys as StorageItem['keys'])[index]
-    if (!layout) throw new CodecError('InvalidValue', `takes at most ${index} keys`, { place: item.name })
-    const encoded = layout[1].encode(key)
-    parts.push(hashers[layout[0]].hash(encoded), encoded)
-  }
-  return toHex(concatBytes(...parts))
+  const layouts = item.keys as StorageItem['keys']
+  if (keys.length > layouts.length)
+    throw new CodecError('InvalidValue', `takes at most ${layouts.length} keys`, { place: item.name })
+  return withWriter((writer) => {
+    writer.raw(prefixBytes(item))
+    for (const [index, [hasher, codec]] of layouts.slice(0, keys.length).entries()) {
+      const { size, hash } = hashers[hasher]
+      const start = writer.claim(size)
+      try {
+        codec.write(writer, keys[index])
+      } catch (error) {
+        throw toCodecError('InvalidValue', codec.shape.kind === 'named' ? codec.shape.name : undefined, error)
+      }
+      if (size > 0) writer.bytes.set(hash(writer.bytes.subarray(start + size, writer.length)), start)
+    }
+  }, toHex)
 }
 
 /**

@@ -25,7 +25,7 @@ import { ImportError, ProblemLog, type ImportProblem } from './problems.js'
 import { toSources, type ImportSource, type Source } from './read/sources.js'
 import { checkSourceOptions, SOURCE_KEYS, sourceOptionsIn, type SourceOptions } from './source-options.js'
 import { Spool } from './spool.js'
-import { measure, writeTasks } from './write/write-tasks.js'
+import { countBatches, writeTasks } from './write/write-tasks.js'
 
 export interface ImportProgress {
   readonly phase: 'reading' | 'checking' | 'writing'
@@ -137,8 +137,8 @@ class Import {
     )
     if (log.isBlocked) throw new ImportError(log.problems, log.count)
     const matched = await this.match(catalog, old)
-    const classes = await this.plan(matched)
-    const batches = await this.write(matched)
+    const { classes, rowsToWrite } = await this.plan(matched)
+    const batches = await this.write(matched, rowsToWrite)
     const id = (className: string, key: string): bigint | null =>
       matched.planning.itemPlan.id(inventory.keys.get(catalog.named(className).id)?.get(key) ?? -1) ?? null
     return {
@@ -200,11 +200,11 @@ class Import {
     )
   }
 
-  private async plan({ planning, matches }: Matched): Promise<ClassCounts[]> {
+  private async plan({ planning, matches }: Matched): ReturnType<typeof planImport> {
     const { log, inventory } = this
     const { skipInvalid = false } = this.options
     const rows = inventory.roots.reduce((sum, root, itemId) => sum + Number(root === itemId), 0)
-    const classes = await planImport(
+    const plan = await planImport(
       planning,
       matches,
       this.rows,
@@ -214,22 +214,21 @@ class Import {
     )
     if (log.isBlocked || (log.count > 0 && !skipInvalid)) throw new ImportError(log.problems, log.count)
     log.discardStaleReport()
-    return classes
+    return plan
   }
 
-  private async write(matched: Matched): Promise<number> {
+  private async write(matched: Matched, rows: number): Promise<number> {
     const { planning, journal, inputs } = matched
     const { dryRun, concurrency = 8, batchSize = Infinity } = this.options
     const capacity = { ...planning.capacity, operations: Math.min(planning.capacity.operations, batchSize) }
     const writing = { access: this.access, matched, tasks: this.tasks, capacity }
-    const planned = measure(writing)
-    if (dryRun) return planned.batches
+    if (dryRun) return countBatches(writing)
     for (const batch of matched.abandoned) await journal.setPending(batch, null)
     await recordFiles(journal, matched.lineages)
     await recordKept(matched)
     let batches = 0
-    if (planned.batches > 0) {
-      const report = this.progress('writing', planned.rows)
+    if (rows > 0) {
+      const report = this.progress('writing', rows)
       await journal.setFinished(inputs, false)
       report(0)
       batches = await writeTasks(writing, { ...this.submit, concurrency }, report)

@@ -9,7 +9,7 @@ import { toWireEvent } from '../codec/pallet/events.js'
 import { Hash } from '../codec/pallet/records.js'
 import { PALLET_NAME, type StorageItem } from '../codec/pallet/storage.js'
 import type { Rules } from '../codec/rules.js'
-import { compactU32, struct, U64_MAX, u8, type Codec } from '../codec/scale/index.js'
+import { compactU32, struct, U64_MAX, u8, withWriter } from '../codec/scale/index.js'
 import { storageKey } from '../codec/storage-keys.js'
 import { present } from '../errors/guards.js'
 import { execute } from '../executor/execute.js'
@@ -86,6 +86,7 @@ export class BlockBuilder implements HiringState {
   private readonly included: { hex: Hex; hash: Hex }[] = []
   private readonly records: unknown[] = []
   private readonly now: bigint
+  private firstNewId: bigint | undefined
 
   constructor(
     private readonly rules: Rules,
@@ -190,25 +191,29 @@ export class BlockBuilder implements HiringState {
   }
 
   private projection(name: RecordName): Projection {
-    return this.host[name] ?? { item: present(palletItem(this.rules.wire, name), `storage for ${name}`) }
+    return (this.host[name] ??= { item: present(palletItem(this.rules.wire, name), `storage for ${name}`) })
   }
 
   private read<N extends RecordName>(name: N, keys: KeysOf<N>): ValueOf<N> | undefined {
     const { item, field } = this.projection(name)
     const key = storageKey(item, keys)
-    const stored = this.stored(key)
+    const stored = this.isUnborn(name, keys) ? null : this.stored(key)
     const record = stored === null ? undefined : item.value.decode(stored)
     const value = field && record ? (record as Record<string, unknown>)[field] : record
     this.touched.push({ name, keys, key, stored, value })
     return value as ValueOf<N> | undefined
   }
 
+  /** Spares an import most of its reads. The shipped pallet, which has no index, can store an entity at any id. */
+  private isUnborn(name: RecordName, keys: readonly unknown[]): boolean {
+    if (!this.rules.indexesEntities || (name !== 'EntityById' && name !== 'EntitiesByClass')) return false
+    this.firstNewId ??= this.get(this.rules.wire.storage.NextEntityId, []) ?? 0n
+    return (keys.at(-1) as bigint) >= this.firstNewId
+  }
+
   private encode(name: RecordName, keys: readonly unknown[], key: Hex, value: unknown): Hex {
     const { item, field, rest } = this.projection(name)
-    return toHex(
-      (item.value as Codec<unknown>).encode(
-        field ? { ...rest?.(keys, value), ...this.details.get(key), [field]: value } : value,
-      ),
-    )
+    const whole = field ? { ...rest?.(keys, value), ...this.details.get(key), [field]: value } : value
+    return withWriter((writer) => item.value.write(writer, whole), toHex)
   }
 }

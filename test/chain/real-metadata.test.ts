@@ -9,8 +9,9 @@ import { fromHex, toHex } from 'content-directory-sdk/codec'
 import { devSigner } from 'content-directory-sdk/local'
 import { describe, expect, test } from 'vitest'
 import { readBlockLog } from '../../src/chain/block-events.js'
-import { ChainTypes } from '../../src/chain/chain-types.js'
-import { Runtime, variantsOf } from '../../src/chain/runtime.js'
+import { longestEra, palletNamed } from '../../src/chain/chain-types.js'
+import { MetadataTypes } from '../../src/chain/metadata-types.js'
+import { Runtime } from '../../src/chain/runtime.js'
 import { sign } from '../../src/backend/sign.js'
 import { unsignedTransaction } from '../../src/backend/transaction.js'
 import { mortalEra } from '../../src/codec/extrinsic.js'
@@ -31,7 +32,7 @@ describe.each([
   ['V15 Polkadot', `0x${v15.slice(12)}`],
 ])('%s', (name, hex) => {
   const isOld = name.startsWith('V12')
-  const ours = new ChainTypes(
+  const ours = new MetadataTypes(
     hex,
     version,
     isOld ? { chainName: 'Test', types: { Address: 'MultiAddress' } } : undefined,
@@ -40,12 +41,10 @@ describe.each([
   const registry = new TypeRegistry()
   if (isOld) registry.register(OLD_LAYOUTS)
   registry.setMetadata(new Metadata(registry, hex), undefined, undefined, true)
-  const indexes = (pallet, part, variant) => [
-    ours.pallet(pallet).index.toNumber(),
-    variantsOf(ours, ours.pallet(pallet)[part])
-      .find((each) => each.name.eq(variant))
-      .index.toNumber(),
-  ]
+  const indexes = (pallet, part, variant) => {
+    const found = palletNamed(ours, pallet)
+    return [found.index, found[part].find(({ name }) => name === variant).index]
+  }
 
   test.each([10, 400])(
     'a signed extrinsic with %i bytes of arguments is what polkadot.js builds',
@@ -79,9 +78,9 @@ describe.each([
   )
 
   test("other pallets' events are stepped over, and results and module errors are named", () => {
-    const info = registry
-      .createType(registry.createLookupType(variantsOf(ours, ours.pallet('System').events)[0].fields[0].type))
-      .toU8a()
+    const { events } = registry.metadata.pallets.find(({ name }) => name.eq('System'))
+    const [success] = registry.lookup.getSiType(events.unwrap().type).def.asVariant.variants
+    const info = registry.createType(registry.createLookupType(success.fields[0].type)).toU8a()
     const record = (extrinsic, event, ...fields) =>
       u8aConcat([0, extrinsic, 0, 0, 0], indexes(...event), ...fields, [0])
     const error = u8aConcat([3], indexes('Balances', 'errors', 'InsufficientBalance'), isOld ? [] : [0, 0, 0])
@@ -106,7 +105,7 @@ describe.each([
 
   test('limits come from its constants, and it has no content directory', () => {
     expect(ours.maxExtrinsicBytes).toBe(3_932_160)
-    expect([2048, 4096]).toContain(ours.longestEra)
+    expect([2048, 4096]).toContain(longestEra(ours))
     expect(() => Runtime.of(ours)).toThrow('has no content directory')
   })
 })
@@ -124,7 +123,7 @@ test('the pallet is found in real metadata under another name and index, with it
     calls: pallet.calls.toReversed(),
     events: pallet.events.toReversed(),
   })
-  const types = new ChainTypes(
+  const types = new MetadataTypes(
     toHex(u8aConcat('meta', registry.createType('MetadataAll', { V12: real }).toU8a())),
     version,
   )

@@ -1,6 +1,7 @@
 import { deepStrictEqual, ok } from 'node:assert'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { openBackend } from '../../src/chain/chain-backend.js'
+import { byMetadata } from '../../src/chain/metadata-types.js'
 import { runImport } from '../../src/import/import-content.js'
 import { Journal } from '../../src/import/journal/journal.js'
 import { ConnectionError, createClient, DirectoryError, member, TransactionError } from '../../src/index.js'
@@ -33,7 +34,7 @@ class Process {
   }
 
   async connect() {
-    this.backend = await openBackend(endpointsFor(this.world, this))
+    this.backend = await openBackend(endpointsFor(this.world, this), byMetadata())
     this.mayCrash()
     const lifetime = this.world.dice.pick([8, 16])
     return createClient({ backend: this.backend, signer: KEYS[0], persona: member(0), lifetime })

@@ -1,4 +1,5 @@
 import { openBackend } from '../../src/chain/chain-backend.js'
+import { byMetadata } from '../../src/chain/metadata-types.js'
 import { createClient, DirectoryError, member, TransactionError } from '../../src/index.js'
 import { model } from './chain.js'
 import { KEYS } from './keys.js'
@@ -44,7 +45,7 @@ class Life {
     const { world, keyIndex } = this
     const { dice } = world
     while (!this.backend) {
-      const opening = openBackend(endpointsFor(world, this))
+      const opening = openBackend(endpointsFor(world, this), byMetadata())
       void opening.then(
         (backend) => this.isDead && backend.close(),
         () => {},

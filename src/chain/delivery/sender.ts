@@ -18,6 +18,7 @@ import { invalid } from '../../errors/errors.js'
 import { present } from '../../errors/guards.js'
 import { show } from '../../errors/wording.js'
 import { toId } from '../../model/scalars.js'
+import { longestEra } from '../chain-types.js'
 import type { Chain } from '../chain.js'
 import type { ChainHead } from '../heads.js'
 import { retrying } from '../rpc/retry.js'
@@ -68,7 +69,7 @@ export class Sender {
         options.nonce === undefined
           ? await this.nextNonce(toAccountId(address), head)
           : Number(toId(options.nonce, 'nonce'))
-      const period = Math.min(lifetime, (await chain.blocks.runtimes.get(best.hash)).types.longestEra)
+      const period = Math.min(lifetime, longestEra((await chain.blocks.runtimes.get(best.hash)).types))
       const birth = latestBirth({ best: best.number, finalized: finalized.number }, period)
       return present(
         await prepareAt(chain, head, methodFor, { address, nonce, tip, birth, period }),
@@ -104,7 +105,7 @@ export class Sender {
       const { signer } = options
       const methodFor: MethodFor = ({ pallet }) => {
         const method = fromHex(methodOf(transaction))
-        return pallet.index.eq(method[0]) ? method : undefined
+        return pallet.index === method[0] ? method : undefined
       }
       const isSender = signer && toAccountId(signer.address) === toAccountId(transaction.address)
       const variants = new Variants(

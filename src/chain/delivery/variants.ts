@@ -55,7 +55,7 @@ export async function prepareAt(
     birth: { number: birth, hash: present(hash, "the era's first block") },
     era: mortalEra(birth, period),
     since: birth,
-    signedExtensions: types.registry.signedExtensions,
+    signedExtensions: types.signedExtensions,
   }
   return unsignedTransaction(terms, types.encodeTerms(terms))
 }

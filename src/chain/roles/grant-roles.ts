@@ -14,12 +14,11 @@ import type { StorageItem } from '../../codec/pallet/storage.js'
 import { storageKey } from '../../codec/storage-keys.js'
 import { DirectoryError, invalid, UnsupportedError } from '../../errors/errors.js'
 import type { RoleTable } from '../../executor/roles.js'
-import type { ChainTypes } from '../chain-types.js'
+import { palletNamed, type ChainTypes } from '../chain-types.js'
 import type { Chain } from '../chain.js'
 import type { Sender } from '../delivery/sender.js'
 import { rpcCode } from '../rpc/failures.js'
 import { retrying } from '../rpc/retry.js'
-import { variantsOf } from '../runtime.js'
 import { openView } from '../view.js'
 import { allowance, bySudo, hiring, membership, type Applicant, type Errand } from './hiring-calls.js'
 
@@ -27,9 +26,9 @@ const METHOD_NOT_FOUND = -32601
 
 export function roleCallIndexes(types: ChainTypes): RoleCallIndexes {
   const entries = Object.entries(ROLE_CALL_PALLETS).map(([name, palletName]) => {
-    const pallet = types.pallet(palletName)
-    const call = pallet && variantsOf(types, pallet.calls).find((variant) => variant.name.toString() === name)
-    return [name, pallet && call && [pallet.index.toNumber(), call.index.toNumber()]]
+    const pallet = palletNamed(types, palletName)
+    const call = pallet?.calls.find((member) => member.name === name)
+    return [name, pallet && call && [pallet.index, call.index]]
   })
   return Object.fromEntries(entries) as RoleCallIndexes
 }

@@ -67,6 +67,8 @@ function mapEntry(text: string, earlier: Record<string, string> = {}): Record<st
 async function importFiles(files: string[], flags: ImportFlags): Promise<void> {
   // Where memory is plentiful, V8 lets garbage grow to three times the live heap, and an import makes a lot of it.
   setFlagsFromString('--heap-growing-percent=50')
+  // Its young objects die so soon that helper threads cost more than they save.
+  setFlagsFromString('--no-parallel-scavenge')
   const { importContent } = await import('../../import/import-content.js')
   const { data = DEFAULT_DATA, journal = join(data, 'imports'), report = join(data, 'problems.csv') } = flags
   const delimiter = flags.delimiter === 'tab' || flags.delimiter === '\\t' ? '\t' : flags.delimiter

@@ -49,6 +49,15 @@ export function vec<T>({ shape, minSize, write, read }: Layout<T>): Codec<readon
   })
 }
 
+function isRising(values: Iterable<unknown>): boolean {
+  let previous: number | bigint = -Infinity
+  for (const value of values) {
+    if ((typeof value !== 'number' && typeof value !== 'bigint') || !(value > previous)) return false
+    previous = value
+  }
+  return true
+}
+
 function sortedNumbers(values: readonly unknown[]): (number | bigint)[] {
   const numbers = Array.from(values, (value, index) => {
     if (typeof value === 'number' || typeof value === 'bigint') return value
@@ -67,7 +76,8 @@ export function set<T extends number | bigint>(item: Layout<T>): Codec<readonly 
   return codec<readonly T[]>({
     shape: { kind: 'set', item: item.shape },
     minSize: 1,
-    write: (writer, value) => list.write(writer, isList(value) ? sortedNumbers(value) : value),
+    write: (writer, value) =>
+      list.write(writer, isList(value) && !isRising(value) ? sortedNumbers(value) : value),
     read(reader) {
       const items = list.read(reader)
       return items.length < 2 ? items : [...new Set(items)].sort(ascending)
@@ -94,7 +104,7 @@ export function map<K extends number | bigint, V>(key: Layout<K>, item: Layout<V
       if (!(value instanceof Map)) throw expected('a Map', value)
       const entries = value as ReadonlyMap<unknown, unknown>
       writer.compact(entries.size)
-      for (const id of sortedNumbers([...entries.keys()])) {
+      for (const id of isRising(entries.keys()) ? entries.keys() : sortedNumbers([...entries.keys()])) {
         try {
           key.write(writer, id)
           item.write(writer, entries.get(id))

@@ -133,10 +133,12 @@ export class RowIdentity {
   }
 
   private uniquesIn(known: KnownClass, { values }: Item): [PropertyInfo, NonNullable<ItemValue>][] {
-    return values.flatMap(([propertyId, value]): [PropertyInfo, NonNullable<ItemValue>][] => {
+    const uniques: [PropertyInfo, NonNullable<ItemValue>][] = []
+    for (const [propertyId, value] of values) {
       const property = known.properties[propertyId]
-      return property?.unique && value !== null && value !== undefined ? [[property, value]] : []
-    })
+      if (property?.unique && value !== null && value !== undefined) uniques.push([property, value])
+    }
+    return uniques
   }
 
   /** Gives the name that the item's first unique value makes for it. */
@@ -174,7 +176,7 @@ export class RowIdentity {
   }
 
   private claim<Name>(
-    owners: Map<Name, number>,
+    owners: { get(name: Name): number | undefined; set(name: Name, itemId: number): unknown },
     name: Name,
     itemId: number,
     path: Path,

@@ -1,10 +1,10 @@
 import type { UniqueLookup } from '../../batch/facts.js'
 import type { Path } from '../../batch/value-compiler.js'
-import type { Hex } from '../../codec/bytes.js'
 import { formatPath } from '../../errors/wording.js'
 import type { Fault } from '../../model/scalars.js'
 import { Identities } from '../match/identities.js'
 import type { ProblemLog } from '../problems.js'
+import { HashOwners } from './hash-owners.js'
 
 export interface SourceInfo {
   readonly name: string
@@ -28,13 +28,13 @@ export class Inventory {
   /** Rows that could not be read as an entity at all. */
   unreadableRows = 0
   /** By class and property, the item that has each unique value. */
-  readonly uniques = new Map<bigint, Map<number, Map<Hex, number>>>()
+  readonly uniques = new Map<bigint, Map<number, HashOwners>>()
   /** By class, the item that has each key. */
   readonly keys = new Map<bigint, Map<string, number>>()
 
   readonly identities = new Identities()
   /** By class and property, the item that has each value of a key that is a property. */
-  readonly keyValues = new Map<bigint, Map<number, Map<Hex, number>>>()
+  readonly keyValues = new Map<bigint, Map<number, HashOwners>>()
   /** By the directory that an export came from, the item for each of its entities. */
   readonly origins = new Map<string, Map<bigint, number>>()
   /** Unique texts that Unicode can also spell in another way. */
@@ -67,12 +67,12 @@ export class Inventory {
     return this.roots[itemId] ?? itemId
   }
 
-  uniquesOf(classId: bigint, propertyId: number): Map<Hex, number> {
-    return inner(inner(this.uniques, classId), propertyId)
+  uniquesOf(classId: bigint, propertyId: number): HashOwners {
+    return ownersIn(inner(this.uniques, classId), propertyId)
   }
 
-  keyValuesOf(classId: bigint, propertyId: number): Map<Hex, number> {
-    return inner(inner(this.keyValues, classId), propertyId)
+  keyValuesOf(classId: bigint, propertyId: number): HashOwners {
+    return ownersIn(inner(this.keyValues, classId), propertyId)
   }
 
   originsOf(directory: string): Map<bigint, number> {
@@ -113,4 +113,10 @@ function inner<Key, K, V>(outer: Map<Key, Map<K, V>>, key: Key): Map<K, V> {
   let map = outer.get(key)
   if (!map) outer.set(key, (map = new Map<K, V>()))
   return map
+}
+
+function ownersIn(columns: Map<number, HashOwners>, propertyId: number): HashOwners {
+  let owners = columns.get(propertyId)
+  if (!owners) columns.set(propertyId, (owners = new HashOwners()))
+  return owners
 }

@@ -98,13 +98,17 @@ export async function planImport(
   tasks: Spool<null, Task>,
   skipInvalid: boolean,
   onRows: (rows: number) => void,
-): Promise<ClassCounts[]> {
+): Promise<{ classes: ClassCounts[]; rowsToWrite: number }> {
   const { catalog, inventory, itemPlan } = planning
   const planner = new RowPlanner(planning, matches)
   const order = inReferenceOrder(catalog, rows.keys)
+  const hasTask = new Uint8Array(inventory.size)
   let done = 0
   for (const page of rows.pages(order)) {
-    for (const task of await planner.plan(page)) tasks.add(null, task, task.bytes)
+    for (const task of await planner.plan(page)) {
+      tasks.add(null, task, task.bytes)
+      hasTask[task.root] = 1
+    }
     onRows((done += page.length))
   }
   if (hasNestedRows(planning)) refuseOrphans(planning, tasks)
@@ -125,7 +129,9 @@ export async function planImport(
     if (action === Action.Create) needed.set(classId, (needed.get(classId) ?? 0) + 1)
   }
   await checkCreation(planning, needed)
-  return [...counts.values()].filter(
+  const classes = [...counts.values()].filter(
     ({ create, update, existing, done: earlier }) => create + update + existing + earlier > 0,
   )
+  for (const root of inventory.invalid) hasTask[root] = 0
+  return { classes, rowsToWrite: hasTask.reduce((sum, one) => sum + one, 0) }
 }

@@ -14,10 +14,12 @@ import { bytesOf, differs, OPERATION_BYTES, planWrite } from './plan-write.js'
 import type { Planning } from './planning.js'
 import { Links } from './resolve-links.js'
 
-const nestedIn = (item: Item): number[] =>
-  item.values.flatMap(([, value]) =>
-    elementsOf(value).flatMap((link) => (isLink(link) && 'itemId' in link ? [link.itemId] : [])),
-  )
+/** Adds the items that values refer to. */
+function addItemsIn(values: readonly (readonly [unknown, unknown])[], items: Set<number>): void {
+  for (const [, value] of values)
+    if (typeof value === 'object')
+      for (const link of elementsOf(value)) if (isLink(link) && 'itemId' in link) items.add(link.itemId)
+}
 
 /** The second pass: compares each row with the directory, and says what to write. */
 export class RowPlanner {
@@ -135,16 +137,15 @@ export class RowPlanner {
       const write =
         reached.has(item.itemId) || inventory.invalid.has(root) ? this.write(item, links) : undefined
       if (!write) continue
-      for (const itemId of nestedIn(item)) reached.add(itemId)
+      addItemsIn(item.values, reached)
       if (itemPlan.action(item.itemId) !== Action.Keep) writes.push(write)
     }
     if (writes.length === 0) return undefined
-    const values = writes.flatMap(({ added, changed }) => [...added, ...changed])
-    const needs = new Set(
-      values.flatMap(([, value]) =>
-        elementsOf(value).flatMap((target) => (isLink(target) && 'itemId' in target ? [target.itemId] : [])),
-      ),
-    )
+    const needs = new Set<number>()
+    for (const { added, changed } of writes) {
+      addItemsIn(added, needs)
+      addItemsIn(changed, needs)
+    }
     const operations = writes.reduce(
       (sum, { schemas, changed }) => sum + schemas.length + Math.min(changed.length, 1),
       0,

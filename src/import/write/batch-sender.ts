@@ -2,13 +2,13 @@ import type { Outcome, SubmitOptions } from '../../backend/backend.js'
 import { throwIfAborted } from '../../backend/deadline.js'
 import { TransactionError } from '../../backend/transaction-error.js'
 import { batchRefusal, buildSteps, dryRunCall, type Build, type BulkAccess } from '../../client/bulk.js'
+import type { DirectoryReader } from '../../client/read/directory-reader.js'
 import { DirectoryError, DispatchError } from '../../errors/errors.js'
 import type { CallFailure } from '../../executor/execute.js'
 import type { Intended, PendingBatch } from '../journal/journal.js'
 import { settleBatch, writtenBy } from '../journal/settle.js'
 import type { Recalling } from '../match/recall.js'
 import { Action } from '../plan/item-plan.js'
-import type { Planning } from '../plan/planning.js'
 import { stepsOf } from './batch-steps.js'
 import type { PlannedBatch } from './split.js'
 
@@ -46,11 +46,11 @@ export class BatchSender {
   private readonly failures: unknown[] = []
   /** Batches that the node refused for their size. Until their nonces are used, they could still apply. */
   private readonly refused: Sent[] = []
+  private reader: DirectoryReader | undefined
 
   constructor(
     private readonly access: BulkAccess,
-    private readonly planning: Planning,
-    private readonly matched: Pick<Recalling, 'journal' | 'names'>,
+    private readonly matched: Recalling,
     private readonly options: SubmitOptions & { readonly concurrency: number },
     private readonly onLanded: (rows: number) => void,
   ) {}
@@ -98,10 +98,10 @@ export class BatchSender {
   private async settleRefused(): Promise<void> {
     if (this.refused.length === 0) return
     const { backend } = this.access
-    const { wire } = (await this.planning.reader()).rules
+    const { wire } = (await this.matched.planning.reader()).rules
     const empty = wire.Call.encode({
       type: 'transaction',
-      value: { actor: this.planning.persona, operations: [] },
+      value: { actor: this.matched.planning.persona, operations: [] },
     })
     await backend.submit(empty, this.access.signer(), this.options)
     for (const { batch, packed, name, pending } of this.refused) {
@@ -110,10 +110,18 @@ export class BatchSender {
     }
   }
 
+  /** A batch that writes only what it creates needs no fresh look, and so is packed while the node makes a block. */
+  private async readerFor({ creates, tasks }: PlannedBatch): Promise<DirectoryReader> {
+    const own = new Set(creates)
+    const isAllNew = tasks.every(({ writes }) => writes.every(({ itemId }) => own.has(itemId)))
+    if (isAllNew && this.reader?.rules.atomicBatches) return this.reader
+    return (this.reader = await this.matched.planning.reader())
+  }
+
   private async pack(batch: PlannedBatch): Promise<Packed> {
-    const { planning } = this
+    const { planning } = this.matched
     const steps = stepsOf(planning, batch)
-    const reader = await planning.reader()
+    const reader = await this.readerFor(batch)
     const build = await buildSteps(
       reader,
       steps.map(([, step]) => step),
@@ -130,8 +138,8 @@ export class BatchSender {
   }
 
   private async send(batch: PlannedBatch, packed: Packed): Promise<void> {
-    const { access, planning } = this
-    const { journal, names } = this.matched
+    const { access } = this
+    const { journal, names, planning } = this.matched
     const name = journal.newBatch()
     const complete = new Set(batch.tasks.flatMap(({ writes }) => writes.map(({ itemId }) => itemId)))
     const entities = [...new Set([...batch.creates, ...complete])].map((itemId) =>
@@ -160,7 +168,7 @@ export class BatchSender {
     written: readonly Intended[],
     outcome: Outcome,
   ): void {
-    const { itemPlan } = this.planning
+    const { itemPlan } = this.matched.planning
     for (const [index, { id = '' }] of written.slice(0, creates.length).entries())
       itemPlan.setId(creates[index] as number, BigInt(id))
     if (outcome.error) throw this.refusal(packed, outcome.error, outcome.hash)
@@ -175,7 +183,8 @@ export class BatchSender {
   ): DispatchError {
     const { code, summary, operation } = batchRefusal(build, failure)
     const itemId = stepItems[build.origins[operation ?? -1]?.step ?? -1]
-    const place = itemId === undefined ? 'a batch of the import' : this.planning.inventory.placeOf(itemId)
+    const place =
+      itemId === undefined ? 'a batch of the import' : this.matched.planning.inventory.placeOf(itemId)
     return new DispatchError(code, `${summary}; the directory has changed since the plan was made`, {
       place,
       operation,

@@ -1,5 +1,6 @@
 import type { Step } from '../../batch/steps.js'
 import { isList, present } from '../../errors/guards.js'
+import type { PropertyInfo } from '../../model/definitions.js'
 import { Draft } from '../../model/draft.js'
 import { Verbatim } from '../../model/rich-values.js'
 import { isLink, type Write, type WriteValue } from '../plan/items.js'
@@ -22,26 +23,24 @@ export function stepsOf(
   const valueOf = (value: WriteValue): unknown =>
     isList(value) ? value.map(valueOf) : isLink(value) && 'itemId' in value ? targetOf(value.itemId) : value
   // The plan holds richer types in their stored form.
-  const storedAs = (className: string, name: string, value: unknown): unknown => {
-    if (value === null || !catalog.named(className).propertyNamed.get(name)?.kind) return value
+  const storedAs = ({ kind }: PropertyInfo, value: unknown): unknown => {
+    if (value === null || !kind) return value
     return isList(value) ? value.map((element) => new Verbatim(element)) : new Verbatim(value)
   }
   const step = (
     kind: Step['kind'],
     { itemId, className, schemas }: Write,
-    values: Write['added'],
-  ): [number, Step] => [
-    itemId,
-    {
-      kind,
-      className,
-      schemas,
-      target: targetOf(itemId),
-      values: Object.fromEntries(
-        values.map(([name, value]) => [name, storedAs(className, name, valueOf(value))]),
-      ),
-    },
-  ]
+    given: Write['added'],
+  ): [number, Step] => {
+    const { propertyNamed } = catalog.named(className)
+    const values = Object.fromEntries(given)
+    for (const [name, value] of given) {
+      const property = present(propertyNamed.get(name), 'a property')
+      if (property.kind || property.references !== null)
+        values[name] = storedAs(property, valueOf(value)) as WriteValue
+    }
+    return [itemId, { kind, className, schemas, target: targetOf(itemId), values }]
+  }
   const steps = [...drafts].map(([itemId, draft]): [number, Step] => [
     itemId,
     { kind: 'create', className: draft.className, target: draft, values: {}, schemas: [] },

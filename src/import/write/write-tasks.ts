@@ -25,12 +25,10 @@ function batchesOf({ matched, tasks }: Writing, capacity: Capacity): Generator<P
   return split(open(), itemPlan, capacity)
 }
 
-/** The batches that the plan takes, and the rows in them. */
-export function measure(writing: Writing): { batches: number; rows: number } {
-  let [batches, rows] = [0, 0]
-  for (const batch of batchesOf(writing, writing.capacity))
-    [batches, rows] = [batches + 1, rows + batch.tasks.length]
-  return { batches, rows }
+export function countBatches(writing: Writing): number {
+  let batches = 0
+  for (const each = batchesOf(writing, writing.capacity); !each.next().done;) batches++
+  return batches
 }
 
 function halved({ creates, tasks }: PlannedBatch, { operations, bytes }: Capacity): Capacity {
@@ -54,7 +52,7 @@ export async function writeTasks(
   let [batches, rows] = [0, 0]
   const onLanded = (landed: number): void => (batches++, onRows((rows += landed)))
   for (;;) {
-    const tooLarge = await new BatchSender(access, matched.planning, matched, options, onLanded).sendAll(
+    const tooLarge = await new BatchSender(access, matched, options, onLanded).sendAll(
       batchesOf(writing, capacity),
     )
     if (!tooLarge) return batches

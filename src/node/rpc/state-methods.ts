@@ -4,7 +4,6 @@ import { hashHex } from '../../codec/hashing.js'
 import { option, text, u32, vec } from '../../codec/scale/index.js'
 import type { Header } from '../block-store.js'
 import type { DevChain } from '../dev-chain.js'
-import { metadataOf } from '../runtime/metadata.js'
 import { Version, versionOf } from '../runtime/version.js'
 import { onEachHead } from './chain-methods.js'
 import { blockHash, hex, method, subscription, type Method } from './method.js'
@@ -18,8 +17,11 @@ function versionAt(chain: DevChain, header: Header): object {
   return chain.isOld ? version : { ...version, stateVersion }
 }
 
-const metadataAt = (chain: DevChain, at: Hex | null | undefined): Hex =>
-  metadataOf(chain.rules, chain.unpruned(chain.at(at)).specVersion)
+async function metadataAt(chain: DevChain, at: Hex | null | undefined): Promise<Hex> {
+  // Slow to load, and a client in the same process may never ask.
+  const { metadataOf } = await import('../runtime/metadata.js')
+  return metadataOf(chain.rules, chain.unpruned(chain.at(at)).specVersion)
+}
 
 /** Stops reading once the answer could not be sent. */
 function valuesOf(chain: DevChain, keys: readonly Hex[], header: Header): [Hex, Hex | null][] {
@@ -73,8 +75,8 @@ export const stateMethods: Record<string, Method> = {
       return chain.blocks.keys(prefix ?? '0x', count, after ?? undefined, chain.stateAt(chain.at(at)))
     },
   ),
-  state_call: method([z.string().max(200), hex, blockHash], (chain, [name, input, at]) => {
-    const metadata = name.startsWith('Metadata_') ? fromHex(metadataAt(chain, at)) : new Uint8Array()
+  state_call: method([z.string().max(200), hex, blockHash], async (chain, [name, input, at]) => {
+    const metadata = name.startsWith('Metadata_') ? fromHex(await metadataAt(chain, at)) : new Uint8Array()
     const metadataVersion = metadata[4] ?? 0
     if (name === 'Core_version') {
       const version = Version.encode(versionOf(chain.rules, chain.unpruned(chain.at(at)).specVersion))

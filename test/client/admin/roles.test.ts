@@ -3,7 +3,7 @@ import { createClient, curator, lead, member } from 'content-directory-sdk'
 import { toHex } from 'content-directory-sdk/codec'
 import { devSigner, localBackend } from 'content-directory-sdk/local'
 import { describe, expect, test } from 'vitest'
-import { ChainTypes } from '../../../src/chain/chain-types.js'
+import { MetadataTypes } from '../../../src/chain/metadata-types.js'
 import { roleCallIndexes } from '../../../src/chain/roles/grant-roles.js'
 import { allowance, bySudo, hiring, membership } from '../../../src/chain/roles/hiring-calls.js'
 import { splitExtrinsic } from '../../../src/codec/extrinsic.js'
@@ -100,7 +100,7 @@ test('the calls are byte for byte those that set up a real chain', () => {
 test.skipIf(!existsSync(realMetadataPath))(
   'the real metadata has those indexes, and polkadot.js reads our `sudo_as` by it',
   () => {
-    const types = new ChainTypes(
+    const types = new MetadataTypes(
       readFileSync(realMetadataPath, 'utf8').trim(),
       { specName: 'joystream-node' },
       { chainName: '', types: { PaidTermId: 'u64' } },
