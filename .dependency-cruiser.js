@@ -1,8 +1,9 @@
 // Top to bottom. A folder may import only from the rows below its own.
 const LAYERS = [
-  ['cli'],
+  ['cli', 'studio'],
   ['import'],
   ['export', 'model-files'],
+  ['mirror'],
   ['client'],
   ['node'],
   ['chain', 'local'],

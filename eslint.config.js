@@ -26,7 +26,7 @@ export default tseslint.config(
   {
     files: ['src/**/*.ts'],
     // The other folders also run in browsers.
-    ignores: ['src/{cli,import,export,model-files,node,formats,storage}/**'],
+    ignores: ['src/{cli,import,export,model-files,mirror,node,formats,storage}/**'],
     rules: { 'no-restricted-globals': ['error', 'Buffer', 'process', 'setImmediate'] },
   },
 )

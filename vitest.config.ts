@@ -39,6 +39,15 @@ export default defineConfig({
       },
       {
         extends: true,
+        test: {
+          name: 'postgres',
+          include: ['test/{query,mirror}/*.test.ts', 'test/soak/killed-mirror.test.ts'],
+          testTimeout: 600_000,
+          globalSetup: ['test/support/build.ts', 'test/support/postgres.ts'],
+        },
+      },
+      {
+        extends: true,
         // A write is final after about 18 seconds there, and the longest test makes some 25 in turn.
         test: {
           name: 'live',

@@ -107,6 +107,19 @@ export interface BlockEvents {
   readonly views?: { readonly before: StateView | undefined; readonly after: StateView } | undefined
 }
 
+/** The last final block that a backend has heard of. */
+export interface FinalHead {
+  readonly block: BlockRef
+  /** The block of this backend's latest write, which may not be final yet. */
+  readonly written: BlockRef | undefined
+  /** Resolves once the chain may have moved on. */
+  readonly outdated: Promise<void>
+}
+
+export interface FinalBlock extends BlockEvents {
+  readonly parentHash: Hex
+}
+
 export interface SubscribeOptions extends WaitOptions {
   /** The number of the first block to report. The next one unless given. */
   from?: number | undefined
@@ -134,6 +147,10 @@ export interface Backend {
   trace(transaction: SignedTransaction | UnsignedTransaction, options?: SendOptions): Promise<Trace>
   /** The hash of the block at a height, which outlives its state. `null` if there is none, `undefined` if forgotten. */
   blockHash(number: number, options?: WaitOptions): Promise<Hex | null | undefined>
+  /** Mostly answered from memory, unless `isFresh`. */
+  finalHead(options?: WaitOptions & { isFresh?: boolean }): Promise<FinalHead>
+  /** The block at a height, on the chain that ends in `head`. */
+  finalBlock(number: number, head: BlockRef, options?: WaitOptions): Promise<FinalBlock>
   /** On a development chain. `sudo` signs what the chain needs signed. */
   grantRoles(grants: RoleGrants, sudo: Signer, options?: SubmitOptions): Promise<void>
   /** Reports each final block once, in order. Resolves to the function that unsubscribes. */

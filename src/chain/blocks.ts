@@ -1,12 +1,13 @@
 import type { BlockRef } from '../backend/block.js'
 import { fromHex, type Hex } from '../codec/bytes.js'
+import type { DirectoryEvent } from '../codec/pallet/events.js'
 import { AccountId } from '../codec/pallet/records.js'
 import { u32 } from '../codec/scale/index.js'
 import { storageKey } from '../codec/storage-keys.js'
 import { ConnectionError } from '../errors/errors.js'
 import { isList } from '../errors/guards.js'
 import { show } from '../errors/wording.js'
-import { readBlockLog, type BlockLog } from './block-events.js'
+import { type BlockLog, readBlockLog } from './block-events.js'
 import type { RuntimeVersion } from './chain-types.js'
 import { Recent } from './recent.js'
 import { hasCode } from './rpc/failures.js'
@@ -98,6 +99,15 @@ export class Blocks {
         (tip.number - from > NEAR && (await this.byNumber(tip, from, last))) || this.byParent(tip, from, last)
       )
     })
+  }
+
+  async directoryEvents({ number, hash }: BlockRef): Promise<DirectoryEvent[]> {
+    const { fault, events } = await this.logs.get(hash)
+    if (!fault) return events.map(([, event]) => event)
+    throw new ConnectionError(
+      'UnreadableEvents',
+      `the events of block ${number} (${hash}) cannot be read: ${fault}`,
+    )
   }
 
   nonceAt(account: Hex, block: Hex): Promise<number> {

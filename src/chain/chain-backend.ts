@@ -1,5 +1,6 @@
-import type { Backend } from '../backend/backend.js'
-import { READ_TIMEOUT, withDeadline, type WaitOptions } from '../backend/deadline.js'
+import type { Backend, Outcome } from '../backend/backend.js'
+import type { BlockRef } from '../backend/block.js'
+import { READ_TIMEOUT, type WaitOptions, withDeadline } from '../backend/deadline.js'
 import { sign } from '../backend/sign.js'
 import type { Hex } from '../codec/bytes.js'
 import { ENVELOPE_BYTES } from '../codec/extrinsic.js'
@@ -18,7 +19,7 @@ import { Rpc } from './rpc/rpc.js'
 import type { Runtime, RuntimeSource } from './runtime.js'
 import { StorageReader } from './storage-reader.js'
 import { subscribe } from './subscription.js'
-import { openView } from './view.js'
+import { openView, readFinalBlock } from './view.js'
 
 const CONNECT_TIMEOUT = 10_000
 const BLANK_SIGNATURE = new Uint8Array(65).fill(1)
@@ -55,6 +56,8 @@ export async function openBackend(
   const read = <T>(what: string, wait: WaitOptions, attempt: () => Promise<T>): Promise<T> =>
     withDeadline(what, wait, READ_TIMEOUT, (race) => retrying(rpc, race, attempt, 'exist'))
   const asMethod = (call: Uint8Array) => (current: Runtime) => current.method(call)
+  let written: BlockRef | undefined
+  const noted = (outcome: Outcome): Outcome => ((written = outcome.block), outcome)
 
   return {
     genesisHash,
@@ -62,6 +65,13 @@ export async function openBackend(
     view: (wait = {}) => openView(chain, wait),
     blockHash: (number, wait = {}) =>
       read('the read', wait, () => rpc.call<Hex | null>('chain_getBlockHash', number)),
+    finalHead: (wait = {}) =>
+      read('the read', wait, async () => {
+        if (wait.isFresh) chain.heads.forget()
+        const { finalized, outdated } = await chain.heads.current()
+        return { block: finalized, written, outdated }
+      }),
+    finalBlock: (number, head, wait = {}) => readFinalBlock(chain, number, head, wait),
     prepare: (call, address, wait = {}) =>
       read('preparing', wait, () => sender.prepare(asMethod(call), address, wait)),
     estimateFee: (call, address, wait = {}) =>
@@ -72,9 +82,14 @@ export async function openBackend(
           (await rpc.call<{ partialFee: string | number }>('payment_queryInfo', extrinsic)).partialFee,
         )
       }),
-    submit: (call, signer, submit = {}) => sender.submit(asMethod(call), signer, submit),
-    send: (transaction, send = {}) => sender.deliver(transaction, 'received', { ...send, signer: undefined }),
-    settle: (transaction, settle = {}) => sender.deliver(transaction, 'recovered', settle),
+    submit: (call, signer, submit = {}) => sender.submit(asMethod(call), signer, submit).then(noted),
+    send: (transaction, send = {}) =>
+      sender.deliver(transaction, 'received', { ...send, signer: undefined }).then(noted),
+    settle: (transaction, settle = {}) =>
+      sender.deliver(transaction, 'recovered', settle).then((outcome) =>
+        // One that is settled late can lie far back.
+        outcome.block.number < (written?.number ?? 0) ? outcome : noted(outcome),
+      ),
     trace: (transaction, wait = {}) => trace(chain, transaction, wait),
     subscribe: (listener, follow = {}) => subscribe(chain, listener, follow),
     grantRoles: (grants, sudo, submit = {}) => grantRoles(chain, sender, grants, sudo, submit),

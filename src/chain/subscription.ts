@@ -43,15 +43,10 @@ class Follower {
       blocks.ancestors(finalized, this.next, this.next + HASHES_PER_REQUEST - 1),
     )) {
       const block = { number: this.next, hash }
-      const log = block.number < this.first ? undefined : await race(blocks.logs.get(hash))
-      if (log?.fault)
-        throw new ConnectionError(
-          'UnreadableEvents',
-          `the events of block ${block.number} (${hash}) cannot be read: ${log.fault}`,
-        )
+      const events = block.number < this.first ? undefined : await race(blocks.directoryEvents(block))
       if (!rpc.node?.isAlone) this.passed.clear()
       this.passed.set(this.next++, hash)
-      if (log) this.report({ block, events: log.events.map(([, event]) => event) })
+      if (events) this.report({ block, events })
     }
     return this.next > finalized.number
   }

@@ -1,8 +1,9 @@
-import type { IdTable, ReadOptions, StateView } from '../backend/backend.js'
+import type { FinalBlock, IdTable, ReadOptions, StateView } from '../backend/backend.js'
 import type { BlockRef } from '../backend/block.js'
-import { READ_TIMEOUT, withDeadline } from '../backend/deadline.js'
+import { READ_TIMEOUT, type WaitOptions, withDeadline } from '../backend/deadline.js'
 import type { Hex } from '../codec/bytes.js'
 import { parseStorageKey, storageKey } from '../codec/storage-keys.js'
+import { present } from '../errors/guards.js'
 import type { Chain } from './chain.js'
 import { retrying } from './rpc/retry.js'
 
@@ -60,4 +61,24 @@ export async function openView(chain: Chain, options: ReadOptions): Promise<Stat
       }
     },
   }
+}
+
+export function readFinalBlock(
+  { rpc, blocks }: Chain,
+  number: number,
+  head: BlockRef,
+  options: WaitOptions,
+): Promise<FinalBlock> {
+  const attempt = async (): Promise<FinalBlock> => {
+    const [hash] = await blocks.ancestors(head, number, number)
+    const block = { number, hash: present(hash, 'a block below the head') }
+    const [{ parentHash }, events] = await Promise.all([
+      blocks.headers.get(block.hash),
+      blocks.directoryEvents(block),
+    ])
+    return { block, parentHash, events }
+  }
+  return withDeadline('the read', options, READ_TIMEOUT, (race) =>
+    retrying(rpc, race, attempt, 'mayBeUnknown'),
+  )
 }

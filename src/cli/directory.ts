@@ -8,7 +8,7 @@ import type { Model } from '../model/model.js'
 import { DEFAULT_DATA, UsageError, type SharedFlags } from './flags.js'
 import { signerOf } from './signer.js'
 
-async function withBackend(
+export async function withBackend(
   flags: SharedFlags,
   mayCreate: boolean,
   use: (backend: Backend) => Promise<void>,

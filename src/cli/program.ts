@@ -6,6 +6,7 @@ import { addCallCommands } from './commands/calls.js'
 import { addExportCommand } from './commands/export.js'
 import { addImportCommand } from './commands/import.js'
 import { addInferCommand } from './commands/infer.js'
+import { addMirrorCommand } from './commands/mirror.js'
 import { addModelCommands } from './commands/model.js'
 import { addNodeCommand } from './commands/node.js'
 import { addReadCommands } from './commands/read.js'
@@ -53,6 +54,7 @@ function createProgram(): Command {
     addReadCommands,
     addCallCommands,
     addRolesCommand,
+    addMirrorCommand,
     addNodeCommand,
   ])
     add(program)

@@ -1,5 +1,3 @@
-import type { ImportProgress } from '../import/import-content.js'
-
 const BAR_WIDTH = 24
 
 function duration(seconds: number): string {
@@ -11,9 +9,15 @@ function duration(seconds: number): string {
       : `${Math.floor(whole / 3600)}h ${Math.floor((whole % 3600) / 60)}m`
 }
 
-/** Shows an import's progress on stderr: as a bar on a terminal, and as a line now and then elsewhere. */
+interface Progress {
+  readonly phase: string
+  readonly done: number
+  readonly total: number | null
+}
+
+/** Shows progress on stderr: as a bar on a terminal, and as a line now and then elsewhere. */
 export class ProgressView {
-  private phase: ImportProgress['phase'] | undefined
+  private phase: string | undefined
   private began = 0
   private shown = 0
   private hasShown = false
@@ -23,11 +27,11 @@ export class ProgressView {
     private readonly now: () => number = () => performance.now(),
   ) {}
 
-  readonly update = ({ phase, done, total }: ImportProgress): void => {
+  readonly update = ({ phase, done, total }: Progress, unit = 'rows'): void => {
     const { stream } = this
     const now = this.now()
     if (phase !== this.phase) [this.phase, this.began, this.shown] = [phase, now, now]
-    // An import that is over before there is anything to wait for says nothing.
+    // Work that is over before there is anything to wait for says nothing.
     const isDue =
       phase === 'writing' && done === total ? this.hasShown : now - this.shown >= (stream.isTTY ? 100 : 1000)
     if (!isDue) return
@@ -36,7 +40,7 @@ export class ProgressView {
     const rate = done / Math.max((now - this.began) / 1000, 0.001)
     const number = (value: number): string => Math.round(value).toLocaleString('en-US')
     const parts = [
-      `${number(done)}${total === null ? '' : ` of ${number(total)}`} rows`,
+      `${number(done)}${total === null ? '' : ` of ${number(total)}`} ${unit}`,
       `${number(rate)}/s`,
       ...(total && done > 0 && done < total ? [`${duration((total - done) / rate)} left`] : []),
     ]

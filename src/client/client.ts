@@ -64,7 +64,17 @@ import { remove, type Removal, type RemoveOptions } from './write/remove.js'
 import { sendSigned } from './write/send-signed.js'
 import { Vector } from './write/vector.js'
 
-const CLIENT_OPTIONS = ['backend', 'model', 'signer', 'persona', 'timeout', 'waitFor', 'tip', 'lifetime']
+const CLIENT_OPTIONS = [
+  'backend',
+  'model',
+  'signer',
+  'persona',
+  'timeout',
+  'waitFor',
+  'tip',
+  'lifetime',
+  'mirror',
+]
 
 /** Reads and writes one directory. Make one with `createClient`. */
 export class Client<M extends Model = Model> {
@@ -87,9 +97,11 @@ export class Client<M extends Model = Model> {
     return this.#context
   }
 
-  /** A client like this one, with another signer, persona or backend. */
+  /** A client like this one, with another signer, persona or backend. Another backend does not inherit the mirror. */
   with(changes: Partial<Omit<ClientOptions, 'model'>>): Client<M> {
-    return new Client({ ...(this.#context.options as ClientOptions<M>), ...changes })
+    const options = this.#context.options as ClientOptions<M>
+    const mirror = (changes?.backend ?? this.backend) === this.backend ? options.mirror : undefined
+    return new Client({ ...options, mirror, ...changes })
   }
 
   /** Adds the model's classes and schemas that the directory lacks, and sets the permissions that it states. */
@@ -192,7 +204,8 @@ export class Client<M extends Model = Model> {
 
   /** The references that point at an entity. */
   async referrers(target: IdInput | EntityHandle, options?: ReadOptions): Promise<Referrer[]> {
-    return findReferrers(await this.#reader('referrers', options), target)
+    warnOfUnknownOptions('referrers', options, READ_OPTIONS)
+    return this.#context.search(options, (reader, mirror) => findReferrers(reader, target, mirror))
   }
 
   /** The entity, or `null` if there is none. Throws `WrongClass` if the id is another class's. */

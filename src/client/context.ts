@@ -7,6 +7,7 @@ import type { Model } from '../model/model.js'
 import { checkedPersona, type Persona } from './personae.js'
 import { ClassCache } from './read/class-cache.js'
 import { DirectoryReader } from './read/directory-reader.js'
+import { MIRROR, type MirrorAccess, mirrorAccessOf, type MirrorView } from './read/mirror-access.js'
 import { RecordCache } from './read/record-cache.js'
 import type { OwnerHints } from './read/unique-owners.js'
 
@@ -21,11 +22,14 @@ export interface ClientOptions<M extends Model = Model> extends Pick<
   signer?: Signer | undefined
   /** Needed to write entities. */
   persona?: Persona | undefined
+  /** From `openMirror`. Queries then run as SQL. */
+  mirror?: { readonly [MIRROR]: MirrorAccess } | undefined
 }
 
 /** What the parts of one client share. */
 export class ClientContext {
   readonly backend: Backend
+  readonly mirror: MirrorAccess | undefined
   /** Held from reading a vector's nonce until the write is done. */
   readonly vectors = new KeyedMutex<string>()
   /** Unique values and entities that a batch in flight counts on, each with that batch's end. */
@@ -44,6 +48,7 @@ export class ClientContext {
       )
     }
     this.backend = options.backend
+    this.mirror = options.mirror && mirrorAccessOf(options.mirror, options.backend)
     this.classes = new ClassCache(options.model)
   }
 
@@ -56,6 +61,29 @@ export class ClientContext {
 
   async reader(options?: ReadOptions): Promise<DirectoryReader> {
     return new DirectoryReader(await this.backend.view(this.settings(options)), this.classes, this.hints)
+  }
+
+  /** Runs a read that would scan a class: in the mirror, unless there is none or `at` names a block that it is not at. */
+  async search<T>(
+    options: ReadOptions | undefined,
+    work: (reader: DirectoryReader, mirror?: MirrorView) => Promise<T>,
+  ): Promise<T> {
+    const { backend, mirror } = this
+    const inMirror = (view: MirrorView): Promise<T> =>
+      work(new DirectoryReader(view, this.classes, this.hints), view)
+    const wait = this.settings(options)
+    if (mirror && wait.at === undefined) return mirror.read(backend, wait, inMirror)
+    const reader = await this.reader(options)
+    const { hash } = reader.view.block
+    const found =
+      mirror &&
+      hash === (await backend.finalHead({ ...wait, isFresh: true })).block.hash &&
+      (await mirror.read(
+        backend,
+        wait,
+        async (view) => view.block.hash === hash && { result: await inMirror(view) },
+      ))
+    return found ? found.result : work(reader)
   }
 
   /** For a view whose records are all in memory. */

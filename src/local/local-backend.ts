@@ -1,6 +1,8 @@
 import type {
   Backend,
   BlockEvents,
+  FinalBlock,
+  FinalHead,
   Outcome,
   PinnedOptions,
   PrepareOptions,
@@ -11,7 +13,8 @@ import type {
   SubscribeOptions,
   Trace,
 } from '../backend/backend.js'
-import { SUBMIT_TIMEOUT, throwIfAborted, withDeadline } from '../backend/deadline.js'
+import { SUBMIT_TIMEOUT, throwIfAborted, type WaitOptions, withDeadline } from '../backend/deadline.js'
+import { deferred } from '../backend/deferred.js'
 import { KeyedMutex } from '../backend/keyed-mutex.js'
 import { notify } from '../backend/notify.js'
 import { rolesFor } from '../backend/role-holders.js'
@@ -19,8 +22,8 @@ import { sign } from '../backend/sign.js'
 import type { Signer } from '../backend/signer.js'
 import { checkChain, TransactionError } from '../backend/transaction-error.js'
 import {
-  unsignedTransaction,
   type SignedTransaction,
+  unsignedTransaction,
   type UnsignedTransaction,
 } from '../backend/transaction.js'
 import { toAccountId } from '../codec/address.js'
@@ -32,15 +35,15 @@ import {
   MAX_EXTRINSIC_BYTES,
   SIGNED_EXTENSIONS,
 } from '../codec/extrinsic.js'
-import { rulesNamed, type RulesName } from '../codec/rules.js'
+import { type RulesName, rulesNamed } from '../codec/rules.js'
 import { invalid } from '../errors/errors.js'
 import { genesisState } from '../executor/execute.js'
 import { applyRoles, DEV_ROLES, nextRoleId, readRoles, type Roles } from '../executor/roles.js'
 import type { Id } from '../model/definitions.js'
 import { checkKeys } from '../model/model.js'
 import { toId } from '../model/scalars.js'
-import { fromDump, toDump, type Dump } from './dump.js'
-import { Ledger, randomHash, type LocalBlock } from './ledger.js'
+import { type Dump, fromDump, toDump } from './dump.js'
+import { Ledger, type LocalBlock, randomHash } from './ledger.js'
 import { addressCodec, PALLET_INDEX, runtimeVersion, signatureCheck } from './runtime.js'
 
 export interface LocalOptions {
@@ -64,6 +67,7 @@ export class LocalBackend implements Backend {
   private readonly accounts = new KeyedMutex<Hex>()
   private readonly listeners = new Set<(events: BlockEvents) => void>()
   private readonly snapshots = new WeakMap<Snapshot, readonly LocalBlock[]>()
+  private moved = deferred<void>()
 
   constructor(private readonly ledger: Ledger) {
     this.genesisHash = ledger.genesisHash
@@ -119,6 +123,7 @@ export class LocalBackend implements Backend {
     if (!blocks) throw invalid('UnknownSnapshot', 'revert', "expected what this backend's snapshot() gave")
     this.ledger.blocks = blocks
     this.ledger.head.revision.open()
+    this.outdateHead()
   }
 
   /** An independent backend that starts from this one's state and blocks. */
@@ -139,6 +144,16 @@ export class LocalBackend implements Backend {
   async blockHash(number: number): Promise<Hex | null | undefined> {
     const { blocks, head } = this.ledger
     return number > head.block.number ? null : blocks.find(({ block }) => block.number === number)?.block.hash
+  }
+
+  async finalHead(options: WaitOptions = {}): Promise<FinalHead> {
+    throwIfAborted(options, 'the read')
+    return { block: this.ledger.head.block, written: undefined, outdated: this.moved.promise }
+  }
+
+  async finalBlock(number: number): Promise<FinalBlock> {
+    const { block, events } = this.ledger.blockAt(number)
+    return { block, events, parentHash: this.ledger.blockAt(number - 1).block.hash }
   }
 
   async grantRoles(grants: RoleGrants): Promise<void> {
@@ -265,7 +280,13 @@ export class LocalBackend implements Backend {
     this.listeners.clear()
   }
 
+  private outdateHead(): void {
+    this.moved.resolve()
+    this.moved = deferred()
+  }
+
   private announce(events: BlockEvents): void {
+    this.outdateHead()
     for (const listener of [...this.listeners]) listener(events)
   }
 }

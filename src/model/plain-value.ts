@@ -39,3 +39,23 @@ export function shownValue({ kind }: PropertyInfo, plain: PlainValue): unknown {
   )
   return shown.includes(undefined) ? null : isList(plain) ? shown : shown[0]
 }
+
+/** The shipped pallet does not check the type of what a transfer writes into a reference. */
+export function isMistyped(
+  { sameController, maxLength }: PropertyInfo,
+  stored: StoredPropertyValue | undefined,
+): boolean {
+  if (!sameController || !stored || stored.type === 'Null') return false
+  const { type } = stored.type === 'Vector' ? stored.value.vec_value : stored.value
+  return type !== 'Reference' || (stored.type === 'Vector') !== (maxLength !== null)
+}
+
+/** A value as queries see it: null, unless it is of the property's type and kind. */
+export function queriedValue(
+  rules: Rules,
+  property: PropertyInfo,
+  stored: StoredPropertyValue | undefined,
+): PlainValue {
+  const plain = plainValue(rules, property, stored)
+  return fitsKind(property, plain) && !isMistyped(property, stored) ? plain : null
+}

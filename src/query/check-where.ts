@@ -16,7 +16,7 @@ import { wordsOf } from './words.js'
 export type QueryPath = readonly (string | number)[]
 
 export const EVERYTHING: Filter = { op: 'and', of: [] }
-const NOTHING: Filter = { op: 'or', of: [] }
+export const NOTHING: Filter = { op: 'or', of: [] }
 
 const COMPARISONS = ['lt', 'lte', 'gt', 'gte']
 const TEXT_OPERATORS = ['contains', 'startsWith', 'search']

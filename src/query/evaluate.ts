@@ -4,9 +4,9 @@ import type { Rules } from '../codec/rules.js'
 import { isList } from '../errors/guards.js'
 import { sameController } from '../executor/access.js'
 import type { Catalog, KnownClass } from '../model/catalog.js'
-import { elementsIn, fitsKind, plainValue, type PlainValue, type StoredScalar } from '../model/plain-value.js'
+import { elementsIn, type PlainValue, queriedValue, type StoredScalar } from '../model/plain-value.js'
 import { compareScalars, indexIn, isText } from './compare.js'
-import type { Filter, Position, Selection, Subject } from './plan.js'
+import type { Filter, Position, Selection, SortKey, Subject } from './plan.js'
 import { wordsOf } from './words.js'
 
 /** What evaluating needs to know of a directory. `undefined` is "not fetched yet", as in compiling a batch. */
@@ -23,13 +23,11 @@ interface Row {
   readonly element?: StoredScalar
 }
 
-/** A value that does not fit its richer type counts as null, as it reads. */
 function valueIn(rules: Rules, { id, entity, known, element }: Row, subject: Subject): PlainValue {
   if (subject === 'id') return id
   if (subject === 'element') return element ?? null
   const property = known.properties[subject]
-  const plain = property ? plainValue(rules, property, entity.values.get(subject)) : null
-  return property && fitsKind(property, plain) ? plain : null
+  return property ? queriedValue(rules, property, entity.values.get(subject)) : null
 }
 
 function isSame(a: PlainValue, b: PlainValue): boolean {
@@ -104,8 +102,9 @@ export function positionIn(
   const isPresent = (name: string): boolean =>
     valueIn(facts.rules, row, known.propertyNamed.get(name)?.id ?? -1) !== null
   if (!holds(facts, selection.where, row) || known.required?.every(isPresent) === false) return undefined
-  return {
-    id,
-    keys: selection.order.map(({ subject }) => valueIn(facts.rules, row, subject) as StoredScalar | null),
-  }
+  return positionOf(facts.rules, selection.order, row)
+}
+
+export function positionOf(rules: Rules, order: readonly SortKey[], row: Row): Position {
+  return { id: row.id, keys: order.map(({ subject }) => valueIn(rules, row, subject) as StoredScalar | null) }
 }

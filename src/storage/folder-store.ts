@@ -14,7 +14,8 @@ import { ClassicLevel } from 'classic-level'
 import { FormatError } from '../errors/errors.js'
 import { printable } from '../errors/wording.js'
 import { findDamage, rootCause } from './inspect-folder.js'
-import { storeOver, type Store, type Write } from './store.js'
+import { lock } from './lock.js'
+import { type Store, storeOver, type Write } from './store.js'
 
 /** How many writes the database holds. A file beside it says how many it must hold. */
 const COUNT_KEY = '#writes'
@@ -27,28 +28,6 @@ export interface FolderOptions {
   readonly initial: () => Iterable<Write>
   /** Throws if the contents cannot be used. It sees them before anything in the folder is changed. */
   readonly check: (store: Store) => void
-}
-
-/** An empty database, for its lock alone: the system releases it however the process ends. */
-async function lock(path: string, place: string): Promise<ClassicLevel> {
-  for (let attempt = 0; ; attempt++) {
-    const level = new ClassicLevel(path)
-    try {
-      await level.open()
-      return level
-    } catch (cause) {
-      const isLocked =
-        cause instanceof Error && (cause.cause as { code?: string } | undefined)?.code === 'LEVEL_LOCKED'
-      if (isLocked)
-        throw new FormatError(
-          'InUse',
-          'another process is using it; stop that one, or if it is a node, connect to it by its URL',
-          { place },
-        )
-      if (attempt > 0) throw cause
-      rmSync(path, { recursive: true, force: true })
-    }
-  }
 }
 
 async function create(database: string, writes: Iterable<Write>): Promise<void> {
@@ -80,7 +59,11 @@ export async function folderStore(folder: string, { label, initial, check }: Fol
   let held: ClassicLevel | undefined
   try {
     mkdirSync(folder, { recursive: true })
-    const guard = (held = await lock(join(folder, 'lock'), place))
+    const guard = (held = await lock(
+      join(folder, 'lock'),
+      place,
+      'stop that one, or if it is a node, connect to it by its URL',
+    ))
     if (!existsSync(database) && !existsSync(countFile)) await create(database, initial())
     const damage = await damageIn(folder, check)
     if (damage)

@@ -1,9 +1,10 @@
 import { defineModel, lead, member, t } from 'content-directory-sdk'
 import { localBackend } from 'content-directory-sdk/local'
 import fc from 'fast-check'
-import { describe, expect, test, vi } from 'vitest'
+import { beforeEach, describe, expect, test, vi } from 'vitest'
 import { SortedList } from '../../src/query/sorted-list.js'
 import { bob, collect, deployed, RULES } from '../support/clients.js'
+import { ENGINES, on } from '../support/mirrors.js'
 
 // Queries, held to a filter and a sort over `list` that share no code with them.
 
@@ -159,120 +160,135 @@ async function naive(client, query) {
 }
 const idsOf = (entities) => entities.map(({ id }) => id)
 
-describe.each(RULES)('under %s rules', async (rules) => {
-  const firstId = rules === 'standard' ? 0n : 1n
-  const base = await deployed(model, localBackend({ rules }))
-  const groups = base.batch()
-  for (let code = 0; code < GROUPS; code++) groups.create('Group', { code, rank: code || null })
-  await groups.create('Item').submit()
-  const query = fc.record({ where: whereOf(firstId), orderBy, limit: fc.integer({ min: 1, max: 4 }) })
-  const items = fc.array(valuesOf(firstId), { minLength: 6, maxLength: 12 })
-  const edit = fc.tuple(
-    fc.constantFrom('create', 'update', 'update', 'remove', 'rank'),
-    fc.nat(),
-    valuesOf(firstId),
-  )
-
-  async function directoryOf(values) {
-    const client = base.with({ backend: base.backend.fork() })
-    const batches = [client.batch(), client.with({ signer: bob, persona: member(1) }).batch()]
-    for (const [index, each] of values.entries())
-      batches[Number(index % 4 === 3)].create('Item', { ...each, serial: index % 3 ? index : null })
-    for (const batch of batches) await batch.submit()
-    return client
-  }
-  /** Gives the id of the item that it changed. */
-  async function apply(client, [kind, number, values]) {
-    const own = (await collect(client.list('Item'))).filter(
-      ({ controller, schemas }) => controller.type === 'Lead' && schemas.length > 0,
+describe.each(RULES.flatMap((rules) => ENGINES.map((engine) => [rules, engine])))(
+  'under %s rules, on %s',
+  async (rules, engine) => {
+    const firstId = rules === 'standard' ? 0n : 1n
+    const base = await deployed(model, localBackend({ rules }))
+    const groups = base.batch()
+    for (let code = 0; code < GROUPS; code++) groups.create('Group', { code, rank: code || null })
+    await groups.create('Item').submit()
+    const query = fc.record({ where: whereOf(firstId), orderBy, limit: fc.integer({ min: 1, max: 4 }) })
+    const items = fc.array(valuesOf(firstId), { minLength: 6, maxLength: 12 })
+    const edit = fc.tuple(
+      fc.constantFrom('create', 'update', 'update', 'remove', 'rank'),
+      fc.nat(),
+      valuesOf(firstId),
     )
-    const target = own[number % own.length]
-    if (kind === 'create' || !target) return (await client.batch().create('Item', values).submit()).created[0]
-    if (kind === 'rank')
-      return void (await client
-        .batch()
-        .update('Group', firstId + BigInt(number % GROUPS), { rank: number % 4 })
-        .submit())
-    await (kind === 'remove' ? client.remove('Item', target) : client.batch().update(target, values).submit())
-    return target.id
-  }
 
-  test('pages, counts and backward includes are what a filter and a sort give', async () => {
-    const property = fc.asyncProperty(
-      items,
-      fc.array(query, { minLength: 25, maxLength: 25 }),
-      async (values, queries) => {
-        const client = await directoryOf(values)
-        for (const each of queries) {
-          const [expected, seen] = [await naive(client, each), []]
+    const start = base.backend.snapshot()
+    // SQL takes longer, and each of its runs also reverts the mirror.
+    const runs = (count) => ({ seed: 10, numRuns: engine === 'PGlite' ? Math.ceil(count / 4) : count })
+    let client
+    beforeEach(async () => void (client = await on(engine, base)))
+
+    async function fill(values) {
+      base.backend.revert(start)
+      const batches = [client.batch(), client.with({ signer: bob, persona: member(1) }).batch()]
+      for (const [index, each] of values.entries())
+        batches[Number(index % 4 === 3)].create('Item', { ...each, serial: index % 3 ? index : null })
+      for (const batch of batches) await batch.submit()
+    }
+    /** Gives the id of the item that it changed. */
+    async function apply(client, [kind, number, values]) {
+      const own = (await collect(client.list('Item'))).filter(
+        ({ controller, schemas }) => controller.type === 'Lead' && schemas.length > 0,
+      )
+      const target = own[number % own.length]
+      if (kind === 'create' || !target)
+        return (await client.batch().create('Item', values).submit()).created[0]
+      if (kind === 'rank')
+        return void (await client
+          .batch()
+          .update('Group', firstId + BigInt(number % GROUPS), { rank: number % 4 })
+          .submit())
+      await (kind === 'remove'
+        ? client.remove('Item', target)
+        : client.batch().update(target, values).submit())
+      return target.id
+    }
+
+    test('pages, counts and backward includes are what a filter and a sort give', async () => {
+      const property = fc.asyncProperty(
+        items,
+        fc.array(query, { minLength: 25, maxLength: 25 }),
+        async (values, queries) => {
+          await fill(values)
+          for (const each of queries) {
+            const [expected, seen] = [await naive(client, each), []]
+            let page
+            do seen.push(...(page = await client.query('Item', { ...each, after: page?.next })).items)
+            while (page.next)
+            expect([seen, await client.count('Item', { where: each.where })]).toEqual([
+              expected,
+              expected.length,
+            ])
+            for (const { id, values: own } of (
+              await client.query('Group', { include: { 'Item.others': each } })
+            ).items)
+              expect(own['Item.others']).toEqual(
+                expected.filter((item) => item.values.others?.includes(id)).slice(0, each.limit),
+              )
+          }
+        },
+      )
+      await fc.assert(property, runs(20))
+    })
+
+    test('while entities change between pages, each that does not is seen exactly once, in order', async () => {
+      const property = fc.asyncProperty(
+        items,
+        query,
+        fc.array(edit, { maxLength: 4, minLength: 4 }),
+        async (values, each, edits) => {
+          await fill(values)
+          const [before, seen, changed] = [idsOf(await naive(client, each)), [], new Set()]
+          const left = edits.filter(([kind]) => kind !== 'rank')
           let page
-          do seen.push(...(page = await client.query('Item', { ...each, after: page?.next })).items)
-          while (page.next)
-          expect([seen, await client.count('Item', { where: each.where })]).toEqual([
-            expected,
-            expected.length,
-          ])
-          for (const { id, values: own } of (
-            await client.query('Group', { include: { 'Item.others': each } })
-          ).items)
-            expect(own['Item.others']).toEqual(
-              expected.filter((item) => item.values.others?.includes(id)).slice(0, each.limit),
-            )
-        }
-      },
-    )
-    await fc.assert(property, { seed: 10, numRuns: 20 })
-  })
+          do {
+            seen.push(...idsOf((page = await client.query('Item', { ...each, after: page?.next })).items))
+            if (left.length > 0) changed.add(await apply(client, left.pop()))
+          } while (page.next)
+          expect(seen.filter((id) => !changed.has(id))).toEqual(before.filter((id) => !changed.has(id)))
+        },
+      )
+      await fc.assert(property, runs(25))
+    })
 
-  test('while entities change between pages, each that does not is seen exactly once, in order', async () => {
-    const property = fc.asyncProperty(
-      items,
-      query,
-      fc.array(edit, { maxLength: 4, minLength: 4 }),
-      async (values, each, edits) => {
-        const client = await directoryOf(values)
-        const [before, seen, changed] = [idsOf(await naive(client, each)), [], new Set()]
-        const left = edits.filter(([kind]) => kind !== 'rank')
-        let page
-        do {
-          seen.push(...idsOf((page = await client.query('Item', { ...each, after: page?.next })).items))
-          if (left.length > 0) changed.add(await apply(client, left.pop()))
-        } while (page.next)
-        expect(seen.filter((id) => !changed.has(id))).toEqual(before.filter((id) => !changed.has(id)))
-      },
-    )
-    await fc.assert(property, { seed: 10, numRuns: 25 })
-  })
-
-  test('a watch always ends up at what the query gives, and never repeats a result', async () => {
-    const property = fc.asyncProperty(
-      items,
-      fc.array(query, { minLength: 6, maxLength: 6 }),
-      fc.array(edit, { minLength: 6, maxLength: 6 }),
-      async (values, queries, edits) => {
-        const client = await directoryOf(values)
-        const watched = queries.map((each, index) =>
-          index % 2
-            ? ['Item', { ...each, include: { group: true } }]
-            : ['Group', { include: { 'Item.group': each } }],
-        )
-        const results = watched.map(() => [])
-        const shown = ({ items, next }) => JSON.stringify([items, next])
-        for (const [index, args] of watched.entries())
-          await client.watch(...args, (page) => results[index].push(shown(page)))
-        for (const each of edits) {
-          await apply(client, each)
-          const expected = await Promise.all(watched.map(async (args) => shown(await client.query(...args))))
-          await vi.waitFor(() => expect(results.map((list) => list.at(-1))).toEqual(expected), {
-            interval: 1,
-          })
-        }
-        expect(results.some((list) => list.some((each, index) => each === list[index - 1]))).toBe(false)
-      },
-    )
-    await fc.assert(property, { seed: 10, numRuns: 12 })
-  })
-})
+    test('a watch always ends up at what the query gives, and never repeats a result', async () => {
+      const property = fc.asyncProperty(
+        items,
+        fc.array(query, { minLength: 6, maxLength: 6 }),
+        fc.array(edit, { minLength: 6, maxLength: 6 }),
+        async (values, queries, edits) => {
+          await fill(values)
+          const watched = queries.map((each, index) =>
+            index % 2
+              ? ['Item', { ...each, include: { group: true } }]
+              : ['Group', { include: { 'Item.group': each } }],
+          )
+          const results = watched.map(() => [])
+          const shown = ({ items, next }) => JSON.stringify([items, next])
+          const stops = await Promise.all(
+            watched.map((args, index) => client.watch(...args, (page) => results[index].push(shown(page)))),
+          )
+          const plain = client.with({ mirror: undefined })
+          for (const each of edits) {
+            await apply(client, each)
+            const expected = await Promise.all(watched.map(async (args) => shown(await plain.query(...args))))
+            await vi.waitFor(() => expect(results.map((list) => list.at(-1))).toEqual(expected), {
+              interval: 1,
+              timeout: 20_000,
+            })
+          }
+          for (const stop of stops) stop()
+          expect(results.some((list) => list.some((each, index) => each === list[index - 1]))).toBe(false)
+        },
+      )
+      await fc.assert(property, runs(12))
+    })
+  },
+)
 
 test('a sorted list stays in order across its chunks, and within its capacity', () => {
   const numbers = fc.sample(fc.uniqueArray(fc.integer(), { minLength: 3000, maxLength: 3000 }), {

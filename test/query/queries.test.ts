@@ -1,8 +1,8 @@
 import { defineModel, hashText, t } from 'content-directory-sdk'
-import { localBackend } from 'content-directory-sdk/local'
 import { describe, expect, test, vi } from 'vitest'
 import { cdir } from '../support/cli.js'
 import { codeOf, deployed, failure, RULES } from '../support/clients.js'
+import { ENGINES, on } from '../support/mirrors.js'
 import { library } from '../support/models.js'
 import { BACKENDS, testBackend, testNode } from '../support/nodes.js'
 import { faultProxy } from '../support/proxy.js'
@@ -15,74 +15,96 @@ async function withBooks(client, books) {
   return client
 }
 
-test.each([
-  ['sea', ['The SEA, the sea', 'sea-side']],
-  ['strasse CAFE', ['Café an der Straße']],
-  ['lodz', ['Łódź']],
-  ['οδος', ['ΟΔΌΣ']],
-  ['東京', ['東京タワー']],
-  ['se', []],
-])('search for %s finds whole words, whatever their case and accents', async (search, expected) => {
-  const client = await withBooks(await deployed(library), [
-    'The SEA, the sea',
-    'season',
-    'sea-side',
-    'Café an der Straße',
-    'Łódź',
-    'ΟΔΌΣ',
-    '東京タワー',
-  ])
-  expect(titlesOf(await client.query('Book', { where: { title: { search } } }))).toEqual(expected)
-})
+describe.each(ENGINES)('on %s', (engine) => {
+  const open = async (model) => on(engine, await deployed(model))
 
-test('bytes that are not UTF-8 sort, page and match as bytes; hashed text is found by its text or its hash', async () => {
-  const bytes = Uint8Array.of(0x61, 0xff)
-  const client = await withBooks(await deployed(library), ['b', { title: bytes, digest: 'x' }, 'a\ufffd'])
-  const first = await client.query('Book', { orderBy: { title: 'asc' }, limit: 2 })
-  expect([
-    first.items.map(({ id }) => id),
-    titlesOf(await client.query('Book', { orderBy: { title: 'asc' }, after: first.next })),
-  ]).toEqual([[2n, 1n], ['b']])
-  const wheres = [
-    { title: bytes },
-    { title: { contains: Uint8Array.of(0xff) } },
-    { digest: 'x' },
-    { digest: hashText('x') },
-    { title: { startsWith: 'a' } },
-  ]
-  expect(await Promise.all(wheres.map((where) => client.count('Book', { where })))).toEqual([1, 1, 1, 1, 2])
-})
+  test.each([
+    ['sea', ['The SEA, the sea', 'sea-side']],
+    ['strasse CAFE', ['Café an der Straße']],
+    ['lodz', ['Łódź']],
+    ['οδος', ['ΟΔΌΣ']],
+    ['東京', ['東京タワー']],
+    ['se', []],
+  ])('search for %s finds whole words, whatever their case and accents', async (search, expected) => {
+    const client = await withBooks(await open(library), [
+      'The SEA, the sea',
+      'season',
+      'sea-side',
+      'Café an der Straße',
+      'Łódź',
+      'ΟΔΌΣ',
+      '東京タワー',
+    ])
+    expect(titlesOf(await client.query('Book', { where: { title: { search } } }))).toEqual(expected)
+  })
 
-test('every mistake in a query is named', async () => {
-  const client = await withBooks(await deployed(library), ['a', 'b'])
-  const { next } = await client.query('Book', { limit: 1 })
-  let deep = {}
-  for (let n = 0; n < 10; n++) deep = { $not: deep }
-  const problemOf = async (query) =>
-    (await failure(client.query('Book', query))).message.replace('query Book: ', '')
-  for (const [query, message] of [
-    [{ where: { titel: 'a' } }, 'where.titel is not a property of Book; did you mean "title"?'],
-    [{ where: { price: { contains: 'a' } } }, 'where.price.contains is no condition for uint32'],
-    [{ where: { shelf: { is: { name: 7 } } } }, 'where.shelf.is.name must be text, got 7'],
-    [{ where: { price: { gt: 1.5 } } }, 'where.price.gt must be a whole number, got 1.5'],
-    [{ where: { shelf: { className: 'Book', id: 1 } } }, 'where.shelf must be of class Shelf'],
-    [{ where: { $or: [undefined] } }, 'where.$or[0] must be an object of conditions'],
-    [{ where: { $id: { in: Array(1001).fill(1) } } }, 'where.$id.in has 1,001 values, the limit is 1,000'],
-    [{ where: deep }, 'nests more than 8 deep'],
-    [{ were: { title: 'a' } }, 'were is no part of a query here; did you mean "where"?'],
-    [{ orderBy: { digest: 'asc' } }, 'orderBy.digest is hashedText(100) optional, which has no order'],
-    [{ orderBy: { title: 'up' } }, "orderBy.title must be 'asc' or 'desc'"],
-    [{ include: { 'Shelf.book': true } }, 'is no reference from or to Book; did you mean "Shelf.books"?'],
-    [{ include: { shelf: { where: {} } } }, 'include.shelf.where is no part of a query here'],
-    [{ limit: 0 }, 'limit must be a whole number from 1 to 10000'],
-    [{ after: 'nonsense' }, 'after is not the `next` of a page'],
-    [
-      { after: next, orderBy: { title: 'asc' } },
-      'after is from a query of another class, or in another order',
-    ],
-  ])
-    expect.soft(await problemOf(query)).toContain(message)
-  expect(await codeOf(client.count('Book', { limit: 1 }))).toBe('UnknownOption')
+  test('bytes that are not UTF-8 sort, page and match as bytes; hashed text is found by its text or its hash', async () => {
+    const bytes = Uint8Array.of(0x61, 0xff)
+    const client = await withBooks(await open(library), ['b', { title: bytes, digest: 'x' }, 'a\ufffd'])
+    const first = await client.query('Book', { orderBy: { title: 'asc' }, limit: 2 })
+    expect([
+      first.items.map(({ id }) => id),
+      titlesOf(await client.query('Book', { orderBy: { title: 'asc' }, after: first.next })),
+    ]).toEqual([[2n, 1n], ['b']])
+    const wheres = [
+      { title: bytes },
+      { title: { contains: Uint8Array.of(0xff) } },
+      { digest: 'x' },
+      { digest: hashText('x') },
+      { title: { startsWith: 'a' } },
+    ]
+    expect(await Promise.all(wheres.map((where) => client.count('Book', { where })))).toEqual([1, 1, 1, 1, 2])
+  })
+
+  test('every mistake in a query is named', async () => {
+    const client = await withBooks(await open(library), ['a', 'b'])
+    const { next } = await client.query('Book', { limit: 1 })
+    let deep = {}
+    for (let n = 0; n < 10; n++) deep = { $not: deep }
+    const problemOf = async (query) =>
+      (await failure(client.query('Book', query))).message.replace('query Book: ', '')
+    for (const [query, message] of [
+      [{ where: { titel: 'a' } }, 'where.titel is not a property of Book; did you mean "title"?'],
+      [{ where: { price: { contains: 'a' } } }, 'where.price.contains is no condition for uint32'],
+      [{ where: { shelf: { is: { name: 7 } } } }, 'where.shelf.is.name must be text, got 7'],
+      [{ where: { price: { gt: 1.5 } } }, 'where.price.gt must be a whole number, got 1.5'],
+      [{ where: { shelf: { className: 'Book', id: 1 } } }, 'where.shelf must be of class Shelf'],
+      [{ where: { $or: [undefined] } }, 'where.$or[0] must be an object of conditions'],
+      [{ where: { $id: { in: Array(1001).fill(1) } } }, 'where.$id.in has 1,001 values, the limit is 1,000'],
+      [{ where: deep }, 'nests more than 8 deep'],
+      [{ were: { title: 'a' } }, 'were is no part of a query here; did you mean "where"?'],
+      [{ orderBy: { digest: 'asc' } }, 'orderBy.digest is hashedText(100) optional, which has no order'],
+      [{ orderBy: { title: 'up' } }, "orderBy.title must be 'asc' or 'desc'"],
+      [{ include: { 'Shelf.book': true } }, 'is no reference from or to Book; did you mean "Shelf.books"?'],
+      [{ include: { shelf: { where: {} } } }, 'include.shelf.where is no part of a query here'],
+      [{ limit: 0 }, 'limit must be a whole number from 1 to 10000'],
+      [{ after: 'nonsense' }, 'after is not the `next` of a page'],
+      [
+        { after: next, orderBy: { title: 'asc' } },
+        'after is from a query of another class, or in another order',
+      ],
+    ])
+      expect.soft(await problemOf(query)).toContain(message)
+    expect(await codeOf(client.count('Book', { limit: 1 }))).toBe('UnknownOption')
+  })
+
+  test('a watch on the local backend follows a revert, and an entity with no schema is left out unless nothing is required', async () => {
+    const client = await open(
+      defineModel({
+        Strict: { properties: { a: t.bool() } },
+        Loose: { properties: { a: t.uint16().optional() } },
+      }),
+    )
+    const snapshot = client.backend.snapshot()
+    await client.batch().create('Strict').create('Loose').submit()
+    await client.batch().create('Loose', { a: 1 }).submit()
+    const pages = []
+    await client.watch('Loose', {}, ({ items }) => pages.push(items.map(({ values }) => values.a)))
+    expect(await client.count('Strict')).toBe(0)
+    client.backend.revert(snapshot)
+    await client.batch().create('Loose', { a: 2 }).submit()
+    await vi.waitFor(() => expect(pages).toEqual([[null, 1], [2]]), 10_000)
+  })
 })
 
 describe('what a query reads', () => {
@@ -185,25 +207,6 @@ test.each(BACKENDS)(
     await vi.waitFor(() => expect(seen).toEqual(expected), 10_000)
   },
 )
-
-test('a watch on the local backend follows a revert, and an entity with no schema is left out unless nothing is required', async () => {
-  const client = await deployed(
-    defineModel({
-      Strict: { properties: { a: t.bool() } },
-      Loose: { properties: { a: t.uint16().optional() } },
-    }),
-    localBackend(),
-  )
-  const snapshot = client.backend.snapshot()
-  await client.batch().create('Strict').create('Loose').submit()
-  await client.batch().create('Loose', { a: 1 }).submit()
-  const pages = []
-  await client.watch('Loose', {}, ({ items }) => pages.push(items.map(({ values }) => values.a)))
-  expect(await client.count('Strict')).toBe(0)
-  client.backend.revert(snapshot)
-  await client.batch().create('Loose', { a: 2 }).submit()
-  await vi.waitFor(() => expect(pages).toEqual([[null, 1], [2]]))
-})
 
 test('cdir list takes conditions and an order, and cdir remove shows and does a cascade', async () => {
   const { url } = await testNode()

@@ -49,7 +49,12 @@ export class ClassCache {
 
   /** Every class, from a cache that holds them. */
   catalogAtHand(cache: RecordCache): Catalog {
-    const { classes, names, ids } = (this.last = indexClasses(cache))
+    const classes = new Map<bigint, Class>()
+    for (const id of idRange(cache.rules.firstId, cache.peek('NextClassId', []) ?? 0n)) {
+      const record = cache.peek('ClassById', [id])
+      if (record) classes.set(id, record)
+    }
+    const { names, ids } = (this.last = indexClasses(classes))
     return new Catalog(classes, names, ids, this.model)
   }
 
@@ -71,20 +76,18 @@ export class ClassCache {
   }
 }
 
-function indexClasses(cache: RecordCache): ClassIndex {
-  const all = idRange(cache.rules.firstId, cache.peek('NextClassId', []) ?? 0n)
-  const found = {
-    names: new Map<bigint, string>(),
-    ids: new Map<string, bigint>(),
-    classes: new Map<bigint, Class>(),
+function indexClasses(classes: ReadonlyMap<bigint, Class>): ClassIndex {
+  const [names, ids] = [new Map<bigint, string>(), new Map<string, bigint>()]
+  for (const [id, record] of classes) {
+    const name = distinctName(lossyString(record.name), id, ids)
+    names.set(id, name)
+    ids.set(name, id)
   }
-  for (const id of all) {
-    const record = cache.peek('ClassById', [id])
-    if (!record) continue
-    const name = distinctName(lossyString(record.name), id, found.ids)
-    found.names.set(id, name)
-    found.ids.set(name, id)
-    found.classes.set(id, record)
-  }
-  return found
+  return { names, ids, classes }
+}
+
+/** Every class, given in order of id, with no model. */
+export function catalogOf(classes: ReadonlyMap<bigint, Class>): Catalog {
+  const { names, ids } = indexClasses(classes)
+  return new Catalog(classes, names, ids, undefined)
 }

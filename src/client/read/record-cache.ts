@@ -7,11 +7,9 @@ import type { StateView } from '../../backend/backend.js'
 export type IdCounter = 'NextClassId' | 'NextEntityId' | 'NextCuratorGroupId'
 
 /** Reads records of one kind by id, without keeping them. */
-export async function readAll<N extends 'EntityById' | 'CuratorGroupById' | 'Members' | 'Curators'>(
-  view: StateView,
-  name: N,
-  ids: readonly bigint[],
-): Promise<(ValueOf<N> | undefined)[]> {
+export async function readAll<
+  N extends 'EntityById' | 'ClassById' | 'CuratorGroupById' | 'Members' | 'Curators',
+>(view: StateView, name: N, ids: readonly bigint[]): Promise<(ValueOf<N> | undefined)[]> {
   return (await view.read(ids.map((id) => [name, [id]]))) as (ValueOf<N> | undefined)[]
 }
 

@@ -1,4 +1,6 @@
+import type { StateView } from '../../backend/backend.js'
 import { referencesIn } from '../../codec/pallet/stored-values.js'
+import { ascending } from '../../codec/scale/collections.js'
 import { invalid } from '../../errors/errors.js'
 import { isRecord } from '../../errors/guards.js'
 import type { Catalog, KnownClass } from '../../model/catalog.js'
@@ -6,7 +8,8 @@ import type { PropertyInfo } from '../../model/definitions.js'
 import { jsonable } from '../../model/json-values.js'
 import { toId } from '../../model/scalars.js'
 import type { DirectoryReader } from './directory-reader.js'
-import { entityPages } from './entity-pages.js'
+import { entityPages, PAGE_SIZE, readEntities, type StoredEntity } from './entity-pages.js'
+import type { MirrorView } from './mirror-access.js'
 import type { RecordCache } from './record-cache.js'
 
 /** A reference to an entity, from a property of another. */
@@ -31,14 +34,39 @@ export function referringClasses(catalog: Catalog, className: string): Referring
   })
 }
 
-/** The chain counts references but does not list them, so this scans. It yields once for each page read. */
+/** Pages, in order of id, that hold every entity of a class which refers to one of the targets. */
+export type ReferringPages = (
+  referring: ReferringClass,
+  targets: readonly bigint[],
+) => AsyncIterable<StoredEntity[]>
+
+/** The chain counts references but does not list them. */
+export const byScanning =
+  (cache: RecordCache): ReferringPages =>
+  ({ known }) =>
+    entityPages(cache, known.id)
+
+/** The records come from `view`, which may be newer than what gave the ids. */
+export const byLookingUp = (view: StateView, pointingAt: MirrorView['pointingAt']): ReferringPages =>
+  async function* ({ known, properties }, targets) {
+    const ids = await pointingAt(
+      known.id,
+      properties.map(({ id }) => id),
+      targets,
+    )
+    ids.sort(ascending)
+    for (let start = 0; start < ids.length; start += PAGE_SIZE)
+      yield await readEntities(view, ids.slice(start, start + PAGE_SIZE))
+  }
+
+/** Yields once for each page read. */
 export async function* referrerPages(
-  cache: RecordCache,
+  pagesOf: ReferringPages,
   classes: readonly ReferringClass[],
   target: bigint,
 ): AsyncGenerator<Referrer[]> {
   for (const { known, properties } of classes) {
-    for await (const page of entityPages(cache, known.id)) {
+    for await (const page of pagesOf({ known, properties }, [target])) {
       yield page.flatMap(([id, { values }]) =>
         properties
           .filter((property) => id !== target && referencesIn(values.get(property.id)).includes(target))
@@ -49,7 +77,11 @@ export async function* referrerPages(
 }
 
 /** What refers to an entity, by class and then by id. An entity's references to itself do not count. */
-export async function findReferrers(reader: DirectoryReader, target: unknown): Promise<Referrer[]> {
+export async function findReferrers(
+  reader: DirectoryReader,
+  target: unknown,
+  mirror?: MirrorView,
+): Promise<Referrer[]> {
   const id = toId(isRecord(target) ? target.id : target, 'entity id')
   const [entity, catalog] = await Promise.all([reader.get('EntityById', [id]), reader.catalog()])
   if (!entity) throw invalid('EntityNotFound', 'referrers', `there is no entity ${id}`)
@@ -57,7 +89,7 @@ export async function findReferrers(reader: DirectoryReader, target: unknown): P
   if (entity.reference_counter.total === 0 && !reader.rules.vectorCallsCountSelfReferences) return []
   const found: Referrer[] = []
   for await (const page of referrerPages(
-    reader,
+    mirror ? byLookingUp(mirror, (...search) => mirror.pointingAt(...search)) : byScanning(reader),
     referringClasses(catalog, catalog.withId(entity.class_id)?.name ?? ''),
     id,
   ))

@@ -47,6 +47,8 @@ export async function dryRunBackend(backend: Backend, options?: ReadOptions): Pr
     settle: unsupported,
     trace: unsupported,
     blockHash: unsupported,
+    finalHead: unsupported,
+    finalBlock: unsupported,
     grantRoles: unsupported,
     subscribe: unsupported,
     close: async () => {},

@@ -5,7 +5,7 @@ import { formatPath, printable } from '../../errors/wording.js'
 import type { CallFailure } from '../../executor/execute.js'
 import type { ClassInfo } from '../../model/definitions.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
-import { referrerPages, referringClasses, type Referrer } from '../read/referrers.js'
+import { byScanning, type Referrer, referrerPages, referringClasses } from '../read/referrers.js'
 
 const REFERRERS_NAMED = 3
 /** An error is not worth a longer scan. */
@@ -45,7 +45,7 @@ async function describeReferrers(
   )
   const found: Referrer[] = []
   let pages = 0
-  for await (const page of referrerPages(reader, classes, id))
+  for await (const page of referrerPages(byScanning(reader), classes, id))
     if (found.push(...page) > REFERRERS_NAMED || ++pages === PAGES_SEARCHED) break
   const named = found
     .slice(0, REFERRERS_NAMED)

@@ -3,8 +3,14 @@ import { invalid } from '../../errors/errors.js'
 import { printable } from '../../errors/wording.js'
 import type { Catalog } from '../../model/catalog.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
-import { entityPages } from '../read/entity-pages.js'
-import { referringClasses, type Referrer } from '../read/referrers.js'
+import type { MirrorView } from '../read/mirror-access.js'
+import {
+  byLookingUp,
+  byScanning,
+  type Referrer,
+  referringClasses,
+  type ReferringPages,
+} from '../read/referrers.js'
 
 export interface EntityName {
   readonly className: string
@@ -24,15 +30,16 @@ export interface RemovalPlan {
   readonly waves: readonly (readonly EntityName[])[]
 }
 
-/** The references to each entity of a class, from one scan of each class that can refer to it. */
+/** The references to entities of a class, from one pass over each class that can refer to it. */
 async function linksTo(
-  reader: DirectoryReader,
+  pagesOf: ReferringPages,
   catalog: Catalog,
   targetClass: string,
+  targets: readonly bigint[],
 ): Promise<Map<bigint, Link[]>> {
   const links = new Map<bigint, Link[]>()
   for (const { known, properties } of referringClasses(catalog, targetClass)) {
-    for await (const page of entityPages(reader, known.id)) {
+    for await (const page of pagesOf({ known, properties }, targets)) {
       for (const [id, { values }] of page) {
         for (const { id: propertyId, name, optional, maxLength } of properties) {
           const link = {
@@ -51,6 +58,36 @@ async function linksTo(
   return links
 }
 
+type LinkSource = (target: EntityName) => Promise<Link[]>
+
+/** One scan finds the references to a whole class. */
+function scannedLinks(reader: DirectoryReader, catalog: Catalog): LinkSource {
+  const byClass = new Map<string, Map<bigint, Link[]>>()
+  return async ({ className, id }) => {
+    if (!byClass.has(className))
+      byClass.set(className, await linksTo(byScanning(reader), catalog, className, []))
+    return byClass.get(className)?.get(id) ?? []
+  }
+}
+
+/** A mirror is asked about all entities of a class at once that the walk is bound to reach. */
+function mirroredLinks(pagesOf: ReferringPages, catalog: Catalog): LinkSource {
+  const found = new Map<bigint, Link[]>()
+  const ahead = new Map<string, Set<bigint>>()
+  return async ({ className, id }) => {
+    if (!found.has(id)) {
+      const targets = [...new Set(ahead.get(className)).add(id)]
+      ahead.delete(className)
+      const links = await linksTo(pagesOf, catalog, className, targets)
+      for (const target of targets) found.set(target, links.get(target) ?? [])
+      for (const link of targets.flatMap((target) => links.get(target) ?? []))
+        if (link.isRequired && !found.has(link.id))
+          ahead.set(link.className, (ahead.get(link.className) ?? new Set<bigint>()).add(link.id))
+    }
+    return found.get(id) ?? []
+  }
+}
+
 /**
  * Walks from the entity to all that require it. The references walked are never cleared,
  * so after an interruption the same walk finds all that is left.
@@ -59,13 +96,12 @@ export async function planRemoval(
   reader: DirectoryReader,
   root: EntityName,
   place: string,
+  inMirror: MirrorView['pointingAt'] | undefined,
 ): Promise<RemovalPlan> {
   const catalog = await reader.catalog()
-  const byClass = new Map<string, Map<bigint, Link[]>>()
-  const referrersOf = async ({ className, id }: EntityName): Promise<Link[]> => {
-    if (!byClass.has(className)) byClass.set(className, await linksTo(reader, catalog, className))
-    return byClass.get(className)?.get(id) ?? []
-  }
+  const referrersOf = inMirror
+    ? mirroredLinks(byLookingUp(reader.view, inMirror), catalog)
+    : scannedLinks(reader, catalog)
   /** Each entity's wave, or `undefined` while the walk is still below it. */
   const waveOf = new Map<bigint, number | undefined>()
   const waves: EntityName[][] = []

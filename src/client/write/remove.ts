@@ -125,7 +125,14 @@ export async function remove(
   }
   const reader = await context.reader({ timeout: options.timeout, signal: options.signal })
   const { id } = await reader.target(className, target, place)
-  const plan = await planRemoval(reader, { className, id }, place)
+  const { mirror, backend } = context
+  const plan = await planRemoval(
+    reader,
+    { className, id },
+    place,
+    mirror &&
+      ((...search) => mirror.read(backend, context.settings(options), (view) => view.pointingAt(...search))),
+  )
   const trial = await afterwards('nothing was written', async () =>
     carryOut(await dryRunContext(context, options), plan, persona, {}),
   )

@@ -68,6 +68,7 @@ export async function dryRunContext(context: ClientContext, options?: WaitOption
   const { timeout, signal } = context.settings(options)
   return new ClientContext({
     ...context.options,
+    mirror: undefined,
     backend: await dryRunBackend(context.backend, { timeout, signal }),
   })
 }

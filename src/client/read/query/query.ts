@@ -7,8 +7,9 @@ import type { ClientContext } from '../../context.js'
 import type { DirectoryReader } from '../directory-reader.js'
 import { checkClassFit } from '../entity-values.js'
 import { EntityStore } from './entity-store.js'
-import { pageOf, type Page } from './page.js'
-import { firstMatches, matchPages, referrersFor } from './select.js'
+import { type Page, pageOf } from './page.js'
+import { finderIn } from './select-in-mirror.js'
+import { SCANNER } from './select.js'
 
 /** References can be followed backwards from any class, so such an include needs them all. */
 function looksBackwards(query: unknown, depth = 0): boolean {
@@ -32,30 +33,28 @@ export async function openQuery(
   return { plan, store: new EntityStore(reader, catalog) }
 }
 
-export async function runQuery(
+export function runQuery(
   context: ClientContext,
   className: string,
   query: ReadOptions = {},
+  { action = 'query', allowed = [...QUERY_KEYS, ...READ_OPTIONS] as readonly string[] } = {},
 ): Promise<Page> {
-  const { store, plan } = await openQuery(await context.reader(query), className, query, 'query', [
-    ...QUERY_KEYS,
-    ...READ_OPTIONS,
-  ])
-  return pageOf(store, plan, await firstMatches(store, plan), (include, parents) =>
-    referrersFor(store, include, parents),
-  )
+  return context.search(query, async (reader, mirror) => {
+    const finder = mirror ? finderIn(mirror) : SCANNER
+    const { store, plan } = await openQuery(reader, className, query, action, allowed)
+    return pageOf(store, plan, await finder.first(store, plan), (include, parents) =>
+      finder.referrers(store, include, parents),
+    )
+  })
 }
 
-export async function countMatches(
+export function countMatches(
   context: ClientContext,
   className: string,
   query: ReadOptions = {},
 ): Promise<number> {
-  const { store, plan } = await openQuery(await context.reader(query), className, query, 'count', [
-    'where',
-    ...READ_OPTIONS,
-  ])
-  let total = 0
-  for await (const matches of matchPages(store, plan)) total += matches.length
-  return total
+  return context.search(query, async (reader, mirror) => {
+    const { store, plan } = await openQuery(reader, className, query, 'count', ['where', ...READ_OPTIONS])
+    return (mirror ? finderIn(mirror) : SCANNER).count(store, plan)
+  })
 }

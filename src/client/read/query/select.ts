@@ -72,26 +72,39 @@ export async function* candidatePages(
   yield await readEntities(reader.view, [...new Set(ids)])
 }
 
-export async function* matchPages(
+export async function matchesIn(
+  store: EntityStore,
+  selection: Selection,
+  page: readonly StoredEntity[],
+): Promise<Match[]> {
+  const matches = await store.withTargets(page, (facts, [id, record]) => {
+    const position = positionIn(facts, selection, id, record)
+    return position && { id, keys: position.keys, record }
+  })
+  return matches.filter((match) => match !== undefined)
+}
+
+async function* matchPages(
   store: EntityStore,
   selection: Selection,
   range?: IdRange,
   pageSize?: number,
 ): AsyncGenerator<Match[]> {
-  for await (const page of candidatePages(store, selection, range, pageSize)) {
-    const matches = await store.withTargets(page, (facts, [id, record]) => {
-      const position = positionIn(facts, selection, id, record)
-      return position && { id, keys: position.keys, record }
-    })
-    yield matches.filter((match) => match !== undefined)
-  }
+  for await (const page of candidatePages(store, selection, range, pageSize))
+    yield await matchesIn(store, selection, page)
+}
+
+export async function countIn(pages: AsyncIterable<Match[]>): Promise<number> {
+  let total = 0
+  for await (const matches of pages) total += matches.length
+  return total
 }
 
 export const isAfterCursor = ({ after, order }: QueryPlan, position: Position): boolean =>
   !after || comparePositions(order, position, after) > 0
 
-/** A page, and one match more if there is one. Only that many are kept, and in order of id only that many are sought. */
-export async function firstMatches(store: EntityStore, plan: QueryPlan): Promise<Match[]> {
+/** Only a page is kept, and in order of id only a page is sought. */
+async function firstMatches(store: EntityStore, plan: QueryPlan): Promise<Match[]> {
   const { subject = 'id', isDescending = false } = plan.order[0] ?? {}
   const isById = subject === 'id'
   const wanted = plan.limit + 1
@@ -112,22 +125,39 @@ export async function firstMatches(store: EntityStore, plan: QueryPlan): Promise
 export const parentsOf = ({ propertyId }: BackwardPlan, { values }: EntityRecord): Set<bigint> =>
   new Set(referencesIn(values.get(propertyId)))
 
-/** The referrers of all these entities, from one pass over their class. */
-export async function referrersFor(
-  store: EntityStore,
+export async function byParent(
   plan: BackwardPlan,
   parents: readonly bigint[],
+  pages: AsyncIterable<Match[]> | Iterable<Match[]>,
 ): Promise<Map<bigint, Match[]>> {
   const lists = new Map(parents.map((id) => [id, sortedMatches(plan, plan.limit)]))
-  const isVector = classOf(store, plan.classId).properties[plan.propertyId]?.maxLength !== null
-  const pointing: Filter = isVector
-    ? { op: 'some', subject: plan.propertyId, where: { op: 'in', subject: 'element', values: parents } }
-    : { op: 'in', subject: plan.propertyId, values: parents }
-  for await (const matches of matchPages(store, {
-    ...plan,
-    where: { op: 'and', of: [pointing, plan.where] },
-  }))
+  for await (const matches of pages)
     for (const match of matches)
       for (const parent of parentsOf(plan, match.record)) lists.get(parent)?.add(match)
   return new Map([...lists].map(([id, list]) => [id, list.first(plan.limit)]))
+}
+
+/** How the matches of a query are found. */
+export interface Finder {
+  /** A page, and one match more if there is one. */
+  first(store: EntityStore, plan: QueryPlan): Promise<Match[]>
+  count(store: EntityStore, plan: QueryPlan): Promise<number>
+  /** The referrers of all these entities at once. */
+  referrers(store: EntityStore, plan: BackwardPlan, parents: readonly bigint[]): Promise<Map<bigint, Match[]>>
+}
+
+export const SCANNER: Finder = {
+  first: firstMatches,
+  count: (store, plan) => countIn(matchPages(store, plan)),
+  referrers(store, plan, parents) {
+    const isVector = classOf(store, plan.classId).properties[plan.propertyId]?.maxLength !== null
+    const pointing: Filter = isVector
+      ? { op: 'some', subject: plan.propertyId, where: { op: 'in', subject: 'element', values: parents } }
+      : { op: 'in', subject: plan.propertyId, values: parents }
+    return byParent(
+      plan,
+      parents,
+      matchPages(store, { ...plan, where: { op: 'and', of: [pointing, plan.where] } }),
+    )
+  },
 }

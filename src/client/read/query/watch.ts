@@ -1,24 +1,20 @@
 import type { BlockEvents, SubscribeOptions } from '../../../backend/backend.js'
 import type { BlockRef } from '../../../backend/block.js'
-import type { WaitOptions } from '../../../backend/deadline.js'
 import { notify } from '../../../backend/notify.js'
 import { WAIT_OPTIONS } from '../../../backend/options.js'
-import type { DirectoryEvent } from '../../../codec/pallet/events.js'
-import { referencesIn } from '../../../codec/pallet/stored-values.js'
 import type { Entity as EntityRecord } from '../../../codec/pallet/values.js'
-import { present } from '../../../errors/guards.js'
+import { isRecord, present } from '../../../errors/guards.js'
 import { warnOfUnknownOptions } from '../../../errors/unknown-options.js'
 import { QUERY_KEYS } from '../../../query/check-query.js'
 import type { BackwardPlan, IncludePlan, QueryPlan } from '../../../query/plan.js'
 import type { ClientContext } from '../../context.js'
+import { changedBy } from '../changed-entities.js'
 import type { DirectoryReader } from '../directory-reader.js'
-import { readEntities } from '../entity-pages.js'
 import { followBlocks, isPruned } from '../follow-blocks.js'
-import { readAll } from '../record-cache.js'
 import type { EntityStore } from './entity-store.js'
 import { LiveSelection } from './live-selection.js'
-import { pageOf, type Page } from './page.js'
-import { openQuery } from './query.js'
+import { type Page, pageOf } from './page.js'
+import { openQuery, runQuery } from './query.js'
 import { isAfterCursor, parentsOf } from './select.js'
 
 export type WatchOptions = Pick<SubscribeOptions, 'timeout' | 'signal' | 'onError'>
@@ -78,31 +74,38 @@ class LiveQuery {
   }
 }
 
-/** The entities that a block changed, those whose count of inbound references changed included. */
-async function changedBy(
-  context: ClientContext,
-  reader: DirectoryReader,
-  before: BlockRef,
-  events: readonly DirectoryEvent[],
-  options: WaitOptions,
-): Promise<Map<bigint, EntityRecord | undefined>> {
-  const ids = new Set(
-    events.flatMap((event) => [...('entityId' in event ? [event.entityId] : []), ...recountedBy(event)]),
-  )
-  // This one event does not list what lost a reference.
-  const removed = events.flatMap((event) => (event.name === 'EntityRemoved' ? [event.entityId] : []))
-  const gone =
-    removed.length > 0
-      ? await readEntities((await context.reader({ ...options, at: before })).view, removed)
-      : []
-  for (const [, { values }] of gone) for (const id of [...values.values()].flatMap(referencesIn)) ids.add(id)
-  const records = await readAll(reader.view, 'EntityById', [...ids])
-  return new Map([...ids].map((id, index) => [id, records[index]]))
+/** Tells a listener of each page that differs from the last. */
+function showChanges(listener: (page: Page) => void, onError: WatchOptions['onError']): (page: Page) => void {
+  let shown = ''
+  return (page) => {
+    const text = JSON.stringify([page.items, page.next])
+    if (text !== shown) notify(listener, page, onError)
+    shown = text
+  }
 }
 
-function recountedBy(event: DirectoryEvent): bigint[] {
-  if ('sideEffects' in event) return [...(event.sideEffects?.keys() ?? [])]
-  return 'sideEffect' in event && event.sideEffect ? [event.sideEffect[0]] : []
+/** With a mirror a query is cheap, so it is simply run again. */
+async function watchInMirror(
+  context: ClientContext,
+  run: () => Promise<Page>,
+  tell: (page: Page) => void,
+  options: WatchOptions,
+): Promise<() => void> {
+  let page = await run()
+  let passed = page.block.number - 1
+  tell(page)
+  return followBlocks(
+    context,
+    { ...options, from: page.block.number },
+    async ({ block, events }, isStopped) => {
+      // A block out of turn follows a revert.
+      const mayDiffer = events.length > 0 || block.number !== passed + 1
+      if (mayDiffer && page.block.hash !== (await context.backend.finalHead(options)).block.hash)
+        page = await run()
+      passed = block.number
+      if (mayDiffer && !isStopped()) tell(page)
+    },
+  )
 }
 
 export async function watchQuery(
@@ -115,18 +118,23 @@ export async function watchQuery(
   warnOfUnknownOptions('watch', options, [...WAIT_OPTIONS, 'onError'])
   const { timeout, signal, onError } = { ...query, ...options }
   const wait = context.settings({ timeout, signal })
+  const tell = showChanges(listener, onError)
+  if (context.mirror) {
+    const whole = isRecord(query) ? { ...query, timeout, signal } : query
+    const run = (): Promise<Page> =>
+      runQuery(context, className, whole, { action: 'watch', allowed: ALLOWED })
+    return watchInMirror(context, run, tell, { ...wait, onError })
+  }
   const start = async (): Promise<[LiveQuery, BlockRef]> => {
     const reader = await context.reader({ ...wait, at: 'finalized' })
     const { store, plan } = await openQuery(reader, className, query, 'watch', ALLOWED)
     return [await new LiveQuery(store, plan).fill(), reader.view.block]
   }
   let [live, at] = await start()
-  let [shown, isBroken] = ['', false]
+  let isBroken = false
   const show = async (isStopped: () => boolean): Promise<void> => {
     const page = await live.page()
-    const text = JSON.stringify([page.items, page.next])
-    if (text !== shown && !isStopped()) notify(listener, page, onError)
-    shown = text
+    if (!isStopped()) tell(page)
   }
 
   /** Whether the block could be applied as a change to what is held. */
@@ -137,7 +145,7 @@ export async function watchQuery(
     if (((await context.backend.blockHash(at.number, wait)) ?? at.hash) !== at.hash) return false
     if (events.some((event) => 'entityId' in event)) {
       const reader = await context.reader({ ...wait, at: block })
-      const changed = await changedBy(context, reader, at, events, wait)
+      const changed = await changedBy(events, reader.view, () => context.backend.view({ ...wait, at }))
       isBroken = true
       await live.advance(reader, changed)
       isBroken = false

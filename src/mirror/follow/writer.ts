@@ -1,0 +1,95 @@
+import { sql } from 'kysely'
+import { type Claim, type Executor, rowsOf } from '../database/database.js'
+import { typed } from '../database/parameters.js'
+import { indexesOf, type WantedIndexes } from '../layout/indexes.js'
+import { createLayout, hasLayout, own, type Site } from '../layout/own-tables.js'
+import { exactIdsOf } from '../layout/tables.js'
+import { loadState, type MirrorState, wholeAt } from '../state.js'
+import { applyUpdate } from './apply.js'
+import type { Update } from './updates.js'
+
+/** The planner's statistics are renewed when this many entities, and this share of all, have been written. */
+const STALE = { entities: 2000, share: 0.25 }
+
+const columnCount = ({ tables }: MirrorState): number =>
+  [...tables.values()].reduce((sum, table) => sum + table.columns.length + exactIdsOf(table).length, 0)
+
+/** The one connection that changes a mirror. */
+export class Writer {
+  private written = 0
+
+  private constructor(
+    private readonly claim: Claim,
+    private readonly site: Site,
+    private readonly wanted: WantedIndexes,
+    public state: MirrorState,
+  ) {}
+
+  /** `undefined` while another process writes. */
+  static async open(site: Site, wanted: WantedIndexes): Promise<Writer | undefined> {
+    const claim = await site.database.claim(site.schema)
+    if (!claim) return undefined
+    try {
+      const { executor } = claim
+      // What a crash loses is read from the chain again, and no transaction is torn.
+      await rowsOf(executor, sql`set synchronous_commit = off`)
+      if (!(await hasLayout(executor, site)))
+        await executor.transaction().execute((each) => createLayout(each, site))
+      const writer = new Writer(claim, site, wanted, await loadState(executor, site))
+      if (wholeAt(writer.state)) await writer.addIndexes(executor, writer.state)
+      return writer
+    } catch (error) {
+      await claim.release()
+      throw error
+    }
+  }
+
+  async write(update: Update): Promise<void> {
+    const before = this.state
+    this.written += update.entities.size
+    this.state = await this.claim.executor.transaction().execute(async (transaction) => {
+      const state = await applyUpdate(transaction, this.site, before, update)
+      // Loading is faster without them, so they come with the last rows.
+      if (wholeAt(state) && (!wholeAt(before) || columnCount(state) !== columnCount(before)))
+        await this.addIndexes(transaction, state)
+      return state
+    })
+    if (wholeAt(this.state)) await this.renewStatistics()
+  }
+
+  close(): Promise<void> {
+    return this.claim.release()
+  }
+
+  private async addIndexes(executor: Executor, { tables }: MirrorState): Promise<void> {
+    const { schema } = this.site
+    const rows = await rowsOf(
+      executor,
+      sql`select indexname::text as name from pg_indexes where schemaname::text = ${typed(schema, 'text')}`,
+    )
+    const existing = new Set(rows.map(({ name }) => name))
+    for (const table of tables.values())
+      for (const [name, statement] of indexesOf(executor, schema, table, this.wanted))
+        if (!existing.has(name)) await rowsOf(executor, statement)
+  }
+
+  /** A server would get round to it within a minute, and PGlite never. */
+  private async renewStatistics(): Promise<void> {
+    const { site } = this
+    const tables = [...this.state.tables.values()]
+    const total = tables.reduce((sum, { info }) => sum + Number(info.entityCount), 0)
+    if (this.written < Math.max(STALE.entities, total * STALE.share)) return
+    this.written = 0
+    const names = [
+      own(site, 'mirror'),
+      own(site, 'classes'),
+      own(site, 'entities'),
+      own(site, 'history'),
+      ...tables.map(({ name }) => sql.id(site.schema, name)),
+    ]
+    await rowsOf(
+      this.claim.executor,
+      sql`${sql.raw(site.database.isEmbedded ? 'vacuum (analyze)' : 'analyze')} ${sql.join(names)}`,
+    )
+  }
+}

@@ -1,0 +1,3 @@
+export type { Change } from './history.js'
+export type { MirrorProgress } from './follow/follower.js'
+export { openMirror, type Mirror, type MirrorOptions } from './mirror.js'

@@ -1,0 +1,155 @@
+import type { Backend } from '../backend/backend.js'
+import type { BlockRef } from '../backend/block.js'
+import { throwIfAborted, type WaitOptions } from '../backend/deadline.js'
+import { notify } from '../backend/notify.js'
+import { WAIT_OPTIONS } from '../backend/options.js'
+import { MIRROR, type MirrorAccess } from '../client/read/mirror-access.js'
+import { byteLength } from '../codec/bytes.js'
+import { ConnectionError, invalid } from '../errors/errors.js'
+import { isRecord } from '../errors/guards.js'
+import { show } from '../errors/wording.js'
+import type { IdInput } from '../model/definitions.js'
+import type { EntityHandle } from '../model/infer.js'
+import { checkKeys } from '../model/model.js'
+import { toId } from '../model/scalars.js'
+import type { Database } from './database/database.js'
+import { openEmbedded } from './database/embedded.js'
+import { openServer } from './database/server.js'
+import { Follower, mayPass, type MirrorProgress } from './follow/follower.js'
+import { startOver } from './follow/updates.js'
+import { type Change, readHistory } from './history.js'
+import { checkIndexes, type WantedIndexes } from './layout/indexes.js'
+import { MAX_NAME_BYTES } from './layout/tables.js'
+import { MirrorReader } from './read/reader.js'
+import { tablesOf } from './state.js'
+
+export interface MirrorOptions extends WaitOptions {
+  /** A `postgres://` URL, or a folder for an embedded database. In memory unless given. */
+  database?: string | undefined
+  /** The SQL schema, which is the mirror's alone. `cdir` unless given. */
+  schema?: string | undefined
+  /** More indexes, by class: `{ Video: [['channel', 'views']] }`. */
+  indexes?: WantedIndexes | undefined
+  /** Never becomes the writer, so the database's user needs only to read. */
+  readOnly?: boolean | undefined
+  onProgress?: ((progress: MirrorProgress) => void) | undefined
+  /** Told when following fails. It goes on by itself after a lost connection. */
+  onError?: ((error: unknown) => void) | undefined
+}
+
+/** A directory as PostgreSQL tables. Hand it to `createClient`. */
+export interface Mirror {
+  /** Whether this process follows the chain. Others read, and one of them takes over when it ends. */
+  readonly isWriter: boolean
+  /** Waits until the mirror has the block that is final now, and gives the block that it is at. */
+  sync(options?: WaitOptions): Promise<BlockRef>
+  /** Each change of an entity since the mirror began, oldest first. */
+  history(entity: IdInput | EntityHandle, options?: WaitOptions): Promise<Change[]>
+  /** Leaves the backend open. */
+  close(): Promise<void>
+  readonly [MIRROR]: MirrorAccess
+}
+
+const OPTIONS = ['database', 'schema', 'indexes', 'readOnly', 'onProgress', 'onError', ...WAIT_OPTIONS]
+
+function openDatabase(database: unknown): Promise<Database> {
+  if (database === undefined) return openEmbedded(undefined)
+  if (typeof database === 'string' && /^postgres(ql)?:\/\//i.test(database)) return openServer(database)
+  // The text is left out: it may hold a password.
+  if (
+    typeof database !== 'string' ||
+    database === '' ||
+    /:\/\/|\b(password|host)=|^postgres(ql)?:|:.*@/i.test(database)
+  )
+    throw invalid('InvalidValue', 'database', 'expected a folder, or a URL that begins with postgres://')
+  return openEmbedded(database)
+}
+
+function checkSchema(schema: unknown): void {
+  if (typeof schema !== 'string' || !/^[^\0]+$/.test(schema) || byteLength(schema) > MAX_NAME_BYTES)
+    throw invalid(
+      'InvalidValue',
+      'schema',
+      `expected a name of 1 to ${MAX_NAME_BYTES} bytes, got ${show(schema)}`,
+    )
+}
+
+/**
+ * Opens a mirror of a backend's directory, and keeps it at the final block until it is closed.
+ * The writer resolves once it has caught up; `signal` cancels that.
+ *
+ * @example
+ * const mirror = await openMirror(backend, { database: process.env.DATABASE_URL })
+ * const client = createClient({ backend, model, mirror })
+ */
+export async function openMirror(backend: Backend, options: MirrorOptions = {}): Promise<Mirror> {
+  if (typeof backend?.finalHead !== 'function')
+    throw invalid('InvalidValue', 'backend', 'expected localBackend() or await connect(url)')
+  checkKeys('openMirror', options, OPTIONS)
+  return mirrorIn(() => openDatabase(options.database), backend, options)
+}
+
+export async function mirrorIn(
+  open: () => Promise<Database>,
+  backend: Backend,
+  options: MirrorOptions,
+): Promise<Mirror> {
+  const { schema = 'cdir', indexes = {}, timeout, signal, onProgress, onError } = options
+  checkSchema(schema)
+  const view = await backend.view({ timeout, signal, at: 'finalized' })
+  checkIndexes([...tablesOf((await startOver(view)).classes, () => []).values()], indexes)
+
+  const database = await open()
+  const site = { database, schema, genesisHash: backend.genesisHash, rules: view.rules }
+  const reader = new MirrorReader(site)
+  const stopping = new AbortController()
+  const stop = (): void => stopping.abort(signal?.reason)
+  const follower = new Follower(backend, site, {
+    indexes,
+    wait: { timeout, signal: stopping.signal },
+    onProgress: (progress) => notify(onProgress, progress),
+    onState: (state) => reader.learn(state),
+    onTrouble(error) {
+      const isNews = error !== undefined && (reader.trouble === undefined || !mayPass(error))
+      reader.trouble = error
+      if (isNews && !(error instanceof ConnectionError && error.code === 'Closed')) notify(onError, error)
+    },
+  })
+  signal?.addEventListener('abort', stop)
+  try {
+    throwIfAborted(options, 'opening the mirror')
+    await reader.refresh()
+    if (!options.readOnly) await follower.catchUp()
+  } catch (error) {
+    await follower.release()
+    await database.close()
+    throw error
+  } finally {
+    signal?.removeEventListener('abort', stop)
+  }
+
+  const following = options.readOnly ? undefined : follower.run(stopping.signal)
+  let closing: Promise<void> | undefined
+  const close = async (): Promise<void> => {
+    stop()
+    await following
+    reader.trouble = new ConnectionError('Closed', 'the mirror is closed')
+    reader.wake()
+    await database.close()
+  }
+  return {
+    get isWriter() {
+      return follower.isWriter
+    },
+    async sync(wait = {}) {
+      await backend.finalHead({ timeout, ...wait, isFresh: true })
+      return reader.read(backend, { timeout, ...wait }, async (at) => at.block)
+    },
+    async history(entity, wait = {}) {
+      const id = toId(isRecord(entity) ? entity.id : entity, 'entity id')
+      return reader.read(backend, { timeout, ...wait }, (at) => readHistory(site, at, id))
+    },
+    close: () => (closing ??= close()),
+    [MIRROR]: reader,
+  }
+}

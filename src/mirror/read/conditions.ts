@@ -1,0 +1,203 @@
+import { sql } from 'kysely'
+import { isList, present } from '../../errors/guards.js'
+import type { StoredScalar } from '../../model/plain-value.js'
+import type { Filter, Subject } from '../../query/plan.js'
+import type { Sql } from '../database/database.js'
+import { arrayText, typed } from '../database/parameters.js'
+import { BIGINT, type ColumnType, exactText } from '../layout/column-types.js'
+import { keyOf } from '../layout/indexes.js'
+import { controllerText, strayKey, wordKey } from '../layout/rows.js'
+import type { Column, Table } from '../layout/tables.js'
+
+const SIGNS = { lt: '<', lte: '<=', gt: '>', gte: '>=' } as const
+
+/** One value of a row: a column, its id, or an element of a vector. */
+export interface Operand {
+  readonly type: ColumnType
+  readonly plain: Sql
+  /** Set where `plain` may be only an approximation. */
+  readonly exact: Sql | undefined
+  /** What its words begin with in `$words`. */
+  readonly wordPrefix?: Sql
+}
+
+/** A table under an alias. */
+export interface Source {
+  readonly table: Table
+  readonly alias: string
+  readonly element?: Operand
+}
+
+const columnOf = ({ table }: Source, id: Subject): Column =>
+  present(table.columns[id as number], "a condition's column")
+const cellOf = ({ alias }: Source, name: string): Sql => sql.id(alias, name)
+const wordsIn = (source: Source): Sql => sql`string_to_array(${cellOf(source, '$words')}, ' ')`
+const exactOf = ({ type, plain, exact }: Operand): Sql => exact ?? type.toExact(plain)
+/** `json` has no equality, and equal JSON here means equal text. */
+const comparableType = ({ name }: ColumnType): string => (name === 'json' ? 'text' : name)
+const comparable = (plain: Sql, type: ColumnType, suffix = ''): Sql =>
+  type.name === 'json' ? sql`${plain}::${sql.raw(`text${suffix}`)}` : plain
+
+export const joined = (parts: readonly Sql[], word: 'and' | 'or'): Sql =>
+  parts.length > 0 ? sql`(${sql.join(parts, sql.raw(` ${word} `))})` : sql.raw(String(word === 'and'))
+
+export function operandOf(source: Source, subject: Subject): Operand {
+  if (subject === 'element') return present(source.element, "a vector's element")
+  if (subject === 'id') return { type: BIGINT, plain: cellOf(source, '$id'), exact: undefined }
+  const column = columnOf(source, subject)
+  return {
+    type: column.type,
+    plain: comparable(cellOf(source, column.name), column.type),
+    exact: column.exactName ? keyOf(column, (name) => cellOf(source, name)) : undefined,
+    wordPrefix: sql.lit(`${subject}:`),
+  }
+}
+
+/** An operand and a value in one type: the column's own, which its index has, if that holds both. */
+export function sidesOf(operand: Operand, value: StoredScalar): [Sql, Sql] {
+  const text = operand.exact ? undefined : operand.type.spell(value)
+  return text === undefined
+    ? [exactOf(operand), typed(exactText(value), operand.type.exact)]
+    : [operand.plain, typed(text, comparableType(operand.type))]
+}
+
+/** Those values that a column can hold, as an array. The others equal none of its own. */
+const heldArray = (type: ColumnType, values: readonly StoredScalar[]): Sql =>
+  typed(arrayText(values.flatMap((value) => type.spell(value) ?? [])), `${comparableType(type)}[]`)
+const exactArray = (type: ColumnType, values: readonly StoredScalar[]): Sql =>
+  typed(arrayText(values.map(exactText)), `${type.exact}[]`)
+
+function isAmong(operand: Operand, values: readonly StoredScalar[]): Sql {
+  const [only] = values
+  // With `=`, the planner knows that an index on this and another column gives that other's order.
+  if (values.length === 1 && only !== undefined) return sql.join(sidesOf(operand, only), sql` = `)
+  return operand.exact
+    ? sql`${operand.exact} = any(${exactArray(operand.type, values)})`
+    : sql`${operand.plain} = any(${heldArray(operand.type, values)})`
+}
+
+function vectorEquals(
+  source: Source,
+  { name, exactName, type }: Column,
+  elements: readonly StoredScalar[],
+): Sql {
+  if (elements.some((element) => type.spell(element) === undefined))
+    return exactName ? sql`${cellOf(source, exactName)} = ${exactArray(type, elements)}` : sql`false`
+  const isEqual = sql`${comparable(cellOf(source, name), type, '[]')} = ${heldArray(type, elements)}`
+  return exactName ? sql`(${isEqual} and ${cellOf(source, exactName)} is null)` : isEqual
+}
+
+function hasWords(source: Source, prefix: Sql | undefined, words: readonly string[]): Sql {
+  const keys = words.map(
+    (word) => sql`${present(prefix, "a text's words")} || ${typed(wordKey(word), 'text')}`,
+  )
+  return sql`${wordsIn(source)} @> array[${sql.join(keys)}]`
+}
+
+/** Turns a filter into SQL that is true exactly where the filter passes, and false or null elsewhere. */
+export class Conditions {
+  private aliases = 0
+
+  constructor(
+    private readonly schema: string,
+    private readonly tables: ReadonlyMap<bigint, Table>,
+  ) {}
+
+  source(classId: bigint): Source {
+    return { table: present(this.tables.get(classId), "a class's table"), alias: `t${this.aliases++}` }
+  }
+
+  from({ table, alias }: Source): Sql {
+    return sql`${sql.id(this.schema, table.name)} ${sql.id(alias)}`
+  }
+
+  of(source: Source, filter: Filter): Sql {
+    switch (filter.op) {
+      case 'and':
+      case 'or':
+        return joined(
+          filter.of.map((each) => this.of(source, each)),
+          filter.op,
+        )
+      case 'not':
+        return this.not(source, filter.of)
+      case 'controller':
+        return sql`${cellOf(source, '$controller')} = ${typed(controllerText(filter.controller), 'text')}`
+      case 'some':
+        return this.some(source, columnOf(source, filter.subject), filter.where)
+    }
+    const operand = operandOf(source, filter.subject)
+    switch (filter.op) {
+      case 'in': {
+        const vectors = filter.values.filter((value) => isList(value))
+        const scalars = filter.values.filter(
+          (value): value is StoredScalar => value !== null && !isList(value),
+        )
+        const parts = [
+          ...(filter.values.includes(null) ? [sql`${operand.plain} is null`] : []),
+          ...(scalars.length > 0 ? [isAmong(operand, scalars)] : []),
+          ...vectors.map((elements) => vectorEquals(source, columnOf(source, filter.subject), elements)),
+        ]
+        return joined(parts, 'or')
+      }
+      case 'contains':
+      case 'startsWith': {
+        const [whole, part] = sidesOf(operand, filter.text)
+        if (filter.op === 'contains') return sql`position(${part} in ${whole}) > 0`
+        return whole === operand.plain
+          ? sql`starts_with(${whole}, ${part})`
+          : sql`position(${part} in ${whole}) = 1`
+      }
+      case 'search':
+        return filter.words.length > 0
+          ? hasWords(source, operand.wordPrefix, filter.words)
+          : sql`${operand.plain} is not null`
+      case 'is': {
+        const target = this.source(filter.classId)
+        return sql`exists (select from ${this.from(target)} where ${cellOf(target, '$id')} = ${operand.plain} and ${this.of(target, filter.where)})`
+      }
+      default:
+        return sql.join(sidesOf(operand, filter.value), sql.raw(` ${SIGNS[filter.op]} `))
+    }
+  }
+
+  /** Whether a reference or a vector of them has any of the targets, given as a `bigint[]`. */
+  pointsAt(source: Source, propertyId: number, targets: Sql): Sql {
+    const { name, isVector } = columnOf(source, propertyId)
+    return isVector
+      ? sql`${cellOf(source, name)} && ${targets}`
+      : sql`${cellOf(source, name)} = any(${targets})`
+  }
+
+  hasStray(source: Source, propertyId: number, targets: readonly bigint[]): Sql {
+    return sql`${wordsIn(source)} && ${typed(arrayText(targets.map((target) => strayKey(propertyId, target))), 'text[]')}`
+  }
+
+  private not(source: Source, filter: Filter): Sql {
+    // The planner can estimate this one, which every required property brings.
+    if (filter.op === 'in' && filter.values.length === 1 && filter.values[0] === null)
+      return sql`${operandOf(source, filter.subject).plain} is not null`
+    return sql`(${this.of(source, filter)}) is not true`
+  }
+
+  private some(source: Source, { name, exactName, type, property }: Column, filter: Filter): Sql {
+    const vector = cellOf(source, name)
+    if (filter.op === 'in' && !exactName)
+      return sql`${comparable(vector, type, '[]')} && ${heldArray(type, filter.values.filter((value) => value !== null) as StoredScalar[])}`
+    const alias = `e${this.aliases++}`
+    const [value, place] = [sql.id(alias, 'value'), sql.id(alias, 'place')]
+    const element = {
+      type,
+      plain: comparable(value, type),
+      exact: exactName
+        ? sql`coalesce(${cellOf(source, exactName)}[${place}], ${type.toExact(value)})`
+        : undefined,
+      wordPrefix: sql`${sql.lit(`${property.id}.`)} || ${place} || ':'`,
+    }
+    const found = sql`exists (select from unnest(${vector}) with ordinality ${sql.id(alias)} (value, place) where ${this.of({ ...source, element }, filter)})`
+    // The index cannot tell which element has the words, but it narrows the rows.
+    return filter.op === 'search' && filter.words.length > 0
+      ? joined([hasWords(source, sql.lit(`${property.id}:`), filter.words), found], 'and')
+      : found
+  }
+}
