@@ -1,6 +1,7 @@
 // Top to bottom. A folder may import only from the rows below its own.
 const LAYERS = [
-  ['cli', 'studio'],
+  ['cli'],
+  ['studio'],
   ['import'],
   ['export', 'model-files'],
   ['mirror'],
@@ -37,7 +38,12 @@ export default {
     forbid('resolves', {}, { couldNotResolve: true }),
     ...inOrder(LAYERS),
     ...inOrder(CLIENT_LAYERS),
-    forbid('import-the-module-itself', {}, { path: '^src/index\\.ts' }),
+    forbid('import-the-module-itself', { pathNot: within(['studio/page']) }, { path: '^src/index\\.ts' }),
+    forbid(
+      'the-page-uses-the-public-api',
+      { path: within(['studio/page']) },
+      { path: '^src/', pathNot: '^src/(studio/(page/|settings)|((chain|local)/)?index\\.ts)' },
+    ),
     forbid(
       'the-client-works-on-any-backend',
       { path: within(['client']) },
@@ -54,6 +60,7 @@ export default {
   ],
   options: {
     tsPreCompilationDeps: true,
+    tsConfig: { fileName: 'tsconfig.json' },
     doNotFollow: { path: 'node_modules' },
     enhancedResolveOptions: { exportsFields: ['exports'], conditionNames: ['import', 'node', 'default'] },
   },

@@ -11,6 +11,7 @@ import { addModelCommands } from './commands/model.js'
 import { addNodeCommand } from './commands/node.js'
 import { addReadCommands } from './commands/read.js'
 import { addRolesCommand } from './commands/roles.js'
+import { addStudioCommand } from './commands/studio.js'
 import { addSharedFlags, UsageError, withExamples } from './flags.js'
 import { tell } from './output.js'
 
@@ -55,6 +56,7 @@ function createProgram(): Command {
     addCallCommands,
     addRolesCommand,
     addMirrorCommand,
+    addStudioCommand,
     addNodeCommand,
   ])
     add(program)

@@ -1,8 +1,10 @@
-import { execFile } from 'node:child_process'
+import { execFile, spawn } from 'node:child_process'
 import { cpSync, existsSync, readFileSync } from 'node:fs'
+import { once } from 'node:events'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test } from 'vitest'
+import { openPage } from '../support/browser.js'
 import { root } from '../support/compile.js'
 import { folderWith } from '../support/importing.js'
 import { tempFolder } from '../support/nodes.js'
@@ -84,7 +86,7 @@ test.each([
   ['npm pack', packed],
   ['a git URL', freshRepository],
 ])(
-  'installed from %s, the example and cdir run, and the types resolve',
+  'installed from %s, the example, cdir and the studio run, and the types resolve',
   { timeout: 900_000 },
   async (_, source) => {
     const project = folderWith({
@@ -104,6 +106,15 @@ test.each([
       stdout: expect.stringContaining('1 batch written'),
       stderr: '',
     })
+
+    await expect(cdir('mirror')).rejects.toThrow('npm install @electric-sql/pglite')
+    const studio = spawn(join(project, 'node_modules/.bin/cdir'), ['studio', '--port', '0', '--json'], {
+      cwd: project,
+    })
+    onTestFinished(() => void studio.kill('SIGKILL'))
+    const { page, shows } = await openPage(JSON.parse(await once(studio.stdout, 'data')).url)
+    await page.locator('nav').getByText('Video').click()
+    await shows('tbody', 'Finding Polaris')
 
     await run(project, 'npm', 'install', '@polkadot/api@16', '@types/node@20')
     const tsc = (...flags) =>

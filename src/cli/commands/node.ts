@@ -2,8 +2,9 @@ import type { Command } from 'commander'
 import { speedUpHashing } from '../../codec/wasm-blake2b.js'
 import { messageOf } from '../../errors/wording.js'
 import type { Sealing } from '../../node/dev-chain.js'
-import { repeated, smallNumber, UsageError, withExamples, type SharedFlags } from '../flags.js'
+import { repeated, type SharedFlags, smallNumber, UsageError, withExamples } from '../flags.js'
 import { print, tell } from '../output.js'
+import { untilStopped } from '../stop-signal.js'
 
 type NodeFlags = SharedFlags & {
   port: number
@@ -33,18 +34,17 @@ async function runNode(flags: NodeFlags): Promise<void> {
     allowOrigins: allowOrigin,
     onError: (error) => tell(`error: a block could not be made: ${messageOf(error)}`),
   })
-  const stopped = new Promise((resolve) =>
-    ['SIGINT', 'SIGTERM'].forEach((signal) => process.once(signal, resolve)),
-  )
   tell(
     `Development node: ${node.rules} rules, ${typeof seal === 'number' ? `a block every ${seal} ms` : `${seal} sealing`}, ${data === undefined ? 'in memory (--data keeps it)' : `kept in ${data}`}`,
   )
   if (!['127.0.0.1', 'localhost', '::1'].includes(host))
     tell('warning: whoever can reach this address controls the node')
-  await print(
-    json ? JSON.stringify({ url: node.url, rules: node.rules, genesisHash: node.genesisHash }) : node.url,
-  )
-  await stopped
+  await untilStopped(async (_, stopped) => {
+    await print(
+      json ? JSON.stringify({ url: node.url, rules: node.rules, genesisHash: node.genesisHash }) : node.url,
+    )
+    await stopped
+  })
   await node.close()
 }
 

@@ -1,8 +1,14 @@
 import type { Outcome, SubmitOptions } from '../../backend/backend.js'
 import { throwIfAborted } from '../../backend/deadline.js'
 import { TransactionError } from '../../backend/transaction-error.js'
-import { batchRefusal, buildSteps, dryRunCall, type Build, type BulkAccess } from '../../client/bulk.js'
-import type { DirectoryReader } from '../../client/read/directory-reader.js'
+import {
+  batchRefusal,
+  buildSteps,
+  dryRunCall,
+  type Build,
+  type BulkAccess,
+  type DirectoryReader,
+} from '../../client/bulk.js'
 import { DirectoryError, DispatchError } from '../../errors/errors.js'
 import type { CallFailure } from '../../executor/execute.js'
 import type { Intended, PendingBatch } from '../journal/journal.js'

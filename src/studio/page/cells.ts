@@ -1,0 +1,116 @@
+import type { Entity } from 'content-directory-sdk'
+import type { Property } from './wording.js'
+
+/** What one input holds. While it has `value`, that is what it stands for: so a value that is not touched is never rounded. */
+export interface Cell {
+  readonly text: string
+  readonly value?: unknown
+}
+
+/** By property name. A single value is one cell, and a list has one for each entry. */
+export type Fields = ReadonlyMap<string, readonly Cell[]>
+
+export const BLANK: Cell = { text: '' }
+
+export const isBlank = ({ text, value }: Cell): boolean => text === '' && value === undefined
+
+/** As `datetime-local` has it: in the browser's zone, to the second. */
+function localText(date: Date): string {
+  const local = new Date(date)
+  local.setUTCFullYear(date.getFullYear(), date.getMonth(), date.getDate())
+  local.setUTCHours(date.getHours(), date.getMinutes(), date.getSeconds())
+  return local.toJSON()?.slice(0, -5) ?? ''
+}
+
+function cellOf({ type, kind }: Property, value: unknown): Cell {
+  if (value === null || value === undefined) return BLANK
+  if (type === 'ref' || type === 'hashedText') return { text: '', value }
+  return {
+    text:
+      value instanceof Date
+        ? localText(value)
+        : kind?.name === 'json'
+          ? JSON.stringify(value, null, 2)
+          : String(value),
+    value,
+  }
+}
+
+export function fieldsOf(properties: readonly Property[], entity: Entity | undefined): Fields {
+  return new Map(
+    properties.map((property) => {
+      const value =
+        entity && Object.hasOwn(entity.values, property.name) ? entity.values[property.name] : null
+      return [
+        property.name,
+        property.maxLength === null
+          ? [cellOf(property, value)]
+          : ((value ?? []) as unknown[]).map((each) => cellOf(property, each)),
+      ]
+    }),
+  )
+}
+
+export class BadInput extends Error {}
+
+function refuse(message: string): never {
+  throw new BadInput(message)
+}
+
+/** The SDK checks lengths and ranges. Only what it takes in no textual form is converted here. */
+export function valueOf({ type, kind }: Property, { text, value }: Cell): unknown {
+  if (value !== undefined) return value
+  if (type === 'ref') refuse('Choose one.')
+  if (type === 'bool') return text === 'true'
+  if (kind?.name === 'timestamp')
+    return Number.isNaN(Date.parse(text)) ? refuse('Give a date and a time.') : new Date(text)
+  if (kind?.name === 'json') {
+    try {
+      return JSON.parse(text)
+    } catch {
+      refuse('This is not valid JSON.')
+    }
+  }
+  if (kind?.name === 'decimal')
+    return /^\s*-?\d+(\.\d+)?\s*$/.test(text)
+      ? text.trim()
+      : refuse('Give a number such as 12.5, with a point.')
+  if (kind || type === 'text' || type === 'hashedText') return kind?.name === 'url' ? text.trim() : text
+  if (!/^\s*-?\d+\s*$/.test(text)) refuse('Give a whole number.')
+  return type.endsWith('64') ? BigInt(text) : Number(text)
+}
+
+const isSame = (a: readonly Cell[], b: readonly Cell[]): boolean =>
+  a.length === b.length &&
+  a.every(({ text, value }, index) => text === b[index]?.text && value === b[index].value)
+
+/** The values of the fields that differ from how the form began, and what is wrong with any. */
+export function changesIn(
+  properties: readonly Property[],
+  initial: Fields,
+  fields: Fields,
+): { values: Map<string, unknown>; errors: Map<string, string> } {
+  const [values, errors] = [new Map<string, unknown>(), new Map<string, string>()]
+  for (const property of properties) {
+    const { name, maxLength, optional } = property
+    const cells = fields.get(name) ?? []
+    if (isSame(cells, initial.get(name) ?? [])) continue
+    try {
+      const [cell = BLANK] = cells
+      if (maxLength !== null)
+        values.set(
+          name,
+          cells.map((each) => valueOf(property, each)),
+        )
+      else
+        values.set(
+          name,
+          !isBlank(cell) ? valueOf(property, cell) : optional ? null : refuse('This is required.'),
+        )
+    } catch (error) {
+      if (!(error instanceof BadInput)) throw error
+      errors.set(name, error.message)
+    }
+  }
+  return { values, errors }
+}

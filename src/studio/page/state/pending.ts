@@ -1,0 +1,151 @@
+import {
+  DispatchError,
+  PartialBatchError,
+  TransactionError,
+  ValidationError,
+  type Batch,
+  type ClassInfo,
+  type Client,
+  type Draft,
+  type Entity,
+  type Receipt,
+  type TransactionStatus,
+} from 'content-directory-sdk'
+import type { Fields } from '../cells.js'
+import { count, explain } from '../wording.js'
+
+/** One creation or edit that waits to be signed. */
+export interface Entry {
+  readonly key: number
+  readonly info: ClassInfo
+  /** A draft for a creation; for an edit, the entity as the editor saw it. */
+  readonly target: Draft | Entity
+  readonly fields: Fields
+  readonly values: Readonly<Record<string, unknown>>
+}
+
+export const isEdit = (target: Draft | Entity): target is Entity => 'id' in target
+
+export function batchOf(client: Client, entries: readonly Entry[]): Batch {
+  const batch = client.batch()
+  for (const { target, values } of entries) {
+    if (isEdit(target)) batch.update(target, values as never, { ifUnchanged: true })
+    else batch.create(target, values as never)
+  }
+  return batch
+}
+
+/** `unsettled`: it may have been saved. `partial`: some of it was, on a chain that has no rollback. */
+export type Stage = 'open' | 'saving' | 'unsettled' | 'partial'
+
+function progressOf(status: TransactionStatus): string {
+  if (status.type === 'inBlock') return `In block ${status.block.number}. Waiting until that is final…`
+  return status.type === 'disconnected'
+    ? 'The connection was lost. Trying again…'
+    : 'Signed. Waiting for a block…'
+}
+
+function summaryOf({ block, overwritten = [] }: Receipt, entries: number): string {
+  const replaced = overwritten.map(
+    ({ className, id, values }) =>
+      ` Someone had just changed ${className} ${id}, and you replaced their ${JSON.stringify(values, (_, value: unknown) => (typeof value === 'bigint' ? String(value) : value))}.`,
+  )
+  return `Saved ${count(entries, 'change')} in block ${block.number}.${replaced.join('')}`
+}
+
+/** The changes that are signed together, and what became of them. */
+export class Pending {
+  entries: readonly Entry[] = []
+  stage: Stage = 'open'
+  report: { readonly text: string; readonly isBad: boolean } | undefined
+  /** Kept until its outcome is known: submitting the same batch again never writes twice. */
+  private batch: Batch | undefined
+  private isPartlySaved = false
+  private keys = 0
+
+  constructor(private readonly onChange: () => void) {}
+
+  newKey(): number {
+    return ++this.keys
+  }
+
+  editOf(id: bigint): Entry | undefined {
+    return this.entries.find(({ target }) => isEdit(target) && target.id === id)
+  }
+
+  /** The entries with one added, or put in place of its earlier form. */
+  including(entry: Entry): Entry[] {
+    return this.entries.some(({ key }) => key === entry.key)
+      ? this.entries.map((each) => (each.key === entry.key ? entry : each))
+      : [...this.entries, entry]
+  }
+
+  set(entries: readonly Entry[]): void {
+    if (this.stage !== 'open')
+      throw new Error('The pending changes are being saved; try again when that is done')
+    this.entries = entries
+    this.say('open', undefined)
+  }
+
+  /** Gives up what a partly saved batch has left. */
+  dropRest(): void {
+    this.finish('The rest was discarded.')
+  }
+
+  async save(client: Client): Promise<void> {
+    const before = this.stage
+    if (before === 'saving') return
+    const batch = (this.batch ??= batchOf(client, this.entries))
+    let isSigned = before === 'unsettled'
+    this.say('saving', 'Waiting for your signature…')
+    try {
+      const receipt = await batch.submit({
+        beforeSend: () => void (isSigned = true),
+        onStatus: (status) => this.say('saving', progressOf(status)),
+      })
+      this.finish(summaryOf(receipt, this.entries.length))
+    } catch (error) {
+      this.fail(error, isSigned)
+    }
+  }
+
+  private fail(error: unknown, isSigned: boolean): void {
+    if (error instanceof ValidationError && error.code === 'AlreadySubmitted')
+      return this.finish('The changes have been saved.')
+    if (error instanceof PartialBatchError) {
+      this.batch = error.rest
+      this.isPartlySaved = true
+      return this.say(
+        'partial',
+        `Only the first changes were saved, and ${count(error.applied.created.length, 'entity', 'entities')} created. ${explain(error)}`,
+        true,
+      )
+    }
+    const isRefused =
+      error instanceof DispatchError ||
+      error instanceof ValidationError ||
+      (error instanceof TransactionError && !error.mayApply)
+    if (isSigned && !isRefused)
+      return this.say(
+        'unsettled',
+        `It is not known yet whether the changes were saved. ${explain(error)}`,
+        true,
+      )
+    if (this.isPartlySaved) return this.say('partial', `The rest was not saved. ${explain(error)}`, true)
+    this.batch = undefined
+    this.say('open', `Nothing was saved. ${explain(error)}`, true)
+  }
+
+  private finish(text: string): void {
+    this.entries = []
+    this.batch = undefined
+    this.isPartlySaved = false
+    this.say('open', text)
+  }
+
+  private say(stage: Stage, text: string | undefined, isBad = false): void {
+    this.stage = stage
+    this.report = text === undefined ? undefined : { text, isBad }
+    this.onChange()
+  }
+}

@@ -1,0 +1,13 @@
+import type { Cell } from '../cells.js'
+import type { Property } from '../wording.js'
+
+export interface CellProps {
+  readonly property: Property
+  readonly cell: Cell
+  readonly label: string
+  readonly describedBy?: string
+  readonly isInvalid?: boolean
+  /** A filter looks at what is stored, and takes one line. */
+  readonly isFilter?: boolean
+  readonly onChange: (cell: Cell) => void
+}

@@ -1,0 +1,135 @@
+import {
+  draft,
+  ValidationError,
+  type ClassInfo,
+  type Client,
+  type Entity,
+  type Problem,
+} from 'content-directory-sdk'
+import type { VNode } from 'preact'
+import { useLayoutEffect, useRef, useState } from 'preact/hooks'
+import { whyNotCreate, whyNotEdit, whyNotSet } from '../abilities.js'
+import { changesIn, fieldsOf } from '../cells.js'
+import { useLoaded, useStudio } from '../hooks.js'
+import { linkTo } from '../routes.js'
+import { batchOf, isEdit, type Entry } from '../state/pending.js'
+import { entryOf, explain, explainProblem, nameOf } from '../wording.js'
+import { Field } from './field.js'
+
+async function problemsOf(
+  client: Client,
+  entries: readonly Entry[],
+  entry: Entry,
+): Promise<readonly Problem[]> {
+  try {
+    await batchOf(client, entries).build()
+    return []
+  } catch (error) {
+    if (!(error instanceof ValidationError)) throw error
+    return error.problems.filter(({ place }) => [-1, entries.indexOf(entry)].includes(entryOf(place)))
+  }
+}
+
+/** Errors that belong to no field. */
+const GENERAL = ''
+
+export function EntityForm({
+  info,
+  entity: given,
+  entry,
+}: {
+  info: ClassInfo
+  entity?: Entity
+  entry?: Entry
+}): VNode {
+  const { client, persona, pending } = useStudio()
+  // The form keeps what it began with, so that a change by someone else is noticed, and never overwritten.
+  const [{ key, target, entity, initial }] = useState(() => {
+    const target = entry?.target ?? given ?? draft(info.name)
+    const entity = isEdit(target) ? target : undefined
+    return { key: entry?.key ?? pending.newKey(), target, entity, initial: fieldsOf(info.properties, entity) }
+  })
+  const [fields, setFields] = useState(entry?.fields ?? initial)
+  const [errors, setErrors] = useState<ReadonlyMap<string, string>>(new Map())
+  const form = useRef<HTMLFormElement>(null)
+  useLayoutEffect(() => form.current?.querySelector<HTMLElement>('[aria-invalid=true]')?.focus(), [errors])
+  const back = entity ? linkTo('entity', entity.id) : linkTo('class', info.id)
+  const whyNot =
+    pending.stage !== 'open'
+      ? 'The pending changes must be settled first.'
+      : entity
+        ? whyNotEdit(persona, info, entity)
+        : whyNotCreate(persona, info, undefined)
+
+  async function add(): Promise<void> {
+    const { values, errors: found } = changesIn(info.properties, initial, fields)
+    const entryNow = (): Entry => ({ key, info, target, fields, values: Object.fromEntries(values) })
+    const check = (next = entryNow()): Promise<readonly Problem[]> =>
+      problemsOf(client, pending.including(next), next)
+    if (entity && values.size + found.size === 0) {
+      pending.set(pending.entries.filter((each) => each.key !== key))
+      return void (location.hash = back)
+    }
+    // A required list that was left alone is an empty one.
+    for (const { code, path: [name] = [] } of await check())
+      if (
+        code === 'MissingRequiredProperty' &&
+        info.properties.some((each) => each.name === name && each.maxLength !== null)
+      )
+        values.set(String(name), [])
+    for (const problem of await check()) {
+      const name = String(problem.path?.[0] ?? GENERAL)
+      if (!found.has(name)) found.set(name, explainProblem(problem))
+    }
+    setErrors(found)
+    if (found.size > 0) return
+    pending.set(pending.including(entryNow()))
+    location.hash = back
+  }
+  const onSubmit = (event: Event): void => {
+    event.preventDefault()
+    add().catch((error: unknown) => setErrors(new Map([[GENERAL, explain(error)]])))
+  }
+  return (
+    <form ref={form} onSubmit={onSubmit}>
+      <a class="small" href={linkTo('class', info.id)}>
+        {info.name}
+      </a>
+      <h1>{entity ? `Edit ${nameOf(info, entity)}` : `New ${info.name}`}</h1>
+      <div class="card fields">
+        {info.properties.map((property) => (
+          <Field
+            key={property.id}
+            property={property}
+            cells={fields.get(property.name) ?? []}
+            error={errors.get(property.name)}
+            whyNot={whyNotSet(persona, info, entity, property)}
+            onChange={(cells) => setFields((before) => new Map(before).set(property.name, cells))}
+          />
+        ))}
+      </div>
+      {errors.has(GENERAL) && (
+        <p class="notice bad" role="alert">
+          {errors.get(GENERAL)}
+        </p>
+      )}
+      <div class="row">
+        <button class="primary" disabled={whyNot !== undefined}>
+          Add to pending changes
+        </button>
+        <a href={back}>Cancel</a>
+      </div>
+      {whyNot && <p class="soft small">{whyNot}</p>}
+    </form>
+  )
+}
+
+export function EditPage({ id }: { id: bigint }): VNode {
+  const studio = useStudio()
+  const { value: entity, error } = useLoaded(() => studio.reader.entity(id), [id])
+  const info = entity && studio.classNamed(entity.className)
+  if (entity && info) return <EntityForm info={info} entity={entity} entry={studio.pending.editOf(id)} />
+  return (
+    <p class="soft">{error ? explain(error) : entity === null ? `There is no entity ${id}.` : 'Loading…'}</p>
+  )
+}
