@@ -30,6 +30,7 @@ function closure(roots: Iterable<bigint>, classOf: (id: bigint) => Class | undef
  */
 export class ClassCache {
   private last: ClassIndex | undefined
+  private recent: { index: ClassIndex; classes: ClassIndex['classes']; catalog: Catalog } | undefined
 
   constructor(private readonly model: Model | undefined) {}
 
@@ -40,7 +41,7 @@ export class ClassCache {
       guess && wanted && [...wanted].map((key) => (typeof key === 'bigint' ? key : guess.ids.get(key)))
     if (guess && roots?.every((id) => id !== undefined)) {
       const classes = await this.confirm(cache, guess, roots)
-      if (classes) return new Catalog(classes, guess.names, guess.ids, this.model)
+      if (classes) return this.catalogOf(classes, guess)
     }
     const all = idRange(cache.rules.firstId, await cache.nextId('NextClassId'))
     await cache.load(all.map((id) => ['ClassById', [id]]))
@@ -56,6 +57,18 @@ export class ClassCache {
     }
     const { names, ids } = (this.last = indexClasses(classes))
     return new Catalog(classes, names, ids, this.model)
+  }
+
+  /** A mirror and the local backend give the very same records until they change, so those are indexed once. */
+  private catalogOf(classes: ReadonlyMap<bigint, Class>, index: ClassIndex): Catalog {
+    const { recent } = this
+    const isSame =
+      recent?.index === index &&
+      recent.classes.size === classes.size &&
+      [...classes].every(([id, record]) => recent.classes.get(id) === record)
+    if (isSame) return recent.catalog
+    this.recent = { index, classes, catalog: new Catalog(classes, index.names, index.ids, this.model) }
+    return this.recent.catalog
   }
 
   private async confirm(

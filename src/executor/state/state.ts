@@ -39,16 +39,15 @@ type Tables = { [N in RecordName]: Table<KeysOf<N>, ValueOf<N>> }
  * all share them. With a `source` the state is partial: it remembers what it read and what it deleted.
  */
 export class State {
-  private readonly tables = Object.fromEntries(
-    RECORD_NAMES.map((name) => [name, new Table<unknown, unknown>(SLOTS[name])]),
-  ) as Tables
+  /** Made when first written: most partial states hold only a few kinds. */
+  private readonly tables: Partial<Tables> = {}
   private log: Change[] = []
 
   constructor(private readonly source?: Source) {}
 
   get<N extends RecordName>(name: N, keys: KeysOf<N>): ValueOf<N> | undefined {
-    const { slots, groups } = this.tables[name]
-    const value = groups.get(slots.group(keys))?.get(slots.slot(keys))
+    const table = this.tables[name]
+    const value = table?.groups.get(table.slots.group(keys))?.get(table.slots.slot(keys))
     if (value !== undefined || !this.source || this.holds(name, keys)) return value
     const fetched = this.source(name, keys)
     this.put(name, keys, fetched)
@@ -57,8 +56,8 @@ export class State {
 
   /** Whether this state can answer for the record without its source. */
   holds<N extends RecordName>(name: N, keys: KeysOf<N>): boolean {
-    const { slots, groups } = this.tables[name]
-    return groups.get(slots.group(keys))?.has(slots.slot(keys)) ?? false
+    const table = this.tables[name]
+    return table?.groups.get(table.slots.group(keys))?.has(table.slots.slot(keys)) ?? false
   }
 
   /** Writes a record, or with `undefined` deletes it. */
@@ -69,7 +68,7 @@ export class State {
 
   /** Writes without logging. */
   put<N extends RecordName>(name: N, keys: KeysOf<N>, value: ValueOf<N> | undefined): void {
-    const table = this.tables[name]
+    const table = this.table(name)
     const entries = table.entriesLike(keys)
     if (value === undefined && !this.source) entries.delete(table.slots.slot(keys))
     else entries.set(table.slots.slot(keys), value)
@@ -77,7 +76,7 @@ export class State {
 
   /** What this state itself holds of a kind: all of it, or the entries with the same first key as `like`. */
   *entries<N extends RecordName>(name: N, like?: KeysOf<N>): Generator<[KeysOf<N>, ValueOf<N> | undefined]> {
-    const { slots, groups } = this.tables[name]
+    const { slots, groups } = this.table(name)
     for (const group of like ? [slots.group(like)] : groups.keys()) {
       for (const [slot, value] of groups.get(group) ?? []) yield [slots.keys(group, slot), value]
     }
@@ -101,10 +100,14 @@ export class State {
   clone(): State {
     const copy = new State(this.source)
     for (const name of RECORD_NAMES) {
-      const groups: Map<Slot, Map<Slot, unknown>> = copy.tables[name].groups
-      for (const [id, entries] of this.tables[name].groups) groups.set(id, new Map<Slot, unknown>(entries))
+      const groups: Map<Slot, Map<Slot, unknown>> = copy.table(name).groups
+      for (const [id, entries] of this.table(name).groups) groups.set(id, new Map<Slot, unknown>(entries))
     }
     return copy
+  }
+
+  private table<N extends RecordName>(name: N): Tables[N] {
+    return (this.tables[name] ??= new Table(SLOTS[name]) as Tables[N]) as Tables[N]
   }
 }
 

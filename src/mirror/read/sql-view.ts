@@ -2,7 +2,6 @@ import { sql } from 'kysely'
 import type { BlockRef } from '../../backend/block.js'
 import type { StoredEntity } from '../../client/read/entity-pages.js'
 import type { MirrorView, Search } from '../../client/read/mirror-access.js'
-import { fromHex } from '../../codec/bytes.js'
 import type { Rules } from '../../codec/rules.js'
 import { UnsupportedError } from '../../errors/errors.js'
 import type { RecordRef } from '../../executor/state/records.js'
@@ -43,7 +42,9 @@ export class SqlView implements MirrorView {
   }
 
   decode(record: string): StoredEntity[1] {
-    return this.rules.wire.Entity.decode(fromHex(`0x${record}`))
+    // Small buffers come from a pool, which is faster than memory of their own.
+    const { buffer, byteOffset, length } = Buffer.from(record, 'hex')
+    return this.rules.wire.Entity.decode(new Uint8Array(buffer, byteOffset, length))
   }
 
   async read(refs: readonly RecordRef[]): Promise<unknown[]> {

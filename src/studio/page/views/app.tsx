@@ -1,5 +1,5 @@
 import type { VNode } from 'preact'
-import { useEffect, useRef } from 'preact/hooks'
+import { useLayoutEffect, useRef } from 'preact/hooks'
 import { useStudio } from '../hooks.js'
 import { linkTo, useRoute } from '../routes.js'
 import { ClassTable } from './class-table.js'
@@ -35,7 +35,7 @@ export function App(): VNode {
   const place = route ? linkTo(route.view, route.id) : '#/'
   const first = useRef<string | undefined>(place)
   // As after loading a page, the keyboard goes on from the top of what is new.
-  useEffect(() => {
+  useLayoutEffect(() => {
     if (first.current === place) return
     first.current = undefined
     scrollTo(0, 0)

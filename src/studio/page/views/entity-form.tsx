@@ -50,6 +50,7 @@ export function EntityForm({
     return { key: entry?.key ?? pending.newKey(), target, entity, initial: fieldsOf(info.properties, entity) }
   })
   const [fields, setFields] = useState(entry?.fields ?? initial)
+  const [checked, setChecked] = useState(fields)
   const [errors, setErrors] = useState<ReadonlyMap<string, string>>(new Map())
   const form = useRef<HTMLFormElement>(null)
   useLayoutEffect(() => form.current?.querySelector<HTMLElement>('[aria-invalid=true]')?.focus(), [errors])
@@ -81,6 +82,7 @@ export function EntityForm({
       const name = String(problem.path?.[0] ?? GENERAL)
       if (!found.has(name)) found.set(name, explainProblem(problem))
     }
+    setChecked(fields)
     setErrors(found)
     if (found.size > 0) return
     pending.set(pending.including(entryNow()))
@@ -102,7 +104,9 @@ export function EntityForm({
             key={property.id}
             property={property}
             cells={fields.get(property.name) ?? []}
-            error={errors.get(property.name)}
+            error={
+              fields.get(property.name) === checked.get(property.name) ? errors.get(property.name) : undefined
+            }
             whyNot={whyNotSet(persona, info, entity, property)}
             onChange={(cells) => setFields((before) => new Map(before).set(property.name, cells))}
           />

@@ -60,7 +60,7 @@ export function PendingPanel(): VNode | null {
     return objections ? (
       <p class="bad">The directory would refuse this. {objections.get(-1)}</p>
     ) : (
-      <p class="good">Checked: the directory would accept this.</p>
+      <p class="good">The directory would accept this.</p>
     )
   }
   return (
