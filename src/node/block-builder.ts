@@ -32,6 +32,13 @@ const HeaderBytes = struct({
   logs: u8,
 })
 
+export const encodeHeader = (header: Omit<Header, 'hash' | 'specVersion'>): Uint8Array =>
+  HeaderBytes.encode({ ...header, logs: 0 })
+
+/** There is no trie: the roots only make each block's hash depend on its contents and its past. */
+export const extrinsicsRootOf = (hashes: readonly Hex[]): Hex =>
+  hashHex(fromHex(`0x${hashes.map((hash) => hash.slice(2)).join('')}`))
+
 /** A record that the executor sees as one field of what is stored. */
 interface Projection {
   readonly item: StorageItem
@@ -108,13 +115,15 @@ export class BlockBuilder implements HiringState {
     this.records.push(...system.records(0, [], undefined, true))
   }
 
-  apply(transaction: { hex: Hex; hash: Hex } & Pick<Checked, 'account' | 'nonce' | 'call'>): void {
+  /** Gives the transaction's `DispatchError`, if it failed. */
+  apply(transaction: { hex: Hex; hash: Hex } & Pick<Checked, 'account' | 'nonce' | 'call'>): unknown {
     const { account, nonce, call } = transaction
     const { events, error } = 'role' in call ? this.hire(account, call.role) : this.execute(account, call)
     this.state.set('AccountNonces', [account], nonce + 1)
     this.state.commit()
     for (const record of this.system.records(this.included.length, events, error)) this.records.push(record)
     this.included.push(transaction)
+    return error
   }
 
   get<Keys extends readonly unknown[], T>(item: StorageItem<Keys, T>, keys: Keys): T | undefined {
@@ -148,8 +157,7 @@ export class BlockBuilder implements HiringState {
     this.set(NUMBER, [], number)
     this.set(TIMESTAMP, [], this.now)
     for (const [key, value] of this.written) changes.push([key, this.stored(key), value])
-    // There is no trie: the roots only make each block's hash depend on its contents and its past.
-    const extrinsicsRoot = hashHex(fromHex(`0x${this.included.map(({ hash }) => hash.slice(2)).join('')}`))
+    const extrinsicsRoot = extrinsicsRootOf(this.included.map(({ hash }) => hash))
     const sealed = {
       parentHash: parent.hash,
       number,
@@ -162,7 +170,7 @@ export class BlockBuilder implements HiringState {
         ),
       ),
     }
-    const header = { ...sealed, hash: hashHex(HeaderBytes.encode({ ...sealed, logs: 0 })), specVersion }
+    const header = { ...sealed, hash: hashHex(encodeHeader(sealed)), specVersion }
     return {
       header,
       changes,

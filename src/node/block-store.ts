@@ -56,7 +56,9 @@ export function readSummary(store: Store, label: string): Summary {
 
 function* blockWrites({ header, extrinsics, events, changes }: NewBlock, summary: Summary): Generator<Write> {
   for (const [key, , after] of changes) yield [stateKey(key), after]
-  yield [ofBlock('U', header.number), JSON.stringify(changes.map(([key, before]) => [key, before]))]
+  // Nothing undoes the first block, which for a fork holds a whole directory.
+  if (header.number > 0)
+    yield [ofBlock('U', header.number), JSON.stringify(changes.map(([key, before]) => [key, before]))]
   yield [ofBlock('H', header.number), JSON.stringify(header)]
   yield [ofBlock('X', header.number), JSON.stringify(extrinsics)]
   yield [ofBlock('E', header.number), events]
@@ -126,6 +128,10 @@ export class BlockStore {
       .filter((key) => then.get(key) !== null)
       .sort()
       .slice(0, limit)
+  }
+
+  keysChangedSince(at: number): Hex[] {
+    return [...this.differenceTo(at).keys()]
   }
 
   /** One atomic write. The state at `pinned` stays readable, however old. */

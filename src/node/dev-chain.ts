@@ -3,16 +3,17 @@ import { fromHex, type Hex } from '../codec/bytes.js'
 import { MAX_EXTRINSIC_BYTES } from '../codec/extrinsic.js'
 import { hashHex } from '../codec/hashing.js'
 import { ROLE_STORAGE } from '../codec/host/role-storage.js'
-import { rulesNamed, type Rules } from '../codec/rules.js'
+import { type Rules, rulesNamed } from '../codec/rules.js'
 import { parseStorageKey, storageKey } from '../codec/storage-keys.js'
 import { applyRoles, type Roles } from '../executor/roles.js'
 import { signatureCheck } from '../local/runtime.js'
 import { BlockBuilder } from './block-builder.js'
 import type { BlockStore, Header } from './block-store.js'
+import { DerivedStorage } from './derived-storage.js'
 import type { NodeLimits } from './limits.js'
-import { Pool, type Pending, type PoolStatus } from './pool.js'
+import { type Pending, Pool, type PoolStatus } from './pool.js'
 import { INVALID_TRANSACTION, invalidParams, RpcError, unknownBlock } from './rpc/rpc-error.js'
-import { systemOf, type System } from './runtime/system.js'
+import { type System, systemOf } from './runtime/system.js'
 import { validate } from './validate.js'
 
 /** When blocks are made: as soon as a transaction is ready, only when asked, or every so many milliseconds. */
@@ -34,6 +35,7 @@ export class DevChain {
   private readonly mutex = new KeyedMutex<null>()
   private readonly snapshots = new Map<number, Header>()
   private readonly eventsKey: Hex
+  readonly derived: DerivedStorage
   private lastSnapshot = 0
   private sealing: Sealing = 'manual'
   private timer: ReturnType<typeof setInterval> | undefined
@@ -42,7 +44,7 @@ export class DevChain {
   constructor(
     readonly blocks: BlockStore,
     readonly limits: NodeLimits,
-    private readonly onError: (error: unknown) => void,
+    readonly onError: (error: unknown) => void,
     /** With it, nothing but the header and the body is served of a block further back than this. */
     private readonly prune?: number,
   ) {
@@ -50,6 +52,7 @@ export class DevChain {
     this.isOld = this.rules.runtime === 'substrate-2'
     this.system = systemOf(this.rules)
     this.eventsKey = storageKey(this.system.events, [])
+    this.derived = new DerivedStorage(blocks)
     this.genesisHash = (blocks.header(0) as Header).hash
     this.pool = new Pool(limits, (account) => this.nonceOf(account))
   }
@@ -71,8 +74,12 @@ export class DevChain {
     return header
   }
 
+  hasState({ number }: Header): boolean {
+    return this.blocks.hasState(number) && this.blocks.head.number - number <= (this.prune ?? Infinity)
+  }
+
   stateAt(header: Header): number {
-    if (this.blocks.hasState(this.unpruned(header).number)) return header.number
+    if (this.hasState(header)) return header.number
     throw this.discarded(header)
   }
 
@@ -83,9 +90,16 @@ export class DevChain {
   }
 
   storage(key: Hex, header: Header): Hex | null {
-    return key === this.eventsKey
-      ? this.blocks.events(this.unpruned(header).number)
-      : this.blocks.get(key, this.stateAt(header))
+    if (key === this.eventsKey) return this.blocks.events(this.unpruned(header).number)
+    const at = this.stateAt(header)
+    const derived = this.derived.get(key, header)
+    return derived === undefined ? this.blocks.get(key, at) : derived
+  }
+
+  async keys(prefix: Hex, limit: number, after: Hex | undefined, header: Header): Promise<Hex[]> {
+    const stored = await this.blocks.keys(prefix, limit, after, this.stateAt(header))
+    const derived = this.derived.keys(prefix, header).filter((key) => after === undefined || key > after)
+    return derived.length > 0 ? [...stored, ...derived].sort().slice(0, limit) : stored
   }
 
   async submit(hex: Hex, report: (status: PoolStatus) => void = () => {}): Promise<Hex> {
@@ -153,8 +167,8 @@ export class DevChain {
     return this.blocks.store.close()
   }
 
-  private builder(): BlockBuilder {
-    return new BlockBuilder(this.rules, this.system, (key) => this.blocks.get(key), this.blocks.head)
+  builder(parent = this.blocks.head): BlockBuilder {
+    return new BlockBuilder(this.rules, this.system, (key) => this.blocks.get(key, parent.number), parent)
   }
 
   private async append(
@@ -166,6 +180,7 @@ export class DevChain {
     const { header } = block
     const [oldest] = this.snapshots.values()
     await this.blocks.append(block, oldest?.number)
+    this.derived.note(block.changes)
     this.announce(header)
     this.pool.prune(
       included,

@@ -57,6 +57,7 @@ async function open(
     options.onError ?? console.error,
     prune,
   )
+  await chain.derived.load()
   const listener =
     address &&
     (await listen(chain, address).catch(async (failure: unknown) => {

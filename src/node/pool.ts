@@ -67,7 +67,7 @@ export class Pool {
 
   add(transaction: Pending): void {
     const { account, nonce, tip, hash, size } = transaction
-    if (nonce < this.nonceOf(account)) throw invalidTransaction('Transaction is outdated')
+    if (nonce < this.nonceOf(account)) throw invalidTransaction('Stale')
     const rival = this.byAccount.get(account)?.get(nonce)
     if (rival && rival.tip >= tip)
       throw new RpcError(

@@ -49,7 +49,12 @@ export class NodeProvider {
   }
 
   async send<T = unknown>(method: string, params: unknown[]): Promise<T> {
-    return (await this.call(method, params)).result as T
+    const { result, release } = await this.call(method, params)
+    release()
+    if (method !== 'rpc_methods') return result as T
+    // polkadot.js warns of each listed method that it does not know.
+    const { methods } = result as { methods: string[] }
+    return { ...(result as object), methods: methods.filter((name) => !name.includes('_v1_')) } as T
   }
 
   async subscribe(_type: string, method: string, params: unknown[], callback: Callback): Promise<string> {

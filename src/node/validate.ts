@@ -1,13 +1,13 @@
 import { concatBytes, type Hex } from '../codec/bytes.js'
 import { birthOf, MAX_EXTRINSIC_BYTES } from '../codec/extrinsic.js'
-import { roleCallCodec, type RoleCall } from '../codec/host/role-calls.js'
+import { type RoleCall, roleCallCodec } from '../codec/host/role-calls.js'
 import type { Call } from '../codec/pallet/calls.js'
 import type { Rules } from '../codec/rules.js'
 import { named, text } from '../codec/scale/index.js'
 import { CodecError } from '../errors/errors.js'
-import { PALLET_INDEX, runtimeVersion, splitSigned, type SignatureCheck } from '../local/runtime.js'
+import { PALLET_INDEX, runtimeVersion, type SignatureCheck, splitSigned } from '../local/runtime.js'
 import type { BlockStore } from './block-store.js'
-import { invalidTransaction, RpcError } from './rpc/rpc-error.js'
+import { invalidTransaction, RpcError, ValidityFailure } from './rpc/rpc-error.js'
 import { BLOCK_HASH_COUNT } from './runtime/pallets.js'
 import { ROLE_CALL_INDEXES } from './runtime/role-pallets.js'
 
@@ -48,8 +48,7 @@ function readCall(method: Uint8Array, rules: Rules): { call: Checked['call']; ca
     return { call, canonical: concatBytes(Uint8Array.of(PALLET_INDEX), rules.wire.Call.encode(call)) }
   }
   const isRoleCall = Object.values(ROLE_CALL_INDEXES).some((indexes) => indexes?.[0] === method[0])
-  if (!isRoleCall || rules.runtime !== 'substrate-2')
-    throw invalidTransaction('Transaction call is not expected')
+  if (!isRoleCall || rules.runtime !== 'substrate-2') throw invalidTransaction('Call')
   const role = RoleCalls.decode(method)
   return { call: { role }, canonical: RoleCalls.encode(role) }
 }
@@ -65,9 +64,8 @@ export function validate(
   checkFormat(extrinsic, (why) => new RpcError(1001, `Extrinsic has invalid format: ${why}`))
   const unreadable = (why: string): RpcError => new RpcError(1002, `Verification Error: ${why}`, why)
   const signed = decoded(unreadable, () => splitSigned(extrinsic, rules))
-  if (!signed) throw new RpcError(1011, 'Unknown Transaction Validity', 'NoUnsignedValidator')
-  if (extrinsic.length > MAX_EXTRINSIC_BYTES)
-    throw invalidTransaction('Transaction would exhaust the block limits')
+  if (!signed) throw new ValidityFailure({ type: 'Unknown', value: { type: 'NoUnsignedValidator' } })
+  if (extrinsic.length > MAX_EXTRINSIC_BYTES) throw invalidTransaction('ExhaustsResources')
   const { call, canonical } = decoded(unreadable, () => readCall(signed.call, rules))
 
   const { era, nonce, tip } = signed.extra
@@ -75,9 +73,9 @@ export function validate(
   const birth = birthOf(era, best + 1)
   const blockHash = blocks.header(birth)?.hash
   if (!blockHash || (birth > 0 && best - birth >= BLOCK_HASH_COUNT))
-    throw invalidTransaction('Transaction has an ancient birth block')
+    throw invalidTransaction('AncientBirthBlock')
   if (!isSigned(signed, canonical, { ...runtimeVersion(rules), specVersion, genesisHash, blockHash }))
-    throw invalidTransaction('Transaction has a bad signature')
+    throw invalidTransaction('BadProof')
   return {
     account: signed.address,
     nonce,

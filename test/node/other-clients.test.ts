@@ -6,14 +6,19 @@ import { createClient, member } from 'content-directory-sdk'
 import { devSigner } from 'content-directory-sdk/local'
 import { joystreamTypes } from 'content-directory-sdk/types'
 import { DedotClient, WsProvider as DedotProvider } from 'dedot'
+import { Binary, createClient as createPapi, Enum } from 'polkadot-api'
+import { getTxCreator } from 'polkadot-api/tx-creator'
+import { getWsProvider } from 'polkadot-api/ws'
+import WebSocket from 'ws'
 import { expect, onTestFinished, test } from 'vitest'
-import { alice, collect, deployed, RULES } from '../support/clients.js'
+import { alice, bob, collect, deployed, RULES } from '../support/clients.js'
 import { people } from '../support/models.js'
 import { testBackend, testNode } from '../support/nodes.js'
+import { faultProxy } from '../support/proxy.js'
 import { fixture, readJson } from '../support/recordings.js'
 
 async function plainApi(url, options) {
-  const api = await ApiPromise.create({ provider: new WsProvider(url), ...options })
+  const api = await ApiPromise.create({ provider: new WsProvider(url), noInitWarn: true, ...options })
   onTestFinished(() => api.disconnect())
   return api
 }
@@ -81,64 +86,179 @@ test('plain @polkadot/api 16 with no types writes a class and a batch, and reads
   await expectNoteIn(node)
 })
 
-test('dedot writes a class and a batch, and reads them back', async () => {
-  const node = await testNode()
-  const client = await DedotClient.legacy(new DedotProvider(node.url))
-  onTestFinished(() => client.disconnect())
-  const send = async (call) =>
-    (await call.signAndSend(alice).untilFinalized()).events.map(({ event }) => event.palletEvent.name)
-  const { contentDirectory: calls } = client.tx
-  await send(
-    calls.createClass(
-      'Note',
-      'Notes',
-      {
-        anyMember: true,
-        entityCreationBlocked: false,
-        allEntityPropertyValuesLocked: false,
-        maintainers: [],
-      },
-      10n,
-      10n,
-    ),
-  )
-  const lockingPolicy = { isLockedFromMaintainer: false, isLockedFromController: false }
-  await send(
-    calls.addClassSchema(
-      0n,
-      [],
-      [
-        {
-          propertyType: { type: 'Single', value: { type: 'Text', value: 20 } },
-          required: true,
-          unique: false,
-          name: 'body',
-          description: 'Text',
-          lockingPolicy,
-        },
-      ],
-    ),
-  )
-  const hello = { type: 'Single', value: { type: 'Text', value: '0x68656c6c6f' } }
-  const addSchema = {
-    entityId: { type: 'InternalEntityJustAdded', value: 0 },
-    schemaId: 0,
-    parametrizedPropertyValues: [{ inClassIndex: 0, value: { type: 'InputPropertyValue', value: hello } }],
-  }
-  expect(
+test.each(['new', 'legacy'])(
+  'DedotClient.%s writes a class and a batch, and reads them back',
+  async (mode) => {
+    const node = await testNode()
+    const client = await DedotClient[mode](new DedotProvider(node.url))
+    expect(client.rpcVersion).toBe(mode === 'new' ? 'v2' : 'legacy')
+    onTestFinished(() => client.disconnect())
+    const send = async (call) =>
+      (await call.signAndSend(alice).untilFinalized()).events.map(({ event }) => event.palletEvent.name)
+    const { contentDirectory: calls } = client.tx
     await send(
-      calls.transaction({ type: 'Lead' }, [
-        { type: 'CreateEntity', value: { classId: 0n } },
-        { type: 'AddSchemaSupportToEntity', value: addSchema },
-      ]),
-    ),
-  ).toContain('TransactionCompleted')
-  expect([
-    (await client.query.contentDirectory.classById(0n)).name,
-    (await client.query.contentDirectory.entityById(0n)).values,
-  ]).toEqual(['0x4e6f7465', [[0, hello]]])
+      calls.createClass(
+        'Note',
+        'Notes',
+        {
+          anyMember: true,
+          entityCreationBlocked: false,
+          allEntityPropertyValuesLocked: false,
+          maintainers: [],
+        },
+        10n,
+        10n,
+      ),
+    )
+    const lockingPolicy = { isLockedFromMaintainer: false, isLockedFromController: false }
+    await send(
+      calls.addClassSchema(
+        0n,
+        [],
+        [
+          {
+            propertyType: { type: 'Single', value: { type: 'Text', value: 20 } },
+            required: true,
+            unique: false,
+            name: 'body',
+            description: 'Text',
+            lockingPolicy,
+          },
+        ],
+      ),
+    )
+    const hello = { type: 'Single', value: { type: 'Text', value: '0x68656c6c6f' } }
+    const addSchema = {
+      entityId: { type: 'InternalEntityJustAdded', value: 0 },
+      schemaId: 0,
+      parametrizedPropertyValues: [{ inClassIndex: 0, value: { type: 'InputPropertyValue', value: hello } }],
+    }
+    expect(
+      await send(
+        calls.transaction({ type: 'Lead' }, [
+          { type: 'CreateEntity', value: { classId: 0n } },
+          { type: 'AddSchemaSupportToEntity', value: addSchema },
+        ]),
+      ),
+    ).toContain('TransactionCompleted')
+    expect([
+      (await client.query.contentDirectory.classById(0n)).name,
+      (await client.query.contentDirectory.entityById(0n)).values,
+    ]).toEqual(['0x4e6f7465', [[0, hello]]])
+    await expectNoteIn(node)
+  },
+)
+
+test('polkadot-api writes a class and a batch, reads its receipts, and follows an upgrade, with no legacy method', async () => {
+  const node = await testNode()
+  const proxy = await faultProxy(node.url)
+  const client = createPapi(getWsProvider(proxy.url, { websocketClass: WebSocket }))
+  onTestFinished(() => client.destroy())
+  const api = client.getUnsafeApi()
+  const signer = getTxCreator(alice.publicKey, 'Sr25519', (message) => alice.sign(message))
+  const { ContentDirectory: calls } = api.tx
+  const text = Binary.fromText
+  const sizes = []
+  const watching = api.query.ContentDirectory.EntityById.watchEntries().subscribe(({ entries }) =>
+    sizes.push(entries.length),
+  )
+  const class_permissions = {
+    any_member: true,
+    entity_creation_blocked: false,
+    all_entity_property_values_locked: false,
+    maintainers: [],
+  }
+  await calls
+    .create_class({
+      name: text('Note'),
+      description: text('Notes'),
+      class_permissions,
+      maximum_entities_count: 10n,
+      default_entity_creation_voucher_upper_bound: 10n,
+    })
+    .createAndSubmit(signer)
+  const locking_policy = { is_locked_from_maintainer: false, is_locked_from_controller: false }
+  const body = {
+    property_type: Enum('Single', Enum('Text', 20)),
+    required: true,
+    unique: false,
+    name: text('body'),
+    description: text('Text'),
+    locking_policy,
+  }
+  await calls
+    .add_class_schema({ class_id: 0n, existing_properties: [], new_properties: [body] })
+    .createAndSubmit(signer)
+  const values = [
+    { in_class_index: 0, value: Enum('InputPropertyValue', Enum('Single', Enum('Text', text('hello')))) },
+  ]
+  const batch = calls.transaction({
+    actor: Enum('Lead'),
+    operations: [
+      Enum('CreateEntity', 0n),
+      Enum('AddSchemaSupportToEntity', {
+        entity_id: Enum('InternalEntityJustAdded', 0),
+        schema_id: 0,
+        parametrized_property_values: values,
+      }),
+    ],
+  })
+  expect(await batch.getEstimatedFees(signer)).toBe(0n)
+  const receipt = await batch.createAndSubmit(signer)
+  expect([receipt.ok, receipt.events.map(({ value }) => value.type)]).toEqual([
+    true,
+    ['EntityCreated', 'EntitySchemaSupportAdded', 'TransactionCompleted', 'ExtrinsicSuccess'],
+  ])
+  await expect.poll(() => sizes.at(-1)).toBe(1)
+  watching.unsubscribe()
+
+  const { hash } = await node.upgradeRuntime()
+  await expect.poll(async () => (await client.getFinalizedBlock()).hash).toBe(hash)
+  const refused = await calls.remove_entity({ actor: Enum('Lead'), entity_id: 9n }).createAndSubmit(signer)
+  expect(refused.dispatchError.value).toMatchObject({
+    type: 'ContentDirectory',
+    value: { type: 'EntityNotFound' },
+  })
+  expect(Binary.toText((await api.query.ContentDirectory.ClassById.getValue(0n)).name)).toBe('Note')
+  expect(
+    proxy.requests.map(({ method }) => method).filter((method) => !/_v1_|^rpc_methods$/.test(method)),
+  ).toEqual([])
   await expectNoteIn(node)
 })
+
+test.each(RULES)(
+  'under %s rules, polkadot.js dry-runs an extrinsic, and finds members by account and handle',
+  async (rules) => {
+    const node = await testNode({ rules })
+    const api = await plainApi(node.url, rules === 'joystream' ? { types: joystreamTypes } : {})
+    const { contentDirectory: calls } = api.tx
+    const dryRun = async (call, nonce) =>
+      api.rpc.system.dryRun((await call.signAsync(alice, { nonce })).toHex())
+    const [fine, refused, early] = [
+      await dryRun(calls.createClass('Note', 'Notes', {}, 10, 10), 0),
+      await dryRun(calls.removeEntity('Lead', 9), 0),
+      await dryRun(calls.removeEntity('Lead', 9), 1),
+    ]
+    expect([
+      fine.asOk.isOk,
+      api.registry.findMetaError(refused.asOk.asErr.asModule).name,
+      early.asErr.asInvalid.type,
+    ]).toEqual([true, 'EntityNotFound', 'Future'])
+    expect((await api.rpc.chain.getHeader()).number.toNumber()).toBe(0)
+
+    await node.setRoles({ members: { 7: alice.address, 1: null } })
+    const idsOf = async ({ members }) => [
+      (await members.memberIdsByControllerAccountId(alice.address)).toJSON(),
+      (await members.memberIdsByRootAccountId(bob.address)).toJSON(),
+      (await members.memberIdByHandle('member2')).toNumber(),
+      (await members.memberIdsByRootAccountId.keys()).length,
+    ]
+    expect([await idsOf(api.query), await idsOf((await api.at(node.genesisHash)).query)]).toEqual([
+      [[0, 7], [], 2, 2],
+      [[0], [1], 2, 3],
+    ])
+  },
+)
 
 test('@polkadot/api 4.2.1 with the published layouts writes a class and a batch, and reads them back', async () => {
   const node = await testNode({ rules: 'joystream' })

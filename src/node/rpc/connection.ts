@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto'
 import { DirectoryError } from '../../errors/errors.js'
-import { isList } from '../../errors/guards.js'
+import { isList, isRecord } from '../../errors/guards.js'
 import { messageOf } from '../../errors/wording.js'
 import type { DevChain } from '../dev-chain.js'
 import type { Feed } from './method.js'
-import { METHODS, UNSUBSCRIBE_METHODS } from './methods.js'
+import { methodsOf, UNSUBSCRIBE_METHODS } from './methods.js'
 import { INVALID_PARAMS, invalidParams, RpcError } from './rpc-error.js'
 
 export type Notify = (notification: string, subscription: string, result: unknown) => void
@@ -27,6 +27,7 @@ export class RpcConnection {
   private readonly feeds = new Map<string, Feed>()
   /** Substrate 2.0 keeps a watch that has ended until it is given up. These count towards no limit. */
   private readonly ended = new Set<unknown>()
+  private readonly memory = new Map<unknown, object>()
   private isClosed = false
 
   constructor(
@@ -51,23 +52,35 @@ export class RpcConnection {
     for (const feed of this.feeds.values()) feed.end()
   }
 
-  private async run(name: string, params: unknown): Promise<Answer> {
+  private async run(name: string, given: unknown): Promise<Answer> {
+    const method = methodsOf(this.chain).get(name)
+    const params = isRecord(given) ? method?.parameterNames?.map((each) => given[each]) : given
     if (!isList(params)) throw invalidParams('expected an array')
     if (UNSUBSCRIBE_METHODS.has(name)) {
       const feed = typeof params[0] === 'string' ? this.feeds.get(params[0]) : undefined
       feed?.end()
       return { result: this.ended.delete(params[0]) || feed !== undefined, release() {} }
     }
-    const method = METHODS.get(name)
     if (!method || (method.feed && !this.notify)) throw new RpcError(-32601, 'Method not found')
     const limit = this.chain.limits.subscriptions
     if (method.feed && this.feeds.size >= limit)
       throw new RpcError(-32006, 'Too many subscriptions on the connection', `Exceeded max limit of ${limit}`)
     const { id, feed, release } = this.newFeed(method.feed?.notification)
     try {
-      const result = await method.run(this.chain, params, feed)
+      const tasks: (() => void | Promise<void>)[] = []
+      const result = await method.run(this.chain, params, feed, {
+        afterReply: (task) => void tasks.push(task),
+        kept: <T extends object>(type: new () => T) =>
+          (this.memory.get(type) ?? this.memory.set(type, new type()).get(type)) as T,
+      })
       if (this.isClosed) feed.end()
-      return { result: method.feed ? id : (result ?? null), release }
+      return {
+        result: method.feed ? id : (result ?? null),
+        release: () => {
+          release()
+          for (const task of tasks) this.chain.exclusively(task).catch(this.chain.onError)
+        },
+      }
     } catch (error) {
       feed.end()
       throw error
@@ -79,6 +92,7 @@ export class RpcConnection {
     const cleanups: (() => void)[] = []
     let held: unknown[] | undefined = []
     const feed: Feed = {
+      id,
       send: (result) => {
         if (!notification || !this.feeds.has(id)) return
         if (held) held.push(result)

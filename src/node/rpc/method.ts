@@ -5,6 +5,7 @@ import { invalidParams } from './rpc-error.js'
 
 /** One open subscription. */
 export interface Feed {
+  readonly id: string
   send(result: unknown): void
   end(): void
   /** Runs when it ends, for whatever reason. */
@@ -14,7 +15,17 @@ export interface Feed {
 export interface Method {
   /** For a subscription: its notification, and the methods that end it. */
   readonly feed?: { readonly notification: string; readonly unsubscribe: readonly string[] }
-  run(chain: DevChain, params: readonly unknown[], feed: Feed): unknown
+  /** For a method that also takes its parameters as an object. */
+  readonly parameterNames?: readonly string[]
+  run(chain: DevChain, params: readonly unknown[], feed: Feed, caller: RpcCaller): unknown
+}
+
+/** The connection that a request came by. */
+export interface RpcCaller {
+  /** Runs a task once the reply has left, in turn with all else that the chain does. */
+  afterReply(task: () => void | Promise<void>): void
+  /** What a group of methods remembers for this connection. */
+  kept<T extends object>(type: new () => T): T
 }
 
 type Parsed<Schemas> = { -readonly [K in keyof Schemas]: Schemas[K] extends z.ZodType<infer T> ? T : never }
@@ -33,22 +44,25 @@ function parse<Schemas extends readonly z.ZodType[]>(
 
 export function method<const Schemas extends readonly z.ZodType[]>(
   schemas: Schemas,
-  run: (chain: DevChain, params: Parsed<Schemas>) => unknown,
+  run: (chain: DevChain, params: Parsed<Schemas>, caller: RpcCaller) => unknown,
 ): Method {
-  return { run: (chain, params) => run(chain, parse(schemas, params)) }
+  return { run: (chain, params, _, caller) => run(chain, parse(schemas, params), caller) }
 }
 
 export function subscription<const Schemas extends readonly z.ZodType[]>(
   notification: string,
   unsubscribe: readonly string[],
   schemas: Schemas,
-  run: (chain: DevChain, params: Parsed<Schemas>, feed: Feed) => unknown,
+  run: (chain: DevChain, params: Parsed<Schemas>, feed: Feed, caller: RpcCaller) => unknown,
 ): Method {
   return {
     feed: { notification, unsubscribe },
-    run: (chain, params, feed) => run(chain, parse(schemas, params), feed),
+    run: (chain, params, feed, caller) => run(chain, parse(schemas, params), feed, caller),
   }
 }
 
 export const hex = z.custom<Hex>(isHex, 'expected 0x-hex').transform((value) => value.toLowerCase() as Hex)
-export const blockHash = hex.refine((value) => value.length === 66, 'expected a 32-byte hash').nullish()
+/** No bytes may also be written as no text. */
+export const bytes = z.preprocess((value) => (value === '' ? '0x' : value), hex)
+export const hash = hex.refine((value) => value.length === 66, 'expected a 32-byte hash')
+export const blockHash = hash.nullish()

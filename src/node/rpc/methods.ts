@@ -1,7 +1,9 @@
 import * as z from 'zod'
+import type { DevChain } from '../dev-chain.js'
 import { chainMethods } from './chain-methods.js'
 import { method, type Method } from './method.js'
 import { authorMethods, devMethods, systemMethods } from './other-methods.js'
+import { specMethods } from './spec/spec-methods.js'
 import { stateMethods } from './state-methods.js'
 
 const substrate = { ...systemMethods, ...chainMethods, ...stateMethods, ...authorMethods }
@@ -10,17 +12,17 @@ export const UNSUBSCRIBE_METHODS: ReadonlySet<string> = new Set(
   Object.values(substrate).flatMap(({ feed }) => feed?.unsubscribe ?? []),
 )
 
-export const METHODS: ReadonlyMap<string, Method> = new Map(
-  Object.entries({
-    ...substrate,
-    ...devMethods,
-    // Without the `dev_` methods: polkadot.js warns of each listed method that it does not know.
-    rpc_methods: method([], () => ({
-      version: 1,
-      methods: [...Object.keys(substrate), ...UNSUBSCRIBE_METHODS].sort(),
-    })),
-  }),
-)
+function served(listed: Record<string, Method>): ReadonlyMap<string, Method> {
+  // Without the `dev_` methods: polkadot.js warns of each listed method that it does not know.
+  const methods = [...Object.keys(listed), ...UNSUBSCRIBE_METHODS].sort()
+  return new Map(
+    Object.entries({ ...listed, ...devMethods, rpc_methods: method([], () => ({ version: 1, methods })) }),
+  )
+}
+
+const [OLD, CURRENT] = [served(substrate), served({ ...substrate, ...specMethods })]
+
+export const methodsOf = ({ isOld }: DevChain): ReadonlyMap<string, Method> => (isOld ? OLD : CURRENT)
 
 export const requestSchema = z.object({
   jsonrpc: z.literal('2.0'),

@@ -3,8 +3,9 @@ import { toAccountId } from '../../codec/address.js'
 import { fromHex } from '../../codec/bytes.js'
 import type { Header } from '../block-store.js'
 import { checkFormat } from '../validate.js'
-import { blockHash, hex, method, subscription, type Method } from './method.js'
+import { blockHash, hex, method, type Method, subscription } from './method.js'
 import { invalidParams, RpcError } from './rpc-error.js'
+import { dryRunExtrinsic } from './runtime-calls.js'
 
 const constant = (value: unknown): Method => method([], () => value)
 const nextIndex = method([z.string()], ({ pool, isOld }, [address]) => {
@@ -13,12 +14,21 @@ const nextIndex = method([z.string()], ({ pool, isOld }, [address]) => {
   return pool.nextNonce(toAccountId(address))
 })
 
+const dryRun = method([hex, blockHash], (chain, [extrinsic, at]) =>
+  dryRunExtrinsic(chain, extrinsic, chain.at(at)),
+)
+
+export const chainName = constant('Content Directory Development')
+export const chainProperties = constant({ ss58Format: 42, tokenDecimals: 0, tokenSymbol: 'UNIT' })
+
 export const systemMethods: Record<string, Method> = {
-  system_chain: constant('Content Directory Development'),
+  system_chain: chainName,
   system_chainType: constant('Development'),
   system_name: constant('cdir'),
   system_version: constant('1'),
-  system_properties: constant({ ss58Format: 42, tokenDecimals: 0, tokenSymbol: 'UNIT' }),
+  system_properties: chainProperties,
+  system_dryRun: dryRun,
+  system_dryRunAt: dryRun,
   system_health: constant({ peers: 0, isSyncing: false, shouldHavePeers: false }),
   system_accountNextIndex: nextIndex,
   account_nextIndex: nextIndex,

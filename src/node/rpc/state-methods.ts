@@ -1,13 +1,13 @@
 import * as z from 'zod'
-import { fromHex, toHex, type Hex } from '../../codec/bytes.js'
+import { fromHex, type Hex, toHex } from '../../codec/bytes.js'
 import { hashHex } from '../../codec/hashing.js'
-import { option, text, u32, vec } from '../../codec/scale/index.js'
 import type { Header } from '../block-store.js'
 import type { DevChain } from '../dev-chain.js'
-import { Version, versionOf } from '../runtime/version.js'
+import { versionOf } from '../runtime/version.js'
 import { onEachHead } from './chain-methods.js'
-import { blockHash, hex, method, subscription, type Method } from './method.js'
+import { blockHash, bytes, hex, method, type Method, subscription } from './method.js'
 import { RpcError, tooBig } from './rpc-error.js'
+import { callRuntime, metadataAt } from './runtime-calls.js'
 
 const MAX_PAGE = 1000
 const keyList = z.array(hex).max(10_000)
@@ -15,12 +15,6 @@ const keyList = z.array(hex).max(10_000)
 function versionAt(chain: DevChain, header: Header): object {
   const { stateVersion, ...version } = versionOf(chain.rules, chain.unpruned(header).specVersion)
   return chain.isOld ? version : { ...version, stateVersion }
-}
-
-async function metadataAt(chain: DevChain, at: Hex | null | undefined): Promise<Hex> {
-  // Slow to load, and a client in the same process may never ask.
-  const { metadataOf } = await import('../runtime/metadata.js')
-  return metadataOf(chain.rules, chain.unpruned(chain.at(at)).specVersion)
 }
 
 /** Stops reading once the answer could not be sent. */
@@ -43,7 +37,7 @@ const getStorage = ofValue((value) => value)
 const getRuntimeVersion = method([blockHash], (chain, [at]) => versionAt(chain, chain.at(at)))
 
 export const stateMethods: Record<string, Method> = {
-  state_getMetadata: method([blockHash], (chain, [at]) => metadataAt(chain, at)),
+  state_getMetadata: method([blockHash], async (chain, [at]) => toHex(await metadataAt(chain, chain.at(at)))),
   state_getRuntimeVersion: getRuntimeVersion,
   chain_getRuntimeVersion: getRuntimeVersion,
   state_getStorage: getStorage,
@@ -60,37 +54,19 @@ export const stateMethods: Record<string, Method> = {
   }),
   // A key takes at least 66 characters, so more than this could not be sent anyway.
   state_getKeys: method([hex, blockHash], (chain, [prefix, at]) =>
-    chain.blocks.keys(
-      prefix,
-      Math.ceil(chain.limits.messageBytes / 66),
-      undefined,
-      chain.stateAt(chain.at(at)),
-    ),
+    chain.keys(prefix, Math.ceil(chain.limits.messageBytes / 66), undefined, chain.at(at)),
   ),
   state_getKeysPaged: method(
     [hex.nullish(), z.int().min(0), hex.nullish(), blockHash],
     (chain, [prefix, count, after, at]) => {
       if (count > MAX_PAGE)
         throw new RpcError(4002, `count exceeds maximum value. value: ${count}, max: ${MAX_PAGE}`)
-      return chain.blocks.keys(prefix ?? '0x', count, after ?? undefined, chain.stateAt(chain.at(at)))
+      return chain.keys(prefix ?? '0x', count, after ?? undefined, chain.at(at))
     },
   ),
-  state_call: method([z.string().max(200), hex, blockHash], async (chain, [name, input, at]) => {
-    const metadata = name.startsWith('Metadata_') ? fromHex(await metadataAt(chain, at)) : new Uint8Array()
-    const metadataVersion = metadata[4] ?? 0
-    if (name === 'Core_version') {
-      const version = Version.encode(versionOf(chain.rules, chain.unpruned(chain.at(at)).specVersion))
-      return toHex(chain.isOld ? version.subarray(0, -1) : version)
-    }
-    if (name === 'Metadata_metadata') return toHex(text.encode(metadata))
-    if (name === 'Metadata_metadata_versions') return toHex(vec(u32).encode([metadataVersion]))
-    if (name === 'Metadata_metadata_at_version')
-      return toHex(option(text).encode(u32.decode(input) === metadataVersion ? metadata : null))
-    if (name === 'TransactionPaymentApi_query_info') return toHex(chain.system.feeInfo.bytes)
-    if (name === 'AccountNonceApi_account_nonce')
-      return toHex(u32.encode(chain.nonceOf(input, chain.stateAt(chain.at(at)))))
-    throw new RpcError(4003, `Client error: Execution failed: Exported method ${name} is not found`)
-  }),
+  state_call: method([z.string().max(200), bytes, blockHash], (chain, [name, input, at]) =>
+    callRuntime(chain, name, input, chain.at(at)),
+  ),
   state_subscribeRuntimeVersion: subscription(
     'state_runtimeVersion',
     ['state_unsubscribeRuntimeVersion'],

@@ -1,27 +1,24 @@
 import { TypeRegistry } from '@polkadot/types'
-import { concatBytes, toHex, utf8Encoder, type Hex } from '../../codec/bytes.js'
+import { concatBytes, utf8Encoder } from '../../codec/bytes.js'
 import type { Rules } from '../../codec/rules.js'
-import { addressCodec } from '../../local/runtime.js'
 import { metadataV12 } from './metadata-v12.js'
-import { metadataV14 } from './metadata-v14.js'
 import { palletsOf } from './pallets.js'
+import { portableMetadata } from './portable-metadata.js'
 
-const built = new Map<string, Hex>()
+const built = new Map<string, Uint8Array>()
 
-export function metadataOf(rules: Rules, specVersion: number): Hex {
-  const key = `${rules.name} ${specVersion}`
+export function metadataOf(rules: Rules, specVersion: number, isV15: boolean): Uint8Array {
+  const key = `${rules.name} ${specVersion} ${isV15}`
   let metadata = built.get(key)
   if (!metadata) {
     const pallets = palletsOf(rules, specVersion)
     const described =
-      rules.runtime === 'substrate-2' ? metadataV12(pallets) : metadataV14(pallets, addressCodec(rules))
+      rules.runtime === 'substrate-2' ? metadataV12(pallets) : portableMetadata(pallets, rules, isV15)
     built.set(
       key,
-      (metadata = toHex(
-        concatBytes(
-          utf8Encoder.encode('meta'),
-          new TypeRegistry().createType('MetadataAll', described).toU8a(),
-        ),
+      (metadata = concatBytes(
+        utf8Encoder.encode('meta'),
+        new TypeRegistry().createType('MetadataAll', described).toU8a(),
       )),
     )
   }

@@ -4,10 +4,11 @@ import { HIRING_STORAGE } from '../../codec/host/role-calls.js'
 import { ROLE_STORAGE } from '../../codec/host/role-storage.js'
 import { PALLET_NAME, type StorageItem } from '../../codec/pallet/storage.js'
 import type { Rules } from '../../codec/rules.js'
-import { named, struct, u16, u32, type Codec, type Shape } from '../../codec/scale/index.js'
+import { type Codec, named, type Shape, struct, u16, u32 } from '../../codec/scale/index.js'
 import { storageItems } from '../../codec/type-names.js'
 import { DEFAULT_ENTITY } from '../../executor/reference-counts.js'
 import { PALLET_INDEX } from '../../local/runtime.js'
+import { MEMBER_LOOKUPS } from './member-lookups.js'
 import { ROLE_PALLET_INDEXES, roleCallsOf, SUDO_KEY } from './role-pallets.js'
 import { BlockNumber, NUMBER, systemOf, TIMESTAMP, TIMESTAMP_INDEX, TimestampCall } from './system.js'
 import { Version, versionOf } from './version.js'
@@ -70,6 +71,7 @@ export function palletsOf(rules: Rules, specVersion: number): Pallet[] {
   // The old runtime's maps give a default record for any key.
   const record = isOld ? defaulted : optional
   const { Members, Curators, CurrentLead, Council } = ROLE_STORAGE
+  const lookups = Object.values(MEMBER_LOOKUPS)
   const { SudoKey, NextMemberId, ...counters } = HIRING_STORAGE
   const hiring = (name: keyof typeof ROLE_PALLET_INDEXES, storage: Entry[]): Pallet => {
     const index = ROLE_PALLET_INDEXES[name]
@@ -106,8 +108,8 @@ export function palletsOf(rules: Rules, specVersion: number): Pallet[] {
       : []),
     ...(councilSetsLimits ? [{ name: Council.pallet, index: 16, storage: [optional(Council)] }] : []),
     isOld
-      ? hiring('Members', [Members, NextMemberId].map(defaulted))
-      : { name: Members.pallet, index: 19, storage: [optional(Members)] },
+      ? hiring('Members', [Members, NextMemberId, ...lookups].map(defaulted))
+      : { name: Members.pallet, index: 19, storage: [optional(Members), ...lookups.map(defaulted)] },
     {
       name: PALLET_NAME,
       index: PALLET_INDEX,

@@ -55,8 +55,10 @@ export interface System {
   readonly RuntimeEvent: Layout<unknown>
   /** The events of the pallets that give out roles. Only the old runtime has them. */
   readonly roleEvents: Partial<ReturnType<typeof roleEventsOf>>
+  readonly DispatchError: Layout<unknown>
+  readonly FeeInfo: Codec<unknown>
   /** What `payment_queryInfo` tells. There is no fee. */
-  readonly feeInfo: { readonly json: object; readonly bytes: Uint8Array }
+  readonly feeInfo: { readonly json: object; readonly value: unknown }
   /** The `DispatchError` for one of the directory's errors. */
   moduleError(errorIndex: number): unknown
   /** The records for one extrinsic: its events, then its success or its error. */
@@ -116,7 +118,10 @@ export function systemOf({ runtime, wire }: Rules): System {
     'EventRecord',
     struct({ phase: named('Phase', Phase), event: RuntimeEvent, topics: vec(Hash) }),
   )
-  const FeeInfo = struct({ weight: Weight, class: DispatchClass, partialFee: u128 })
+  const FeeInfo = named(
+    'RuntimeDispatchInfo',
+    struct({ weight: Weight, class: DispatchClass, partial_fee: u128 }),
+  )
 
   return {
     account: {
@@ -129,9 +134,11 @@ export function systemOf({ runtime, wire }: Rules): System {
     SystemEvent,
     RuntimeEvent,
     roleEvents,
+    DispatchError,
+    FeeInfo,
     feeInfo: {
       json: { weight, class: 'normal', partialFee: '0' },
-      bytes: FeeInfo.encode({ ...zeroOf(FeeInfo), weight }),
+      value: { ...zeroOf(FeeInfo), weight },
     },
     moduleError(errorIndex) {
       const error = isOld ? errorIndex : `0x${errorIndex.toString(16).padStart(2, '0')}000000`

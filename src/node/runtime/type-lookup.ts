@@ -1,7 +1,7 @@
 import { stringUpperFirst } from '@polkadot/util'
 import { Hash } from '../../codec/pallet/records.js'
-import { u8, unit, type Shape } from '../../codec/scale/index.js'
-import { partsOf } from '../../codec/type-names.js'
+import { type Shape, u8, unit } from '../../codec/scale/index.js'
+import { partsOf, typeName } from '../../codec/type-names.js'
 
 /** Clients recognise Substrate's own types by their Rust paths. */
 const PATHS: Readonly<Record<string, string>> = {
@@ -22,11 +22,14 @@ const PATHS: Readonly<Record<string, string>> = {
   Pays: 'frame_support::dispatch::Pays',
   PerDispatchClass: 'frame_support::dispatch::PerDispatchClass',
   Phase: 'frame_system::Phase',
+  Result: 'Result',
   RuntimeCall: 'content_directory_runtime::RuntimeCall',
   RuntimeEvent: 'content_directory_runtime::RuntimeEvent',
   RuntimeVersion: 'sp_version::RuntimeVersion',
   SystemEvent: 'frame_system::pallet::Event',
   TimestampCall: 'pallet_timestamp::pallet::Call',
+  TransactionSource: 'sp_runtime::transaction_validity::TransactionSource',
+  TransactionValidityError: 'sp_runtime::transaction_validity::TransactionValidityError',
   Weight: 'sp_weights::weight_v2::Weight',
 }
 
@@ -116,6 +119,7 @@ export class TypeLookup {
   private params(path: string, shape: Shape): Record<string, number> {
     const [first = NOTHING, second = NOTHING] = partsOf(shape)
     if (path === PATHS.EventRecord) return { E: this.idOf(second), T: this.idOf(Hash.shape) }
+    if (path === PATHS.Result) return { T: this.idOf(first), E: this.idOf(second) }
     return path === PATHS.MultiAddress
       ? { AccountId: this.idOf(first), AccountIndex: this.idOf(NOTHING) }
       : {}
@@ -125,7 +129,7 @@ export class TypeLookup {
     const field = (inner: Shape, name?: string): object => ({
       name,
       type: this.idOf(inner),
-      typeName: inner.kind === 'named' ? inner.name : undefined,
+      typeName: typeName(inner, (name) => (name === 'Bytes' ? 'Vec<u8>' : name), ', '),
     })
     if (shape.kind === 'struct') return shape.fields.map(([name, inner]) => field(inner, snakeCase(name)))
     return shape.kind === 'tuple' ? shape.items.map((inner) => field(inner)) : [field(shape)]

@@ -22,16 +22,17 @@ export const Version = named(
 )
 
 /** The runtime APIs that `state_call` answers, with their versions in Substrate 2.0 and today. */
-const APIS = {
+export const API_VERSIONS = {
   Core: [3, 4],
   Metadata: [1, 2],
   AccountNonceApi: [1, 1],
   TransactionPaymentApi: [1, 4],
+  TaggedTransactionQueue: [2, 3],
 } as const
 
 export function versionOf(rules: Rules, specVersion: number): Decoded<typeof Version> {
   const version = runtimeVersion(rules)
-  const apis = Object.entries(APIS).map(
+  const apis = Object.entries(API_VERSIONS).map(
     ([name, [old, current]]) =>
       [toHex(blake2(utf8Encoder.encode(name), 8)), rules.runtime === 'substrate-2' ? old : current] as const,
   )

@@ -1,4 +1,4 @@
-import { graphlib, layout } from '@dagrejs/dagre'
+import { Graph, layout, type EdgeLabel, type GraphLabel, type NodeLabel } from '@dagrejs/dagre'
 import type { ClassInfo } from 'content-directory-sdk'
 import type { VNode } from 'preact'
 import { useMemo } from 'preact/hooks'
@@ -41,7 +41,7 @@ function arrange(classes: readonly ClassInfo[]): {
   width: number
   height: number
 } {
-  const graph = new graphlib.Graph({ multigraph: true }).setGraph({
+  const graph = new Graph<GraphLabel, NodeLabel, EdgeLabel>({ multigraph: true }).setGraph({
     rankdir: 'BT',
     nodesep: 28,
     ranksep: 44,

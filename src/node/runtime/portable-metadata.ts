@@ -2,8 +2,12 @@ import { toHex } from '../../codec/bytes.js'
 import { Era, MultiSignature, SIGNED_EXTENSIONS } from '../../codec/extrinsic.js'
 import { meaningOf } from '../../codec/pallet/error-names.js'
 import { Hash } from '../../codec/pallet/records.js'
-import { compactU128, compactU32, text, u32, unit, type Shape } from '../../codec/scale/index.js'
-import { entryMetadata, type Entry, type Pallet } from './pallets.js'
+import type { Rules } from '../../codec/rules.js'
+import { compactU128, compactU32, type Shape, text, u32, unit } from '../../codec/scale/index.js'
+import { addressCodec } from '../../local/runtime.js'
+import { apisOf } from './apis.js'
+import { type Entry, entryMetadata, type Pallet } from './pallets.js'
+import { systemOf } from './system.js'
 import { TypeLookup } from './type-lookup.js'
 
 type Described = { readonly shape: Shape }
@@ -33,7 +37,8 @@ function storageEntry(lookup: TypeLookup, entry: Entry): object {
   return entryMetadata(entry, type)
 }
 
-export function metadataV14(described: readonly Pallet[], address: Described): object {
+/** V14, or V15, which adds the runtime's APIs and names its outer types. */
+export function portableMetadata(described: readonly Pallet[], rules: Rules, isV15: boolean): object {
   const lookup = new TypeLookup()
   const idOf = ({ shape }: Described): number => lookup.idOf(shape)
   const pallets = described.map(({ name, index, storage, calls, events, errors, constants = [] }) => {
@@ -73,23 +78,51 @@ export function metadataV14(described: readonly Pallet[], address: Described): o
   const variants = described.flatMap(({ name, index, calls }) =>
     calls ? [{ name, index, payload: calls.shape }] : [],
   )
+  const parts = {
+    Address: idOf(addressCodec(rules)),
+    Call: lookup.idOf({ kind: 'named', name: 'RuntimeCall', item: { kind: 'enum', variants } }),
+    Signature: idOf(MultiSignature),
+    Extra: lookup.add('', { Tuple: signedExtensions.map(({ type }) => type) }),
+  }
   const extrinsic = lookup.wrapper(
     'sp_runtime::generic::unchecked_extrinsic::UncheckedExtrinsic',
     [idOf(text)],
-    {
-      Address: idOf(address),
-      Call: lookup.idOf({ kind: 'named', name: 'RuntimeCall', item: { kind: 'enum', variants } }),
-      Signature: idOf(MultiSignature),
-      Extra: lookup.add('', { Tuple: signedExtensions.map(({ type }) => type) }),
-    },
+    parts,
   )
   const type = lookup.wrapper('content_directory_runtime::Runtime', [])
+  const common = { lookup: { types: lookup.types }, pallets, type }
+  if (!isV15) return { V14: { ...common, extrinsic: { type: extrinsic, version: 4, signedExtensions } } }
+
+  const system = systemOf(rules)
+  const apis = Object.entries(apisOf(system)).map(([name, methods]) => ({
+    name,
+    methods: Object.entries(methods).map(([method, { inputs, output }]) => ({
+      name: method,
+      // Clients pass an extrinsic as it is, since it begins with its own length.
+      inputs: Object.entries(inputs).map(([input, layout]) => ({
+        name: input,
+        type: layout === text ? extrinsic : idOf(layout),
+      })),
+      output: idOf(output),
+    })),
+  }))
+  const errors = pallets.flatMap(({ name, index, errors }) =>
+    errors ? [{ name, index, fields: [{ type: errors.type, typeName: 'Error' }] }] : [],
+  )
+  const errorType = lookup.add('content_directory_runtime::RuntimeError', { Variant: { variants: errors } })
   return {
-    V14: {
-      lookup: { types: lookup.types },
-      pallets,
-      extrinsic: { type: extrinsic, version: 4, signedExtensions },
-      type,
+    V15: {
+      ...common,
+      extrinsic: {
+        version: 4,
+        addressType: parts.Address,
+        callType: parts.Call,
+        signatureType: parts.Signature,
+        extraType: parts.Extra,
+        signedExtensions,
+      },
+      apis,
+      outerEnums: { callType: parts.Call, eventType: idOf(system.RuntimeEvent), errorType },
     },
   }
 }
