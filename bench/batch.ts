@@ -54,11 +54,11 @@ reportFaster('', time.encode, '@dedot/shape', time.dedotEncode, 1)
 reportFaster('Decode', time.decode, '@polkadot/types', time.polkadotDecode, 15)
 reportFaster('', time.decode, 'scale-ts', time.scaleDecode, 1)
 reportFaster('', time.decode, '@dedot/shape', time.dedotDecode, 1)
-reportFaster('Builder: validate and encode', time.build, '@polkadot/types, encoding', time.polkadotEncode, 8)
+reportFaster('Builder: validate and encode', time.build, '@polkadot/types, encoding', time.polkadotEncode, 20)
 reportFaster(
   'Executor: decode and execute',
   time.execute,
   '@polkadot/types, encoding',
   time.polkadotEncode,
-  8,
+  15,
 )

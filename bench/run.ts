@@ -2,7 +2,18 @@ import { execFileSync } from 'node:child_process'
 import { cpus } from 'node:os'
 import { root } from './node-process.js'
 
-const ALL = ['batch', 'scale', 'queries', 'mirror', 'submits', 'load', 'type-check', 'import-cpu', 'import']
+const ALL = [
+  'batch',
+  'scale',
+  'queries',
+  'mirror',
+  'submits',
+  'load',
+  'start-up',
+  'type-check',
+  'import-cpu',
+  'import',
+]
 const chosen = process.argv.slice(2)
 
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}\n`)

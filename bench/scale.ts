@@ -41,7 +41,7 @@ async function execution(): Promise<void> {
   const encoded = (await callFor(0)).length / ENTITIES_PER_BATCH
   reportFigure(
     'Memory per stored entity',
-    `${Math.round(perEntity)} bytes of heap, indexes included (${Math.round(encoded)} bytes on the wire)`,
+    `${Math.round(perEntity)} bytes of heap, indexes included (${Math.round(encoded)} bytes on the wire; goal ≤ 1,000: ${perEntity <= 1000 ? 'met' : 'MISSED'})`,
   )
 }
 

@@ -79,3 +79,16 @@ test('a version 2 model and batch, which have richer types, an upsert and a guar
     { day: '2021-09-26', time: new Date(1), data: { n: 0.5 }, peer: 0n },
   ])
 })
+
+test('a data folder and a journal whose records have checksums', async () => {
+  const data = tempFolder()
+  cpSync(fixture('formats/folder-2'), data, { recursive: true })
+  const client = createClient({
+    backend: await testBackend((await testNode({ data })).url),
+    signer: alice,
+    persona: lead(),
+  })
+  for (const text of ['first', 'second'])
+    await importContent(client, { className: 'Note', rows: [{ text }] }, { journal: join(data, 'imports') })
+  expect(await valuesOf(client, 'Note', 'text')).toEqual(['first', 'second'])
+})

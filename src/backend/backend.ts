@@ -2,7 +2,7 @@ import type { Hex } from '../codec/bytes.js'
 import type { DirectoryEvent } from '../codec/pallet/events.js'
 import type { Rules } from '../codec/rules.js'
 import type { CallResult } from '../executor/execute.js'
-import type { RecordRef } from '../executor/state/records.js'
+import type { KeysOf, RecordName, RecordRef } from '../executor/state/records.js'
 import type { Source } from '../executor/state/state.js'
 import type { Id } from '../model/definitions.js'
 import type { BlockRef } from './block.js'
@@ -26,6 +26,8 @@ export interface StateView {
   read(refs: readonly RecordRef[]): Promise<unknown[]>
   /** Pages of ids. A class's come in rising order, and may begin after a given one. */
   ids(table: IdTable, pageSize: number, after?: bigint): AsyncIterable<bigint[]> | Iterable<bigint[]>
+  /** Pages of the keys of every record of a kind, in no order. A backend's own views have it. */
+  keys?<N extends RecordName>(name: N): AsyncIterable<KeysOf<N>[]> | Iterable<KeysOf<N>[]>
   /** Where every record is in memory, a way to read one without waiting. */
   readonly source?: Source | undefined
 }

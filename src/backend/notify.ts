@@ -1,3 +1,5 @@
+import { isBuiltIn } from '../errors/guards.js'
+
 /** Runs a user's callback, whose failure must not disturb a transaction or another listener. */
 export function notify<T>(
   listener: ((value: T) => unknown) | undefined,
@@ -7,7 +9,7 @@ export function notify<T>(
   const report = (error: unknown): void => reportError(error, onError)
   try {
     const result = listener?.(value)
-    if (result instanceof Promise) result.catch(report)
+    if (isBuiltIn(result, 'Promise')) result.catch(report)
   } catch (error) {
     report(error)
   }

@@ -1,4 +1,5 @@
 import type { Hex } from '../codec/bytes.js'
+import { recogniseAcrossBuilds } from '../errors/across-builds.js'
 import { DirectoryError, type ErrorContext } from '../errors/errors.js'
 import type { SignedTransaction } from './transaction.js'
 
@@ -36,6 +37,10 @@ export interface TransactionContext extends ErrorContext {
  * @example if (error.mayApply && error.transaction) receipt = await client.settle(error.transaction)
  */
 export class TransactionError extends DirectoryError {
+  static {
+    recogniseAcrossBuilds(this, 'TransactionError')
+  }
+
   override name = 'TransactionError'
   /** While true, signing the same work again could do it twice: settle `transaction` instead. */
   readonly mayApply: boolean

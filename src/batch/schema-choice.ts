@@ -154,7 +154,7 @@ export class SchemaPlanner {
   ): SchemaPlan {
     // A class has at most 40 properties, so their ids fit one exact number.
     let mask = 0
-    for (const { id } of given) mask += 2 ** id
+    for (const { id } of given) mask += id < 30 ? 1 << id : 2 ** id
     const key = supported.length === 0 && !chosen ? mask : `${mask}/${String(supported)}/${String(chosen)}`
     let plans = this.plans.get(known)
     if (!plans) this.plans.set(known, (plans = new Map()))

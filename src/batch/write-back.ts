@@ -1,6 +1,7 @@
 import { fromHex, isHex, lossyString } from '../codec/bytes.js'
 import type { StoredPropertyValue } from '../codec/pallet/values.js'
 import type { Rules } from '../codec/rules.js'
+import { sharedWeakMap } from '../errors/across-builds.js'
 import { isList, isRecord } from '../errors/guards.js'
 import type { PropertyInfo } from '../model/definitions.js'
 import { sameData } from '../model/json-values.js'
@@ -16,7 +17,7 @@ export const HASH_AS_TEXT: Fault = {
   message: 'holds a hash that was read from it, which would be hashed again; give the texts themselves',
 }
 
-const hashesRead = new WeakMap<object, RawValues>()
+const hashesRead = sharedWeakMap<object, RawValues>('hashes')
 
 /** Notes the hashed values of an entity as they were read, whatever the program or the chain does to them later. */
 export function rememberHashes(entity: object, hashes: RawValues): void {
@@ -72,7 +73,7 @@ function exactRich({ kind, maxLength }: PropertyInfo, stored: readonly unknown[]
   return maxLength !== null && isList(given) ? given.map(exact) : exact(given)
 }
 
-export const UNCHANGED = Symbol('unchanged')
+export const UNCHANGED = Symbol.for('content-directory-sdk/unchanged')
 
 /** What to write for a value, given what is stored: the value, `UNCHANGED`, or `HASH_AS_TEXT`. */
 export function againstStored(

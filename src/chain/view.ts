@@ -2,10 +2,15 @@ import type { FinalBlock, IdTable, ReadOptions, StateView } from '../backend/bac
 import type { BlockRef } from '../backend/block.js'
 import { READ_TIMEOUT, type WaitOptions, withDeadline } from '../backend/deadline.js'
 import type { Hex } from '../codec/bytes.js'
+import type { StorageItem } from '../codec/pallet/storage.js'
 import { parseStorageKey, storageKey } from '../codec/storage-keys.js'
 import { present } from '../errors/guards.js'
+import type { KeysOf, RecordName } from '../executor/state/records.js'
 import type { Chain } from './chain.js'
 import { retrying } from './rpc/retry.js'
+
+/** The most that a node gives. */
+const KEYS_PER_PAGE = 1000
 
 async function blockAt({ blocks, heads }: Chain, at: ReadOptions['at'] = 'best'): Promise<BlockRef> {
   if (at === 'finalized') return heads.finalized()
@@ -31,6 +36,20 @@ export async function openView(chain: Chain, options: ReadOptions): Promise<Stat
     },
     [undefined, 'best', 'finalized'].includes(options.at as string),
   )
+  async function* keyPages(
+    item: Omit<StorageItem, 'value'>,
+    prefix: Hex,
+    pageSize: number,
+    start = prefix,
+  ): AsyncGenerator<(readonly unknown[])[]> {
+    for (let after: Hex | undefined = start; after;) {
+      const keys: Hex[] = await bounded(() =>
+        rpc.call<Hex[]>('state_getKeysPaged', prefix, pageSize, after, block.hash),
+      )
+      if (keys.length > 0) yield keys.map((key) => parseStorageKey(item, key))
+      after = keys.length < pageSize ? undefined : keys.at(-1)
+    }
+  }
   return {
     block,
     rules: runtime.rules,
@@ -50,15 +69,14 @@ export async function openView(chain: Chain, options: ReadOptions): Promise<Stat
     async *ids(table: IdTable, pageSize, afterId) {
       const { item } = runtime.layout(typeof table === 'string' ? table : 'EntitiesByClass')
       const first = typeof table === 'string' ? [] : [table.classId]
-      const prefix = storageKey(item, first)
-      let after: Hex | undefined = afterId === undefined ? prefix : storageKey(item, [...first, afterId])
-      while (after) {
-        const keys: Hex[] = await bounded(() =>
-          rpc.call<Hex[]>('state_getKeysPaged', prefix, pageSize, after, block.hash),
-        )
-        if (keys.length > 0) yield keys.map((key) => parseStorageKey(item, key).at(-1) as bigint)
-        after = keys.length < pageSize ? undefined : keys.at(-1)
-      }
+      const after = afterId === undefined ? undefined : storageKey(item, [...first, afterId])
+      for await (const page of keyPages(item, storageKey(item, first), pageSize, after))
+        yield page.map((keys) => keys.at(-1) as bigint)
+    },
+    keys<N extends RecordName>(name: N) {
+      const { item } = runtime.layout(name)
+      const pages = item.keys.length > 0 ? keyPages(item, storageKey(item, []), KEYS_PER_PAGE) : [[[]]]
+      return pages as AsyncIterable<KeysOf<N>[]>
     },
   }
 }

@@ -1,11 +1,13 @@
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import type { Backend } from '../backend/backend.js'
-import { createClient, type Client } from '../client/client.js'
+import { type Client, createClient } from '../client/client.js'
 import { describeHolder, type Persona } from '../client/personae.js'
-import { invalid } from '../errors/errors.js'
+import { FormatError, invalid } from '../errors/errors.js'
+import { messageOf } from '../errors/wording.js'
 import type { Model } from '../model/model.js'
-import { DEFAULT_DATA, UsageError, type SharedFlags } from './flags.js'
+import { DEFAULT_DATA, type SharedFlags, UsageError } from './flags.js'
+import { tell } from './output.js'
 import { signerOf } from './signer.js'
 
 export async function withBackend(
@@ -15,12 +17,19 @@ export async function withBackend(
 ): Promise<void> {
   const { url, fallbackUrl = [], rules, timeout, data = DEFAULT_DATA } = flags
   if (url === undefined && fallbackUrl.length > 0) throw new UsageError('--fallback-url needs --url')
+  let damage: FormatError | undefined
+  const onError = (error: unknown): void =>
+    error instanceof FormatError ? void (damage = error) : tell(`error: ${messageOf(error)}`)
   // Looking at a chain that does not exist yet must not create it, and so fix its rule set.
   const node =
     url === undefined
       ? await (
           await import('../node/node.js')
-        ).createNode({ rules, data: mayCreate || existsSync(join(data, 'chain')) ? data : undefined })
+        ).createNode({
+          rules,
+          onError,
+          data: mayCreate || existsSync(join(data, 'chain')) ? data : undefined,
+        })
       : undefined
   try {
     const backend = node
@@ -33,6 +42,8 @@ export async function withBackend(
     } finally {
       await backend.close()
     }
+  } catch (error) {
+    throw damage ?? error
   } finally {
     await node?.close()
   }

@@ -12,6 +12,7 @@ import { addNodeCommand } from './commands/node.js'
 import { addReadCommands } from './commands/read.js'
 import { addRolesCommand } from './commands/roles.js'
 import { addStudioCommand } from './commands/studio.js'
+import { addVerifyCommand } from './commands/verify.js'
 import { addSharedFlags, UsageError, withExamples } from './flags.js'
 import { tell } from './output.js'
 
@@ -58,6 +59,7 @@ function createProgram(): Command {
     addMirrorCommand,
     addStudioCommand,
     addNodeCommand,
+    addVerifyCommand,
   ])
     add(program)
   return withExamples(

@@ -3,22 +3,24 @@ import type { KeyringPair$Json } from '@polkadot/keyring/types'
 import type { Signer } from '../backend/signer.js'
 import { invalid } from '../errors/errors.js'
 import { printable } from '../errors/wording.js'
+import { isDevUri } from '../local/dev-signer.js'
 import type { SharedFlags } from './flags.js'
 
 // No message here repeats a library's: those can quote the secret.
 export async function signerOf({ signer, keystore, keyType }: SharedFlags): Promise<Signer> {
+  const uri = signer ?? (process.env.CDIR_SURI?.trim() || '//Alice')
+  const isQuick = keystore === undefined && keyType === 'sr25519' && isDevUri(uri)
+  const quick = isQuick ? await (await import('../local/quick-signer.js')).quickDevSigner(uri) : undefined
+  if (quick) return quick
   const { pairFromJson, pairFromUri, quickSigner } = await import('../local/keys.js')
   if (keystore === undefined) {
-    return pairFromUri(signer ?? (process.env.CDIR_SURI?.trim() || '//Alice'), keyType).then(
-      quickSigner,
-      () => {
-        throw invalid(
-          'InvalidSigner',
-          'CDIR_SURI',
-          'expected a mnemonic phrase or a 32-byte hex seed, perhaps followed by a derivation path',
-        )
-      },
-    )
+    return pairFromUri(uri, keyType).then(quickSigner, () => {
+      throw invalid(
+        'InvalidSigner',
+        'CDIR_SURI',
+        'expected a mnemonic phrase or a 32-byte hex seed, perhaps followed by a derivation path',
+      )
+    })
   }
   let json: KeyringPair$Json
   try {

@@ -44,8 +44,8 @@ const state = new Int32Array(16)
 const work = new Int32Array(32)
 const message = new Int32Array(32)
 
-/** 1 if adding the halves `a` and `b` overflowed to give `sum`. */
-const carry = (a: number, b: number, sum: number): number => ((a & b) | ((a | b) & ~sum)) >>> 31
+/** 1 if adding something to the half `before` overflowed to give `sum`. */
+const carry = (before: number, sum: number): number => +(sum >>> 0 < before >>> 0)
 
 function mix(a: number, b: number, c: number, d: number, step: number): void {
   let aLow = work[a] as number
@@ -56,36 +56,40 @@ function mix(a: number, b: number, c: number, d: number, step: number): void {
   let cHigh = work[c + 1] as number
   let dLow = work[d] as number
   let dHigh = work[d + 1] as number
-  for (let half = 0; half < 2; half++) {
-    const word = SCHEDULE[step + half] as number
-    const wordLow = message[word] as number
-    const partial = (aLow + bLow) | 0
-    const low = (partial + wordLow) | 0
-    aHigh =
-      (aHigh +
-        bHigh +
-        (message[word + 1] as number) +
-        carry(aLow, bLow, partial) +
-        carry(partial, wordLow, low)) |
-      0
-    aLow = low
+  // The two halves differ in their rotations: right by 32 and 24, and then by 16 and 63.
+  let word = SCHEDULE[step] as number
+  let partial = (aLow + bLow) | 0
+  let low = (partial + (message[word] as number)) | 0
+  aHigh = (aHigh + bHigh + (message[word + 1] as number) + carry(aLow, partial) + carry(partial, low)) | 0
+  aLow = low
+  let x = dLow ^ aLow
+  dLow = dHigh ^ aHigh
+  dHigh = x
+  low = (cLow + dLow) | 0
+  cHigh = (cHigh + dHigh + carry(cLow, low)) | 0
+  cLow = low
+  x = bLow ^ cLow
+  let y = bHigh ^ cHigh
+  bLow = (x >>> 24) | (y << 8)
+  bHigh = (y >>> 24) | (x << 8)
 
-    // Rotated right by 32, then by 16.
-    let x = dLow ^ aLow
-    let y = dHigh ^ aHigh
-    dLow = half === 0 ? y : (x >>> 16) | (y << 16)
-    dHigh = half === 0 ? x : (y >>> 16) | (x << 16)
+  word = SCHEDULE[step + 1] as number
+  partial = (aLow + bLow) | 0
+  low = (partial + (message[word] as number)) | 0
+  aHigh = (aHigh + bHigh + (message[word + 1] as number) + carry(aLow, partial) + carry(partial, low)) | 0
+  aLow = low
+  x = dLow ^ aLow
+  y = dHigh ^ aHigh
+  dLow = (x >>> 16) | (y << 16)
+  dHigh = (y >>> 16) | (x << 16)
+  low = (cLow + dLow) | 0
+  cHigh = (cHigh + dHigh + carry(cLow, low)) | 0
+  cLow = low
+  x = bLow ^ cLow
+  y = bHigh ^ cHigh
+  bLow = (x << 1) | (y >>> 31)
+  bHigh = (y << 1) | (x >>> 31)
 
-    const sum = (cLow + dLow) | 0
-    cHigh = (cHigh + dHigh + carry(cLow, dLow, sum)) | 0
-    cLow = sum
-
-    // Rotated right by 24, then by 63.
-    x = bLow ^ cLow
-    y = bHigh ^ cHigh
-    bLow = half === 0 ? (x >>> 24) | (y << 8) : (x << 1) | (y >>> 31)
-    bHigh = half === 0 ? (y >>> 24) | (x << 8) : (y << 1) | (x >>> 31)
-  }
   work[a] = aLow
   work[a + 1] = aHigh
   work[b] = bLow

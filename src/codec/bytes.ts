@@ -83,6 +83,7 @@ export function hasLoneSurrogate(text: string): boolean {
 
 export function byteLength(text: Text): number {
   if (typeof text !== 'string') return text.length
+  if (NativeBuffer && text.length > FEW_BYTES / 4) return NativeBuffer.byteLength(text)
   let size = text.length
   for (let index = 0; index < text.length; index++) {
     const unit = text.charCodeAt(index)

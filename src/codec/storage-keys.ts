@@ -1,23 +1,20 @@
-// The deep import leaves out the WebAssembly that the package's index loads.
-import { xxhash64 } from '@polkadot/util-crypto/xxhash/xxhash64'
 import { CodecError } from '../errors/errors.js'
 import { blake2 } from './blake2b.js'
-import { concatBytes, fromHex, toHex, utf8Encoder, type Hex } from './bytes.js'
+import { concatBytes, fromHex, type Hex, toHex, utf8Encoder } from './bytes.js'
 import type { Hasher, StorageItem } from './pallet/storage.js'
 import { withWriter } from './scale/index.js'
 import { toCodecError } from './scale/mismatch.js'
 import { Reader } from './scale/reader.js'
-
-const twox64 = (bytes: Uint8Array, seed: number): Uint8Array => xxhash64(bytes, seed).reverse()
+import { xxhash64 } from './xxhash64.js'
 
 function twox128(name: string): Uint8Array {
   const bytes = utf8Encoder.encode(name)
-  return concatBytes(twox64(bytes, 0), twox64(bytes, 1))
+  return concatBytes(xxhash64(bytes, 0n), xxhash64(bytes, 1n))
 }
 
 const hashers: Record<Hasher, { size: number; hash: (key: Uint8Array) => Uint8Array }> = {
   Blake2_128Concat: { size: 16, hash: (key) => blake2(key, 16) },
-  Twox64Concat: { size: 8, hash: (key) => twox64(key, 0) },
+  Twox64Concat: { size: 8, hash: (key) => xxhash64(key, 0n) },
   Identity: { size: 0, hash: () => new Uint8Array() },
 }
 

@@ -1,3 +1,5 @@
+import { recogniseAcrossBuilds } from './across-builds.js'
+
 export interface ErrorContext {
   /** Where it happened, such as `operation 3 (create Person)`. It opens the message. */
   place?: string | undefined
@@ -11,6 +13,10 @@ export interface ErrorContext {
  * if (error instanceof DirectoryError && error.code === 'VoucherLimitReached') askForMoreBudget()
  */
 export class DirectoryError extends Error {
+  static {
+    recogniseAcrossBuilds(this, 'DirectoryError')
+  }
+
   override name = 'DirectoryError'
   readonly code: string
   /** The message without its place. */
@@ -27,6 +33,10 @@ export class DirectoryError extends Error {
 
 /** A value that cannot be encoded (`InvalidValue`), or bytes that cannot be decoded (`InvalidBytes`). */
 export class CodecError extends DirectoryError {
+  static {
+    recogniseAcrossBuilds(this, 'CodecError')
+  }
+
   override name = 'CodecError'
 }
 
@@ -48,6 +58,10 @@ const PROBLEMS_IN_MESSAGE = 20
  * for (const { path, message } of error.problems) showBesideField(path, message)
  */
 export class ValidationError extends DirectoryError {
+  static {
+    recogniseAcrossBuilds(this, 'ValidationError')
+  }
+
   override name = 'ValidationError'
   readonly problems: readonly Problem[]
 
@@ -76,6 +90,10 @@ export interface DispatchContext extends ErrorContext {
 
 /** The directory refused a call. `code` is the runtime's error name. */
 export class DispatchError extends DirectoryError {
+  static {
+    recogniseAcrossBuilds(this, 'DispatchError')
+  }
+
   override name = 'DispatchError'
   /** Position of the failing operation on the wire, from 0. */
   readonly operation: number | undefined
@@ -91,15 +109,27 @@ export class DispatchError extends DirectoryError {
 
 /** The chain or its rule set cannot do this. `code` begins with `Unsupported`. */
 export class UnsupportedError extends DirectoryError {
+  static {
+    recogniseAcrossBuilds(this, 'UnsupportedError')
+  }
+
   override name = 'UnsupportedError'
 }
 
 /** The node cannot be reached, a wait ended early, or the node cannot answer. */
 export class ConnectionError extends DirectoryError {
+  static {
+    recogniseAcrossBuilds(this, 'ConnectionError')
+  }
+
   override name = 'ConnectionError'
 }
 
 /** Stored data (a dump, a saved batch, a data folder, a journal) cannot be used. It is left as it was. */
 export class FormatError extends DirectoryError {
+  static {
+    recogniseAcrossBuilds(this, 'FormatError')
+  }
+
   override name = 'FormatError'
 }

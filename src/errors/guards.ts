@@ -14,3 +14,15 @@ export function present<T>(value: T | null | undefined, what: string): T {
   if (value === undefined || value === null) throw new Error(`Internal error: ${what} is missing`)
   return value
 }
+
+/** By its tag and not its prototype: Jest runs a test with other built-in classes than Node's own modules have. */
+export function isBuiltIn<Name extends keyof BuiltIns>(value: unknown, name: Name): value is BuiltIns[Name] {
+  return Object.prototype.toString.call(value) === `[object ${name}]`
+}
+
+interface BuiltIns {
+  Date: Date
+  Error: Error
+  Map: Map<unknown, unknown>
+  Promise: Promise<unknown>
+}

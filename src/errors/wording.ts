@@ -1,3 +1,5 @@
+import { isBuiltIn } from './guards.js'
+
 const INVISIBLE = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu
 const QUOTED_LENGTH = 60
 
@@ -14,7 +16,7 @@ export function show(value: unknown): string {
     )
   }
   if (value instanceof Uint8Array) return count(value.length, 'byte')
-  if (value instanceof Date) return Number.isNaN(value.getTime()) ? 'an invalid Date' : 'a Date'
+  if (isBuiltIn(value, 'Date')) return Number.isNaN(value.getTime()) ? 'an invalid Date' : 'a Date'
   if (Array.isArray(value)) return 'an array'
   if (typeof value === 'function') return 'a function'
   return typeof value === 'object' && value !== null ? 'an object' : String(value)
@@ -25,7 +27,7 @@ export function count(amount: number | bigint, one: string, many = `${one}s`): s
 }
 
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error)
+  return error instanceof Error || isBuiltIn(error, 'Error') ? error.message : String(error)
 }
 
 /** The end of an "unknown name" message: the nearest known name, or else a few of them. */

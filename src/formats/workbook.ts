@@ -1,3 +1,4 @@
+import { isBuiltIn } from '../errors/guards.js'
 import { messageOf } from '../errors/wording.js'
 import type { OpenFile } from './open-file.js'
 import { Unreadable } from './unreadable.js'
@@ -25,7 +26,7 @@ function typedNumber(stored: string): string {
 }
 
 function typedCell(cell: unknown): string {
-  if (!(cell instanceof Date))
+  if (!isBuiltIn(cell, 'Date'))
     return typeof cell === 'string' || typeof cell === 'boolean' ? String(cell) : ''
   // A fraction of a day seldom gives a whole second.
   const time = Math.round(cell.getTime() / 1000) * 1000

@@ -1,5 +1,6 @@
 import { closeSync, mkdirSync, openSync, rmSync, statSync, writeSync } from 'node:fs'
 import { dirname } from 'node:path'
+import { recogniseAcrossBuilds } from '../errors/across-builds.js'
 import { DirectoryError, invalid } from '../errors/errors.js'
 import { count, printable } from '../errors/wording.js'
 import { csvCell } from '../formats/csv-cell.js'
@@ -31,6 +32,10 @@ export function describeProblem({ file, line, column, message }: ImportProblem):
  * @example for (const { file, line, column, message } of error.problems) console.log(file, line, column, message)
  */
 export class ImportError extends DirectoryError {
+  static {
+    recogniseAcrossBuilds(this, 'ImportError')
+  }
+
   override name = 'ImportError'
 
   constructor(

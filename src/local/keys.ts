@@ -2,10 +2,9 @@ import { Keyring } from '@polkadot/keyring'
 import type { KeyringPair, KeyringPair$Json } from '@polkadot/keyring/types'
 import { decodePair } from '@polkadot/keyring/pair/decode'
 import { cryptoWaitReady } from '@polkadot/util-crypto'
-import { isReady, sr25519Sign } from '@polkadot/wasm-crypto'
+import { isReady } from '@polkadot/wasm-crypto'
 import type { KeySigner } from '../backend/signer.js'
-import { toHex } from '../codec/bytes.js'
-import { MultiSignature } from '../codec/extrinsic.js'
+import { wasmSigner } from './quick-signer.js'
 
 export type KeyType = 'sr25519' | 'ed25519' | 'ecdsa'
 
@@ -24,13 +23,9 @@ export async function pairFromJson(
   return pair
 }
 
-/** The same key. A pair signs for sr25519 in plain JavaScript, which takes ten times as long. */
+/** The same key, signing faster where it can. */
 export function quickSigner(pair: KeyringPair): KeySigner {
   if (pair.type !== 'sr25519' || !isReady()) return pair
   const { publicKey, secretKey } = decodePair(undefined, pair.encodePkcs8(), ['none'])
-  return {
-    address: pair.address,
-    sign: (message) =>
-      MultiSignature.encode({ type: 'Sr25519', value: toHex(sr25519Sign(publicKey, secretKey, message)) }),
-  }
+  return wasmSigner(publicKey, secretKey, pair.address)
 }

@@ -100,6 +100,7 @@ export class Ledger {
       rules: this.rules,
       source,
       read: async (refs) => refs.map(([name, keys]) => source(name, keys)),
+      keys: (name) => [Array.from(revision.open().entries(name), ([keys]) => keys)],
       *ids(table, pageSize, after = -1n) {
         const state = revision.open()
         const entries =

@@ -35,25 +35,14 @@ import {
   MAX_EXTRINSIC_BYTES,
   SIGNED_EXTENSIONS,
 } from '../codec/extrinsic.js'
-import { type RulesName, rulesNamed } from '../codec/rules.js'
 import { invalid } from '../errors/errors.js'
-import { genesisState } from '../executor/execute.js'
-import { applyRoles, DEV_ROLES, nextRoleId, readRoles, type Roles } from '../executor/roles.js'
+import { applyRoles, nextRoleId, readRoles, type Roles } from '../executor/roles.js'
 import type { Id } from '../model/definitions.js'
 import { checkKeys } from '../model/model.js'
 import { toId } from '../model/scalars.js'
-import { type Dump, fromDump, toDump } from './dump.js'
-import { Ledger, type LocalBlock, randomHash } from './ledger.js'
+import { type Dump, toDump } from './dump.js'
+import type { Ledger, LocalBlock } from './ledger.js'
 import { addressCodec, PALLET_INDEX, runtimeVersion, signatureCheck } from './runtime.js'
-
-export interface LocalOptions {
-  /** `standard` unless given. */
-  rules?: RulesName | undefined
-  /** The development roles unless given. */
-  roles?: Roles | undefined
-  /** Starts from what `dump()` gave, as an object or as JSON text. */
-  load?: Dump | string | undefined
-}
 
 /** A point that `revert` can return to, any number of times. */
 export interface Snapshot {
@@ -289,30 +278,4 @@ export class LocalBackend implements Backend {
     this.outdateHead()
     for (const listener of [...this.listeners]) listener(events)
   }
-}
-
-/**
- * An empty directory in memory, or one loaded from a dump.
- *
- * @example const backend = localBackend({ rules: 'joystream' })
- */
-export function localBackend(options: LocalOptions = {}): LocalBackend {
-  checkKeys('localBackend', options, ['rules', 'roles', 'load'])
-  if (options.load === undefined) {
-    const [rules, genesisHash] = [rulesNamed(options.rules), randomHash()]
-    return new LocalBackend(
-      new Ledger({
-        rules,
-        genesisHash,
-        block: { number: 0, hash: genesisHash },
-        state: genesisState(rules, options.roles ?? DEV_ROLES),
-      }),
-    )
-  }
-  const saved = fromDump(options.load)
-  if ((options.rules ?? saved.rules.name) !== saved.rules.name)
-    throw invalid('WrongRules', 'localBackend', `the dump was made under ${saved.rules.name} rules`)
-  const backend = new LocalBackend(new Ledger(saved))
-  if (options.roles) backend.setRoles(options.roles)
-  return backend
 }

@@ -9,7 +9,7 @@ import { defineModel } from '../model/model.js'
 export async function loadModule(path: string, code: string): Promise<Record<string, unknown>> {
   const { createJiti } = await import('jiti')
   const load = (virtualModules?: Record<string, unknown>): Promise<Record<string, unknown>> =>
-    createJiti(import.meta.url, {
+    createJiti(resolve(path), {
       fsCache: false,
       moduleCache: false,
       interopDefault: false,

@@ -1,5 +1,11 @@
+import { recogniseAcrossBuilds } from '../errors/across-builds.js'
+
 /** Stands for an entity whose id is not known yet. A receipt tells its id. */
 export class Draft<Class extends string = string> {
+  static {
+    recogniseAcrossBuilds(this, 'Draft')
+  }
+
   // Keeps look-alike objects out, at compile time.
   declare private readonly isDraft: true
 

@@ -1,5 +1,5 @@
 import { sameBytes, toHex } from '../codec/bytes.js'
-import { isList, isRecord } from '../errors/guards.js'
+import { isBuiltIn, isList, isRecord } from '../errors/guards.js'
 
 const DEEPEST = 100
 
@@ -9,8 +9,7 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   return prototype === null || (prototype !== undefined && Object.getPrototypeOf(prototype) === null)
 }
 
-export const isDate = (value: unknown): value is Date =>
-  Object.prototype.toString.call(value) === '[object Date]'
+export const isDate = (value: unknown): value is Date => isBuiltIn(value, 'Date')
 
 /** Whether JSON can hold the value as it is. */
 export function isJsonData(value: unknown, depth = 0): boolean {
@@ -42,7 +41,7 @@ export function jsonOf(value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return value
   if (isDate(value)) return value.toJSON()
   if (value instanceof Uint8Array) return { hex: toHex(value) }
-  if (isList(value) || value instanceof Map) return Array.from<unknown, unknown>(value, jsonOf)
+  if (isList(value) || isBuiltIn(value, 'Map')) return Array.from<unknown, unknown>(value, jsonOf)
   const fields = Object.entries(value).filter(([, field]) => typeof field !== 'function')
   return Object.fromEntries(fields.map(([name, field]) => [name, jsonOf(field)]))
 }

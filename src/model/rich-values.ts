@@ -1,8 +1,9 @@
+import { recogniseAcrossBuilds } from '../errors/across-builds.js'
 import { count, formatPath, printable, show } from '../errors/wording.js'
 import type { PropertyDefinition } from './definitions.js'
 import { isDate, isJsonData, sameData } from './json-values.js'
 import type { JsonSchema, ValueKind } from './kinds.js'
-import { INTEGER_RANGES, scalarFault, wrongType, type Fault } from './scalars.js'
+import { type Fault, INTEGER_RANGES, scalarFault, wrongType } from './scalars.js'
 
 const DAY = 86_400_000
 const LATEST_TIME = 8_640_000_000_000_000n
@@ -15,6 +16,10 @@ const ACTIVE_SCHEMES = ['javascript:', 'vbscript:', 'data:']
 
 /** A value that is in its stored form already, and is written as it is. */
 export class Verbatim {
+  static {
+    recogniseAcrossBuilds(this, 'Verbatim')
+  }
+
   constructor(readonly value: unknown) {}
 }
 

@@ -2,7 +2,7 @@ import * as z from 'zod'
 import type { Hex } from '../codec/bytes.js'
 import { RULES_NAMES, type RulesName } from '../codec/rules.js'
 import { openStored } from '../errors/stored-format.js'
-import { under, type Store, type Write } from '../storage/store.js'
+import { keysUnder, type Store, under, type Write } from '../storage/store.js'
 
 const FORMAT = 'content-directory-sdk/chain'
 /** State can be read at this many recent blocks. Headers, extrinsics and events are kept for all. */
@@ -128,6 +128,12 @@ export class BlockStore {
       .filter((key) => then.get(key) !== null)
       .sort()
       .slice(0, limit)
+  }
+
+  /** The latest state's entries whose keys go on from `prefix`. */
+  async *entries(prefix: Hex): AsyncGenerator<[Hex, Hex]> {
+    for await (const key of keysUnder(this.store, stateKey(prefix)))
+      yield [key.slice(1) as Hex, this.store.get(key) as Hex]
   }
 
   keysChangedSince(at: number): Hex[] {

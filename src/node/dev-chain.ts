@@ -37,7 +37,7 @@ export class DevChain {
   private readonly eventsKey: Hex
   readonly derived: DerivedStorage
   private lastSnapshot = 0
-  private sealing: Sealing = 'manual'
+  sealing: Sealing = 'manual'
   private timer: ReturnType<typeof setInterval> | undefined
   private isSealDue = false
 

@@ -8,10 +8,10 @@ import { checkKeys } from '../model/model.js'
 import { STATES_KEPT } from './block-store.js'
 import { DevChain, type Sealing } from './dev-chain.js'
 import { DEFAULT_LIMITS, type NodeLimits } from './limits.js'
-import { openBlocks, type ChainOptions } from './open-blocks.js'
+import { type ChainOptions, openBlocks } from './open-blocks.js'
 import { NodeProvider } from './provider.js'
 import { sealingSchema } from './rpc/other-methods.js'
-import { listen, type Listener, type ListenOptions } from './server.js'
+import type { Listener, ListenOptions } from './server.js'
 
 export interface NodeOptions extends ChainOptions {
   /** `instant` unless given. */
@@ -19,7 +19,7 @@ export interface NodeOptions extends ChainOptions {
   /** Serves only headers and bodies of blocks further back than this, as a real node does. `true` is 256, the most. */
   prune?: boolean | number | undefined
   limits?: Partial<NodeLimits> | undefined
-  /** Told when a block cannot be made or stored. `console.error` unless given. */
+  /** Told when a block cannot be made or stored, or a record is damaged. `console.error` unless given. */
   onError?: ((error: unknown) => void) | undefined
 }
 
@@ -38,7 +38,7 @@ export interface DevNode {
   close(): Promise<void>
 }
 
-const NODE_KEYS = ['rules', 'roles', 'data', 'seal', 'prune', 'limits', 'onError']
+const NODE_KEYS = ['rules', 'roles', 'data', 'fork', 'forkAt', 'seal', 'prune', 'limits', 'onError']
 
 async function open(
   options: NodeOptions,
@@ -60,7 +60,7 @@ async function open(
   await chain.derived.load()
   const listener =
     address &&
-    (await listen(chain, address).catch(async (failure: unknown) => {
+    (await (await import('./server.js')).listen(chain, address).catch(async (failure: unknown) => {
       await chain.close()
       throw failure
     }))

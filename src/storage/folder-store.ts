@@ -12,14 +12,18 @@ import {
 import { join } from 'node:path'
 import { ClassicLevel } from 'classic-level'
 import { FormatError } from '../errors/errors.js'
-import { printable } from '../errors/wording.js'
+import { printable, show } from '../errors/wording.js'
 import { findDamage, rootCause } from './inspect-folder.js'
 import { lock } from './lock.js'
-import { type Store, storeOver, type Write } from './store.js'
+import { damaged, sealed, withSeals } from './sealed-records.js'
+import { keysUnder, type Store, storeOver, type Write } from './store.js'
 
 /** How many writes the database holds. A file beside it says how many it must hold. */
 const COUNT_KEY = '#writes'
 const COUNT_DIGITS = 16
+/** Version 1 has no such key, and no checksums in its records. A folder keeps the version that it was made in. */
+const VERSION_KEY = '#version'
+const VERSION = '2'
 
 export interface FolderOptions {
   /** What messages call the folder. */
@@ -36,26 +40,46 @@ async function create(database: string, writes: Iterable<Write>): Promise<void> 
   rmSync(draft, { recursive: true, force: true })
   const level = new ClassicLevel(draft)
   await level.open()
-  await storeOver(level, { sync: true }).write([...writes, [COUNT_KEY, '0']])
+  await storeOver(level, { sync: true }).write([
+    ...sealed([...writes, [COUNT_KEY, '0']]),
+    [VERSION_KEY, VERSION],
+  ])
   await level.close()
   renameSync(draft, database)
 }
 
-async function damageIn(folder: string, check: FolderOptions['check']): Promise<string | undefined> {
-  const [database, countFile] = [join(folder, 'db'), join(folder, 'writes')]
-  if (!existsSync(database)) return 'its database is missing'
-  const promised = existsSync(countFile) ? Number(readFileSync(countFile, 'latin1')) : 0
-  return findDamage(database, join(folder, 'inspection'), (store) => {
-    if (!(Number(store.get(COUNT_KEY)) >= (promised || 0))) return 'its latest writes are missing'
-    check(store)
-    return undefined
-  })
+function recordsOf(store: Store, place: string): Store {
+  const version = store.get(VERSION_KEY)
+  if (version === undefined || version === VERSION) return version ? withSeals(store, place) : store
+  throw new FormatError(
+    'UnknownVersion',
+    `this release reads folders of versions 1 to ${VERSION}, not ${show(version)}; upgrade content-directory-sdk`,
+    { place },
+  )
 }
 
-/** A store on disk for one process at a time. A write is on the disk when it resolves; a damaged folder is left as it is. */
-export async function folderStore(folder: string, { label, initial, check }: FolderOptions): Promise<Store> {
-  const place = printable(label)
+async function inspect(
+  folder: string,
+  place: string,
+  check: (store: Store) => void | Promise<void>,
+): Promise<void> {
   const [database, countFile] = [join(folder, 'db'), join(folder, 'writes')]
+  if (!existsSync(database)) throw damaged('its database is missing', place)
+  const promised = existsSync(countFile) ? Number(readFileSync(countFile, 'latin1')) : 0
+  const damage = await findDamage(database, join(folder, 'inspection'), async (copy) => {
+    const store = recordsOf(copy, place)
+    if (!(Number(store.get(COUNT_KEY)) >= (promised || 0))) return 'its latest writes are missing'
+    return void (await check(store))
+  })
+  if (damage) throw damaged(damage, place)
+}
+
+/** Takes the folder's lock. It is released if `use` fails, and otherwise by the function that `use` is given. */
+async function locked<T>(
+  folder: string,
+  place: string,
+  use: (unlock: () => Promise<void>) => Promise<T>,
+): Promise<T> {
   let held: ClassicLevel | undefined
   try {
     mkdirSync(folder, { recursive: true })
@@ -64,23 +88,47 @@ export async function folderStore(folder: string, { label, initial, check }: Fol
       place,
       'stop that one, or if it is a node, connect to it by its URL',
     ))
-    if (!existsSync(database) && !existsSync(countFile)) await create(database, initial())
-    const damage = await damageIn(folder, check)
-    if (damage)
-      throw new FormatError(
-        'Damaged',
-        `it is damaged (${printable(damage)}), and was left as it is; restore it from a copy, or use another folder`,
-        { place },
-      )
-    const level = new ClassicLevel(database, { createIfMissing: false, writeBufferSize: 16 << 20 })
-    await level.open()
-    return counted(storeOver(level, { sync: true }), countFile, () => guard.close())
+    return await use(() => guard.close())
   } catch (cause) {
     await held?.close()
     throw cause instanceof FormatError
       ? cause
       : new FormatError('Unusable', `it cannot be opened: ${printable(rootCause(cause))}`, { place, cause })
   }
+}
+
+export const hasStore = (folder: string): boolean =>
+  existsSync(join(folder, 'db')) || existsSync(join(folder, 'writes'))
+
+/** A store on disk for one process at a time. A write is on the disk when it resolves; a damaged folder is left as it is. */
+export function folderStore(folder: string, { label, initial, check }: FolderOptions): Promise<Store> {
+  const [place, database] = [printable(label), join(folder, 'db')]
+  return locked(folder, place, async (unlock) => {
+    if (!hasStore(folder)) await create(database, initial())
+    await inspect(folder, place, check)
+    const level = new ClassicLevel(database, { createIfMissing: false, writeBufferSize: 16 << 20 })
+    await level.open()
+    return counted(recordsOf(storeOver(level, { sync: true }), place), join(folder, 'writes'), unlock)
+  })
+}
+
+/** Reads every record of a folder, through a copy, and then lets `check` judge them. Gives how many there are. */
+export function verifyStore(
+  folder: string,
+  label: string,
+  check: (store: Store) => void | Promise<void>,
+): Promise<number> {
+  const place = printable(label)
+  return locked(folder, place, async (unlock) => {
+    let records = 0
+    await inspect(folder, place, async (store) => {
+      for await (const key of keysUnder(store, ''))
+        records += Number(key !== VERSION_KEY && store.get(key) !== undefined)
+      await check(store)
+    })
+    await unlock()
+    return records
+  })
 }
 
 function counted(store: Store, countFile: string, unlock: () => Promise<void>): Store {

@@ -1,35 +1,12 @@
-import {
-  closeSync,
-  copyFileSync,
-  fstatSync,
-  linkSync,
-  mkdirSync,
-  openSync,
-  readdirSync,
-  readFileSync,
-  readSync,
-  rmSync,
-} from 'node:fs'
+import { copyFileSync, linkSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { ClassicLevel } from 'classic-level'
+import { isRecord } from '../errors/guards.js'
 import { messageOf } from '../errors/wording.js'
-import { storeOver, type Store } from './store.js'
+import { type Store, storeOver } from './store.js'
+import { endsAsTable, tableCheck } from './table-checksums.js'
 
-/** The last eight bytes of every LevelDB table. */
-const TABLE_MAGIC = '57fb808b247547db'
-
-function isWholeTable(path: string): boolean {
-  const file = openSync(path, 'r')
-  try {
-    const end = Buffer.alloc(8)
-    readSync(file, end, 0, 8, Math.max(fstatSync(file).size - 8, 0))
-    return end.toString('hex') === TABLE_MAGIC
-  } finally {
-    closeSync(file)
-  }
-}
-
-function mirror(from: string, to: string): void {
+function copyDatabase(from: string, to: string): void {
   mkdirSync(to)
   for (const name of readdirSync(from).filter((file) => !/^(LOCK|LOG)/.test(file))) {
     try {
@@ -42,7 +19,7 @@ function mirror(from: string, to: string): void {
 }
 
 export const rootCause = (error: unknown): string =>
-  messageOf(error instanceof Error && error.cause ? error.cause : error)
+  messageOf(isRecord(error) && error.cause ? error.cause : error)
 
 /**
  * Opens a copy of a database for `check`, and tells what is damaged in it. Opening the database itself would
@@ -51,10 +28,18 @@ export const rootCause = (error: unknown): string =>
 export async function findDamage(
   database: string,
   scratch: string,
-  check: (store: Store) => string | undefined,
+  check: (store: Store) => string | undefined | Promise<string | undefined>,
 ): Promise<string | undefined> {
+  // Before LevelDB sees them: it would merge a changed table into a new one, with good checksums.
+  const unfinished = new Set<string>()
+  let isIntact: Awaited<ReturnType<typeof tableCheck>> | undefined
+  for (const name of readdirSync(database).filter((file) => file.endsWith('.ldb'))) {
+    const table = readFileSync(join(database, name))
+    if (!endsAsTable(table)) unfinished.add(name)
+    else if (!(isIntact ??= await tableCheck())(table)) return `bytes of its table ${name} have changed`
+  }
   rmSync(scratch, { recursive: true, force: true })
-  mirror(database, scratch)
+  copyDatabase(database, scratch)
   const level = new ClassicLevel(scratch, { createIfMissing: false })
   try {
     try {
@@ -68,14 +53,12 @@ export async function findDamage(
     const inUse = [...level.getProperty('leveldb.sstables').matchAll(/^ (\d+):\d+\[/gm)].map(
       ([, number]) => `${number?.padStart(6, '0')}.ldb`,
     )
-    const existing = new Set(readdirSync(database))
-    const broken = inUse.find((name) => existing.has(name) && !isWholeTable(join(database, name)))
+    const broken = inUse.find((name) => unfinished.has(name))
     return broken
       ? `its table ${broken} is cut short or overwritten`
-      : check(storeOver(level, { sync: false }))
+      : await check(storeOver(level, { sync: false }))
   } catch (error) {
-    if (error instanceof Error && 'code' in error && String(error.code).startsWith('LEVEL_'))
-      return rootCause(error)
+    if (isRecord(error) && String(error.code).startsWith('LEVEL_')) return rootCause(error)
     throw error
   } finally {
     await level.close()

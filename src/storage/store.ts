@@ -1,5 +1,3 @@
-import { MemoryLevel } from 'memory-level'
-
 /** A key with its new value, or `null` to delete it. */
 export type Write = readonly [key: string, value: string | null]
 
@@ -46,6 +44,7 @@ export function storeOver(level: Level, { sync }: { sync: boolean }): Store {
 }
 
 export async function memoryStore(): Promise<Store> {
+  const { MemoryLevel } = await import('memory-level')
   const level = new MemoryLevel({ storeEncoding: 'utf8' })
   await level.open()
   return storeOver(level as Level, { sync: false })
@@ -54,6 +53,16 @@ export async function memoryStore(): Promise<Store> {
 /** The range of the keys that begin with `prefix`, which are ASCII. */
 export function under(prefix: string): KeyRange {
   return { gt: prefix, lt: `${prefix}\x7f` }
+}
+
+/** Every key that begins with `prefix`, fetched a page at a time. */
+export async function* keysUnder(store: Store, prefix: string): AsyncGenerator<string> {
+  for (let gt = prefix; ;) {
+    const keys = await store.keys({ gt, lt: `${prefix}\u{10ffff}`, limit: 5000 })
+    if (keys.length === 0) return
+    yield* keys
+    gt = keys.at(-1) as string
+  }
 }
 
 /** Keeps nothing. */

@@ -5,7 +5,7 @@ import { exportContent, importContent } from 'content-directory-sdk/import'
 import { localBackend } from 'content-directory-sdk/local'
 import { describe, expect, test } from 'vitest'
 import { alice, codeOf, deployed, failure, RULES, valuesOf } from '../support/clients.js'
-import { fileWith, folderWith, problemsOf, stored } from '../support/importing.js'
+import { catalogue, fileWith, folderWith, problemsOf, stored } from '../support/importing.js'
 import { tempFolder, testBackend, testNode } from '../support/nodes.js'
 import { faultProxy, SUBMIT } from '../support/proxy.js'
 import { fixture } from '../support/recordings.js'
@@ -255,4 +255,21 @@ describe('stored journals', () => {
     expect((await importContent(client, fileWith('notes.csv', notes(...rows)), options)).batches).toBe(1)
     expect(await valuesOf(client, 'Note', 'text')).toEqual(rows)
   })
+})
+
+test('a new input that has a row in common with an earlier one is imported with a note', async () => {
+  const [client, journal] = [await deployed(catalogue), tempFolder()]
+  const notesOf = async (...texts) =>
+    (
+      await importContent(
+        client,
+        { className: 'Comment', rows: texts.map((text) => ({ text })) },
+        { journal },
+      )
+    ).notes
+  expect([await notesOf('a'), await notesOf('b'), await notesOf('a', 'c')]).toEqual([
+    [],
+    [],
+    [expect.stringContaining('1 row in common with an earlier one')],
+  ])
 })

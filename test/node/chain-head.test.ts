@@ -36,7 +36,7 @@ async function following(node, withRuntime = true) {
 const errorCode = async (promise) => (await failure(promise)).code
 
 test('blocks are pinned until they are unpinned, and a revert stops the subscription', async () => {
-  const node = await testNode()
+  const node = await testNode({ seal: 'manual' })
   const snapshot = await node.snapshot()
   const { until, ask } = await following(node, false)
   const { hash } = await node.newBlock()
@@ -64,7 +64,7 @@ test('blocks are pinned until they are unpinned, and a revert stops the subscrip
 })
 
 test('a subscription stops before a pinned block is pruned', async () => {
-  const node = await testNode({ prune: 2 })
+  const node = await testNode({ prune: 2, seal: 'manual' })
   const { until } = await following(node)
   await node.newBlock({ count: 3 })
   expect((await until('stop')).filter(({ event }) => event === 'newBlock')).toHaveLength(2)

@@ -4,11 +4,13 @@ import { ClassicLevel } from 'classic-level'
 import { createClient } from 'content-directory-sdk'
 import { createNode } from 'content-directory-sdk/node'
 import { expect, test } from 'vitest'
+import { endsAsTable, tableCheck } from '../../src/storage/table-checksums.js'
 import { cdir } from '../support/cli.js'
 import { codeOf, failure, valuesOf } from '../support/clients.js'
 import { killNode, usedFolder } from '../support/data-folders.js'
 import { tempFolder, testBackend, testNode } from '../support/nodes.js'
 import { startCdirNode } from '../support/processes.js'
+import { fixture } from '../support/recordings.js'
 
 const contents = (folder) =>
   Object.fromEntries(readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), 'hex')]))
@@ -48,6 +50,7 @@ test('a damaged folder is refused, and no byte of it changes', async () => {
     [/\.log$/, rmSync],
     [/\.ldb$/, rmSync],
     [/\.ldb$/, halve],
+    [/\.ldb$/, flip],
   ]
   for (const [pattern, damage] of damages) {
     const data = tempFolder()
@@ -68,12 +71,91 @@ test('a damaged folder is refused, and no byte of it changes', async () => {
   }
 })
 
-test('a folder of a later format is refused', async () => {
-  const data = await usedFolder()
-  const level = new ClassicLevel(join(data, 'chain/db'))
-  await level.put('summary', (await level.get('summary')).replace('"version":1', '"version":2'))
+/** Rewrites a record as LevelDB itself would, so that the table's checksums hold. */
+async function rewrite(folder, isWanted, change) {
+  const level = new ClassicLevel(join(folder, 'db'))
+  const [key, value] = (await level.iterator().all()).find(([each, text]) => isWanted(each, text))
+  await level.put(key, change(value))
   await level.close()
-  expect(await codeOf(createNode({ data }))).toBe('UnknownVersion')
+}
+
+function version1() {
+  const data = tempFolder()
+  cpSync(fixture('formats/v1/data'), data, { recursive: true })
+  return data
+}
+
+test('a folder or a chain of a later format is refused', async () => {
+  const [data, old] = [await usedFolder(), version1()]
+  await rewrite(
+    join(data, 'chain'),
+    (key) => key === '#version',
+    () => '3',
+  )
+  await rewrite(
+    join(old, 'chain'),
+    (key) => key === 'summary',
+    (text) => text.replace('"version":1', '"version":2'),
+  )
+  expect([await codeOf(createNode({ data })), await codeOf(createNode({ data: old }))]).toEqual([
+    'UnknownVersion',
+    'UnknownVersion',
+  ])
+})
+
+test('a change to any byte of a table is noticed, but for the padding of its footer', async () => {
+  const [table, isIntact] = [readFileSync(fixture('formats/v1/data/chain/db/000005.ldb')), await tableCheck()]
+  const unnoticed = [...table.keys()].filter((at) => {
+    const changed = Buffer.from(table)
+    changed[at] ^= 1 << (at % 8)
+    return endsAsTable(changed) && isIntact(changed)
+  })
+  expect([isIntact(table), unnoticed.filter((at) => at < table.length - 48 || table[at] !== 0)]).toEqual([
+    true,
+    [],
+  ])
+})
+
+test('a record that has changed is never served, and cdir verify finds it', async () => {
+  const data = await usedFolder()
+  expect(await cdir(['verify', '--data', data])).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/\d+ records, all sound/),
+  })
+  const [right, wrong] = ['table', 'fable'].map((text) => Buffer.from(text).toString('hex'))
+  await rewrite(
+    join(data, 'chain'),
+    (key, text) => key.startsWith('S') && text.includes(right),
+    (text) => text.replace(right, wrong),
+  )
+  const listing = await cdir(['list', 'Place', '--data', data])
+  expect(listing).toMatchObject({
+    code: 4,
+    stdout: '',
+    stderr: expect.stringContaining('does not match its checksum'),
+  })
+  expect(await cdir(['verify', '--data', data])).toMatchObject({
+    code: 4,
+    stdout: expect.stringContaining('does not match its checksum'),
+  })
+})
+
+test('cdir verify checks a version 1 folder and its journal, by its blocks and its tables', async () => {
+  const data = version1()
+  const verdicts = async () =>
+    JSON.parse((await cdir(['verify', '--json', '--data', data])).stdout).map(({ error }) => error)
+  expect(await verdicts()).toEqual([undefined, undefined])
+  await rewrite(
+    join(data, 'chain'),
+    (key) => key === 'X0000000002',
+    (text) => text.replace(/.(?="\]$)/, (digit) => (digit === '0' ? '1' : '0')),
+  )
+  const table = join(data, 'imports/21453bec20932a70/db/000005.ldb')
+  writeFileSync(table, readFileSync(table).fill(0, 20, 24))
+  expect(await verdicts()).toEqual([
+    expect.stringContaining('the extrinsics of block 2'),
+    expect.stringContaining('000005.ldb have changed'),
+  ])
 })
 
 test('after kill -9 during a stream of submits, every announced block is there', () =>

@@ -3,7 +3,7 @@ import { member } from 'content-directory-sdk'
 import fc from 'fast-check'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { WebSocket } from 'ws'
-import { METHODS } from '../../src/node/rpc/methods.js'
+import { methodsOf } from '../../src/node/rpc/methods.js'
 import { alice, bob, codeOf, deployed, failure, stranger, valuesOf } from '../support/clients.js'
 import { people } from '../support/models.js'
 import { testBackend, testNode } from '../support/nodes.js'
@@ -94,7 +94,7 @@ test('no parameters of any method cause an internal error', async () => {
   const bytes = fc.uint8Array({ maxLength: 40 }).map((value) => `0x${Buffer.from(value).toString('hex')}`)
   await fc.assert(
     fc.asyncProperty(
-      fc.constantFrom(...METHODS.keys()),
+      fc.constantFrom(...methodsOf({ isOld: false }).keys()),
       fc.array(fc.oneof(bytes, fc.jsonValue({ maxDepth: 2 })), { maxLength: 3 }),
       async (method, params) => {
         expect(

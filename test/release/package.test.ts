@@ -1,15 +1,14 @@
-import { execFile, spawn } from 'node:child_process'
+import { spawn } from 'node:child_process'
 import { cpSync, existsSync, readFileSync } from 'node:fs'
 import { once } from 'node:events'
 import { join } from 'node:path'
-import { promisify } from 'node:util'
 import { expect, onTestFinished, test } from 'vitest'
 import { openPage } from '../support/browser.js'
 import { root } from '../support/compile.js'
 import { folderWith } from '../support/importing.js'
+import { packed, run } from '../support/installing.js'
 import { tempFolder } from '../support/nodes.js'
 
-const run = (cwd, command, ...args) => promisify(execFile)(command, args, { cwd, maxBuffer: 1 << 26 })
 const EXAMPLE = /```ts\n([^]*?)```/.exec(readFileSync(`${root}README.md`, 'utf8'))[1]
 
 const BESIDE_API = `
@@ -22,7 +21,7 @@ import { startNode } from 'content-directory-sdk/node'
 import { joystreamTypes } from 'content-directory-sdk/types'
 
 const node = await startNode({ port: 0 })
-const api = await ApiPromise.create({ provider: new WsProvider(node.url) })
+const api = await ApiPromise.create({ provider: new WsProvider(node.url), noInitWarn: true })
 const direct = await ApiPromise.create({ provider: node.provider() })
 const client = createClient({ backend: await connect(api) })
 console.log(await client.rules(), wire().errors[0], joystreamTypes.Nonce, generateModel([]).length > 0)
@@ -66,20 +65,6 @@ async function freshRepository() {
     'Test',
   )
   return `git+file://${folder}`
-}
-
-async function packed() {
-  const folder = tempFolder()
-  const { stdout } = await run(
-    root,
-    'npm',
-    'pack',
-    '--ignore-scripts',
-    '--silent',
-    '--pack-destination',
-    folder,
-  )
-  return join(folder, stdout.trim().split('\n').at(-1))
 }
 
 test.each([
@@ -148,4 +133,9 @@ test.each([
 
 test('publint has nothing to say', async () => {
   expect((await run(root, 'npx', 'publint', '--strict')).stdout).toContain('All good')
+})
+
+test('the types resolve under node10, node16 and bundler', async () => {
+  const { stdout } = await run(root, 'npx', 'attw', await packed(), '--format', 'json')
+  expect(JSON.parse(stdout).analysis.problems).toEqual([])
 })

@@ -1,8 +1,8 @@
 import { utf8Encoder } from '../../codec/bytes.js'
-import { isRecord } from '../../errors/guards.js'
+import { isBuiltIn, isRecord } from '../../errors/guards.js'
 import { messageOf } from '../../errors/wording.js'
 import { RATE_LIMITED, REQUEST_TOO_BIG } from './failures.js'
-import { errorOf, parseMessage, requestText, type Link, type Reply } from './link.js'
+import { errorOf, type Link, parseMessage, type Reply, requestText } from './link.js'
 
 /** The JSON-RPC code for each HTTP status that says something about the request and not about the endpoint. */
 const STATUS_CODES: Readonly<Record<number, number>> = { 413: REQUEST_TOO_BIG, 429: RATE_LIMITED }
@@ -30,7 +30,7 @@ export function httpLink(address: string, onEnd: (why: string) => void): Link {
       if (reply && ('result' in reply || isRecord(reply.error))) return reply
       throw new Error(`it answered HTTP ${response.status}, and not in JSON-RPC`)
     } catch (error) {
-      onEnd(messageOf(error instanceof Error ? (error.cause ?? error) : error) || 'the connection failed')
+      onEnd(messageOf(isBuiltIn(error, 'Error') ? (error.cause ?? error) : error) || 'the connection failed')
       throw error
     } finally {
       running.delete(controller)

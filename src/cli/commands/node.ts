@@ -1,4 +1,5 @@
 import type { Command } from 'commander'
+import { type Hex, isHex } from '../../codec/bytes.js'
 import { speedUpHashing } from '../../codec/wasm-blake2b.js'
 import { messageOf } from '../../errors/wording.js'
 import type { Sealing } from '../../node/dev-chain.js'
@@ -13,6 +14,8 @@ type NodeFlags = SharedFlags & {
   allowOrigin?: string[]
   prune?: true | number
   roles: boolean
+  fork?: string
+  forkAt?: number | Hex
 }
 
 const sealing = (text: string): Sealing =>
@@ -30,9 +33,11 @@ async function runNode(flags: NodeFlags): Promise<void> {
     host,
     seal,
     prune,
+    fork: flags.fork,
+    forkAt: flags.forkAt,
     roles: flags.roles ? undefined : {},
     allowOrigins: allowOrigin,
-    onError: (error) => tell(`error: a block could not be made: ${messageOf(error)}`),
+    onError: (error) => tell(`error: ${messageOf(error)}`),
   })
   tell(
     `Development node: ${node.rules} rules, ${typeof seal === 'number' ? `a block every ${seal} ms` : `${seal} sealing`}, ${data === undefined ? 'in memory (--data keeps it)' : `kept in ${data}`}`,
@@ -54,6 +59,12 @@ export function addNodeCommand(program: Command): void {
     .description('run a development node, in memory unless --data is given')
     .option('--port <n>', 'with 0, any free one', smallNumber, 9944)
     .option('--host <address>', 'to listen on', '127.0.0.1')
+    .option('--fork <url>', "start as a copy of that node's directory, with its ids and roles")
+    .option(
+      '--fork-at <block>',
+      'the number or hash of the block to copy (default: the final one)',
+      (text) => (isHex(text) ? text : smallNumber(text)),
+    )
     .option('--seal <mode>', 'instant, manual, or milliseconds between blocks', sealing, 'instant')
     .option(
       '--prune [blocks]',

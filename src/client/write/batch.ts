@@ -5,7 +5,7 @@ import type {
   SignOptions,
   SubmitOptions,
 } from '../../backend/backend.js'
-import { SUBMIT_TIMEOUT, withDeadline, type WaitOptions } from '../../backend/deadline.js'
+import { SUBMIT_TIMEOUT, type WaitOptions, withDeadline } from '../../backend/deadline.js'
 import { deferred } from '../../backend/deferred.js'
 import { KeyedMutex } from '../../backend/keyed-mutex.js'
 import { READ_OPTIONS, SIGN_OPTIONS, WRITE_OPTIONS } from '../../backend/options.js'
@@ -15,6 +15,7 @@ import type { SignedTransaction, UnsignedTransaction } from '../../backend/trans
 import { BatchBuilder } from '../../batch/builder.js'
 import { saveBatch, type SavedBatch } from '../../batch/saved-batch.js'
 import type { Step } from '../../batch/steps.js'
+import { recogniseAcrossBuilds } from '../../errors/across-builds.js'
 import { DispatchError, invalid, ValidationError } from '../../errors/errors.js'
 import { warnOfUnknownOptions } from '../../errors/unknown-options.js'
 import { count } from '../../errors/wording.js'
@@ -24,16 +25,16 @@ import type { ClientContext } from '../context.js'
 import type { Persona } from '../personae.js'
 import {
   batchRefusal,
+  type Build,
   buildSteps,
+  type BuiltBatch,
   dryRunBuild,
   ordinalsOf,
-  type Build,
-  type BuiltBatch,
 } from './built-batch.js'
-import { Issued, type Issue, type Landed } from './issued.js'
+import { type Issue, Issued, type Landed } from './issued.js'
 import { findOverwrites } from './overwrites.js'
 import { rememberDrafts } from './prepared-drafts.js'
-import { extended, forecast, receiptOf, type Effects, type Receipt } from './receipt.js'
+import { type Effects, extended, forecast, type Receipt, receiptOf } from './receipt.js'
 import { remainingSteps } from './remaining-steps.js'
 import { buildInTurn } from './reservations.js'
 
@@ -286,6 +287,10 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
  * }
  */
 export class PartialBatchError extends DispatchError {
+  static {
+    recogniseAcrossBuilds(this, 'PartialBatchError')
+  }
+
   override name = 'PartialBatchError'
   /** The events and ids of what was applied. */
   readonly applied: Receipt

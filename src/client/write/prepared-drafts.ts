@@ -1,11 +1,12 @@
 import type { Hex } from '../../codec/bytes.js'
 import { hashHex } from '../../codec/hashing.js'
+import { sharedWeakMap } from '../../errors/across-builds.js'
 import type { Draft } from '../../model/draft.js'
-import { draftOrder, type Build } from './built-batch.js'
+import { type Build, draftOrder } from './built-batch.js'
 import type { Ordinals } from './receipt.js'
 
 // Keyed by the call's hash, so that a receipt knows the drafts after the transaction has travelled as JSON.
-const ordinalsByCall = new WeakMap<Draft, Map<Hex, number | bigint>>()
+const ordinalsByCall = sharedWeakMap<Draft, Map<Hex, number | bigint>>('drafts')
 
 export function rememberDrafts(build: Build): void {
   const call = hashHex(build.bytes)

@@ -1,4 +1,4 @@
-import { isList } from '../../errors/guards.js'
+import { isBuiltIn, isList } from '../../errors/guards.js'
 import { codec, type Codec, type Layout } from './codec.js'
 import { expected, Mismatch, within } from './mismatch.js'
 
@@ -101,7 +101,7 @@ export function map<K extends number | bigint, V>(key: Layout<K>, item: Layout<V
     shape: { kind: 'map', key: key.shape, item: item.shape },
     minSize: 1,
     write(writer, value) {
-      if (!(value instanceof Map)) throw expected('a Map', value)
+      if (!(value instanceof Map || isBuiltIn(value, 'Map'))) throw expected('a Map', value)
       const entries = value as ReadonlyMap<unknown, unknown>
       writer.compact(entries.size)
       for (const id of isRising(entries.keys()) ? entries.keys() : sortedNumbers([...entries.keys()])) {

@@ -1,8 +1,13 @@
+import { recogniseAcrossBuilds } from '../../errors/across-builds.js'
 import { CodecError } from '../../errors/errors.js'
 import { formatPath, show } from '../../errors/wording.js'
 
 /** A refusal on its way out of nested codecs. Each adds its step, so success pays nothing for paths. */
 export class Mismatch extends Error {
+  static {
+    recogniseAcrossBuilds(this, 'Mismatch')
+  }
+
   readonly path: (string | number)[] = []
 }
 

@@ -24,12 +24,12 @@ export function addSchemaSupport(
   const { entity, entityClass } = access
   const { properties } = entityClass
   const schema = found(entityClass.schemas[schemaId], 'UnknownClassSchemaId')
-  for (const id of inputs.keys()) ensure(id < properties.length, 'ClassPropertyNotFound', id)
+  const given = [...inputs.keys()]
+  for (const id of given) ensure(id < properties.length, 'ClassPropertyNotFound', id)
   ensure(!entity.supported_schemas.includes(schemaId), 'SchemaAlreadyAddedToTheEntity')
-  for (const id of inputs.keys()) ensure(!entity.values.has(id), 'EntityAlreadyContainsGivenPropertyId', id)
+  for (const id of given) ensure(!entity.values.has(id), 'EntityAlreadyContainsGivenPropertyId', id)
   ensure(schema.is_active, 'ClassSchemaNotActive')
-  for (const id of inputs.keys())
-    ensure(schema.properties.includes(id), 'SchemaDoesNotContainProvidedPropertyId', id)
+  for (const id of given) ensure(schema.properties.includes(id), 'SchemaDoesNotContainProvidedPropertyId', id)
   for (const id of schema.properties) {
     const satisfied = inputs.has(id) || (rules.sharedValuesSatisfySchemas && entity.values.has(id))
     ensure(satisfied || !properties[id]?.required, 'MissingRequiredProperty', id)

@@ -43,7 +43,8 @@ export const SLOTS: { [N in RecordName]: Slots<KeysOf<N>> } = {
   EntityById: single(),
   CuratorGroupById: single(),
   UniquePropertyValueHashes: {
-    group: ([[classId, propertyId]]) => (classId << 16n) | BigInt(propertyId),
+    // A class's id is far below 2^37, and a number is quicker to look up.
+    group: (keys) => Number(keys[0][0]) * 0x10000 + keys[0][1],
     slot: (keys) => keys[1],
     keys: (group, hash) => [[BigInt(group) >> 16n, Number(BigInt(group) & 0xffffn)], hash as Hex],
   },

@@ -1,9 +1,11 @@
+import type { Entity } from '../../codec/pallet/values.js'
+import { packed } from './packed-values.js'
 import {
-  RECORD_NAMES,
-  SLOTS,
   type KeysOf,
+  RECORD_NAMES,
   type RecordName,
   type Slot,
+  SLOTS,
   type Slots,
   type ValueOf,
 } from './records.js'
@@ -40,13 +42,13 @@ type Tables = { [N in RecordName]: Table<KeysOf<N>, ValueOf<N>> }
  */
 export class State {
   /** Made when first written: most partial states hold only a few kinds. */
-  private readonly tables: Partial<Tables> = {}
+  private readonly tables = new Map<RecordName, unknown>()
   private log: Change[] = []
 
   constructor(private readonly source?: Source) {}
 
   get<N extends RecordName>(name: N, keys: KeysOf<N>): ValueOf<N> | undefined {
-    const table = this.tables[name]
+    const table = this.tables.get(name) as Tables[N] | undefined
     const value = table?.groups.get(table.slots.group(keys))?.get(table.slots.slot(keys))
     if (value !== undefined || !this.source || this.holds(name, keys)) return value
     const fetched = this.source(name, keys)
@@ -56,7 +58,7 @@ export class State {
 
   /** Whether this state can answer for the record without its source. */
   holds<N extends RecordName>(name: N, keys: KeysOf<N>): boolean {
-    const table = this.tables[name]
+    const table = this.tables.get(name) as Tables[N] | undefined
     return table?.groups.get(table.slots.group(keys))?.has(table.slots.slot(keys)) ?? false
   }
 
@@ -71,7 +73,12 @@ export class State {
     const table = this.table(name)
     const entries = table.entriesLike(keys)
     if (value === undefined && !this.source) entries.delete(table.slots.slot(keys))
-    else entries.set(table.slots.slot(keys), value)
+    // A partial state is short-lived, so packing would not pay.
+    else
+      entries.set(
+        table.slots.slot(keys),
+        name === 'EntityById' && !this.source ? (packed(value as Entity) as ValueOf<N>) : value,
+      )
   }
 
   /** What this state itself holds of a kind: all of it, or the entries with the same first key as `like`. */
@@ -107,7 +114,7 @@ export class State {
   }
 
   private table<N extends RecordName>(name: N): Tables[N] {
-    return (this.tables[name] ??= new Table(SLOTS[name]) as Tables[N]) as Tables[N]
+    return (this.tables.get(name) ?? this.tables.set(name, new Table(SLOTS[name])).get(name)) as Tables[N]
   }
 }
 

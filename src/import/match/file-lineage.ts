@@ -107,6 +107,7 @@ export async function traceFiles(
   all: readonly InputFile[],
   journal: Journal,
   isFresh: boolean,
+  notes: string[],
 ): Promise<Lineages> {
   const known = new Set<string | undefined>()
   for await (const [, record] of journal.files()) if (record.path) known.add(pathText(record))
@@ -151,6 +152,16 @@ export async function traceFiles(
         : candidates.get(file)?.find((each) => each.shared > 1 && each.isMost)
     if (lookalike && file.roots.some((itemId) => inventory.identities.basis(itemId) === Basis.Content))
       throw resembles(file, lookalike, journal.label)
+    const shared = Math.max(
+      0,
+      ...(before || isFresh ? [] : (candidates.get(file) ?? [])).map((each) => each.shared),
+    )
+    if (shared > 0 && file.roots.some((itemId) => inventory.identities.basis(itemId) === Basis.Content))
+      notes.push(
+        printable(
+          `${file.source.name} is taken as a new input, although it has ${count(shared, 'row')} in common with an earlier one; to have such rows recognised, name the column that identifies a row (--key)`,
+        ),
+      )
     const first = file.rows.slice(0, DIGEST_LENGTH)
     const twin =
       isFresh || !file.path ? undefined : byFirstRow.get(first)?.find((other) => isContinuation(file, other))

@@ -65,7 +65,7 @@ export async function matchInput(
   const all = inputFiles(inventory)
   const inputs = all.map((file) => digestOf(file.rows))
   if (!isFresh) checkOtherChains(journal, inputs, backend.genesisHash, notes)
-  const lineages = await traceFiles(inventory, all, journal, isFresh)
+  const lineages = await traceFiles(inventory, all, journal, isFresh, notes)
   const recalling = {
     planning,
     journal,

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto'
-import { DirectoryError } from '../../errors/errors.js'
+import { DirectoryError, FormatError } from '../../errors/errors.js'
 import { isList, isRecord } from '../../errors/guards.js'
 import { messageOf } from '../../errors/wording.js'
 import type { DevChain } from '../dev-chain.js'
@@ -17,7 +17,7 @@ export interface Answer {
 
 export function toRpcError(error: unknown): RpcError {
   if (error instanceof RpcError) return error
-  return error instanceof DirectoryError
+  return error instanceof DirectoryError && !(error instanceof FormatError)
     ? invalidParams(error.message)
     : new RpcError(-32603, 'Internal error', messageOf(error))
 }
@@ -40,6 +40,7 @@ export class RpcConnection {
     return this.chain
       .exclusively(() => this.run(name, params ?? []))
       .catch((thrown: unknown) => {
+        if (thrown instanceof FormatError) this.chain.onError(thrown)
         const error = toRpcError(thrown)
         // Substrate 2.0 gives the reason in the message.
         const isMerged = this.chain.isOld && error.code === INVALID_PARAMS

@@ -23,10 +23,12 @@ export class Follow {
     readonly withRuntime: boolean,
   ) {
     const head = (this.head = chain.blocks.head)
-    this.pinned.set(head.hash, head)
+    const parent = chain.blocks.header(head.parentHash)
+    for (const each of parent && chain.hasState(parent) ? [parent, head] : [head])
+      this.pinned.set(each.hash, each)
     feed.send({
       event: 'initialized',
-      finalizedBlockHashes: [head.hash],
+      finalizedBlockHashes: [...this.pinned.keys()],
       ...(withRuntime && { finalizedBlockRuntime: this.runtimeAt(head) }),
     })
     feed.send({ event: 'bestBlockChanged', bestBlockHash: head.hash })

@@ -32,13 +32,20 @@ function only(event: () => object | Promise<object>): () => AsyncGenerator<objec
 const chainHeadMethods: Record<string, Method> = {
   chainHead_v1_follow: taking(
     ['withRuntime'],
-    subscription('chainHead_v1_followEvent', [], [z.boolean()], (chain, [withRuntime], feed, caller) => {
-      const follows = caller.kept(Follows)
-      if (follows.size >= MOST_FOLLOWS)
-        throw new RpcError(-32800, `a connection may follow ${MOST_FOLLOWS} times at once`)
-      follows.set(feed.id, new Follow(chain, feed, withRuntime))
-      feed.onEnd(() => (follows.get(feed.id)?.operations.clear(), follows.delete(feed.id)))
-    }),
+    subscription(
+      'chainHead_v1_followEvent',
+      [],
+      [z.boolean()],
+      async (chain, [withRuntime], feed, caller) => {
+        const follows = caller.kept(Follows)
+        if (follows.size >= MOST_FOLLOWS)
+          throw new RpcError(-32800, `a connection may follow ${MOST_FOLLOWS} times at once`)
+        // dedot sends nothing until it has seen two final blocks, and here only a transaction would make the second.
+        if (chain.sealing === 'instant' && chain.blocks.head.number === 0) await chain.seal()
+        follows.set(feed.id, new Follow(chain, feed, withRuntime))
+        feed.onEnd(() => (follows.get(feed.id)?.operations.clear(), follows.delete(feed.id)))
+      },
+    ),
   ),
   chainHead_v1_unfollow: taking(
     ['followSubscription'],
