@@ -103,7 +103,8 @@ export class EntityWriter extends ValueCompiler {
     this.list.locate(target)
     for (const { schemaId, properties } of steps)
       this.list.addSchema(target, schemaId, this.valuesOf(known, target, properties, checked))
-    this.supported.set(target, supported.concat(steps.map(({ schemaId }) => schemaId)))
+    const added = steps.map(({ schemaId }) => schemaId)
+    this.supported.set(target, supported.length > 0 ? supported.concat(added) : added)
     this.noteOrigins(path)
   }
 
@@ -118,8 +119,9 @@ export class EntityWriter extends ValueCompiler {
     const checked = new Array<CheckedValue | undefined>(known.properties.length)
     for (const name of Object.keys(values)) {
       const value = values[name]
-      if (!known.propertyNamed.has(name) && isOnlyRead(known, name, value)) continue
-      const property = this.property(known, name, path)
+      const named = known.propertyNamed.get(name)
+      if (!named && isOnlyRead(known, name, value)) continue
+      const property = named && known.mismatches.size === 0 ? named : this.property(known, name, path)
       if (!property || value === undefined || (value === null && !keepNulls)) continue
       given.push(property)
       if (property.type === 'hashedText' && [value].flat().some((text) => LIKE_A_HASH.test(String(text))))

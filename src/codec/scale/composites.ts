@@ -83,6 +83,8 @@ export function enumeration<const L extends Record<string, Layout<unknown> | nul
   )
   const byIndex: ((typeof variants)[number] | undefined)[] = []
   for (const variant of variants) byIndex[variant.index] = variant
+  // Most values have the variant of the one before, and comparing is quicker than looking up.
+  let last = variants[0]
   return codec({
     shape: {
       kind: 'enum',
@@ -91,7 +93,8 @@ export function enumeration<const L extends Record<string, Layout<unknown> | nul
     minSize: 1 + Math.min(...variants.map(({ payload }) => payload?.minSize ?? 0)),
     write(writer, value) {
       const tagged = value as { type?: unknown; value?: unknown } | null | undefined
-      const variant = byType.get(tagged?.type)
+      const type = tagged?.type
+      const variant = last && last.type === type ? last : (last = byType.get(type))
       if (!variant) throw expected(`a type of ${[...byType.keys()].join(', ')}`, tagged?.type ?? value)
       writer.byte(variant.index)
       try {
