@@ -2,7 +2,7 @@ import js from '@eslint/js'
 import tseslint from 'typescript-eslint'
 
 export default tseslint.config(
-  { ignores: ['**/dist/', 'types/', 'test/fixtures/'] },
+  { ignores: ['**/dist/', 'api/', 'types/', 'test/fixtures/'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {

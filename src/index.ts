@@ -1,3 +1,8 @@
+/**
+ * Models, the client, batches, queries and errors.
+ *
+ * @module content-directory-sdk
+ */
 export type { SavedBatch } from './batch/saved-batch.js'
 export type { Backend, ReadOptions, SubmitOptions, TransactionStatus } from './backend/backend.js'
 export type { BlockRef } from './backend/block.js'

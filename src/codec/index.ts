@@ -1,3 +1,8 @@
+/**
+ * The pallet's wire format.
+ *
+ * @module content-directory-sdk/codec
+ */
 export { fromHex, toHex, type Hex, type Text } from './bytes.js'
 export type { Call, Operation } from './pallet/calls.js'
 export type { DirectoryEvent, WireEvent } from './pallet/events.js'

@@ -1,3 +1,8 @@
+/**
+ * Importing, exporting and model files.
+ *
+ * @module content-directory-sdk/import
+ */
 export { exportContent, type ExportOptions } from '../export/export-content.js'
 export {
   importContent,

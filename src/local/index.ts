@@ -1,3 +1,8 @@
+/**
+ * A directory in memory, and development keys.
+ *
+ * @module content-directory-sdk/local
+ */
 export { createExecutor, type Executor } from '../executor/executor.js'
 export type { Roles } from '../executor/roles.js'
 export { devSigner } from './dev-signer.js'

@@ -8,6 +8,7 @@ import { root } from '../support/compile.js'
 import { folderWith } from '../support/importing.js'
 import { packed, run } from '../support/installing.js'
 import { tempFolder } from '../support/nodes.js'
+import { followTutorial } from '../support/tutorial.js'
 
 const EXAMPLE = /```ts\n([^]*?)```/.exec(readFileSync(`${root}README.md`, 'utf8'))[1]
 
@@ -71,23 +72,19 @@ test.each([
   ['npm pack', packed],
   ['a git URL', freshRepository],
 ])(
-  'installed from %s, the example, cdir and the studio run, and the types resolve',
+  'installed from %s, the tutorial, the example, cdir and the studio run, and the types resolve',
   { timeout: 900_000 },
   async (_, source) => {
-    const project = folderWith({
-      'package.json': '{ "type": "module", "private": true }',
-      'example.ts': EXAMPLE,
-      'beside.ts': BESIDE_API,
-      'library.ts': LIBRARY,
-    })
-    cpSync(`${root}examples/catalogue`, join(project, 'catalogue'), { recursive: true })
-    await run(project, 'npm', 'install', await source())
+    const project = tempFolder()
+    await followTutorial(project, await source())
+    folderWith({ 'example.ts': EXAMPLE, 'beside.ts': BESIDE_API, 'library.ts': LIBRARY }, project)
+    cpSync(`${root}examples/catalogue`, join(project, 'videos'), { recursive: true })
     const cdir = (...args) => run(project, join(project, 'node_modules/.bin/cdir'), ...args)
-    expect(await cdir('deploy', 'catalogue/model.ts')).toEqual({
+    expect(await cdir('deploy', 'videos/model.ts')).toEqual({
       stdout: expect.stringContaining('8 steps done'),
       stderr: '',
     })
-    expect(await cdir('import', 'catalogue')).toEqual({
+    expect(await cdir('import', 'videos')).toEqual({
       stdout: expect.stringContaining('1 batch written'),
       stderr: '',
     })
@@ -117,6 +114,8 @@ test.each([
         'example.ts',
         'beside.ts',
         'library.ts',
+        'cheap.ts',
+        'add.ts',
       ).catch(({ stdout }) => expect.fail(stdout))
     await tsc('--module', 'preserve', '--moduleResolution', 'bundler', '--noEmit')
     await tsc('--module', 'nodenext', '--declaration')
