@@ -17,13 +17,18 @@ async function importRows(rows: number): Promise<Cost> {
   const folder = mkdtempSync(join(tmpdir(), 'cdir-bench-'))
   try {
     await pipeline(table(rows), createWriteStream(join(folder, 'videos.csv')))
-    return await withNode(['--data', join(folder, 'node')], async (url) => {
+    const imported = await withNode(['--data', join(folder, 'node')], async (url) => {
       const client = await deployedOn(await connect(url))
       const cost = costOf(['import', 'videos.csv', '--url', url], folder)
       assert.equal((await client.classes())[0]?.entityCount, BigInt(rows))
       await client.backend.close()
       return cost
     })
+    const opening = (): number => costOf(['classes', '--data', 'node'], folder).milliseconds
+    // The first also turns the node's log into a table.
+    opening()
+    reportFigure(`Open a folder of ${rows.toLocaleString('en-US')}`, `${Math.round(opening())} ms`)
+    return imported
   } finally {
     rmSync(folder, { recursive: true })
   }

@@ -39,10 +39,13 @@ for (const [name, entry] of [
     build: options,
   })) as Rollup.RollupOutput
   const chunks = output.filter((chunk) => chunk.type === 'chunk')
+  const eager = new Set(chunks.filter(({ isEntry }) => isEntry))
+  for (const { imports } of eager)
+    for (const chunk of chunks) if (imports.includes(chunk.fileName)) eager.add(chunk)
   const size = (isLazy: boolean): number =>
     Math.round(
       chunks
-        .filter(({ isDynamicEntry }) => isDynamicEntry === isLazy)
+        .filter((chunk) => eager.has(chunk) !== isLazy)
         .reduce((sum, { code }) => sum + gzipSync(code).length, 0) / 1024,
     )
   reportFigure(

@@ -8,7 +8,7 @@ const SUBMITS = 200
 
 await withNode(['--seal', '500'], async (url) => {
   const client = await deployedOn(await connect(url))
-  const api = await ApiPromise.create({ provider: new WsProvider(url) })
+  const api = await ApiPromise.create({ provider: new WsProvider(url), noInitWarn: true })
   const inTurn: number[] = []
   for (let n = 0; n < 7; n++) {
     const { bytes } = await batchOf(client, videos(n, 1)).build()
