@@ -3,13 +3,14 @@ import type { Hex } from '../codec/bytes.js'
 import {
   Additional,
   Extra,
+  type SignedExtrinsic,
   signingMessage,
   splitExtrinsic,
-  type SignedExtrinsic,
 } from '../codec/extrinsic.js'
-import { AccountId } from '../codec/pallet/records.js'
+import { AccountId, type Decoded } from '../codec/pallet/records.js'
 import type { Rules } from '../codec/rules.js'
-import { codec, enumeration, named, type Codec } from '../codec/scale/index.js'
+import type { Encodable } from '../codec/scale/codec.js'
+import { codec, type Codec, enumeration, named } from '../codec/scale/index.js'
 
 // The runtime that the local backend and the development node put around the pallet.
 
@@ -48,7 +49,7 @@ export function splitSigned(extrinsic: Uint8Array | Hex, rules: Rules): SignedEx
 export type SignatureCheck = (
   extrinsic: SignedExtrinsic<Hex>,
   call: Uint8Array,
-  additional: Parameters<typeof Additional.encode>[0],
+  additional: Encodable<Decoded<typeof Additional>>,
 ) => boolean
 
 export async function signatureCheck(): Promise<SignatureCheck> {

@@ -66,7 +66,7 @@ const metadataVersions = ({ isOld }: DevChain): number[] => (isOld ? [12] : [14,
 export async function metadataAt(chain: DevChain, header: Header, version?: number): Promise<Uint8Array> {
   // Slow to load, and a client in the same process may never ask.
   const { metadataOf } = await import('../runtime/metadata.js')
-  return metadataOf(chain.rules, chain.unpruned(header).specVersion, version === 15)
+  return fromHex(metadataOf(chain.rules, chain.unpruned(header).specVersion, version === 15))
 }
 
 const ANSWERS: Record<ApiCall, (chain: DevChain, header: Header, input: Uint8Array) => unknown> = {
