@@ -31,8 +31,6 @@ export class Writer {
     if (!claim) return undefined
     try {
       const { executor } = claim
-      // What a crash loses is read from the chain again, and no transaction is torn.
-      await rowsOf(executor, sql`set synchronous_commit = off`)
       if (!(await hasLayout(executor, site)))
         await executor.transaction().execute((each) => createLayout(each, site))
       const writer = new Writer(claim, site, wanted, await loadState(executor, site))
