@@ -55,7 +55,8 @@ async function runMirror(
     if (follows && !mirror.isWriter)
       tell('Another process writes this mirror. This one takes over when it ends.')
     else {
-      const block = await mirror.sync()
+      // Beside a large import, the writer can stay behind for as long as that lasts.
+      const block = await mirror.sync(follows ? { signal, timeout: Infinity } : { signal })
       await (flags.json ? printJson({ block }) : print(`The mirror is at block ${block.number}.`))
     }
     if (!follows) return
