@@ -73,7 +73,7 @@ function exactRich({ kind, maxLength }: PropertyInfo, stored: readonly unknown[]
   return maxLength !== null && isList(given) ? given.map(exact) : exact(given)
 }
 
-export const UNCHANGED = Symbol.for('content-directory-sdk/unchanged')
+export const UNCHANGED = Symbol('unchanged')
 
 /** What to write for a value, given what is stored: the value, `UNCHANGED`, or `HASH_AS_TEXT`. */
 export function againstStored(

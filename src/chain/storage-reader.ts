@@ -1,6 +1,7 @@
 import type { Hex } from '../codec/bytes.js'
+import { hasCode } from '../errors/errors.js'
 import type { RecordName } from '../executor/state/records.js'
-import { hasCode, isTooBig } from './rpc/failures.js'
+import { isTooBig } from './rpc/failures.js'
 import type { Rpc } from './rpc/rpc.js'
 
 const MOST_KEYS = 1000

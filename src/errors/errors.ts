@@ -125,6 +125,9 @@ export class ConnectionError extends DirectoryError {
   override name = 'ConnectionError'
 }
 
+export const hasCode = (error: unknown, ...codes: string[]): error is ConnectionError =>
+  error instanceof ConnectionError && codes.includes(error.code)
+
 /** Stored data (a dump, a saved batch, a data folder, a journal) cannot be used. It is left as it was. */
 export class FormatError extends DirectoryError {
   static {

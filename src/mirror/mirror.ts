@@ -5,7 +5,7 @@ import { notify } from '../backend/notify.js'
 import { WAIT_OPTIONS } from '../backend/options.js'
 import { MIRROR, type MirrorAccess } from '../client/read/mirror-access.js'
 import { byteLength } from '../codec/bytes.js'
-import { ConnectionError, invalid } from '../errors/errors.js'
+import { ConnectionError, hasCode, invalid } from '../errors/errors.js'
 import { isRecord } from '../errors/guards.js'
 import { show } from '../errors/wording.js'
 import type { IdInput } from '../model/definitions.js'
@@ -112,7 +112,7 @@ export async function mirrorIn(
     onTrouble(error) {
       const isNews = error !== undefined && (reader.trouble === undefined || !mayPass(error))
       reader.trouble = error
-      if (isNews && !(error instanceof ConnectionError && error.code === 'Closed')) notify(onError, error)
+      if (isNews && !hasCode(error, 'Closed')) notify(onError, error)
     },
   })
   signal?.addEventListener('abort', stop)

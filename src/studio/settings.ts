@@ -9,3 +9,9 @@ export interface StudioSettings {
   /** The persona to begin with, as `--as` spells it. */
   readonly persona?: string | undefined
 }
+
+/** A persona as `--as` spells it: `lead`, `member:1` or `curator:0:1`. */
+export const spellPersona = (persona: {
+  readonly type: string
+  readonly value?: bigint | readonly bigint[]
+}): string => [persona.type.toLowerCase(), ...[persona.value ?? []].flat()].join(':')

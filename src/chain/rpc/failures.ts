@@ -1,4 +1,4 @@
-import { ConnectionError } from '../../errors/errors.js'
+import { ConnectionError, hasCode } from '../../errors/errors.js'
 import { isRecord } from '../../errors/guards.js'
 import { messageOf, printable } from '../../errors/wording.js'
 
@@ -26,9 +26,6 @@ export function requestFailure(method: string, cause: unknown): ConnectionError 
   const kind = isBusy ? 'NodeBusy' : isGone ? 'UnknownBlock' : 'RpcError'
   return new ConnectionError(kind, `the node answered ${message}`, context)
 }
-
-export const hasCode = (error: unknown, ...codes: string[]): error is ConnectionError =>
-  error instanceof ConnectionError && codes.includes(error.code)
 
 export const isPassing = (error: unknown): boolean => hasCode(error, ...PASSING)
 

@@ -1,6 +1,6 @@
 import type { Race } from '../../backend/deadline.js'
-import type { ConnectionError } from '../../errors/errors.js'
-import { hasCode, isDiscarded, isPassing } from './failures.js'
+import { type ConnectionError, hasCode } from '../../errors/errors.js'
+import { isDiscarded, isPassing } from './failures.js'
 import type { Rpc } from './rpc.js'
 
 const FIRST_PAUSE = 100

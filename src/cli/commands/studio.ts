@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import type { Command } from 'commander'
 import { invalid } from '../../errors/errors.js'
 import { printable } from '../../errors/wording.js'
+import { spellPersona } from '../../studio/settings.js'
 import { withBackend } from '../directory.js'
 import { DEFAULT_DATA, type SharedFlags, smallNumber, UsageError, withExamples } from '../flags.js'
 import { print, tell } from '../output.js'
@@ -12,7 +13,7 @@ type StudioFlags = SharedFlags & { port: number }
 
 async function serve(flags: StudioFlags, urls: readonly string[], name: string): Promise<void> {
   const { signer = '//Alice', keyType, as, port, json } = flags
-  const persona = as && [as.type.toLowerCase(), ...('value' in as ? [as.value].flat() : [])].join(':')
+  const persona = as && spellPersona(as)
   const studio = await (
     await import('../../studio/server.js')
   ).serveStudio({ urls, name, devKey: signer, keyType, persona }, port)

@@ -41,7 +41,7 @@ export class ClassCache {
       guess && wanted && [...wanted].map((key) => (typeof key === 'bigint' ? key : guess.ids.get(key)))
     if (guess && roots?.every((id) => id !== undefined)) {
       const classes = await this.confirm(cache, guess, roots)
-      if (classes) return this.catalogOf(classes, guess)
+      if (classes) return this.reusedCatalog(classes, guess)
     }
     const all = idRange(cache.rules.firstId, await cache.nextId('NextClassId'))
     await cache.load(all.map((id) => ['ClassById', [id]]))
@@ -60,7 +60,7 @@ export class ClassCache {
   }
 
   /** A mirror and the local backend give the very same records until they change, so those are indexed once. */
-  private catalogOf(classes: ReadonlyMap<bigint, Class>, index: ClassIndex): Catalog {
+  private reusedCatalog(classes: ReadonlyMap<bigint, Class>, index: ClassIndex): Catalog {
     const { recent } = this
     const isSame =
       recent?.index === index &&

@@ -1,12 +1,11 @@
 import type { BlockEvents, SubscribeOptions } from '../../backend/backend.js'
 import { reportError } from '../../backend/notify.js'
-import { ConnectionError } from '../../errors/errors.js'
+import { hasCode } from '../../errors/errors.js'
 import type { ClientContext } from '../context.js'
 
 const PAUSE = 1000
 
-export const isPruned = (error: unknown): boolean =>
-  error instanceof ConnectionError && error.code === 'UnknownBlock'
+export const isPruned = (error: unknown): boolean => hasCode(error, 'UnknownBlock')
 
 export type BlockHandler = (events: BlockEvents, isStopped: () => boolean) => void | Promise<void>
 
@@ -26,15 +25,14 @@ export async function followBlocks(
   const isStopped = (): boolean => isOver || options.signal?.aborted === true
   const stop = (): void => ((isOver = true), unsubscribe())
   const fail = (error: unknown): void => {
-    if (!isStopped() && !(error instanceof ConnectionError && error.code === 'Closed'))
-      reportError(error, options.onError)
+    if (!isStopped() && !hasCode(error, 'Closed')) reportError(error, options.onError)
     stop()
   }
   const run = (events: BlockEvents): void | Promise<void> => {
     const result = isStopped() ? undefined : handle(events, isStopped)
     return result?.catch(async (error: unknown) => {
       if (isPruned(error)) await new Promise((resolve) => setTimeout(resolve, PAUSE))
-      else if (!(error instanceof ConnectionError && error.code === 'Timeout')) return fail(error)
+      else if (!hasCode(error, 'Timeout')) return fail(error)
       return run(events)
     })
   }

@@ -2,7 +2,7 @@ import { setImmediate as breathe, setTimeout as sleep } from 'node:timers/promis
 import type { Backend } from '../../backend/backend.js'
 import { Scope, type WaitOptions } from '../../backend/deadline.js'
 import { isPruned } from '../../client/read/follow-blocks.js'
-import { ConnectionError } from '../../errors/errors.js'
+import { ConnectionError, hasCode } from '../../errors/errors.js'
 import { present } from '../../errors/guards.js'
 import type { WantedIndexes } from '../layout/indexes.js'
 import type { Site } from '../layout/own-tables.js'
@@ -33,8 +33,7 @@ export const mayPass = (error: unknown): boolean =>
   error instanceof ConnectionError && !['Closed', 'Aborted', 'WrongChain'].includes(error.code)
 
 /** The chain can no longer tell the way from the position, so the two must be compared. */
-const isLost = (error: unknown): boolean =>
-  isPruned(error) || (error instanceof ConnectionError && error.code === 'UnreadableEvents')
+const isLost = (error: unknown): boolean => isPruned(error) || hasCode(error, 'UnreadableEvents')
 
 /** Keeps a mirror at the final block, whenever this process can be its writer. */
 export class Follower {

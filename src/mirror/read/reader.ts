@@ -5,7 +5,7 @@ import { type Race, READ_TIMEOUT, type WaitOptions, withDeadline } from '../../b
 import { deferred } from '../../backend/deferred.js'
 import type { MirrorAccess } from '../../client/read/mirror-access.js'
 import type { Hex } from '../../codec/bytes.js'
-import { ConnectionError } from '../../errors/errors.js'
+import { ConnectionError, hasCode } from '../../errors/errors.js'
 import { messageOf } from '../../errors/wording.js'
 import { type Executor, rowsOf, sqlStateOf } from '../database/database.js'
 import { mayPass } from '../follow/follower.js'
@@ -60,7 +60,7 @@ export class MirrorReader implements MirrorAccess {
       }
     }
     return withDeadline("the mirror's answer", options, READ_TIMEOUT, attempt).catch((error: unknown) => {
-      if (!isWaiting || !(error instanceof ConnectionError) || error.code !== 'Timeout') throw error
+      if (!isWaiting || !hasCode(error, 'Timeout')) throw error
       throw new ConnectionError('Timeout', `${error.summary}: ${this.whyBehind()}`, {
         place: this.site.database.label,
         cause: this.trouble,

@@ -63,19 +63,19 @@ export async function dryRunExtrinsic(chain: DevChain, hex: Hex, header: Header)
 const metadataVersions = ({ isOld }: DevChain): number[] => (isOld ? [12] : [14, 15])
 
 /** The oldest version unless one is named. */
-export async function metadataAt(chain: DevChain, header: Header, version?: number): Promise<Uint8Array> {
+export async function metadataAt(chain: DevChain, header: Header, version?: number): Promise<Hex> {
   // Slow to load, and a client in the same process may never ask.
   const { metadataOf } = await import('../runtime/metadata.js')
-  return fromHex(metadataOf(chain.rules, chain.unpruned(header).specVersion, version === 15))
+  return metadataOf(chain.rules, chain.unpruned(header).specVersion, version === 15)
 }
 
 const ANSWERS: Record<ApiCall, (chain: DevChain, header: Header, input: Uint8Array) => unknown> = {
   Core_version: (chain, header) => versionOf(chain.rules, chain.unpruned(header).specVersion),
-  Metadata_metadata: (chain, header) => metadataAt(chain, header),
+  Metadata_metadata: (chain, header) => metadataAt(chain, header).then(fromHex),
   Metadata_metadata_versions: metadataVersions,
   Metadata_metadata_at_version(chain, header, input) {
     const version = u32.decode(input)
-    return metadataVersions(chain).includes(version) ? metadataAt(chain, header, version) : null
+    return metadataVersions(chain).includes(version) ? metadataAt(chain, header, version).then(fromHex) : null
   },
   AccountNonceApi_account_nonce: (chain, header, input) =>
     chain.nonceOf(AccountId.decode(input), chain.stateAt(header)),

@@ -1,5 +1,5 @@
 import * as z from 'zod'
-import { fromHex, type Hex, toHex } from '../../codec/bytes.js'
+import { fromHex, type Hex } from '../../codec/bytes.js'
 import { hashHex } from '../../codec/hashing.js'
 import type { Header } from '../block-store.js'
 import type { DevChain } from '../dev-chain.js'
@@ -37,7 +37,7 @@ const getStorage = ofValue((value) => value)
 const getRuntimeVersion = method([blockHash], (chain, [at]) => versionAt(chain, chain.at(at)))
 
 export const stateMethods: Record<string, Method> = {
-  state_getMetadata: method([blockHash], async (chain, [at]) => toHex(await metadataAt(chain, chain.at(at)))),
+  state_getMetadata: method([blockHash], (chain, [at]) => metadataAt(chain, chain.at(at))),
   state_getRuntimeVersion: getRuntimeVersion,
   chain_getRuntimeVersion: getRuntimeVersion,
   state_getStorage: getStorage,

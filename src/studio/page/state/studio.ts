@@ -6,7 +6,7 @@ import {
   type Persona,
   type Signer,
 } from 'content-directory-sdk'
-import type { StudioSettings } from '../../settings.js'
+import { spellPersona, type StudioSettings } from '../../settings.js'
 import { explain } from '../wording.js'
 import { EntityCache } from './entity-cache.js'
 import { developmentKeys, extensionKeys, type Key } from './keys.js'
@@ -14,9 +14,6 @@ import { Pending } from './pending.js'
 
 /** During an import, the page is refreshed at most this often. */
 const REFRESH_PAUSE = 300
-
-const spell = (persona: Persona): string =>
-  [persona.type.toLowerCase(), ...('value' in persona ? [persona.value].flat() : [])].join(':')
 
 /** What every view shares: the directory, who is signing, and the pending changes. */
 export class Studio {
@@ -83,7 +80,7 @@ export class Studio {
     const personae = await this.reader.personae(signer.address)
     if (this.key !== key) return
     this.personae = personae
-    const named = personae.find((persona) => spell(persona) === wanted)
+    const named = personae.find((persona) => spellPersona(persona) === wanted)
     if (wanted && !named) this.tell(`${key.label} cannot act as ${wanted}.`, true)
     this.act(signer, named ?? personae[0])
   }
