@@ -1,0 +1,11 @@
+//! The calls on entities. The first check to fail names the error, and values are visited by rising
+//! property id.
+
+mod access;
+mod batch;
+mod bookkeeping;
+mod checks;
+mod lifecycle;
+mod transfer;
+mod values;
+mod vectors;

@@ -1,0 +1,68 @@
+//! One call on entities in progress: what it may spend, and the records that it has open.
+//!
+//! Each class, entity and budget is read at most once and written at most once, however many
+//! operations touch it.
+
+mod ceiling;
+mod meter;
+mod open_classes;
+mod open_entities;
+mod prices;
+
+pub(crate) use ceiling::Ceiling;
+pub(crate) use open_entities::{Content, Head};
+#[cfg(test)]
+pub(crate) use prices::max_class_size;
+pub(crate) use prices::{with_shared_proof, Prices};
+
+use crate::{types::*, Config};
+use alloc::collections::BTreeMap;
+use frame_support::{dispatch::DispatchErrorWithPostInfo, pallet_prelude::*};
+use frame_system::pallet_prelude::*;
+use meter::Meter;
+
+pub(crate) struct Work<T: Config> {
+    pub signer: T::AccountId,
+    pub actor: Actor,
+    /// No call changes a role, so the first success holds for the rest of it.
+    pub is_authenticated: bool,
+    pub meter: Meter<T>,
+    classes: BTreeMap<ClassId, open_classes::OpenClass>,
+    budgets: BTreeMap<(ClassId, EntityController), EntityCreationVoucher>,
+    entities: BTreeMap<EntityId, open_entities::OpenEntity>,
+    next_entity_id: Option<EntityId>,
+}
+
+impl<T: Config> Work<T> {
+    pub fn new(signer: T::AccountId, actor: Actor, ceiling: Weight) -> Self {
+        Self {
+            signer,
+            actor,
+            is_authenticated: false,
+            meter: Meter::new(ceiling),
+            classes: BTreeMap::new(),
+            budgets: BTreeMap::new(),
+            entities: BTreeMap::new(),
+            next_entity_id: None,
+        }
+    }
+
+    /// Runs a call within its ceiling. Whether it succeeds or fails, it pays for what it used.
+    pub fn run(
+        origin: OriginFor<T>,
+        actor: Actor,
+        ceiling: Weight,
+        call: impl FnOnce(&mut Self) -> DispatchResult,
+    ) -> DispatchResultWithPostInfo {
+        let mut work = Self::new(ensure_signed(origin)?, actor, ceiling);
+        let result =
+            work.meter.pay(|prices| prices.call).and_then(|()| call(&mut work)).and_then(|()| work.store());
+        let post_info = Some(work.meter.used()).into();
+        result.map(|()| post_info).map_err(|error| DispatchErrorWithPostInfo { post_info, error })
+    }
+
+    pub fn store(&mut self) -> DispatchResult {
+        self.store_entities()?;
+        self.store_classes()
+    }
+}

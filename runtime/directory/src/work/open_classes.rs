@@ -1,0 +1,90 @@
+use super::{prices::max_class_size, Prices, Work};
+use crate::{types::*, *};
+use alloc::{collections::btree_map::Entry, rc::Rc};
+use core::mem;
+use frame_support::pallet_prelude::*;
+
+pub(super) struct OpenClass {
+    /// As it is stored. Calls on entities change nothing of a class but its count.
+    stored: Rc<Class>,
+    size: usize,
+    entity_count: u64,
+    has_new_entities: bool,
+}
+
+impl<T: Config> Work<T> {
+    fn open_class(&mut self, class_id: ClassId) -> Result<&mut OpenClass, DispatchError> {
+        let vacant = match self.classes.entry(class_id) {
+            Entry::Occupied(open) => return Ok(open.into_mut()),
+            Entry::Vacant(vacant) => vacant,
+        };
+        let key = ClassById::<T>::hashed_key_for(class_id);
+        let bytes = self
+            .meter
+            .read_record(&key, max_class_size::<T>(), Prices::class_read)?
+            .ok_or(Error::<T>::ClassNotFound)?;
+        let class = Class::decode(&mut bytes.as_slice()).map_err(|_| DispatchError::Corruption)?;
+        let entity_count = class.current_number_of_entities;
+        Ok(vacant.insert(OpenClass {
+            stored: Rc::new(class),
+            size: bytes.len(),
+            entity_count,
+            has_new_entities: false,
+        }))
+    }
+
+    /// Its count of entities is the one from before this call; see [`Self::entity_count`].
+    pub fn class(&mut self, class_id: ClassId) -> Result<Rc<Class>, DispatchError> {
+        Ok(Rc::clone(&self.open_class(class_id)?.stored))
+    }
+
+    pub fn entity_count(&mut self, class_id: ClassId) -> Result<&mut u64, DispatchError> {
+        Ok(&mut self.open_class(class_id)?.entity_count)
+    }
+
+    /// The write is part of a creation's price.
+    pub fn index_new_entity(&mut self, class_id: ClassId, id: EntityId) -> DispatchResult {
+        // New ids all lie beyond the index's last key, so they share one path.
+        if !mem::replace(&mut self.open_class(class_id)?.has_new_entities, true) {
+            self.meter.pay(Prices::path)?;
+        }
+        EntitiesByClass::<T>::insert(class_id, id.to_be_bytes(), id);
+        Ok(())
+    }
+
+    /// A controller's budget, which starts as the class's default.
+    pub fn budget(
+        &mut self,
+        class_id: ClassId,
+        controller: EntityController,
+    ) -> Result<&mut EntityCreationVoucher, DispatchError> {
+        let maximum_entities_count =
+            self.open_class(class_id)?.stored.default_entity_creation_voucher_upper_bound;
+        Ok(match self.budgets.entry((class_id, controller)) {
+            Entry::Occupied(open) => open.into_mut(),
+            Entry::Vacant(vacant) => {
+                let stored = self.meter.read(|| EntityCreationVouchers::<T>::get(class_id, controller))?;
+                vacant.insert(
+                    stored.unwrap_or(EntityCreationVoucher { maximum_entities_count, entities_created: 0 }),
+                )
+            }
+        })
+    }
+
+    pub(super) fn store_classes(&mut self) -> DispatchResult {
+        for ((class_id, controller), voucher) in mem::take(&mut self.budgets) {
+            self.meter.overwrite(|| EntityCreationVouchers::<T>::insert(class_id, controller, voucher))?;
+        }
+        for (class_id, open) in mem::take(&mut self.classes) {
+            if open.entity_count != open.stored.current_number_of_entities {
+                self.meter.pay(|prices| prices.class_write(open.size))?;
+                let class = Class {
+                    current_number_of_entities: open.entity_count,
+                    ..Rc::unwrap_or_clone(open.stored)
+                };
+                ClassById::<T>::insert(class_id, class);
+            }
+        }
+        Ok(())
+    }
+}
