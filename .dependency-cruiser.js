@@ -1,7 +1,7 @@
 // Top to bottom. A folder may import only from the rows below its own.
 const LAYERS = [
   ['cli'],
-  ['studio'],
+  ['studio', 'chain-spec'],
   ['import'],
   ['export', 'model-files'],
   ['mirror'],

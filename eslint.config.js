@@ -26,7 +26,10 @@ export default tseslint.config(
   {
     files: ['src/**/*.{ts,tsx}'],
     // The other folders also run in browsers.
-    ignores: ['src/{cli,import,export,model-files,mirror,node,formats,storage}/**', 'src/studio/server.ts'],
+    ignores: [
+      'src/{cli,chain-spec,import,export,model-files,mirror,node,formats,storage}/**',
+      'src/studio/server.ts',
+    ],
     rules: { 'no-restricted-globals': ['error', 'Buffer', 'process', 'setImmediate'] },
   },
 )

@@ -24,7 +24,7 @@ export default defineConfig({
         test: {
           name: 'main',
           include: ['test/**/*.test.ts', 'examples/**/*.test.ts'],
-          exclude: ['test/{live,release,soak}/**', '**/node_modules/**'],
+          exclude: ['test/{live,omni-node,release,soak}/**', '**/node_modules/**'],
           globalSetup: 'test/support/build.ts',
         },
       },
@@ -54,6 +54,17 @@ export default defineConfig({
           include: ['test/live/*.test.ts'],
           testTimeout: 1_800_000,
           hookTimeout: 600_000,
+        },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'chain',
+          include: ['test/omni-node/*.test.ts'],
+          testTimeout: 900_000,
+          hookTimeout: 300_000,
+          fileParallelism: false,
+          globalSetup: 'test/support/build.ts',
         },
       },
       { extends: true, test: { name: 'release', include: ['test/release/*.test.ts'] } },

@@ -7,7 +7,7 @@ const ALL = [
   'scale',
   'queries',
   'mirror',
-  'submits',
+  'chain',
   'load',
   'start-up',
   'type-check',

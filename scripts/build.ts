@@ -9,7 +9,7 @@ import { build as buildPage } from 'vite'
 // The declarations exist once, in `dist/cjs`, so that both builds have the very same types.
 
 const ENTRY_POINTS = ['.', 'codec', 'local', 'chain', 'node', 'import', 'mirror']
-const COMMAND_ONLY = ['cli', 'studio']
+const COMMAND_ONLY = ['cli', 'studio', 'chain-spec']
 
 function write(path: string, text: string): void {
   mkdirSync(dirname(path), { recursive: true })

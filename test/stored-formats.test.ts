@@ -4,10 +4,12 @@ import { createClient, lead, signTransaction } from 'content-directory-sdk'
 import { importContent, loadModel } from 'content-directory-sdk/import'
 import { localBackend } from 'content-directory-sdk/local'
 import { describe, expect, test } from 'vitest'
-import { alice, deployed, RULES, valuesOf } from './support/clients.js'
+import { cdir } from './support/cli.js'
+import { alice, bob, deployed, RULES, valuesOf } from './support/clients.js'
 import { contentOf } from './support/importing.js'
 import { tempFolder, testBackend, testNode } from './support/nodes.js'
 import { fixture } from './support/recordings.js'
+import { wasmNode } from './support/wasm-node.js'
 
 // What users have stored must open in every later release. These files are never made again.
 describe('version 1', () => {
@@ -91,4 +93,35 @@ test('a data folder and a journal whose records have checksums', async () => {
   for (const text of ['first', 'second'])
     await importContent(client, { className: 'Note', rows: [{ text }] }, { journal: join(data, 'imports') })
   expect(await valuesOf(client, 'Note', 'text')).toEqual(['first', 'second'])
+})
+
+test('a version 3 batch, which removes entities', async () => {
+  const client = await deployed(await loadModel(fixture('formats/v2/model.json')))
+  const days = ['2021-09-25', '2021-09-26', '2021-09-27']
+  for (const day of days) await client.batch().create('Note', { day, price: '1' }).submit()
+  await client.loadBatch(readFileSync(fixture('formats/v3/batch.json'), 'utf8')).submit()
+  expect(await valuesOf(client, 'Note', 'day')).toEqual([days[2]])
+})
+
+test("version 1 of the pallets' storage, under today's runtime", async () => {
+  const spec = JSON.parse((await cdir(['chain-spec', '--dev', '--raw'])).stdout)
+  Object.assign(
+    spec.genesis.raw.top,
+    JSON.parse(readFileSync(fixture('formats/pallet-1/storage.json'), 'utf8')),
+  )
+  const client = createClient({ backend: await testBackend(wasmNode(spec)), signer: alice, persona: lead() })
+  const note = await client.find('Note', { code: 2n ** 64n - 1n }, { depth: 1 })
+  expect([
+    note.values.links.map(({ values }) => values.text),
+    await client.groups(),
+    (await client.roles()).curators[4],
+  ]).toMatchObject([['first'], [{ name: 'Editors', curators: [4n] }], bob.address])
+  // The pallet must decode each record to change it.
+  await client
+    .batch()
+    .update('Note', 0, { links: [note.id] })
+    .update(note, { links: [] }, { ifUnchanged: true })
+    .submit()
+  await client.lead.dismissCurator(4)
+  expect(await client.get('Note', 0)).toMatchObject({ nonces: { links: 2n }, inboundReferences: 0 })
 })

@@ -332,11 +332,15 @@ export const standardTypes = {
     schema_id: 'SchemaId',
     parametrized_property_values: 'Vec<ParametrizedClassPropertyValue>',
   },
+  RemoveEntityOperation: { entity_id: 'ParameterizedEntity' },
+  EnsureUnchangedOperation: { entity_id: 'EntityId', digest: 'Hash' },
   OperationType: {
     _enum: {
       CreateEntity: 'CreateEntityOperation',
       UpdatePropertyValues: 'UpdatePropertyValuesOperation',
       AddSchemaSupportToEntity: 'AddSchemaSupportToEntityOperation',
+      RemoveEntity: 'RemoveEntityOperation',
+      EnsureUnchanged: 'EnsureUnchangedOperation',
     },
   },
   GeneralLimits: {

@@ -66,7 +66,36 @@ export interface SubmitOptions extends SignOptions, SendOptions {
   beforeSend?: ((transaction: SignedTransaction) => void | Promise<void>) | undefined
 }
 
-export interface PinnedOptions extends SubmitOptions {
+export interface CostOptions extends SignOptions {
+  /** The call reads no stored entity, so what it declares covers it. */
+  isSelfContained?: boolean | undefined
+  /** Asks for the fee after the refund, which takes more requests. */
+  isExact?: boolean | undefined
+}
+
+/** What a call would take of an account and of a block. */
+export interface Cost {
+  /** Without a tip. It is `upfront` unless it was asked for exactly, and the call would succeed. */
+  readonly fee: bigint
+  /** What is taken before the call runs. What the call does not use comes back. */
+  readonly upfront: bigint
+  /** The weight that it declares, as parts of a block. Zero where a chain does not weigh. */
+  readonly share: { readonly time: number; readonly proof: number }
+}
+
+export const FREE: Cost = { fee: 0n, upfront: 0n, share: { time: 0, proof: 0 } }
+
+/** What a chain's fees are paid in. */
+export interface Token {
+  readonly symbol: string
+  readonly decimals: number
+  /** An amount of the smallest unit as text, such as `0.25 DIR`. */
+  format(amount: bigint): string
+}
+
+export interface PinnedOptions extends SubmitOptions, Pick<CostOptions, 'isSelfContained'> {
+  /** Where the caller has just asked for it. */
+  cost?: Cost | undefined
   /** The only nonce that the work may take, because an earlier transaction for it has that one. */
   pinnedNonce?: number | undefined
 }
@@ -84,12 +113,15 @@ export interface RoleGrants {
   readonly lead: Hex | undefined
   readonly members: readonly Hex[]
   readonly curators: readonly Hex[]
+  /** The ids of curators who are to lose that role. */
+  readonly dismissed?: readonly bigint[] | undefined
 }
 
 /** What a transaction did in its block. */
 export interface Outcome extends CallResult {
   readonly hash: Hex
   readonly block: BlockRef
+  readonly fee: bigint
   /** What other transactions did in the directory before it, in the same block. */
   readonly earlier?: {
     readonly events: readonly DirectoryEvent[]
@@ -131,14 +163,17 @@ export interface SubscribeOptions extends WaitOptions {
 
 /**
  * Where a directory lives: `localBackend()` or `await connect(url)`. Programs hand it to `createClient`
- * and call `close`; the other methods are the client's. A call is its index and arguments, as bytes.
+ * and may read `token` and call `close`; the rest is the client's. A call is its index and arguments, as bytes.
  */
 export interface Backend {
   readonly genesisHash: Hex
   /** The largest call that fits a block. */
   readonly maxCallBytes: number
+  /** Absent where there are no fees. */
+  readonly token?: Token | undefined
   view(options?: ReadOptions): Promise<StateView>
-  estimateFee(call: Uint8Array, address: string, options?: SignOptions): Promise<bigint>
+  /** Throws `BatchTooLarge` for a call that is too heavy or too long. */
+  cost(call: Uint8Array, address: string, options?: CostOptions): Promise<Cost>
   prepare(call: Uint8Array, address: string, options?: PrepareOptions): Promise<UnsignedTransaction>
   /** Picks the nonce, signs and sends. */
   submit(call: Uint8Array, signer: Signer, options?: PinnedOptions): Promise<Outcome>
@@ -153,8 +188,8 @@ export interface Backend {
   finalHead(options?: WaitOptions & { isFresh?: boolean }): Promise<FinalHead>
   /** The block at a height, on the chain that ends in `head`. */
   finalBlock(number: number, head: BlockRef, options?: WaitOptions): Promise<FinalBlock>
-  /** On a development chain. `sudo` signs what the chain needs signed. */
-  grantRoles(grants: RoleGrants, sudo: Signer, options?: SubmitOptions): Promise<void>
+  /** By the signer's own powers, or else as the sudo key. */
+  grantRoles(grants: RoleGrants, signer: Signer, options?: SubmitOptions): Promise<void>
   /** Reports each final block once, in order. Resolves to the function that unsubscribes. */
   subscribe(listener: (events: BlockEvents) => void, options?: SubscribeOptions): Promise<() => void>
   close(): Promise<void>

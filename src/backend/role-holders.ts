@@ -18,7 +18,7 @@ export async function readHolders(view: StateView, table: RoleTable): Promise<Ma
 
 /** Grants as a change of roles, for a chain whose roles can simply be set. The lead is hired before the curators. */
 export function rolesFor(
-  { lead, members, curators }: RoleGrants,
+  { lead, members, curators, dismissed = [] }: RoleGrants,
   nextMember: bigint,
   nextCurator: bigint,
 ): Roles {
@@ -29,6 +29,9 @@ export function rolesFor(
   return {
     lead: lead && toAddress(lead),
     members: numbered(members, nextMember),
-    curators: numbered(lead ? [lead, ...curators] : curators, nextCurator),
+    curators: {
+      ...numbered(lead ? [lead, ...curators] : curators, nextCurator),
+      ...Object.fromEntries(dismissed.map((id) => [String(id), null])),
+    },
   }
 }

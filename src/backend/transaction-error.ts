@@ -7,6 +7,7 @@ import type { SignedTransaction } from './transaction.js'
 const MAY_APPLY = {
   SignerRefused: false,
   WrongSigner: false,
+  InsufficientFunds: false,
   WrongChain: false,
   BadSignature: false,
   Rejected: false,
@@ -29,6 +30,8 @@ export interface TransactionContext extends ErrorContext {
   blockHash?: Hex | undefined
   /** Where the code alone does not tell. */
   mayApply?: boolean | undefined
+  fee?: bigint | undefined
+  balance?: bigint | undefined
 }
 
 /**
@@ -47,12 +50,15 @@ export class TransactionError extends DirectoryError {
   readonly hash: Hex | undefined
   readonly nonce: number | undefined
   readonly blockHash: Hex | undefined
+  /** For `InsufficientFunds`: what the write would take up front, and the account's free balance. */
+  declare readonly fee?: bigint
+  declare readonly balance?: bigint
   declare readonly transaction: SignedTransaction | undefined
 
   constructor(
     code: TransactionErrorCode,
     summary: string,
-    { transaction, blockHash, mayApply, ...context }: TransactionContext = {},
+    { transaction, blockHash, mayApply, fee, balance, ...context }: TransactionContext = {},
   ) {
     super(code, summary, {
       place: transaction && `transaction ${transaction.hash} (nonce ${transaction.nonce})`,
@@ -62,6 +68,7 @@ export class TransactionError extends DirectoryError {
     this.hash = transaction?.hash
     this.nonce = transaction?.nonce
     this.blockHash = blockHash
+    if (fee !== undefined) Object.assign(this, { fee, balance })
     // Not enumerable, or logging the error would print the whole extrinsic.
     Object.defineProperty(this, 'transaction', { value: transaction })
   }

@@ -68,11 +68,13 @@ export class BatchBuilder<M extends Model = Model> {
   ): this
   update(...args: unknown[]): this {
     const [className, target, values, options] = withClassName(args)
-    warnOfUnknownOptions('update', options, ['ifUnchanged'])
-    const expected = (options as UpdateOptions | undefined)?.ifUnchanged
-      ? expectationOf(target, this.placer('update', className))
-      : undefined
-    return this.add('update', className, target, againstRead(target, values), expected && { expected })
+    return this.add(
+      'update',
+      className,
+      target,
+      againstRead(target, values),
+      this.guard('update', className, target, options),
+    )
   }
 
   /**
@@ -91,6 +93,18 @@ export class BatchBuilder<M extends Model = Model> {
     return this.add('upsert', className, own, values, {
       where: copyValues(where, this.placer('upsert', className)),
     })
+  }
+
+  /**
+   * Removes an entity to which nothing refers once the earlier steps are done. Not under `joystream` rules.
+   *
+   * @example batch.update(video, { channel: other }).remove(channel, { ifUnchanged: true })
+   */
+  remove<C extends ClassName<M>>(target: Draft<C> | EntityHandle<C>, options?: UpdateOptions): this
+  remove<C extends ClassName<M>>(className: C, target: IdInput | Existing<M, NoInfer<C>>): this
+  remove(...args: unknown[]): this {
+    const [className, target, options] = withClassName(args)
+    return this.add('remove', className, target, {}, this.guard('remove', className, target, options))
   }
 
   /** The drafts that the batch creates or upserts, in order. */
@@ -116,6 +130,17 @@ export class BatchBuilder<M extends Model = Model> {
       ...details,
     })
     return this
+  }
+
+  private guard(
+    kind: Step['kind'],
+    className: string,
+    target: unknown,
+    options: unknown,
+  ): Pick<Step, 'expected'> {
+    warnOfUnknownOptions(kind, options, ['ifUnchanged'])
+    const isGuarded = (options as UpdateOptions | undefined)?.ifUnchanged
+    return isGuarded ? { expected: expectationOf(target, this.placer(kind, className)) } : {}
   }
 
   private placer(kind: Step['kind'], className: string): () => string {

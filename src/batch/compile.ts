@@ -21,7 +21,7 @@ export interface Compiled {
   readonly upsertKeys: { readonly count: number; readonly claimed: readonly string[] }
   readonly guards: readonly Guard[]
   readonly problems: readonly Problem[]
-  readonly warnings: readonly string[]
+  readonly warnings: string[]
 }
 
 const ROOT: Path = []
@@ -37,16 +37,25 @@ class BatchCompiler extends EntityWriter {
   /** Drafts whose values are being checked, and that those values may refer to. */
   private readonly begun = new Set<Pointer>()
   private readonly guards: Guard[] = []
+  /** The position of each guarded step's guard. */
+  private readonly guardAt = new Map<number, number>()
+  private readonly removed = new Map<Pointer, number>()
 
   compile(steps: readonly Step[], limit: number): Compiled {
     this.steps = steps
-    for (const [index, { kind, target }] of steps.entries()) {
+    for (const [index, { kind, target, expected }] of steps.entries()) {
       if (
         (kind === 'create' || kind === 'upsert') &&
         target instanceof Draft &&
         !this.creatingStep.has(target as Draft)
       )
         this.creatingStep.set(target as Draft, index)
+      // Guards come first, so that none sees what the batch itself has changed.
+      if (expected && this.facts.rules.guardsInBatches) {
+        this.list.guard(this.guardAt.size)
+        this.guardAt.set(index, this.guardAt.size)
+        this.origins.push({ step: index, path: ROOT })
+      }
     }
     for (const [index, step] of steps.entries()) {
       this.step = index
@@ -59,8 +68,9 @@ class BatchCompiler extends EntityWriter {
       else this.alter(known, step)
     }
     const { operations, positions } = this.list
-    if (operations.length > limit) {
-      const message = `needs ${count(operations.length, 'operation')}, the limit is ${limit}; an entity takes one, and each of its schemas another`
+    const counted = operations.length - this.guardAt.size
+    if (counted > limit) {
+      const message = `needs ${count(counted, 'operation')}, the limit is ${limit}; an entity takes one, and each of its schemas another`
       this.problems.push({
         code: 'NumberOfOperationsDuringAtomicBatchingLimitReached',
         place: 'batch',
@@ -172,10 +182,13 @@ class BatchCompiler extends EntityWriter {
     if (pointer === undefined || !supported) return void this.check(known, values, ROOT, kind === 'update')
     if (kind === 'addSchema') return this.addSchemas(known, pointer, supported, values, schemas, ROOT)
 
-    const written = this.change(known, pointer, supported, values, ROOT)
+    const written =
+      kind === 'remove' ? this.remove(known, pointer) : this.change(known, pointer, supported, values, ROOT)
     const entity = expected && typeof pointer === 'bigint' && this.facts.entity(pointer)
     if (!entity) return
     this.guards.push({ id: pointer, known, entity, written })
+    const position = this.guardAt.get(this.step)
+    if (position !== undefined) this.list.guard(position, pointer, entity)
     const changed = changesSince(this.facts.rules, known, entity, expected)
     if (changed.length > 0)
       this.report(ROOT, {
@@ -184,7 +197,22 @@ class BatchCompiler extends EntityWriter {
       })
   }
 
+  /** Gives the names of the properties that it writes, which are none. */
+  private remove(known: KnownClass, pointer: Pointer): string[] {
+    this.list.remove(pointer)
+    this.noteOrigins(ROOT)
+    this.claims.release(known, pointer)
+    this.removed.set(pointer, this.step)
+    return []
+  }
+
   private schemasOf(known: KnownClass, pointer: Pointer): readonly number[] | undefined {
+    const removal = this.removed.get(pointer)
+    if (removal !== undefined)
+      return this.report(ROOT, {
+        code: 'EntityNotFound',
+        message: `the entity was removed by operation ${removal + 1}`,
+      })
     if (typeof pointer !== 'bigint') {
       const message = `the ${nameOf(pointer)} is created later, by operation ${(this.creatingStep.get(pointer) ?? 0) + 1}; create it first`
       return this.supported.get(pointer) ?? this.report(ROOT, { code: 'DraftNotCreated', message })

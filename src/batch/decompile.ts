@@ -1,8 +1,9 @@
-import type {
-  Operation,
-  OperationValue,
-  ParameterizedEntity,
-  ParametrizedValue,
+import {
+  targetOf,
+  valuesIn,
+  type Operation,
+  type ParameterizedEntity,
+  type ParametrizedValue,
 } from '../codec/pallet/calls.js'
 import { isNull } from '../codec/pallet/stored-values.js'
 import type { Rules } from '../codec/rules.js'
@@ -12,13 +13,7 @@ import { shownValue } from '../model/plain-value.js'
 import type { Step } from './steps.js'
 import type { Pointer } from './value-compiler.js'
 
-export function valuesIn(operation: Operation): readonly OperationValue[] {
-  if (operation.type === 'CreateEntity') return []
-  const { value } = operation
-  return 'schema_id' in value ? value.parametrized_property_values : value.new_parametrized_property_values
-}
-
-/** One wire operation as a step again. `pointerAt` tells what the `CreateEntity` at a position stands for. */
+/** One operation of the shipped pallet as a step again. `pointerAt` tells what the `CreateEntity` at a position stands for. */
 export function decompile(
   operation: Operation,
   position: number,
@@ -47,7 +42,8 @@ export function decompile(
       return [property.name, plain(property, value)]
     }),
   )
-  const target = pointer(operation.value.entity_id)
-  if (operation.type === 'UpdatePropertyValues') return { kind: 'update', className, target, values }
-  return { kind: 'addSchema', className, target, values, schemas: [operation.value.schema_id] }
+  const target = pointer(present(targetOf(operation), "an operation's entity"))
+  return operation.type === 'AddSchemaSupportToEntity'
+    ? { kind: 'addSchema', className, target, values, schemas: [operation.value.schema_id] }
+    : { kind: 'update', className, target, values }
 }

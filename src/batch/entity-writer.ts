@@ -198,7 +198,7 @@ export class EntityWriter extends ValueCompiler {
     return values
   }
 
-  private noteOrigins(path: Path): void {
+  protected noteOrigins(path: Path): void {
     const origin = { step: this.step, path }
     while (this.origins.length < this.list.operations.length) this.origins.push(origin)
   }

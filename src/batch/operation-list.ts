@@ -4,6 +4,8 @@ import type {
   ParameterizedEntity,
   ParametrizedValue,
 } from '../codec/pallet/calls.js'
+import { digestOf } from '../codec/pallet/entity-content.js'
+import type { Entity } from '../codec/pallet/values.js'
 import { isList } from '../errors/guards.js'
 import type { Draft } from '../model/draft.js'
 import type { CheckedValue, Pointer } from './value-compiler.js'
@@ -41,6 +43,17 @@ export class OperationList {
   update(target: Pointer, values: PropertyValues): void {
     const value = { entity_id: this.locate(target), new_parametrized_property_values: this.values(values) }
     this.operations.push({ type: 'UpdatePropertyValues', value })
+  }
+
+  remove(target: Pointer): void {
+    const value = { entity_id: this.locate(target) }
+    this.operations.push({ type: 'RemoveEntity', value })
+  }
+
+  /** Sets the guard at a position. One with no entity yet only keeps the place. */
+  guard(position: number, id = 0n, entity?: Entity): void {
+    const value = { entity_id: id, digest: entity ? digestOf(entity) : ('0x' as const) }
+    this.operations[position] = { type: 'EnsureUnchanged', value }
   }
 
   private values(values: PropertyValues): OperationValue[] {

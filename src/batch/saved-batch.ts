@@ -16,8 +16,8 @@ const FORMAT = 'content-directory-sdk/batch'
 /** An unsent batch as JSON. It names classes and properties, so it is checked again wherever it is loaded. */
 export interface SavedBatch {
   format: typeof FORMAT
-  /** 2 only where a step or a value needs it, so that other batches open in every release. */
-  version: 1 | 2
+  /** The lowest that its steps and values need, so that it opens in as many releases as it can. */
+  version: 1 | 2 | 3
   persona: Json
   drafts: { className: string; label?: string | undefined }[]
   steps: {
@@ -33,16 +33,16 @@ export interface SavedBatch {
 
 const savedBatch = (): StoredFormat<SavedBatch> => ({
   id: FORMAT,
-  version: 2,
+  version: 3,
   label: 'saved batch',
   schema: z.object({
     format: z.literal(FORMAT),
-    version: z.literal([1, 2]),
+    version: z.literal([1, 2, 3]),
     persona: z.json(),
     drafts: z.array(z.strictObject({ className: z.string(), label: z.string().optional() })),
     steps: z.array(
       z.strictObject({
-        kind: z.enum(['create', 'addSchema', 'update', 'upsert']),
+        kind: z.enum(['create', 'addSchema', 'update', 'upsert', 'remove']),
         className: z.string(),
         target: z.unknown().optional(),
         values: z.unknown(),
@@ -112,7 +112,7 @@ export function saveBatch(steps: readonly Step[], persona: Actor | undefined): S
   })
   return {
     format: FORMAT,
-    version,
+    version: steps.some(({ kind }) => kind === 'remove') ? 3 : version,
     persona: persona ? toReadable(Actor, persona) : null,
     drafts: [...drafts.keys()].map(({ className, label }) =>
       label === undefined ? { className } : { className, label },

@@ -14,7 +14,7 @@ export interface Expected {
 
 /** One call of the builder, unchecked. */
 export interface Step {
-  readonly kind: 'create' | 'addSchema' | 'update' | 'upsert'
+  readonly kind: 'create' | 'addSchema' | 'update' | 'upsert' | 'remove'
   readonly className: string
   /** A draft, an id, an entity or `{ existing }`. For `create` and `upsert`, a draft or nothing. */
   readonly target: unknown
@@ -22,7 +22,7 @@ export interface Step {
   readonly schemas?: readonly number[] | undefined
   /** For `upsert`, the unique value. */
   readonly where?: RawValues | undefined
-  /** For `update`, what the entity must still be. */
+  /** For `update` and `remove`, what the entity must still be. */
   readonly expected?: Expected | undefined
 }
 

@@ -23,6 +23,12 @@ export class UniqueClaims {
     this.hold(pointer, lookup.propertyId, claimKey(lookup))
   }
 
+  /** A removed entity holds nothing. */
+  release(known: KnownClass, pointer: Pointer): void {
+    for (const property of known.properties)
+      if (property.unique) this.note(known, pointer, property, { type: 'Null' })
+  }
+
   /** `undefined` until the directory's answer has been fetched. */
   ownerOf(lookup: UniqueLookup): Pointer | null | undefined {
     for (const [known, pointer, { id }, value] of this.unsorted.splice(0)) {

@@ -16,6 +16,8 @@ export interface BlockLog {
   readonly events: readonly (readonly [extrinsic: number | undefined, event: DirectoryEvent])[]
   /** Each finished extrinsic's error name, or `null` for success. */
   readonly results: ReadonlyMap<number, string | null>
+  /** What each extrinsic paid, if anything. */
+  readonly fees: ReadonlyMap<number, bigint>
   readonly fault: string | undefined
 }
 
@@ -28,19 +30,19 @@ function errorName({ pallets }: ChainTypes, failure: DispatchFailure): string {
 const withIndex = <T extends { index: number }>(all: readonly T[], wanted: number): T | undefined =>
   all.find(({ index }) => index === wanted)
 
-/** Another pallet's event. Only its length matters, unless it ends an extrinsic: then its error, or `null`. */
+/** Another pallet's event. If it ends an extrinsic, `result` is that one's error, or `null`. */
 function readOther(
   types: ChainTypes,
   reader: Reader,
   palletIndex: number,
   eventIndex: number,
-): string | null | undefined {
+): { result?: string | null; fee?: bigint | undefined } {
   const pallet = withIndex(types.pallets, palletIndex)
   const event = pallet && withIndex(pallet.events, eventIndex)
   if (!pallet || !event) throw new Error(`the metadata has no event ${eventIndex} of pallet ${palletIndex}`)
-  const failure = types.skipEvent(reader, pallet, event)
-  if (failure) return errorName(types, failure)
-  return pallet.name === 'System' && event.name === 'ExtrinsicSuccess' ? null : undefined
+  const { failure, fee } = types.skipEvent(reader, pallet, event)
+  if (failure) return { result: errorName(types, failure) }
+  return pallet.name === 'System' && event.name === 'ExtrinsicSuccess' ? { result: null } : { fee }
 }
 
 function readOurs({ rules }: Runtime, reader: Reader, ourIndex: number): WireEvent {
@@ -53,6 +55,7 @@ function readOurs({ rules }: Runtime, reader: Reader, ourIndex: number): WireEve
 export function readBlockLog(types: ChainTypes, runtime: Runtime | undefined, stored: Hex | null): BlockLog {
   const events: [number | undefined, DirectoryEvent][] = []
   const results = new Map<number, string | null>()
+  const fees = new Map<number, bigint>()
   const reader = new Reader(stored ? fromHex(stored) : Uint8Array.of(0))
   const ourPallet = runtime?.pallet.index
   try {
@@ -64,16 +67,17 @@ export function readBlockLog(types: ChainTypes, runtime: Runtime | undefined, st
       if (runtime && ourIndex >= 0)
         events.push([extrinsic, fromWireEvent(readOurs(runtime, reader, ourIndex))])
       else {
-        const result = readOther(types, reader, palletIndex, eventIndex)
+        const { result, fee } = readOther(types, reader, palletIndex, eventIndex)
         if (extrinsic !== undefined && result !== undefined) results.set(extrinsic, result)
+        if (extrinsic !== undefined && fee !== undefined) fees.set(extrinsic, fee)
       }
       Topics.read(reader)
     }
   } catch (error) {
-    return { events, results, fault: messageOf(error) }
+    return { events, results, fees, fault: messageOf(error) }
   }
   // Then some type has the wrong size, and there is no telling from where on the events were misread.
   return reader.remaining > 0
-    ? { events: [], results: new Map(), fault: `${reader.remaining} bytes are left over` }
-    : { events, results, fault: undefined }
+    ? { events: [], results: new Map(), fees, fault: `${reader.remaining} bytes are left over` }
+    : { events, results, fees, fault: undefined }
 }

@@ -1,5 +1,5 @@
 import type { BlockRef } from '../backend/block.js'
-import { fromHex, type Hex } from '../codec/bytes.js'
+import type { Hex } from '../codec/bytes.js'
 import type { DirectoryEvent } from '../codec/pallet/events.js'
 import { AccountId } from '../codec/pallet/records.js'
 import { u32 } from '../codec/scale/index.js'
@@ -34,7 +34,7 @@ export class Blocks {
   private readonly runtimesByVersion = new Map<number, Promise<Runtime>>()
 
   private readonly lineages = new Recent<string, readonly Hex[]>(64)
-  private readonly nonces = new Recent<string, number>(64)
+  private readonly accounts = new Recent<string, Hex | null>(64)
 
   readonly headers = new Recent<Hex, BlockRef & { parentHash: Hex }>(256, async (hash) => {
     const { number, parentHash } = known(
@@ -109,16 +109,16 @@ export class Blocks {
     )
   }
 
-  nonceAt(account: Hex, block: Hex): Promise<number> {
-    return this.nonces.get(account + block, async () => {
-      const info = await this.rpc.call<Hex | null>(
-        'state_getStorage',
-        storageKey<[Hex]>(ACCOUNT, [account]),
-        block,
-      )
-      // Every layout of `AccountInfo` begins with the nonce.
-      return info ? u32.decode(fromHex(info).subarray(0, 4)) : 0
-    })
+  accountAt(account: Hex, block: Hex): Promise<Hex | null> {
+    return this.accounts.get(account + block, () =>
+      this.rpc.call('state_getStorage', storageKey<[Hex]>(ACCOUNT, [account]), block),
+    )
+  }
+
+  async nonceAt(account: Hex, block: Hex): Promise<number> {
+    const info = await this.accountAt(account, block)
+    // Every layout of `AccountInfo` begins with the nonce.
+    return info ? u32.decode(info.slice(0, 10)) : 0
   }
 
   private async byParent(tip: BlockRef, from: number, to: number): Promise<Hex[]> {

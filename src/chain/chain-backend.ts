@@ -1,13 +1,13 @@
-import type { Backend, Outcome } from '../backend/backend.js'
+import type { Backend, Outcome, Token } from '../backend/backend.js'
 import type { BlockRef } from '../backend/block.js'
 import { READ_TIMEOUT, type WaitOptions, withDeadline } from '../backend/deadline.js'
-import { sign } from '../backend/sign.js'
 import type { Hex } from '../codec/bytes.js'
-import { ENVELOPE_BYTES } from '../codec/extrinsic.js'
 import { ConnectionError, hasCode } from '../errors/errors.js'
 import { present } from '../errors/guards.js'
 import { Blocks } from './blocks.js'
+import { maxCallBytes, type ChainTypes } from './chain-types.js'
 import type { Chain } from './chain.js'
+import { tokenOf } from './costs.js'
 import { trace } from './delivery/outcome.js'
 import { Sender } from './delivery/sender.js'
 import { Heads } from './heads.js'
@@ -21,7 +21,6 @@ import { subscribe } from './subscription.js'
 import { openView, readFinalBlock } from './view.js'
 
 const CONNECT_TIMEOUT = 10_000
-const BLANK_SIGNATURE = new Uint8Array(65).fill(1)
 
 export async function openBackend(
   endpoints: readonly Endpoint[],
@@ -31,8 +30,12 @@ export async function openBackend(
   const rpc = new Rpc(endpoints)
   const patience = CONNECT_TIMEOUT * endpoints.length
   const blocks = new Blocks(rpc, source)
-  const runtime = await withDeadline('connecting', options, patience, (race) =>
-    retrying(rpc, race, async () => blocks.runtimes.get((await blocks.best()).hash), 'exist'),
+  const learn = async (): Promise<{ types: ChainTypes; token: Token | undefined }> => {
+    const { types } = await blocks.runtimes.get((await blocks.best()).hash)
+    return { types, token: types.tariff && (await tokenOf(rpc)) }
+  }
+  const { types, token } = await withDeadline('connecting', options, patience, (race) =>
+    retrying(rpc, race, learn, 'exist'),
   ).catch((cause: unknown) => {
     rpc.close()
     if (!hasCode(cause, 'Timeout')) throw cause
@@ -48,6 +51,7 @@ export async function openBackend(
     rpc,
     blocks,
     genesisHash,
+    token,
     heads: new Heads(rpc, blocks),
     storage: new StorageReader(rpc),
   }
@@ -60,7 +64,8 @@ export async function openBackend(
 
   return {
     genesisHash,
-    maxCallBytes: runtime.types.maxExtrinsicBytes - ENVELOPE_BYTES,
+    token,
+    maxCallBytes: maxCallBytes(types),
     view: (wait = {}) => openView(chain, wait),
     blockHash: (number, wait = {}) =>
       read('the read', wait, () => rpc.call<Hex | null>('chain_getBlockHash', number)),
@@ -73,14 +78,8 @@ export async function openBackend(
     finalBlock: (number, head, wait = {}) => readFinalBlock(chain, number, head, wait),
     prepare: (call, address, wait = {}) =>
       read('preparing', wait, () => sender.prepare(asMethod(call), address, wait)),
-    estimateFee: (call, address, wait = {}) =>
-      read('the fee estimate', wait, async () => {
-        const unsigned = await sender.prepare(asMethod(call), address, wait)
-        const { extrinsic } = await sign(unsigned, { address, sign: () => BLANK_SIGNATURE })
-        return BigInt(
-          (await rpc.call<{ partialFee: string | number }>('payment_queryInfo', extrinsic)).partialFee,
-        )
-      }),
+    cost: (call, address, wait = {}) =>
+      read('the fee estimate', wait, () => sender.cost(asMethod(call), address, wait)),
     submit: (call, signer, submit = {}) => sender.submit(asMethod(call), signer, submit).then(noted),
     send: (transaction, send = {}) =>
       sender.deliver(transaction, 'received', { ...send, signer: undefined }).then(noted),
@@ -91,7 +90,7 @@ export async function openBackend(
       ),
     trace: (transaction, wait = {}) => trace(chain, transaction, wait),
     subscribe: (listener, follow = {}) => subscribe(chain, listener, follow),
-    grantRoles: (grants, sudo, submit = {}) => grantRoles(chain, sender, grants, sudo, submit),
+    grantRoles: (grants, signer, submit = {}) => grantRoles(chain, sender, grants, signer, submit),
     close: async () => rpc.close(),
   }
 }

@@ -1,12 +1,14 @@
 import type { Terms } from '../backend/transaction.js'
 import type { Hex } from '../codec/bytes.js'
-import type { Era } from '../codec/extrinsic.js'
+import { ENVELOPE_BYTES, type Era } from '../codec/extrinsic.js'
 import type { Reader } from '../codec/scale/reader.js'
 
 export interface RuntimeVersion {
   readonly specName: string
   readonly specVersion: number
   readonly transactionVersion: number
+  /** Each runtime API's id, with its version. */
+  readonly apis?: readonly (readonly [Hex, number])[] | undefined
 }
 
 /** What a signed extrinsic says of itself, besides its call. */
@@ -23,11 +25,15 @@ export interface PalletMember {
   readonly name: string
   readonly index: number
   readonly fieldCount: number
+  /** Where the metadata has types. See `layouts.ts`. */
+  readonly layout?: (() => string) | undefined
 }
 
 export interface StorageEntry {
   readonly prefix: string
   readonly hashers: readonly string[]
+  /** Of its keys, then ` => `, then of its value. */
+  readonly layout?: (() => string) | undefined
   /** An account in a stored record, by its field's name in lower case with no underscores. */
   accountIn(value: Hex, field: string): Hex | undefined
 }
@@ -39,10 +45,33 @@ export interface PalletTypes {
   readonly events: readonly PalletMember[]
   readonly errors: readonly PalletMember[]
   storage(name: string): StorageEntry | undefined
+  constant(name: string): Uint8Array | undefined
 }
 
-/** A `DispatchError`: its variant's name, or for a pallet's own error the two indexes. */
+/** A `DispatchError`: its name, such as `Token.FundsUnavailable`, or for a pallet's own error the two indexes. */
 export type DispatchFailure = string | readonly [pallet: number, error: number]
+
+/** What another pallet's event says of its extrinsic. */
+export interface Aside {
+  readonly failure?: DispatchFailure | undefined
+  readonly fee?: bigint
+}
+
+/** Picoseconds, and bytes of proof. */
+export interface Weight {
+  readonly time: bigint
+  readonly proof: bigint
+}
+
+/** What a chain that charges for weight asks of a transaction. */
+export interface Tariff {
+  /** The most that one ordinary extrinsic may declare. */
+  readonly perExtrinsic: Weight
+  /** What all of them in a block may use. */
+  readonly perBlock: Weight
+  /** What an account can pay with and still exist, and its whole free balance, from its `AccountInfo`. */
+  fundsIn(info: Hex): { spendable: bigint; balance: bigint }
+}
 
 /** What one runtime is like around the directory's pallet. */
 export interface ChainTypes {
@@ -53,16 +82,25 @@ export interface ChainTypes {
   readonly maxExtrinsicBytes: number
   /** How many of its latest blocks the chain knows the hash of. */
   readonly blockHashCount: number
+  readonly tariff?: Tariff | undefined
   /** The parts of an extrinsic that depend on the chain's address type and signed extensions. */
   encodeTerms(terms: Terms): { sender: Uint8Array; extra: Uint8Array; additional: Uint8Array }
   /** `undefined` for an unsigned extrinsic. */
   envelopeOf(extrinsic: Hex): Envelope | undefined
-  /** Reads past an event whose two indexes were just read. Gives its error, if it is `System.ExtrinsicFailed`. */
-  skipEvent(reader: Reader, pallet: PalletTypes, event: PalletMember): DispatchFailure | undefined
+  /** Reads past an event whose two indexes were just read. */
+  skipEvent(reader: Reader, pallet: PalletTypes, event: PalletMember): Aside
 }
 
 export function palletNamed({ pallets }: ChainTypes, name: string): PalletTypes | undefined {
   return pallets.find((pallet) => pallet.name === name)
+}
+
+/** The bytes that a call may take, beside all else that counts against a block's length. */
+export function maxCallBytes(types: ChainTypes): number {
+  // A parachain's inherent holds a proof of the relay chain's state. Current runtimes count the header too.
+  const isParachain = palletNamed(types, 'ParachainSystem') !== undefined
+  const taken = isParachain ? 64 * 1024 : palletNamed(types, 'System')?.storage('BlockSize') ? 4096 : 0
+  return types.maxExtrinsicBytes - taken - ENVELOPE_BYTES
 }
 
 /** The longest era whose first block the chain still knows at its end. */

@@ -1,3 +1,4 @@
+import type { Token } from '../backend/backend.js'
 import type { Hex } from '../codec/bytes.js'
 import type { Blocks } from './blocks.js'
 import type { Heads } from './heads.js'
@@ -11,4 +12,6 @@ export interface Chain {
   readonly heads: Heads
   readonly storage: StorageReader
   readonly genesisHash: Hex
+  /** Only where there are fees. */
+  readonly token: Token | undefined
 }

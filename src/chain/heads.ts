@@ -60,6 +60,12 @@ export class Heads {
     this.latest = undefined
   }
 
+  /** Where no notification has come yet, the current head can lack a block that the caller has heard of. */
+  async catchUp(): Promise<void> {
+    const [{ best }, newest] = await Promise.all([this.current(), this.blocks.best()])
+    if (best.hash !== newest.hash && (await this.current()).best.hash !== newest.hash) this.forget()
+  }
+
   /** Throws `NodeBehind` unless a block builds on the last one seen final: its state could lack our own writes. */
   async checkCurrent(block: BlockRef): Promise<void> {
     const { floor } = this

@@ -1,4 +1,4 @@
-import { Metadata, Struct, TypeRegistry, type Enum, type Option } from '@polkadot/types'
+import { Enum, Metadata, Struct, TypeRegistry, type Option } from '@polkadot/types'
 import { findUnknownExtensions } from '@polkadot/types/extrinsic/signedExtensions'
 import { getSpecExtensions, getSpecTypes } from '@polkadot/types-known'
 import type {
@@ -19,16 +19,20 @@ import { Reader } from '../codec/scale/reader.js'
 import { UnsupportedError } from '../errors/errors.js'
 import { printable } from '../errors/wording.js'
 import {
+  palletNamed,
   plainFieldName,
+  type Aside,
   type ChainTypes,
-  type DispatchFailure,
   type Envelope,
   type PalletMember,
   type PalletTypes,
   type RuntimeVersion,
+  type Tariff,
 } from './chain-types.js'
+import { inTurn, layoutOfType } from './layouts.js'
 import { Recent } from './recent.js'
 import { Runtime, type RuntimeSource } from './runtime.js'
+import { tariffOf } from './tariff.js'
 
 /** What a program knows of a chain's types beyond its metadata. */
 export interface KnownTypes extends RegisteredTypes {
@@ -49,6 +53,8 @@ const ENVELOPE_DIGITS = 2048
 export class MetadataTypes implements ChainTypes {
   readonly registry = new TypeRegistry()
   readonly pallets: readonly PalletTypes[]
+  readonly tariff: Tariff | undefined
+  private readonly hasTypes: boolean
   private readonly described: readonly PalletMetadataLatest[]
   /** Signed extensions that may carry data, and that nothing tells us how to fill. */
   private readonly unknownExtensions: readonly string[]
@@ -61,7 +67,8 @@ export class MetadataTypes implements ChainTypes {
     const { registry } = this
     const metadata = new Metadata(registry, metadataHex)
     // Before V14, metadata has only the names of types.
-    if (metadata.version < 14) registry.register(typeBundle(rulesNamed('joystream')))
+    this.hasTypes = metadata.version >= 14
+    if (!this.hasTypes) registry.register(typeBundle(rulesNamed('joystream')))
     if (known) {
       registry.setKnownTypes(known)
       registry.register(getSpecTypes(registry, known.chainName, version.specName, version.specVersion))
@@ -74,10 +81,9 @@ export class MetadataTypes implements ChainTypes {
     this.described = metadata.asLatest.pallets
     this.pallets = this.described.map((pallet) => this.describe(pallet))
     const unknown = findUnknownExtensions(registry.signedExtensions, declared)
-    this.unknownExtensions = metadata.asLatest.extrinsic.transactionExtensions
-      .filter(({ identifier }) => unknown.includes(identifier.toString()))
-      .filter(({ type, implicit }) => metadata.version < 14 || !this.isEmpty(type) || !this.isEmpty(implicit))
-      .map(({ identifier }) => identifier.toString())
+    const empty = this.emptyExtensions(metadata)
+    this.unknownExtensions = unknown.filter((name) => !empty.includes(name))
+    this.tariff = tariffOf(registry, this.described, this.pallets)
   }
 
   get signedExtensions(): readonly string[] {
@@ -135,23 +141,26 @@ export class MetadataTypes implements ChainTypes {
     }
   }
 
-  skipEvent(reader: Reader, pallet: PalletTypes, event: PalletMember): DispatchFailure | undefined {
+  skipEvent(reader: Reader, pallet: PalletTypes, event: PalletMember): Aside {
     const { registry } = this
     const variant = this.variantsOf(this.described[this.pallets.indexOf(pallet)]?.events)[
       pallet.events.indexOf(event)
     ]
-    const [first] = (variant?.fields ?? []).map(({ type }) => {
+    const [first, second] = (variant?.fields ?? []).map(({ type }) => {
       const field = registry.createTypeUnsafe(registry.createLookupType(type), [
         reader.bytes.subarray(reader.offset),
       ])
       reader.advance(field.initialU8aLength ?? field.encodedLength)
       return field
     })
-    if (pallet.name !== 'System' || event.name !== 'ExtrinsicFailed') return undefined
+    const name = `${pallet.name}.${event.name}`
+    if (name === 'TransactionPayment.TransactionFeePaid') return { fee: BigInt(String(second)) }
+    if (name !== 'System.ExtrinsicFailed') return {}
     const { type, value } = first as Enum
+    if (type !== 'Module') return { failure: value instanceof Enum ? `${type}.${value.type}` : type }
     // Old and new layouts both begin with the pallet's index and the error's.
     const [palletIndex = 0, errorIndex = 0] = value.toU8a()
-    return type === 'Module' ? [palletIndex, errorIndex] : type
+    return { failure: [palletIndex, errorIndex] }
   }
 
   private variantsOf(part: Option<{ type: SiLookupTypeId } & Struct> | undefined): readonly SiVariant[] {
@@ -159,12 +168,15 @@ export class MetadataTypes implements ChainTypes {
   }
 
   private describe(pallet: PalletMetadataLatest): PalletTypes {
-    const { registry } = this
+    const { registry, hasTypes } = this
+    const layoutOf = (...types: SiLookupTypeId[]): string =>
+      inTurn(types.map((type) => layoutOfType(registry.lookup, type)))
     const members = (part: 'calls' | 'events' | 'errors'): PalletMember[] =>
       this.variantsOf(pallet[part]).map(({ name, index, fields }) => ({
         name: name.toString(),
         index: index.toNumber(),
         fieldCount: fields.length,
+        layout: hasTypes ? () => layoutOf(...fields.map(({ type }) => type)) : undefined,
       }))
     return {
       name: pallet.name.toString(),
@@ -172,6 +184,7 @@ export class MetadataTypes implements ChainTypes {
       calls: members('calls'),
       events: members('events'),
       errors: members('errors'),
+      constant: (name) => pallet.constants.find((each) => each.name.toString() === name)?.value.toU8a(true),
       storage(name) {
         const storage = pallet.storage.unwrapOr(undefined)
         const type = storage?.items.find((item) => item.name.toString() === name)?.type
@@ -180,6 +193,12 @@ export class MetadataTypes implements ChainTypes {
           type && {
             prefix: storage.prefix.toString(),
             hashers: type.isMap ? type.asMap.hashers.map((hasher: Enum) => hasher.type) : [],
+            layout: hasTypes
+              ? () =>
+                  type.isMap
+                    ? `${layoutOf(type.asMap.key)} => ${layoutOf(type.asMap.value)}`
+                    : ` => ${layoutOf(type.asPlain)}`
+              : undefined,
             accountIn(value, field) {
               const record = registry.createType<Struct>(
                 registry.createLookupType(type.asMap.value),
@@ -194,16 +213,26 @@ export class MetadataTypes implements ChainTypes {
     }
   }
 
-  private isEmpty(type: SiLookupTypeId): boolean {
-    return this.registry.createType(this.registry.createLookupType(type)).encodedLength === 0
+  /** Those that add no bytes, and so need no description. polkadot.js's `asLatest` loses what they add to the payload. */
+  private emptyExtensions(metadata: Metadata): string[] {
+    if (!this.hasTypes) return []
+    const extensions =
+      metadata.version >= 16
+        ? metadata.asV16.extrinsic.transactionExtensions.map(
+            ({ identifier, type, implicit }) => [identifier, type, implicit] as const,
+          )
+        : (metadata.version === 14 ? metadata.asV14 : metadata.asV15).extrinsic.signedExtensions.map(
+            ({ identifier, type, additionalSigned }) => [identifier, type, additionalSigned] as const,
+          )
+    return extensions
+      .filter(([, ...types]) => types.every((type) => layoutOfType(this.registry.lookup, type) === ''))
+      .map(([identifier]) => identifier.toString())
   }
 
   /** The first u32 of a constant. In `BlockLength` that is the limit for ordinary calls. */
   private systemConstant(name: string): number | undefined {
-    const constant = this.described
-      .find((pallet) => pallet.name.eq('System'))
-      ?.constants.find((candidate) => candidate.name.toString() === name)
-    return constant && u32.decode(constant.value.toU8a(true).subarray(0, 4))
+    const constant = palletNamed(this, 'System')?.constant(name)
+    return constant && u32.decode(constant.subarray(0, 4))
   }
 }
 

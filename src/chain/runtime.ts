@@ -2,19 +2,12 @@ import type { EarlierCall } from '../backend/backend.js'
 import { concatBytes, fromHex, type Hex } from '../codec/bytes.js'
 import { ROLE_STORAGE } from '../codec/host/role-storage.js'
 import { PALLET_NAME, type Hasher, type StorageItem } from '../codec/pallet/storage.js'
-import { RULES_NAMES, rulesNamed, type Rules } from '../codec/rules.js'
-import { signaturesOf } from '../codec/type-names.js'
+import type { Rules } from '../codec/rules.js'
 import { UnsupportedError } from '../errors/errors.js'
-import { printable } from '../errors/wording.js'
 import { palletItem } from '../executor/state/raw.js'
 import type { RecordName } from '../executor/state/records.js'
-import {
-  palletNamed,
-  type ChainTypes,
-  type PalletMember,
-  type PalletTypes,
-  type RuntimeVersion,
-} from './chain-types.js'
+import { palletNamed, type ChainTypes, type PalletTypes, type RuntimeVersion } from './chain-types.js'
+import { recognise } from './recognise.js'
 import type { Rpc } from './rpc/rpc.js'
 
 /** Where a kind of record is on this chain, and how to read it. */
@@ -27,18 +20,6 @@ const HASHERS: readonly string[] = ['Blake2_128Concat', 'Twox64Concat', 'Identit
 const ACCOUNT_FIELDS: Partial<Record<RecordName, string>> = {
   Members: 'controlleraccount',
   Curators: 'roleaccountid',
-}
-
-/** The chain's index for each of ours, if it has them all with as many fields. */
-function indexesOf(
-  members: readonly PalletMember[],
-  ours: Parameters<typeof signaturesOf>[0],
-): number[] | undefined {
-  const indexes = signaturesOf(ours).map(
-    ({ name, fields }) =>
-      members.find((member) => member.name === name && member.fieldCount === fields.length)?.index,
-  )
-  return indexes.every((index) => index !== undefined) ? indexes : undefined
 }
 
 /** The content directory as one runtime has it. */
@@ -54,22 +35,9 @@ export class Runtime {
     readonly eventIndexes: readonly number[],
   ) {}
 
-  /** Finds the pallet by its calls and events, whatever the runtime names it. */
   static of(types: ChainTypes): Runtime {
-    const named = palletNamed(types, PALLET_NAME)
-    for (const pallet of named ? [named, ...types.pallets] : types.pallets) {
-      // `standard` comes first: it has all that `joystream` has.
-      for (const rules of RULES_NAMES.map(rulesNamed)) {
-        const calls = indexesOf(pallet.calls, rules.wire.Call)
-        const events = calls && indexesOf(pallet.events, rules.wire.Event)
-        if (calls && events) return new Runtime(types, pallet, rules, calls, events)
-      }
-    }
-    const runtime = printable(`${types.version.specName} ${types.version.specVersion}`)
-    const why = named
-      ? `its ${PALLET_NAME} pallet has other calls or events than either rule set`
-      : 'none of its pallets has the calls of one'
-    throw new UnsupportedError('UnsupportedChain', `this chain (${runtime}) has no content directory: ${why}`)
+    const { pallet, rules, calls, events } = recognise(types)
+    return new Runtime(types, pallet, rules, calls, events)
   }
 
   /** One of our calls, with this chain's indexes in front. */
@@ -99,8 +67,7 @@ export class Runtime {
     const role = name in ROLE_STORAGE ? ROLE_STORAGE[name as keyof typeof ROLE_STORAGE] : undefined
     const ours = (role as StorageItem | undefined) ?? palletItem(this.rules.wire, name)
     const entry = ours && (role ? palletNamed(this.types, role.pallet) : this.pallet)?.storage(ours.name)
-    // Nodes of the first release lack this item, which then reads as absent.
-    if (ours && !entry && name === 'NulledVectorNonces') return { item: ours, decode: () => undefined }
+    if (ours && !entry && !role) return { item: ours, decode: () => undefined }
     const hashers = entry?.hashers ?? []
     if (
       !ours ||

@@ -10,11 +10,11 @@ import { DEFAULT_DATA, type SharedFlags, UsageError } from './flags.js'
 import { tell } from './output.js'
 import { signerOf } from './signer.js'
 
-export async function withBackend(
+export async function withBackend<T>(
   flags: SharedFlags,
   mayCreate: boolean,
-  use: (backend: Backend) => Promise<void>,
-): Promise<void> {
+  use: (backend: Backend) => Promise<T>,
+): Promise<T> {
   const { url, fallbackUrl = [], rules, timeout, data = DEFAULT_DATA } = flags
   if (url === undefined && fallbackUrl.length > 0) throw new UsageError('--fallback-url needs --url')
   let damage: FormatError | undefined
@@ -38,7 +38,7 @@ export async function withBackend(
     try {
       const actual = rules && (await backend.view()).rules.name
       if (actual !== rules) throw invalid('WrongRules', '--rules', `the node has ${actual} rules`)
-      await use(backend)
+      return await use(backend)
     } finally {
       await backend.close()
     }

@@ -1,4 +1,5 @@
 import { once } from 'node:events'
+import type { Backend } from '../backend/backend.js'
 import { printable, toJsonText } from '../errors/wording.js'
 
 const WIDEST_CELL = 48
@@ -16,6 +17,10 @@ export const printJson = (value: unknown): Promise<void> => print(toJsonText(val
 export function tell(text: string): void {
   process.stderr.write(`${text.split('\n').map(printable).join('\n')}\n`)
 }
+
+/** The end of a command's last line. It is empty where there are no fees. */
+export const feeClause = ({ token }: Backend, fee: bigint, isEstimate = false): string =>
+  token && fee > 0n ? `; ${isEstimate ? 'it would cost about' : 'it cost'} ${token.format(fee)}` : ''
 
 function cell(text: string): string {
   const chars = [...printable(text)]

@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander'
 import { TransactionError } from '../backend/transaction-error.js'
 import { ConnectionError, DirectoryError, FormatError } from '../errors/errors.js'
 import { addCallCommands } from './commands/calls.js'
+import { addChainSpecCommand } from './commands/chain-spec.js'
 import { addExportCommand } from './commands/export.js'
 import { addImportCommand } from './commands/import.js'
 import { addInferCommand } from './commands/infer.js'
@@ -59,6 +60,7 @@ function createProgram(): Command {
     addMirrorCommand,
     addStudioCommand,
     addNodeCommand,
+    addChainSpecCommand,
     addVerifyCommand,
   ])
     add(program)

@@ -33,6 +33,7 @@ import { deploy, type DeployOptions } from './admin/deploy.js'
 import { LeadCalls } from './admin/lead.js'
 import { migrate, type MigrateOptions, type Migration } from './admin/migrate.js'
 import {
+  join,
   readRoleHolders,
   setUpRoles,
   type RoleHolders,
@@ -279,13 +280,23 @@ export class Client<M extends Model = Model> {
   }
 
   /**
-   * Gives addresses the roles that they lack, on a development chain. The signer must be its sudo key.
+   * Gives addresses the roles that they lack. The signer must have the power to give each, or be the chain's sudo key.
    *
    * @example await client.setUpRoles({ lead: alice.address, members: [bob.address], curators: [dave.address] })
    */
   setUpRoles(wanted: WantedRoles, options?: SubmitOptions): Promise<RoleSetUp> {
     warnOfUnknownOptions('setUpRoles', options, WRITE_OPTIONS)
     return setUpRoles(this.#context, wanted, options)
+  }
+
+  /**
+   * Makes the signer a member, unless it is one.
+   *
+   * @example const asMember = client.with({ persona: member((await client.join()).memberId) })
+   */
+  async join(options?: SubmitOptions): Promise<{ memberId: bigint }> {
+    warnOfUnknownOptions('join', options, WRITE_OPTIONS)
+    return { memberId: await join(this.#context, options) }
   }
 
   /** Reports each event of each final block once, in order. Resolves to the function that unsubscribes. */

@@ -41,6 +41,15 @@ export interface Rules {
   readonly councilSetsLimits: boolean
   /** Entities are indexed by class and by unique value. */
   readonly indexesEntities: boolean
+  /** A batch can make itself depend on an entity being as it was read. */
+  readonly guardsInBatches: boolean
+  readonly removesInBatches: boolean
+  /** One call hands a set of entities to a new controller. */
+  readonly transfersSets: boolean
+  /** The most bytes that a real chain lets an entity's values take. */
+  readonly entityBytes: number | null
+  /** Set from a chain's metadata. Elsewhere a larger entity is only warned of. */
+  readonly enforcesEntityBytes: boolean
 }
 
 /** Limits that no rule set or council changes. */
@@ -97,6 +106,11 @@ const TABLE: { [S in keyof Settings]: readonly [standard: Settings[S], joystream
   updatesVectorElements: [true, false],
   councilSetsLimits: [true, false],
   indexesEntities: [true, false],
+  guardsInBatches: [true, false],
+  removesInBatches: [true, false],
+  transfersSets: [true, false],
+  entityBytes: [256 * 1024, null],
+  enforcesEntityBytes: [false, false],
 }
 
 const built = new Map<RulesName, Rules>()
@@ -113,6 +127,15 @@ export function rulesNamed(name: RulesName = 'standard'): Rules {
   }
   return rules
 }
+
+/** The standard rules as the nodes of earlier releases have them. */
+export const earlierStandard = (): Rules => ({
+  ...rulesNamed('standard'),
+  wire: buildWire(true, false),
+  guardsInBatches: false,
+  removesInBatches: false,
+  transfersSets: false,
+})
 
 /**
  * The codecs of a rule set.

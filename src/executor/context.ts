@@ -12,6 +12,8 @@ export interface Context {
   readonly rules: Rules
   readonly signer: Hex
   readonly events: DirectoryEvent[]
+  /** The entities that it has grown past a bound which is not enforced. */
+  oversized?: Set<bigint>
 }
 
 /** The id that a refused reference points at, and its place if it is in a vector. */

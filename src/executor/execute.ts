@@ -8,7 +8,7 @@ import { createEntity, removeEntity, updateEntityPermissions } from './calls/ent
 import { addCurator, addGroup, removeCurator, removeGroup, setGroupStatus } from './calls/groups.js'
 import { addSchema, setSchemaStatus } from './calls/schemas.js'
 import { transact } from './calls/transaction.js'
-import { transferEntity } from './calls/transfer.js'
+import { transferEntities, transferEntity } from './calls/transfer.js'
 import { addSchemaSupport, updateValues } from './calls/values.js'
 import { clearVector, insertElement, removeElement, updateElement } from './calls/vectors.js'
 import { Refusal, type BadReference, type Context } from './context.js'
@@ -28,6 +28,8 @@ export interface CallFailure {
 export interface CallResult {
   readonly error: CallFailure | null
   readonly events: readonly DirectoryEvent[]
+  /** The entities that the call made larger than a real chain allows, if the executor ran it and there are any. */
+  readonly oversized?: readonly bigint[]
 }
 
 const handlers: { [Name in CallName]: (context: Context, args: ArgsOf<Name>) => unknown } = {
@@ -58,6 +60,7 @@ const handlers: { [Name in CallName]: (context: Context, args: ArgsOf<Name>) => 
   add_named_curator_group: addGroup,
   update_at_entity_property_vector: updateElement,
   update_general_limits: setLimits,
+  transfer_entities: transferEntities,
 }
 
 /** Runs a call as `Call.decode` gives it. Its writes stay in the state's log for the caller to commit. */
@@ -67,7 +70,8 @@ export function execute(state: State, rules: Rules, signer: Hex, call: Call): Ca
   const mark = state.mark()
   try {
     handler(context, call.value)
-    return { error: null, events: context.events }
+    const { events, oversized } = context
+    return { error: null, events, ...(oversized && { oversized: [...oversized] }) }
   } catch (refusal) {
     if (rules.atomicBatches || !(refusal instanceof Refusal)) state.undoTo(mark)
     if (!(refusal instanceof Refusal)) throw refusal

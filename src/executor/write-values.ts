@@ -1,10 +1,11 @@
+import { exceedsSize, sizeOf } from '../codec/pallet/entity-content.js'
 import type { SideEffects } from '../codec/pallet/records.js'
 import { referencesIn, sameContent, store } from '../codec/pallet/stored-values.js'
 import type { Entity, InputPropertyValue, StoredPropertyValue } from '../codec/pallet/values.js'
 import type { Rules } from '../codec/rules.js'
 import { sortedMap } from '../codec/scale/index.js'
 import type { Target } from './access.js'
-import type { Context } from './context.js'
+import { ensure, type Context } from './context.js'
 import { ReferenceCounts } from './reference-counts.js'
 import { UniqueIndex } from './unique-index.js'
 
@@ -39,6 +40,17 @@ export function isUnchanged(
   return rules.unchangedIgnoresNonce || before.type !== 'Vector' || before.value.nonce === 0n
 }
 
+/** An entity that is above the bound already may still shrink. */
+export function storeEntity(context: Context, { id, entity }: Target, updated: Entity): void {
+  const { entityBytes, enforcesEntityBytes } = context.rules
+  const isTooLarge = entityBytes !== null && exceedsSize(updated.values, entityBytes)
+  if (isTooLarge && sizeOf(updated.values) > sizeOf(entity.values)) {
+    ensure(!enforcesEntityBytes, 'EntityTooLarge')
+    ;(context.oversized ??= new Set()).add(id)
+  }
+  context.state.set('EntityById', [id], updated)
+}
+
 /**
  * Stores checked values on `updated`, the target with any other changes, and keeps unique entries and
  * reference counts in step. The entries and counts of the values in `released` are given up.
@@ -62,6 +74,6 @@ export function writeValues(
   }
   unique.apply()
   const values = updated.values.size === 0 ? written : new Map([...updated.values, ...written])
-  context.state.set('EntityById', [target.id], { ...updated, values: sortedMap(values) })
+  storeEntity(context, target, { ...updated, values: sortedMap(values) })
   return counts.apply(context)
 }

@@ -25,7 +25,7 @@ import { ImportError, ProblemLog, type ImportProblem } from './problems.js'
 import { toSources, type ImportSource, type Source } from './read/sources.js'
 import { checkSourceOptions, SOURCE_KEYS, sourceOptionsIn, type SourceOptions } from './source-options.js'
 import { Spool } from './spool.js'
-import { countBatches, writeTasks } from './write/write-tasks.js'
+import { forecastTasks, writeTasks, type Written } from './write/write-tasks.js'
 
 export interface ImportProgress {
   readonly phase: 'reading' | 'checking' | 'writing'
@@ -51,7 +51,7 @@ export interface ImportOptions
   fresh?: boolean | undefined
   /** A CSV file to write every problem to. */
   report?: string | undefined
-  /** Batches in flight at once. 8 unless given. */
+  /** Batches in flight at once. 8 unless given, or on a chain that weighs them, as many as fill its blocks. */
   concurrency?: number | undefined
   /** The most operations in a batch. The chain's limit unless given. */
   batchSize?: number | undefined
@@ -63,6 +63,8 @@ export interface ImportResult {
   readonly rows: number
   readonly classes: readonly Readonly<ClassCounts>[]
   readonly batches: number
+  /** The total that this run paid, in the chain's smallest unit. In a dry run, an estimate. */
+  readonly fee: bigint
   /** Rows left out by `skipInvalid`. */
   readonly skipped: number
   /** The first 1,000 of their problems. */
@@ -138,13 +140,14 @@ class Import {
     if (log.isBlocked) throw new ImportError(log.problems, log.count)
     const matched = await this.match(catalog, old)
     const { classes, rowsToWrite } = await this.plan(matched)
-    const batches = await this.write(matched, rowsToWrite)
+    const { batches, fee } = await this.write(matched, rowsToWrite)
     const id = (className: string, key: string): bigint | null =>
       matched.planning.itemPlan.id(inventory.keys.get(catalog.named(className).id)?.get(key) ?? -1) ?? null
     return {
       rows,
       classes,
       batches,
+      fee,
       skipped: inventory.invalid.size + inventory.unreadableRows,
       problems: log.problems,
       notes,
@@ -192,6 +195,7 @@ class Import {
       finalBlock: async () => (await backend.view({ ...submit, at: 'finalized' })).block,
       notBefore: (height) => readers.notBefore(height),
       reader: () => readers.next(),
+      note: (text) => void (notes.includes(text) || notes.push(text)),
     }
     return matchInput(
       planning,
@@ -217,24 +221,24 @@ class Import {
     return plan
   }
 
-  private async write(matched: Matched, rows: number): Promise<number> {
+  private async write(matched: Matched, rows: number): Promise<Written> {
     const { planning, journal, inputs } = matched
-    const { dryRun, concurrency = 8, batchSize = Infinity } = this.options
+    const { dryRun, concurrency, batchSize = Infinity } = this.options
     const capacity = { ...planning.capacity, operations: Math.min(planning.capacity.operations, batchSize) }
     const writing = { access: this.access, matched, tasks: this.tasks, capacity }
-    if (dryRun) return countBatches(writing)
+    if (dryRun) return forecastTasks(writing, this.submit)
     for (const batch of matched.abandoned) await journal.setPending(batch, null)
     await recordFiles(journal, matched.lineages)
     await recordKept(matched)
-    let batches = 0
+    let written = { batches: 0, fee: 0n }
     if (rows > 0) {
       const report = this.progress('writing', rows)
       await journal.setFinished(inputs, false)
       report(0)
-      batches = await writeTasks(writing, { ...this.submit, concurrency }, report)
+      written = await writeTasks(writing, { ...this.submit, concurrency }, report)
     }
     await journal.setFinished(inputs, true)
-    return batches
+    return written
   }
 }
 

@@ -160,7 +160,7 @@ export class Ledger {
     const state = this.head.revision.open()
     const result = execute(state, rules, address, call)
     state.set('AccountNonces', [address], expected + 1)
-    const outcome = { ...result, hash: transaction.hash, block: this.nextBlock(transaction.hash) }
+    const outcome = { ...result, fee: 0n, hash: transaction.hash, block: this.nextBlock(transaction.hash) }
     this.append({
       block: outcome.block,
       events: outcome.events,

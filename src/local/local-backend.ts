@@ -1,17 +1,19 @@
-import type {
-  Backend,
-  BlockEvents,
-  FinalBlock,
-  FinalHead,
-  Outcome,
-  PinnedOptions,
-  PrepareOptions,
-  ReadOptions,
-  RoleGrants,
-  SendOptions,
-  StateView,
-  SubscribeOptions,
-  Trace,
+import {
+  FREE,
+  type Backend,
+  type BlockEvents,
+  type Cost,
+  type FinalBlock,
+  type FinalHead,
+  type Outcome,
+  type PinnedOptions,
+  type PrepareOptions,
+  type ReadOptions,
+  type RoleGrants,
+  type SendOptions,
+  type StateView,
+  type SubscribeOptions,
+  type Trace,
 } from '../backend/backend.js'
 import { SUBMIT_TIMEOUT, throwIfAborted, type WaitOptions, withDeadline } from '../backend/deadline.js'
 import { deferred } from '../backend/deferred.js'
@@ -150,8 +152,8 @@ export class LocalBackend implements Backend {
     this.setRoles(rolesFor(grants, nextRoleId(state, 'Members'), nextRoleId(state, 'Curators')))
   }
 
-  async estimateFee(): Promise<bigint> {
-    return 0n
+  async cost(): Promise<Cost> {
+    return FREE
   }
 
   async prepare(

@@ -154,7 +154,7 @@ test('one program saves a batch, and another with no model signs it', async () =
     values: { books: [{ values: { title: '0x12', views: 2n ** 64n - 1n, shelf: receipt.id('top') } }] },
   })
   expect(() => signing.loadBatch(saved.replace('"version":1', '"version":9'))).toThrow(
-    'reads versions 1 to 2, not 9',
+    'reads versions 1 to 3, not 9',
   )
 })
 

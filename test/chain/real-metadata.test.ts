@@ -94,6 +94,7 @@ describe.each([
     expect(toHex(registry.createType('Vec<EventRecord>', bytes).toU8a())).toBe(toHex(bytes))
     expect(readBlockLog(ours, undefined, toHex(bytes))).toEqual({
       events: [],
+      fees: new Map(),
       fault: undefined,
       results: new Map([
         [0, null],

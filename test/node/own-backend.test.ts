@@ -13,7 +13,10 @@ import { alice, bob, codeOf, deployed, RULES } from '../support/clients.js'
 import { people } from '../support/models.js'
 
 // Version 12 numbers members by position, so it fills the gaps.
-const withoutFillers = (members) => members.filter(({ name }) => !/^unused_?\d+$/i.test(name))
+const withoutFillers = (members) =>
+  members
+    .filter(({ name }) => !/^unused_?\d+$/i.test(name))
+    .map(({ name, index, fieldCount }) => [name, index, fieldCount])
 
 describe.each(RULES)('a node in the same process, under %s rules', (name) => {
   const rules = rulesNamed(name)

@@ -10,6 +10,7 @@ import { BlockBuilder } from '../../src/node/block-builder.js'
 import { systemOf } from '../../src/node/runtime/system.js'
 import { validate } from '../../src/node/validate.js'
 import { isSigned, KEYS } from './keys.js'
+import { EXISTENTIAL_DEPOSIT, feeFor, PLENTY } from './money.js'
 
 export const model = defineModel({ Note: { properties: { text: t.text(5000) } } })
 
@@ -80,10 +81,11 @@ export function blocksBetween(from, to) {
 
 /** The truth: a tree of blocks, of which one is the best and one is final. Nodes see it late, or not at all. */
 export class Chain {
-  constructor(rulesName, blockBytes, deployed) {
+  constructor({ rules: rulesName, blockBytes, isCurrent }, deployed) {
     Object.assign(this, (runtimes.get(deployed)[rulesName] ??= runtimeFor(rulesName, deployed)), {
       blockBytes,
       deployed,
+      hasFees: isCurrent,
     })
     this.best = this.finalized = this.genesis
   }
@@ -100,6 +102,11 @@ export class Chain {
     }
   }
 
+  /** Whether a transaction's sender could pay for it alone. */
+  canPay({ account, size }, { balances }) {
+    return !this.hasFees || (balances?.get(account) ?? PLENTY) - feeFor(size) >= EXISTENTIAL_DEPOSIT
+  }
+
   isValid(hex, block) {
     try {
       return this.check(hex, block).nonce >= 0
@@ -109,7 +116,7 @@ export class Chain {
   }
 
   /** Builds on `parent` with those of the candidates that are valid, in turn and fit. */
-  build(parent, candidates, { isUpgrade = false } = {}) {
+  build(parent, candidates, { isUpgrade = false, newBalances = [] } = {}) {
     const builder = new BlockBuilder(
       this.rules,
       this.system,
@@ -117,6 +124,7 @@ export class Chain {
       parent,
     )
     const nonces = new Map(parent.nonces)
+    const balances = new Map([...(parent.balances ?? []), ...newBalances])
     const included = []
     let room = this.blockBytes
     for (const transaction of candidates.toSorted((a, b) => a.nonce - b.nonce)) {
@@ -124,6 +132,7 @@ export class Chain {
       if (
         nonce !== (nonces.get(account) ?? 0) ||
         (size > room && included.length > 0) ||
+        !this.canPay(transaction, { balances }) ||
         !this.isValid(hex, parent)
       )
         continue
@@ -140,9 +149,13 @@ export class Chain {
         created: Array.from({ length: made }, (_, n) => firstId + BigInt(n)),
       })
       nonces.set(account, nonce + 1)
+      balances.set(account, (balances.get(account) ?? PLENTY) - feeFor(size))
       room -= size
     }
-    return (this.best = sealed(builder, parent, included, parent.specVersion + (isUpgrade ? 1 : 0)))
+    return (this.best = {
+      ...sealed(builder, parent, included, parent.specVersion + (isUpgrade ? 1 : 0)),
+      balances,
+    })
   }
 
   /** Every transaction on the chain that ends in `tip`, with its block. */

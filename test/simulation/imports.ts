@@ -1,7 +1,6 @@
 import { deepStrictEqual, ok } from 'node:assert'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { openBackend } from '../../src/chain/chain-backend.js'
-import { byMetadata } from '../../src/chain/metadata-types.js'
 import { runImport } from '../../src/import/import-content.js'
 import { Journal } from '../../src/import/journal/journal.js'
 import { ConnectionError, createClient, DirectoryError, member, TransactionError } from '../../src/index.js'
@@ -9,6 +8,7 @@ import { NO_STORE, withOverlay } from '../../src/storage/store.js'
 import { Catalogue } from './catalogue.js'
 import { importModel } from './chain.js'
 import { KEYS } from './keys.js'
+import { runtimeSource } from './money.js'
 import { endpointsFor } from './network.js'
 import { World } from './world.js'
 
@@ -34,7 +34,7 @@ class Process {
   }
 
   async connect() {
-    this.backend = await openBackend(endpointsFor(this.world, this), byMetadata())
+    this.backend = await openBackend(endpointsFor(this.world, this), runtimeSource(this.world))
     this.mayCrash()
     const lifetime = this.world.dice.pick([8, 16])
     return createClient({ backend: this.backend, signer: KEYS[0], persona: member(0), lifetime })
@@ -146,8 +146,8 @@ class User {
   }
 }
 
-export async function runImports(dice, clock) {
-  const world = new World(dice, importModel)
+export async function runImports(dice, clock, stated) {
+  const world = new World(dice, importModel, stated)
   const user = new User(world, new Catalogue(dice))
   world.onBlock = () => world.happens('crash') && setTimeout(() => user.process.die(), dice.between(0, 5000))
   let isOver = false

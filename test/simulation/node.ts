@@ -2,6 +2,8 @@ import { toAccountId } from '../../src/codec/address.js'
 import { runtimeVersion } from '../../src/local/runtime.js'
 import { metadataOf } from '../../src/node/runtime/metadata.js'
 import { ancestorOf, blocksBetween } from './chain.js'
+import { KEYS } from './keys.js'
+import { accountInfo, feeFor, PLENTY } from './money.js'
 import { Pool, refusal } from './pool.js'
 
 const unknownBlock = (why) => refusal(-32603, 'Unknown error occurred', `Client(UnknownBlock("${why}"))`)
@@ -49,6 +51,12 @@ export class Node {
     throw unknownBlock(`State already discarded for BlockId::Hash(${hash})`)
   }
 
+  stored(key, { events, storage, nonces, balances }) {
+    const { account } = (this.chain.hasFees && KEYS.find((each) => key.endsWith(each.account.slice(2)))) || {}
+    if (account) return accountInfo(nonces.get(account) ?? 0, balances?.get(account) ?? PLENTY)
+    return key === this.chain.eventsKey ? events : (storage.get(key) ?? null)
+  }
+
   /** `feed` carries a subscription's notifications. */
   answer(method, params, feed) {
     const { chain, pool } = this
@@ -81,9 +89,14 @@ export class Node {
       case 'state_getMetadata':
         return metadataOf(chain.rules, this.stateAt(first).specVersion)
       case 'state_getStorage':
-        return first === chain.eventsKey
-          ? this.stateAt(second).events
-          : (this.stateAt(second).storage.get(first) ?? null)
+        return this.stored(first, this.stateAt(second))
+      case 'system_properties':
+        return { tokenSymbol: 'SIM', tokenDecimals: 3 }
+      case 'payment_queryInfo':
+        return {
+          weight: { ref_time: 1e9, proof_size: 1e4 },
+          partialFee: String(feeFor(first.length / 2 - 1)),
+        }
       case 'state_queryStorageAt':
         return [{ changes: first.map((key) => [key, this.stateAt(second).storage.get(key) ?? null]) }]
       case 'state_getKeysPaged':

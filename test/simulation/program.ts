@@ -1,8 +1,8 @@
 import { openBackend } from '../../src/chain/chain-backend.js'
-import { byMetadata } from '../../src/chain/metadata-types.js'
 import { createClient, DirectoryError, member, TransactionError } from '../../src/index.js'
 import { model } from './chain.js'
 import { KEYS } from './keys.js'
+import { runtimeSource } from './money.js'
 import { endpointsFor } from './network.js'
 
 const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds))
@@ -45,7 +45,7 @@ class Life {
     const { world, keyIndex } = this
     const { dice } = world
     while (!this.backend) {
-      const opening = openBackend(endpointsFor(world, this), byMetadata())
+      const opening = openBackend(endpointsFor(world, this), runtimeSource(world))
       void opening.then(
         (backend) => this.isDead && backend.close(),
         () => {},

@@ -56,8 +56,8 @@ function check({ chain, plan }, { works, told, follows }) {
   )
 }
 
-async function runBatches(dice, clock) {
-  const world = new World(dice, model)
+async function runBatches(dice, clock, stated) {
+  const world = new World(dice, model, stated)
   const { chain, plan } = world
   const bugs = []
   // A second program mostly has the first one's key.
@@ -99,7 +99,7 @@ async function runBatches(dice, clock) {
 export const SCENARIOS = { batches: runBatches, imports: runImports }
 
 /** Runs the real client against simulated nodes, on a virtual clock. Gives how often each thing happened. */
-export async function simulate(seed, scenario = 'batches') {
+export async function simulate(seed, scenario = 'batches', stated = {}) {
   await verifier()
   const dice = diceFor(seed)
   const { random } = Math
@@ -109,7 +109,7 @@ export async function simulate(seed, scenario = 'batches') {
   })
   Math.random = dice.random
   try {
-    return await SCENARIOS[scenario](dice, clock)
+    return await SCENARIOS[scenario](dice, clock, stated)
   } catch (cause) {
     throw new Error(
       `seed ${seed}: ${cause.message}\nReplay it with: npm run simulate -- --from ${seed} --seeds 1 --only ${scenario}`,

@@ -25,7 +25,15 @@ test('a delivery that fails during the turn of a later one does not leave its no
 })
 
 test('a subscription outlasts a node that is synced again while it names the events of a block', async () => {
-  for (const seed of [2279, 2587]) expect((await simulate(seed)).resyncedNode).toBeGreaterThan(0)
+  for (let seed = 1; seed <= 10; seed++)
+    expect(
+      (
+        await simulate(seed, 'batches', {
+          faults: { resyncedNode: 1, lateRequest: 0.2 },
+          blocksKept: Infinity,
+        })
+      ).resyncedNode,
+    ).toBeGreaterThan(0)
 })
 
 test('imports of files that keep changing end equal to the files', async () => {
@@ -38,7 +46,11 @@ test('imports of files that keep changing end equal to the files', async () => {
 })
 
 test('a changed row is not planned on a node that has yet to see its entity', async () => {
-  for (const seed of [1501, 2368]) expect((await simulate(seed, 'imports')).stalledNode).toBeGreaterThan(0)
+  for (let seed = 1; seed <= 10; seed++)
+    expect(
+      (await simulate(seed, 'imports', { faults: { stalledNode: 0.5, switchedNode: 0.5 }, nodes: 3 }))
+        .stalledNode,
+    ).toBeGreaterThan(0)
 })
 
 test('a seed replays exactly', async () => {

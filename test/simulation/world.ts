@@ -1,4 +1,6 @@
 import { ancestorOf, Chain } from './chain.js'
+import { KEYS } from './keys.js'
+import { PLENTY } from './money.js'
 import { Node } from './node.js'
 
 const BLOCK_TIME = 6000
@@ -25,6 +27,7 @@ const FAULTS = {
   eviction: 0.6,
   oldBytesReturn: 0.4,
   upgrade: 0.15,
+  poverty: 0.4,
   refusingSigner: 0.1,
   slowSigner: 0.1,
   crashAtAStep: 0.04,
@@ -34,8 +37,12 @@ const FAULTS = {
 /** Each seed turns on its own few faults, which finds more than having all of them in every run. */
 function planFor(dice) {
   const share = dice.pick([0.15, 0.35, 0.7])
+  const rules = dice.pick(['standard', 'joystream'])
   return {
-    rules: dice.pick(['standard', 'joystream']),
+    rules,
+    /** With fees and the fork-aware pool, which may have its bans turned off. */
+    isCurrent: rules === 'standard' && dice.chance(0.7),
+    hasBans: dice.chance(0.6),
     faults: Object.fromEntries(
       Object.entries(FAULTS).flatMap(([name, most]) =>
         dice.chance(share) ? [[name, most * (0.2 + 0.8 * dice.random())]] : [],
@@ -59,10 +66,11 @@ export class World {
   onBlock = () => {}
   finalityResumesAt = 0
 
-  constructor(dice, model) {
+  /** `stated` replaces parts of what the seed has planned. */
+  constructor(dice, model, stated) {
     this.dice = dice
-    this.plan = planFor(dice)
-    this.chain = new Chain(this.plan.rules, this.plan.blockBytes, model)
+    this.plan = { ...planFor(dice), ...stated }
+    this.chain = new Chain(this.plan, model)
     this.nodes = Array.from({ length: this.plan.nodes }, () => new Node(this, this.plan))
     for (let left = dice.pick([0, 3, 12]); left > 0; left--)
       this.chain.finalized = this.chain.build(this.chain.best, [])
@@ -125,6 +133,7 @@ export class World {
       : chain.best
     do
       parent = chain.build(parent, candidates(), {
+        newBalances: this.newBalances(),
         isUpgrade: parent.specVersion === chain.genesis.specVersion && this.happens('upgrade'),
       })
     while (parent.number < height - (isFork && dice.chance(0.5) ? 1 : 0))
@@ -134,6 +143,15 @@ export class World {
       chain.finalized = ancestorOf(chain.best, Math.max(chain.best.number - 2, chain.finalized.number))
     for (const node of this.nodes) this.trouble(node)
     this.onBlock()
+  }
+
+  /** Someone takes most of a key's funds, or tops them up. */
+  newBalances() {
+    const { dice } = this
+    return KEYS.flatMap(({ account }) => {
+      if (this.chain.hasFees && this.happens('poverty')) return [[account, BigInt(dice.between(500, 6000))]]
+      return this.isCalm || dice.chance(0.3) ? [[account, PLENTY]] : []
+    })
   }
 
   trouble(node) {

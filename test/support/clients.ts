@@ -1,5 +1,6 @@
 import { createClient, lead } from 'content-directory-sdk'
 import { devSigner, localBackend } from 'content-directory-sdk/local'
+import { earlierStandard } from '../../src/codec/rules.js'
 
 export const RULES = ['standard', 'joystream'] as const
 
@@ -43,4 +44,12 @@ export function watched(pair, before = async (count) => void count) {
     },
   }
   return signer
+}
+
+/** Makes a backend under standard rules offer only what the node of an earlier release does. */
+export function asEarlierRelease(backend) {
+  const view = backend.view.bind(backend)
+  return Object.assign(backend, {
+    view: async (options) => ({ ...(await view(options)), rules: earlierStandard() }),
+  })
 }

@@ -124,6 +124,67 @@ export function backendContract(rules, open) {
       expect(await valuesOf(client, 'Shelf', 'name')).toEqual(['first', 'contested', 'last'])
     })
 
+    test.runIf(isStandard)('the chain refuses a guarded edit that is stale, by every route', async () => {
+      const shelf = await client.get('Shelf', await create('Shelf', { name: 'read' }, asBob))
+      const edit = () => asBob.batch().update(shelf, { name: 'mine' }, { ifUnchanged: true })
+      const { groupId } = await client.lead.createGroup()
+      await client.lead.addCurator(groupId, 1)
+      await client.lead.addMaintainer('Shelf', groupId)
+      const rename = (name) =>
+        client
+          .with({ signer: dave, persona: curator(groupId, 1) })
+          .batch()
+          .update(shelf, { name })
+          .submit()
+      let signed
+      const routes = [
+        async () => ((signed = await edit().sign()), await rename('theirs'), asBob.send(signed)),
+        async () => (
+          (signed = await signTransaction(await edit().prepare(), bob)),
+          await rename('theirs'),
+          client.settle(signed)
+        ),
+        () =>
+          asBob
+            .with({ signer: watched(bob, () => rename('theirs')) })
+            .loadBatch(JSON.stringify(edit()))
+            .submit(),
+      ]
+      for (const route of routes) {
+        expect(await failure(route())).toMatchObject({
+          code: 'EntityChanged',
+          transactionHash: expect.stringMatching(/^0x/),
+        })
+        expect((await read('Shelf', shelf.id)).name).toBe('theirs')
+        await rename('read')
+      }
+      // A new reference to it is no change.
+      signed = await edit().sign()
+      await create('Shelf', { name: 'other', twin: shelf.id })
+      await asBob.send(signed)
+      expect((await read('Shelf', shelf.id)).name).toBe('mine')
+    })
+
+    test('a batch removes entities and frees their unique values, or says that it cannot', async () => {
+      const old = await client.get('Shelf', await create('Shelf', { name: 'a' }))
+      const book = await create('Book', { title: 'a', shelf: old.id })
+      const fresh = draft('Shelf')
+      const batch = client
+        .batch()
+        .update('Book', book, { shelf: null })
+        .remove(old, { ifUnchanged: true })
+        .upsert(fresh, { name: 'a' })
+      if (!isStandard) return expect(await codeOf(batch.submit())).toBe('UnsupportedRemoval')
+      expect((await failure(client.batch().remove('Shelf', old.id).submit())).message).toContain(
+        `is referred to by Book ${book} (shelf)`,
+      )
+      const receipt = await batch.submit()
+      expect([await client.get('Shelf', old.id), (await client.find('Shelf', { name: 'a' })).id]).toEqual([
+        null,
+        receipt.id(fresh),
+      ])
+    })
+
     test('a batch is applied once', async () => {
       const batch = client.batch().create('Book', { title: 'once' })
       const [won, lost] = await Promise.allSettled([batch.submit(), batch.submit()])

@@ -32,7 +32,7 @@ function journalWrites(journals) {
 }
 
 /** Kills `cdir import` at seeded points, lets it finish, and compares the directory with an undisturbed import's. */
-async function expectKilledImportToEndWhole(target, openBackend, { seed, rows, kills }) {
+export async function expectKilledImportToEndWhole(target, openBackend, { seed, rows, kills }) {
   const [input, journals] = [folderWith(linkedRows(rows)), tempFolder()]
   const reference = await deployed(catalogue)
   const { batches } = await importContent(reference, input)

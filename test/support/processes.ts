@@ -1,6 +1,7 @@
-import { spawn } from 'node:child_process'
+import { execFile, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { onTestFinished } from 'vitest'
+import { promisify } from 'node:util'
+import { expect, onTestFinished } from 'vitest'
 import { root } from './compile.js'
 
 /** Starts the built `cdir`. `done` gives its exit code and output. */
@@ -28,6 +29,13 @@ export function whenPrinted({ child, output, done }, stream, pattern) {
 export async function startCdirNode(...args) {
   const started = startCdir(['node', '--port', '0', ...args])
   return { ...started, url: await whenPrinted(started, 'stdout', /ws:\S+/) }
+}
+
+export async function expectLiveSuiteToPass(url) {
+  const env = { ...process.env, CDIR_TEST_URL: url, NO_COLOR: '1' }
+  const args = ['node_modules/vitest/vitest.mjs', 'run', '--project', 'live']
+  const { stdout } = await promisify(execFile)(process.execPath, args, { cwd: root, env })
+  expect(stdout).toMatch(/Tests +\d\d passed( \| 1 skipped)? \(/)
 }
 
 /** Numbers from 0 to 1 that depend only on the seed. */

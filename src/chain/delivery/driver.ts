@@ -26,6 +26,8 @@ export class DeliveryDriver {
   private readonly occupant: Occupant
   private state: Delivery | undefined
   private outcome: Outcome | undefined
+  /** The height of the last final block seen. */
+  private finalized = 0
   private timer: ReturnType<typeof setTimeout> | undefined
   private stopWatching = (): void => {}
   /** Counts that tell a current offer or look from one that was overtaken. */
@@ -55,7 +57,9 @@ export class DeliveryDriver {
       this.background(this.follow())
       ending = await race(this.ending.promise)
     } catch (cause) {
-      throw cause instanceof TransactionError ? cause : interruption(variants.latest, this.state, cause)
+      throw cause instanceof TransactionError
+        ? cause
+        : interruption(variants.latest, this.state, this.finalized, cause)
     } finally {
       this.scope.end()
       clearTimeout(this.timer)
@@ -125,6 +129,7 @@ export class DeliveryDriver {
       const turn = turns.look
       const { head, found, nonceUsed } = await retrying(chain.rpc, race, look, 'exist')
       if (turn !== turns.look) continue
+      this.finalized = head.finalized.number
       const sighting = {
         best: head.best.number,
         finalized: head.finalized.number,
@@ -166,7 +171,12 @@ export class DeliveryDriver {
       const said = answerOf(error)
       const answer = said === 'badProof' && (await variants.isForged()) ? 'forged' : said
       const message = printable(messageOf((error as Error).cause ?? error).slice(0, 300))
-      if (isCurrent()) this.dispatch({ type: 'answered', answer, message })
+      const { address, nonce } = variants.latest
+      const next =
+        said === 'known' || said === 'banned'
+          ? await connection.send('system_accountNextIndex', address).catch(() => undefined)
+          : undefined
+      if (isCurrent()) this.dispatch({ type: 'answered', answer, message, isNonceFree: next === nonce })
     }
   }
 }

@@ -1,5 +1,6 @@
 import { TransactionError } from '../../backend/transaction-error.js'
 import type { SignedTransaction } from '../../backend/transaction.js'
+import { hasCode } from '../../errors/errors.js'
 import { messageOf } from '../../errors/wording.js'
 import type { Delivery, Ending } from './states.js'
 
@@ -40,15 +41,22 @@ export function failureOf(transaction: SignedTransaction, ending: Ending): Trans
 export function interruption(
   transaction: SignedTransaction,
   state: Delivery | undefined,
+  finalized: number,
   cause: unknown,
 ): TransactionError {
   const setback = state?.setback
-  const why = `${messageOf(cause)}${setback ? `, after ${setback.summary}` : ''}`
-  const blockHash = state?.phase.name === 'inBlock' ? state.phase.block.hash : undefined
+  const block = state?.phase.name === 'inBlock' ? state.phase.block : undefined
+  const finality =
+    finalized === 0 ? 'has never finalized a block' : `has finalized only up to block ${finalized}`
+  const unfinished =
+    block &&
+    hasCode(cause, 'Timeout') &&
+    `. It is in block ${block.number}, but the node ${finality}; where blocks never become final, pass waitFor: 'inBlock'`
+  const why = `${messageOf(cause)}${setback ? `, after ${setback.summary}` : ''}${unfinished || ''}`
   const isPoolVerdict = setback?.code === 'Dropped' || setback?.code === 'Invalid'
   return new TransactionError(
     isPoolVerdict ? setback.code : 'OutcomeUnknown',
     `its outcome is unknown: ${why}. ${stillOpen(transaction)}`,
-    { transaction, blockHash, cause },
+    { transaction, blockHash: block?.hash, cause },
   )
 }

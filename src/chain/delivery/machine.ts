@@ -92,6 +92,9 @@ export function advance(state: Delivery, event: DeliveryEvent): Transition {
       return phase.name === 'offering' ? [sent, timer(patience)] : [sent]
     }
     case 'answered':
+      // A fork-aware pool remembers for a moment the bytes that it has refused.
+      if (event.isNonceFree)
+        return onAnswer(state, event.answer === 'known' ? 'lost' : event.answer, event.message)
       return onAnswer(noteSharing(state, event.answer), event.answer, event.message)
     case 'poolSaid':
       return onPoolStatus(state, event.status)
@@ -180,6 +183,9 @@ function onAnswer(state: Delivery, answer: Answer, message: string): Transition 
       return isFirst && origin === 'received'
         ? abandon(state, { code: 'StaleNonce', summary: `its nonce is used (${message})` })
         : rest({ ...state, isNonceFilled: true }, 'offer')
+    // Other bytes would cost as much.
+    case 'unpayable':
+      return abandon(state, { code: 'Rejected', summary: `the node refused it: ${message}` })
     case 'forged':
       return end(state, { type: 'forged' })
     case 'banned':

@@ -17,6 +17,7 @@ export function answerOf(error: unknown): Answer {
   if (code === 1013) return 'known'
   if (code === 1014 || (code === 1010 && /outdated|stale/i.test(message))) return 'nonceTaken'
   if (code === 1010 && /bad ?(signature|proof)|ancient/i.test(message)) return 'badProof'
+  if (code === 1010 && /inability to pay|payment/i.test(message)) return 'unpayable'
   return code === 1016 ? 'poolFull' : 'refused'
 }
 

@@ -55,7 +55,8 @@ export async function outcomeOf(
     return found.every((call) => call !== undefined) ? found : undefined
   }
   const earlier = { events: before.map(([, event]) => event), calls }
-  return { hash, block, events, earlier, error: name === null ? null : { name, operation } }
+  const fee = log.fees.get(position) ?? 0n
+  return { hash, block, events, fee, earlier, error: name === null ? null : { name, operation } }
 }
 
 /** Waits only while a block that is not final decides the answer. */

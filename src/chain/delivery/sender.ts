@@ -1,4 +1,6 @@
 import type {
+  Cost,
+  CostOptions,
   Outcome,
   PinnedOptions,
   PrepareOptions,
@@ -20,6 +22,7 @@ import { show } from '../../errors/wording.js'
 import { toId } from '../../model/scalars.js'
 import { longestEra } from '../chain-types.js'
 import type { Chain } from '../chain.js'
+import { costOf, shortfall, type Debt } from '../costs.js'
 import type { ChainHead } from '../heads.js'
 import { retrying } from '../rpc/retry.js'
 import { DeliveryDriver } from './driver.js'
@@ -31,6 +34,11 @@ import { prepareAt, Variants, type MethodFor, type Signing } from './variants.js
 const DEFAULT_LIFETIME = 64
 /** Milliseconds of signing after which the chain is looked at afresh. */
 const SLOW_SIGNER = 25
+/** It takes the most bytes, so a fee that is quoted with it is never too low. */
+const LONGEST_NONCE = 2 ** 30
+
+/** So many small transactions may await the node's answer at once. A pool has little room for those that come early. */
+const PIPELINE = { length: 32, hexDigits: 16_384 }
 
 /** What this backend is doing with one key. */
 interface Account {
@@ -41,7 +49,9 @@ interface Account {
   /** Each may have left a gap, which only the node's own count shows. */
   failures: number
   /** One entry for each delivery under way. A delivery keeps its nonce filled, whatever a node says of it. */
-  readonly delivering: number[]
+  readonly delivering: Debt[]
+  /** For the latest offers that were not waited for: when each has filled its nonce. */
+  readonly unanswered: Promise<boolean>[]
 }
 
 /** Prepares, signs and sends, and owns the nonces. */
@@ -52,7 +62,46 @@ export class Sender {
 
   constructor(private readonly chain: Chain) {}
 
+  async cost(methodFor: MethodFor, address: string, options: CostOptions): Promise<Cost> {
+    const { tip, lifetime, isExact } = options
+    await this.chain.heads.catchUp()
+    return costOf(
+      this.chain,
+      await this.draft(methodFor, address, { tip, lifetime, nonce: isExact ? undefined : LONGEST_NONCE }),
+      options,
+    )
+  }
+
+  /** A transaction that the chain would take, and that the account can pay for. */
   async prepare(
+    methodFor: MethodFor,
+    address: string,
+    options: PrepareOptions,
+  ): Promise<UnsignedTransaction> {
+    if (this.chain.token) await this.chain.heads.catchUp()
+    const unsigned = await this.draft(methodFor, address, options)
+    if (this.chain.token) await this.affordable(unsigned, await costOf(this.chain, unsigned, {}))
+    return unsigned
+  }
+
+  /** Gives what the transaction takes up front, with its tip. */
+  private async affordable(unsigned: UnsignedTransaction, { upfront }: Cost): Promise<bigint> {
+    const { chain } = this
+    const { nonce, payload } = unsigned
+    const queued = this.accounts.get(toAccountId(payload.address))?.delivering ?? []
+    const refusal = (fee: bigint): Promise<Error | undefined> =>
+      shortfall(chain, payload.address, { nonce, fee }, queued)
+    const most = upfront + BigInt(payload.tip)
+    if (!(await refusal(most))) return most
+    // Only the exact fee and the newest balance can refuse it.
+    chain.heads.forget()
+    const exact = (await costOf(chain, unsigned, { isSelfContained: true })).upfront + BigInt(payload.tip)
+    const error = await refusal(exact)
+    if (error) throw error
+    return exact
+  }
+
+  private async draft(
     methodFor: MethodFor,
     address: string,
     options: PrepareOptions,
@@ -84,9 +133,16 @@ export class Sender {
   submit(methodFor: MethodFor, signer: Signer, options: PinnedOptions): Promise<Outcome> {
     const id = toAccountId(signer.address)
     return withDeadline('the submit', options, SUBMIT_TIMEOUT, async (race) => {
+      // Asked for before the key's turn, so that the writes in a queue are weighed together.
+      const cost = Promise.resolve(
+        options.cost ??
+          (this.chain.token &&
+            retrying(this.chain.rpc, race, () => this.cost(methodFor, signer.address, options), 'exist')),
+      )
+      cost.catch(() => {})
       for (;;) {
-        const { outcome } = await this.inTurn(id, race, (account) =>
-          this.signAndOffer({ methodFor, signer, options }, account, race),
+        const { outcome } = await this.inTurn(id, race, async (account) =>
+          this.signAndOffer({ methodFor, signer, options }, await cost, account, race),
         )
         try {
           return await outcome
@@ -129,12 +185,12 @@ export class Sender {
           rpc.node?.isAlone ? 0 : blocks.nonceAt(id, best.hash),
         ])),
       )
-    while (this.accounts.get(id)?.delivering.includes(nonce)) nonce++
+    while (this.accounts.get(id)?.delivering.some((each) => each.nonce === nonce)) nonce++
     return nonce
   }
 
   private async using<T>(id: Hex, work: (account: Account) => Promise<T>): Promise<T> {
-    const account = this.accounts.get(id) ?? { waiting: 0, failures: 0, delivering: [] }
+    const account = this.accounts.get(id) ?? { waiting: 0, failures: 0, delivering: [], unanswered: [] }
     this.accounts.set(id, account)
     try {
       return await work(account)
@@ -151,9 +207,13 @@ export class Sender {
     })
   }
 
-  /** The key's turn ends when a node has the nonce filled, so that a refusal leaves no gap behind it. */
+  /**
+   * The key's turn ends when a node has the nonce filled, so that a refusal leaves no gap behind it.
+   * Where weight and funds were checked, no refusal is expected, and a small transaction is not waited for.
+   */
   private async signAndOffer(
     signing: Signing & { options: PinnedOptions },
+    cost: Cost | undefined,
     account: Account,
     race: Race,
   ): Promise<{ outcome: Promise<Outcome> }> {
@@ -164,9 +224,10 @@ export class Sender {
     const unsigned = await retrying(
       rpc,
       race,
-      () => this.prepare(methodFor, signer.address, { tip, lifetime, nonce }),
+      () => this.draft(methodFor, signer.address, { tip, lifetime, nonce }),
       'exist',
     )
+    const fee = cost ? await retrying(rpc, race, () => this.affordable(unsigned, cost), 'exist') : 0n
     const began = Date.now()
     const transaction = await race(sign(unsigned, signer))
     if (Date.now() - began > SLOW_SIGNER) heads.forget()
@@ -181,8 +242,17 @@ export class Sender {
     await race(Promise.resolve(options.beforeSend?.(transaction)))
 
     const variants = new Variants(this.chain, transaction, signing, unsigned)
-    const { outcome, nonceFilled } = this.start(variants, 'signed', options, race)
-    const isNext = (await nonceFilled) && nonce === undefined && account.failures === failures
+    const { unanswered } = account
+    // One that overtakes its forerunner on the way to the pool is a future only for a moment.
+    const onStatus: SendOptions['onStatus'] =
+      unanswered.length > 0
+        ? (status) => (status.type === 'future' ? undefined : options.onStatus?.(status))
+        : options.onStatus
+    const { outcome, nonceFilled } = this.start(variants, 'signed', { ...options, onStatus }, race, fee)
+    unanswered.push(nonceFilled)
+    const mayStay = cost && transaction.extrinsic.length < PIPELINE.hexDigits ? PIPELINE.length : 0
+    const answers = await Promise.all(unanswered.splice(0, unanswered.length - mayStay))
+    const isNext = answers.every(Boolean) && nonce === undefined && account.failures === failures
     account.next = isNext ? transaction.nonce + 1 : undefined
     return { outcome }
   }
@@ -192,11 +262,13 @@ export class Sender {
     origin: Origin,
     options: SendOptions,
     race: Race,
+    fee = 0n,
   ): { outcome: Promise<Outcome>; nonceFilled: Promise<boolean> } {
     const { address, nonce } = variants.latest
     const driver = new DeliveryDriver(this.chain, this.window, variants, origin, options)
     const outcome = this.using(toAccountId(address), async (account) => {
-      account.delivering.push(nonce)
+      const debt = { nonce, fee }
+      account.delivering.push(debt)
       try {
         return await driver.run(race)
       } catch (error) {
@@ -204,7 +276,7 @@ export class Sender {
         account.failures++
         throw error
       } finally {
-        account.delivering.splice(account.delivering.indexOf(nonce), 1)
+        account.delivering.splice(account.delivering.indexOf(debt), 1)
       }
     })
     // The caller awaits it once its turn is over.

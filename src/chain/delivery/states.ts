@@ -74,7 +74,16 @@ export interface Delivery {
 
 /** What a node says to an offer. `forged` alone is our own finding, from checking the signature. */
 export type Answer =
-  'accepted' | 'known' | 'banned' | 'nonceTaken' | 'badProof' | 'forged' | 'poolFull' | 'refused' | 'lost'
+  | 'accepted'
+  | 'known'
+  | 'banned'
+  | 'nonceTaken'
+  | 'badProof'
+  | 'forged'
+  | 'poolFull'
+  | 'unpayable'
+  | 'refused'
+  | 'lost'
 
 /** One look at the chain, in which every block that could hold the transaction was searched. */
 export interface Sighting {
@@ -93,7 +102,13 @@ export type PoolStatus =
 
 export type DeliveryEvent =
   | { readonly type: 'sent' | 'timer' | 'disconnected' | 'replaced' }
-  | { readonly type: 'answered'; readonly answer: Answer; readonly message: string }
+  /** With `isNonceFree`, the node says that it knows the bytes, and yet neither its pool nor a block has their nonce. */
+  | {
+      readonly type: 'answered'
+      readonly answer: Answer
+      readonly message: string
+      readonly isNonceFree?: boolean
+    }
   | { readonly type: 'poolSaid'; readonly status: PoolStatus }
   | { readonly type: 'looked'; readonly sighting: Sighting }
   /** With `isForGood`, the signer refused. Otherwise no era is free for other bytes just now. */

@@ -21,6 +21,7 @@ import { rpcCode } from '../rpc/failures.js'
 import { retrying } from '../rpc/retry.js'
 import { openView } from '../view.js'
 import { allowance, bySudo, hiring, membership, type Applicant, type Errand } from './hiring-calls.js'
+import { grantByRolePallets, hasRolePallets } from './role-pallets.js'
 
 const METHOD_NOT_FOUND = -32601
 
@@ -135,11 +136,18 @@ export async function grantRoles(
   chain: Chain,
   sender: Sender,
   grants: RoleGrants,
-  sudo: Signer,
+  signer: Signer,
   options: SubmitOptions,
 ): Promise<void> {
   const { block } = await openView(chain, options)
-  const { transfer, ...needed } = roleCallIndexes((await chain.blocks.runtimes.get(block.hash)).types)
+  const { types } = await chain.blocks.runtimes.get(block.hash)
+  if (hasRolePallets(types)) return grantByRolePallets(chain, sender, grants, signer, options)
+  const { transfer, ...needed } = roleCallIndexes(types)
   if (Object.values(needed).some((indexes) => !indexes)) return grantOnRequest(chain, grants, options)
-  return new Recruiter(chain, sender, sudo, options).grant(grants, transfer !== undefined)
+  if (grants.dismissed?.length)
+    throw new UnsupportedError(
+      'UnsupportedRoleSetUp',
+      "the SDK cannot dismiss a curator of Joystream's working group",
+    )
+  return new Recruiter(chain, sender, signer, options).grant(grants, transfer !== undefined)
 }

@@ -18,7 +18,8 @@ import {
   yesOrNo,
   type SharedFlags,
 } from '../flags.js'
-import { print, printJson, tell } from '../output.js'
+import { feeClause, print, printJson, tell } from '../output.js'
+import { addHiringCalls } from './roles.js'
 
 /** Makes a command submit a call. `args` are its arguments, then its own options. */
 function submits<Args extends unknown[]>(
@@ -28,14 +29,19 @@ function submits<Args extends unknown[]>(
   command.action((...args: unknown[]) => {
     const flags = command.optsWithGlobals<SharedFlags>()
     return writing(flags, async (client) => {
-      const { hash, block, events } = await call(
+      const { hash, block, events, fee } = await call(
         flags.dryRun ? client.with({ backend: await dryRunBackend(client.backend) }) : client,
         ...(args as Args),
       )
       if (flags.json)
-        return printJson(flags.dryRun ? { dryRun: true, events } : { dryRun: false, hash, block, events })
+        return printJson(
+          flags.dryRun ? { dryRun: true, events, fee } : { dryRun: false, hash, block, events, fee },
+        )
       for (const { name, ...fields } of events) await print(`${name} ${toJsonText(fields, undefined, 0)}`)
-      await print(flags.dryRun ? 'It would succeed; nothing was written' : `In block ${block.number}`)
+      await print(
+        (flags.dryRun ? 'It would succeed; nothing was written' : `In block ${block.number}`) +
+          feeClause(client.backend, fee, flags.dryRun),
+      )
     })
   })
 }
@@ -181,18 +187,18 @@ async function runRemove(id: bigint, flags: SharedFlags & { cascade?: boolean })
     const entity = await client.entity(id)
     if (!entity) throw invalid('EntityNotFound', 'remove', `there is no entity ${id}`)
     const persona = await personaOf(client, flags)
-    const { removed, cleared, warnings } = await client.remove(entity.className, id, {
+    const { removed, cleared, warnings, fee } = await client.remove(entity.className, id, {
       persona,
       cascade,
       dryRun,
     })
     for (const warning of warnings) tell(`warning: ${warning}`)
-    if (json) return printJson({ dryRun, removed, cleared })
+    if (json) return printJson({ dryRun, removed, cleared, fee })
     for (const each of cleared)
       await print(printable(`clear ${each.property} of ${each.className} ${each.id}`))
     for (const each of removed) await print(printable(`remove ${each.className} ${each.id}`))
     await print(
-      `${count(removed.length, 'entity', 'entities')} ${dryRun ? 'to remove; nothing was written' : 'removed'}`,
+      `${count(removed.length, 'entity', 'entities')} ${dryRun ? 'to remove; nothing was written' : 'removed'}${feeClause(client.backend, fee, dryRun)}`,
     )
   }
   await writing(flags, run, { mayCreate: false })
@@ -208,7 +214,7 @@ export function addCallCommands(program: Command): void {
   withExamples(remove, 'cdir remove 7 --cascade --dry-run')
 
   const lead = program.command('lead').description("the lead's calls: classes, groups, budgets and entities")
-  for (const add of [addClassCalls, addGroupCalls, addEntityCalls]) add(lead)
+  for (const add of [addClassCalls, addHiringCalls, addGroupCalls, addEntityCalls]) add(lead)
   withExamples(
     lead,
     'cdir lead set-budget Video member:1 1000',

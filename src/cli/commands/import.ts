@@ -8,7 +8,7 @@ import type { ImportOptions, ImportResult } from '../../import/import-content.js
 import { describeProblem, ImportError } from '../../import/problems.js'
 import { personaOf, writing } from '../directory.js'
 import { DEFAULT_DATA, repeated, smallNumber, UsageError, withExamples, type SharedFlags } from '../flags.js'
-import { print, printJson, Table, tell } from '../output.js'
+import { feeClause, print, printJson, Table, tell } from '../output.js'
 import { ProgressView } from '../progress.js'
 
 type ImportFlags = SharedFlags &
@@ -24,7 +24,8 @@ const PROBLEMS_SHOWN = 10
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM']
 
 async function showResult(
-  { rows, classes, batches, skipped, problems, notes }: ImportResult,
+  { rows, classes, batches, skipped, problems, notes, fee }: ImportResult,
+  { backend }: Client,
   { json, dryRun }: SharedFlags,
   report: string,
 ): Promise<void> {
@@ -37,7 +38,7 @@ async function showResult(
         `All problems are in ${report}`,
       ].join('\n'),
     )
-  if (json) return printJson({ dryRun: dryRun ?? false, rows, batches, skipped, classes })
+  if (json) return printJson({ dryRun: dryRun ?? false, rows, batches, skipped, classes, fee })
   const header = dryRun
     ? ['class', 'to create', 'to update', 'existing', 'done before']
     : ['class', 'created', 'updated', 'existing', 'done before']
@@ -54,7 +55,7 @@ async function showResult(
   await print(
     batches === 0
       ? `${count(rows, 'row')}, nothing to write`
-      : `${count(rows, 'row')}, ${count(batches, 'batch', 'batches')} ${dryRun ? 'to send; nothing was written' : 'written'}`,
+      : `${count(rows, 'row')}, ${count(batches, 'batch', 'batches')} ${dryRun ? 'to send; nothing was written' : 'written'}${feeClause(backend, fee, dryRun)}`,
   )
 }
 
@@ -129,7 +130,7 @@ async function importFiles(files: string[], flags: ImportFlags): Promise<void> {
           error.message += '\nThe same command continues where this left off.'
         throw error
       })
-    await showResult(result, flags, report)
+    await showResult(result, client, flags, report)
   }
   // An import needs classes, so it is never a chain's first write.
   await writing(flags, importInto, { mayCreate: false }).finally(() => {
@@ -191,7 +192,11 @@ export function addImportCommand(program: Command): void {
     .option('--journal <dir>', 'where to keep journals (default: imports in the data folder)')
     .option('--fresh', 'disregard what the journal says was imported')
     .option('--batch-size <n>', "operations in a batch (default: the chain's limit)", smallNumber)
-    .option('--concurrency <n>', 'batches in flight at once (default: 8)', smallNumber)
+    .option(
+      '--concurrency <n>',
+      'batches in flight at once (default: 8, or what fills the blocks)',
+      smallNumber,
+    )
     .action((files: string[], _, command: Command) => importFiles(files, command.optsWithGlobals()))
   withExamples(
     importing,

@@ -2,7 +2,7 @@ import { Option, type Command } from 'commander'
 import { count } from '../../errors/wording.js'
 import { reading, writing } from '../directory.js'
 import { withExamples, type SharedFlags } from '../flags.js'
-import { print, printJson, tell, write } from '../output.js'
+import { feeClause, print, printJson, tell, write } from '../output.js'
 import { saveFile } from '../save-file.js'
 
 async function runDeploy(path: string, flags: SharedFlags): Promise<void> {
@@ -12,7 +12,7 @@ async function runDeploy(path: string, flags: SharedFlags): Promise<void> {
   await writing(
     flags,
     async (client) => {
-      const { steps, notes } = await client.deploy({
+      const { steps, notes, fee } = await client.deploy({
         dryRun,
         onStep: ({ summary }) => (json ? tell(summary) : void print(summary)),
       })
@@ -20,13 +20,14 @@ async function runDeploy(path: string, flags: SharedFlags): Promise<void> {
       if (json)
         return printJson({
           dryRun,
+          fee,
           steps: steps.map(({ action, className, summary }) => ({ action, className, summary })),
         })
       for (const { summary } of dryRun ? steps : []) await print(summary)
       await print(
         steps.length === 0
           ? 'The directory already has this model'
-          : `${count(steps.length, 'step')} ${dryRun ? 'to take; nothing was written' : 'done'}`,
+          : `${count(steps.length, 'step')} ${dryRun ? 'to take; nothing was written' : 'done'}${feeClause(client.backend, fee, dryRun)}`,
       )
     },
     { model },

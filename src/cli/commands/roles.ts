@@ -1,11 +1,11 @@
 import type { Command } from 'commander'
 import type { RoleHolders } from '../../client/admin/roles.js'
-import { toAccountId, toAddress } from '../../codec/address.js'
+import { toAddress } from '../../codec/address.js'
 import { DEV_ACCOUNTS } from '../../executor/roles.js'
-import { devSigner, isDevUri } from '../../local/dev-signer.js'
+import { addressOf } from '../accounts.js'
 import { reading, writing } from '../directory.js'
-import { repeated, UsageError, withExamples, type SharedFlags } from '../flags.js'
-import { printJson, Table, tell } from '../output.js'
+import { repeated, wholeNumber, withExamples, type SharedFlags } from '../flags.js'
+import { print, printJson, Table, tell } from '../output.js'
 
 type RolesFlags = SharedFlags & { lead?: string; member?: string[]; curator?: string[]; dev?: boolean }
 
@@ -14,16 +14,6 @@ const DEV_SET_UP = {
   lead: '//Alice',
   member: ['//Alice', '//Bob', '//Charlie'],
   curator: ['//Dave', '//Eve', '//Ferdie'],
-}
-
-async function addressOf(text: string, { keyType }: SharedFlags): Promise<string> {
-  if (isDevUri(text)) return (await devSigner(text, { type: keyType })).address
-  try {
-    return toAddress(toAccountId(text))
-  } catch {
-    // The text is left out: it may be a secret.
-    throw new UsageError('--lead, --member and --curator take an address, or a development key such as //Bob')
-  }
 }
 
 async function printRoles(roles: RoleHolders): Promise<void> {
@@ -44,7 +34,11 @@ async function runRoles(flags: RolesFlags): Promise<void> {
   const { json, dryRun = false } = flags
   const base = flags.dev ? DEV_SET_UP : undefined
   const addresses = (texts: (string | undefined)[]): Promise<string[]> =>
-    Promise.all(texts.flatMap((text) => (text === undefined ? [] : addressOf(text, flags))))
+    Promise.all(
+      texts.flatMap((text) =>
+        text === undefined ? [] : addressOf(text, '--lead, --member and --curator take', flags),
+      ),
+    )
   const [lead] = await addresses([flags.lead ?? base?.lead])
   const members = await addresses([...(base?.member ?? []), ...(flags.member ?? [])])
   const curators = await addresses([...(base?.curator ?? []), ...(flags.curator ?? [])])
@@ -59,10 +53,60 @@ async function runRoles(flags: RolesFlags): Promise<void> {
   })
 }
 
+async function runJoin(flags: SharedFlags): Promise<void> {
+  const { json, dryRun = false } = flags
+  await writing(flags, async (client) => {
+    const { memberId } = await client.join({ dryRun })
+    await (json
+      ? printJson({ dryRun, memberId })
+      : print(`${dryRun ? 'You would be' : 'You are'} member ${memberId}`))
+  })
+}
+
+async function runHire(account: string, flags: SharedFlags): Promise<void> {
+  const { json, dryRun = false } = flags
+  const address = await addressOf(account, 'hire-curator takes', flags)
+  await writing(flags, async (client) => {
+    const { curatorId } = await client.lead.hireCurator(address, { dryRun })
+    await (json
+      ? printJson({ dryRun, curatorId })
+      : print(`${address} ${dryRun ? 'would be' : 'is'} curator ${curatorId}`))
+  })
+}
+
+async function runDismiss(curatorId: bigint, flags: SharedFlags): Promise<void> {
+  const { json, dryRun = false } = flags
+  await writing(flags, async (client) => {
+    await client.lead.dismissCurator(curatorId, { dryRun })
+    await (json
+      ? printJson({ dryRun, curatorId })
+      : print(`Curator ${curatorId} ${dryRun ? 'would be' : 'is'} dismissed`))
+  })
+}
+
+export function addHiringCalls(lead: Command): void {
+  lead
+    .command('hire-curator')
+    .description('make an account a curator')
+    .argument('<account>', 'an address, or a development key such as //Dave')
+    .action((account: string, _, command: Command) => runHire(account, command.optsWithGlobals()))
+  lead
+    .command('dismiss-curator')
+    .description('take the role from a curator')
+    .argument('<curator>', 'its id', wholeNumber)
+    .action((id: bigint, _, command: Command) => runDismiss(id, command.optsWithGlobals()))
+}
+
 export function addRolesCommand(program: Command): void {
+  const join = program
+    .command('join')
+    .description('make the signer a member')
+    .action((_, command: Command) => runJoin(command.optsWithGlobals()))
+  withExamples(join, 'cdir join --url ws://127.0.0.1:9944 --keystore me.json')
+
   const roles = program
     .command('roles')
-    .description("show who holds which role, or give out roles with a development chain's sudo key")
+    .description('show who holds which role, or give out roles as the council, the lead or the sudo key')
     .option('--lead <account>', 'an address, or a development key such as //Alice')
     .option('--member <account>', '(repeatable)', repeated)
     .option('--curator <account>', '(repeatable)', repeated)

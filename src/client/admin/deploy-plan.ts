@@ -27,6 +27,8 @@ export interface DeployPlan {
   readonly steps: readonly DeployStep[]
   /** Differences that do no harm and cannot be changed. */
   readonly notes: readonly string[]
+  /** The total paid, in the chain's smallest unit. In a dry run with a signer, an estimate. */
+  readonly fee: bigint
 }
 
 function* conflicts(definition: ClassDefinition, known: KnownClass): Generator<Problem> {
@@ -114,7 +116,10 @@ function* changedPermissions(
 }
 
 /** Classes come first, so that their schemas can refer to each other. */
-export function planDeployment(classes: readonly ClassDefinition[], catalog: Catalog): DeployPlan {
+export function planDeployment(
+  classes: readonly ClassDefinition[],
+  catalog: Catalog,
+): Omit<DeployPlan, 'fee'> {
   const pairs = classes.map((definition) => [definition, catalog.find(definition.name)] as const)
   const ofExisting = <T>(visit: (definition: ClassDefinition, known: KnownClass) => Iterable<T>): T[] =>
     pairs.flatMap(([definition, known]) => (known ? [...visit(definition, known)] : []))

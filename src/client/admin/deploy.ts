@@ -4,6 +4,7 @@ import { WRITE_OPTIONS } from '../../backend/options.js'
 import { invalid } from '../../errors/errors.js'
 import { warnOfUnknownOptions } from '../../errors/unknown-options.js'
 import type { ClientContext } from '../context.js'
+import type { Receipt } from '../write/receipt.js'
 import { afterwards, dryRunContext } from '../write/write.js'
 import { addSchema } from './class-calls.js'
 import { planDeployment, type DeployPlan, type DeployStep } from './deploy-plan.js'
@@ -16,7 +17,7 @@ export interface DeployOptions extends SubmitOptions {
   onStep?: ((step: DeployStep) => void) | undefined
 }
 
-function perform(context: ClientContext, step: DeployStep, options: SubmitOptions): Promise<unknown> {
+function perform(context: ClientContext, step: DeployStep, options: SubmitOptions): Promise<Receipt> {
   if (step.action === 'addSchema')
     return addSchema(context, step.className, step.existing, step.added, options)
   const lead = new LeadCalls(context)
@@ -47,7 +48,7 @@ async function performTogether(
   context: ClientContext,
   wave: readonly DeployStep[],
   options: SubmitOptions,
-  onDone: (step: DeployStep) => void,
+  onDone: (step: DeployStep, receipt: Receipt) => void,
 ): Promise<void> {
   const failures: unknown[] = []
   let reported: Promise<unknown> = Promise.resolve()
@@ -55,12 +56,12 @@ async function performTogether(
     if (failures.length > 0) break
     const signed = deferred<void>()
     const onStatus: SubmitOptions['onStatus'] = (status) => (signed.resolve(), options.onStatus?.(status))
-    const isDone = perform(context, step, { ...options, onStatus }).then(
-      () => true,
-      (error: unknown) => !failures.push(error),
+    const isDone = perform(context, step, { ...options, onStatus }).catch(
+      (error: unknown) => void failures.push(error),
     )
     reported = reported
-      .then(async () => (await isDone) && onDone(step))
+      .then(() => isDone)
+      .then((receipt) => receipt && onDone(step, receipt))
       .catch((error: unknown) => failures.push(error))
     await Promise.race([signed.promise, isDone])
   }
@@ -78,15 +79,21 @@ export async function deploy(
   const trial = await dryRunContext(context, options)
   const plan = planDeployment(model.classes, await (await trial.reader()).catalog())
   // Classes can never be removed, so nothing is sent until every step is known to pass.
-  if (signer || !dryRun) for (const step of plan.steps) await perform(trial, step, {})
-  if (dryRun) return plan
-  let done = 0
+  let estimate = 0n
+  if (signer || !dryRun) for (const step of plan.steps) estimate += (await perform(trial, step, {})).fee
+  if (dryRun) return { ...plan, fee: estimate }
+  let [done, fee] = [0, 0n]
   await afterwards(
     () => `${done} of ${plan.steps.length} steps are done, and deploying again does the rest`,
     async () => {
       for (const wave of wavesOf(plan.steps))
-        await performTogether(context, wave, options, (step) => (done++, onStep?.(step)))
+        await performTogether(
+          context,
+          wave,
+          options,
+          (step, receipt) => (done++, (fee += receipt.fee), onStep?.(step)),
+        )
     },
   )
-  return plan
+  return { ...plan, fee }
 }

@@ -1,4 +1,5 @@
 import type { SubmitOptions } from '../../backend/backend.js'
+import { WRITE_OPTIONS } from '../../backend/options.js'
 import type { Call } from '../../codec/pallet/calls.js'
 import type { InputPropertyValue } from '../../codec/pallet/values.js'
 import { invalid, UnsupportedError } from '../../errors/errors.js'
@@ -15,7 +16,9 @@ import type { DirectoryReader } from '../read/directory-reader.js'
 import { eventOf, extended, type Receipt } from '../write/receipt.js'
 import { afterwards, write } from '../write/write.js'
 import { addSchema, createClass } from './class-calls.js'
-import { transferGroup, type Transfer } from './transfer-group.js'
+import { dismissCurator, hireCurator } from './roles.js'
+import type { Transfer } from './transfer-detour.js'
+import { transferGroup } from './transfer-group.js'
 
 export interface NewSchema {
   /** Names of properties that the class has. */
@@ -174,6 +177,18 @@ export class LeadCalls<M extends Model = Model> {
       type: 'set_curator_group_status',
       value: { ...group(groupId), is_active: active },
     }))
+  }
+
+  /** Makes an account a curator, unless it is one, and gives its curator id. `addCurator` then puts it into a group. */
+  async hireCurator(address: string, options?: SubmitOptions): Promise<{ curatorId: bigint }> {
+    warnOfUnknownOptions('hireCurator', options, WRITE_OPTIONS)
+    return { curatorId: await hireCurator(this.context, address, options) }
+  }
+
+  /** The curator can no longer act, in any group. */
+  async dismissCurator(curatorId: Id, options?: SubmitOptions): Promise<void> {
+    warnOfUnknownOptions('dismissCurator', options, WRITE_OPTIONS)
+    await dismissCurator(this.context, toId(curatorId, 'curator id'), options)
   }
 
   addCurator(groupId: Id, curatorId: Id, options?: SubmitOptions): Promise<Receipt> {

@@ -2,7 +2,8 @@ import type { RoleGrants, SubmitOptions } from '../../backend/backend.js'
 import { readHolders } from '../../backend/role-holders.js'
 import { toAccountId, toAddress } from '../../codec/address.js'
 import type { Hex } from '../../codec/bytes.js'
-import { DirectoryError, invalid } from '../../errors/errors.js'
+import { meaningOf } from '../../codec/pallet/error-names.js'
+import { DirectoryError, DispatchError, invalid } from '../../errors/errors.js'
 import { checkKeys } from '../../model/model.js'
 import type { ClientContext } from '../context.js'
 import type { RecordCache } from '../read/record-cache.js'
@@ -93,4 +94,49 @@ export async function setUpRoles(
   if (left.length > 0)
     throw new DirectoryError('RolesNotGranted', `the chain did not grant ${left.join(', ')}`, { place })
   return { granted, roles }
+}
+
+/** An account's id in a role that it has, or in a dry run would get. */
+function idIn(holders: RoleHolders['members'], address: string): bigint {
+  const ids = Object.entries(holders).map(([id, holder]) => [BigInt(id), toAccountId(holder)] as const)
+  return ids.find(([, holder]) => holder === toAccountId(address))?.[0] ?? (ids.at(-1)?.[0] ?? -1n) + 1n
+}
+
+export async function join(context: ClientContext, options?: SubmitOptions): Promise<bigint> {
+  const { address } = context.signer()
+  return idIn((await setUpRoles(context, { members: [address] }, options)).roles.members, address)
+}
+
+/** A development chain would let anyone change its roles, so the lead is checked here. */
+async function rolesAsLead(
+  context: ClientContext,
+  place: string,
+  options: SubmitOptions | undefined,
+): Promise<RoleHolders> {
+  const roles = await readRoleHolders(await context.reader(options))
+  if (roles.lead && toAccountId(roles.lead) === toAccountId(context.signer().address)) return roles
+  throw new DispatchError('LeadAuthFailed', `${meaningOf('LeadAuthFailed')} (LeadAuthFailed)`, { place })
+}
+
+export async function hireCurator(
+  context: ClientContext,
+  address: string,
+  options?: SubmitOptions,
+): Promise<bigint> {
+  await rolesAsLead(context, 'hireCurator', options)
+  return idIn((await setUpRoles(context, { curators: [address] }, options)).roles.curators, address)
+}
+
+export async function dismissCurator(
+  context: ClientContext,
+  id: bigint,
+  options?: SubmitOptions,
+): Promise<void> {
+  const place = 'dismissCurator'
+  const { curators, lead } = await rolesAsLead(context, place, options)
+  const address = curators[String(id)]
+  if (address === undefined) throw invalid('CuratorNotFound', place, `there is no curator ${id}`)
+  if (address === lead) throw invalid('CannotDismissLead', place, `curator ${id} is the lead`)
+  const grants = { lead: undefined, members: [], curators: [], dismissed: [id] }
+  if (!options?.dryRun) await context.backend.grantRoles(grants, context.signer(), context.settings(options))
 }

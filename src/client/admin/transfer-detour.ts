@@ -1,13 +1,11 @@
 import type { SubmitOptions } from '../../backend/backend.js'
 import { toInput } from '../../batch/value-compiler.js'
-import { meaningOf } from '../../codec/pallet/error-names.js'
 import type { EntityController } from '../../codec/pallet/records.js'
-import { invalid, UnsupportedError } from '../../errors/errors.js'
+import { UnsupportedError } from '../../errors/errors.js'
 import { present } from '../../errors/guards.js'
 import { printable } from '../../errors/wording.js'
 import { sameController } from '../../executor/access.js'
 import type { ClientContext } from '../context.js'
-import type { DirectoryReader } from '../read/directory-reader.js'
 import { Batch } from '../write/batch.js'
 import { extended, type Receipt } from '../write/receipt.js'
 import type { EntityName } from '../write/removal-plan.js'
@@ -18,7 +16,6 @@ import {
   labelController,
   LARGEST_ID,
   relinked,
-  surveyTransfer,
   targetsFirst,
   targetsOf,
   type Survey,
@@ -40,6 +37,7 @@ class GroupTransfer {
   private readonly standIns = new Map<bigint, Named>()
   private readonly controllers = new Map<bigint, EntityController>()
   private last: Receipt | undefined
+  private fee = 0n
 
   constructor(
     private readonly context: ClientContext,
@@ -74,7 +72,7 @@ class GroupTransfer {
     for (const spent of [[...this.standIns.values()], labels])
       await together(spent, (each) => this.discard(each))
     const transferred = group.map(({ id, known }) => ({ className: known.name, id }))
-    return extended(present(arrival ?? this.last, 'a transfer'), { transferred })
+    return extended(present(arrival ?? this.last, 'a transfer'), { transferred, fee: this.fee })
   }
 
   private isWith(id: bigint, controller: EntityController): boolean {
@@ -95,10 +93,11 @@ class GroupTransfer {
       const part = targets.slice(start, start + Math.max(pairs, 1))
       const batch = new Batch(this.context, LEAD)
       for (const { known } of part) batch.create(known.name).create(known.name)
-      const { created } = await afterwards(
+      const { created, fee } = await afterwards(
         'the lead makes two bare entities for each one that is referred to, and removes them afterwards',
         () => batch.submit(this.options),
       )
+      this.fee += fee
       for (const id of created) this.controllers.set(id, LEAD)
       await together([...part.entries()], ([index, { id: target, known }]) => {
         const id = present(created[2 * index], "a stand-in's id")
@@ -132,6 +131,7 @@ class GroupTransfer {
         call: { type: 'transfer_entity_ownership', value },
       }),
     )
+    this.fee += this.last.fee
     this.controllers.set(id, to)
   }
 
@@ -139,29 +139,24 @@ class GroupTransfer {
     if (!this.controllers.has(entity.id)) return
     await this.move(entity, LEAD)
     this.last = await remove(this.context, entity.known.name, entity.id, { ...this.options, persona: LEAD })
+    this.fee += this.last.fee
   }
 }
 
-export async function transferGroup(
+/** For where no one call can move the group. See `transfer-survey.ts` for the way that it takes. */
+export async function transferByDetour(
   context: ClientContext,
-  reader: DirectoryReader,
+  survey: Survey,
   root: EntityName,
   to: EntityController,
+  place: string,
   options: SubmitOptions,
 ): Promise<Transfer> {
-  const place = `transferEntity ${printable(root.className)}`
-  const survey = await surveyTransfer(reader, root.className, root.id)
   if (survey.group.some(({ id }) => id > LARGEST_ID))
     throw new UnsupportedError(
       'UnsupportedTransfer',
       `entities with ids above ${LARGEST_ID} cannot be moved together`,
       { place },
-    )
-  if (survey.standIns.length === 0 && survey.group.every(({ controller }) => sameController(controller, to)))
-    throw invalid(
-      'ProvidedEntityControllerIsEqualToTheCurrentOne',
-      place,
-      meaningOf('ProvidedEntityControllerIsEqualToTheCurrentOne'),
     )
   const trial = await afterwards('nothing was written', async () =>
     new GroupTransfer(await dryRunContext(context, options), root.id, {}).run(survey, to, place),

@@ -31,10 +31,11 @@ import {
   dryRunBuild,
   ordinalsOf,
 } from './built-batch.js'
+import { forecastFee } from './dry-run.js'
 import { type Issue, Issued, type Landed } from './issued.js'
 import { findOverwrites } from './overwrites.js'
 import { rememberDrafts } from './prepared-drafts.js'
-import { type Effects, extended, forecast, type Receipt, receiptOf } from './receipt.js'
+import { type Effects, effectsOf, extended, forecast, type Receipt, receiptOf } from './receipt.js'
 import { remainingSteps } from './remaining-steps.js'
 import { buildInTurn } from './reservations.js'
 
@@ -96,18 +97,27 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
     this.context.persona(this.persona)
     try {
       const build = await this.compile(options)
-      return jsonable({ ok: true, error: null, ...(await dryRunBuild(build, address)) })
+      return jsonable({
+        ok: true,
+        error: null,
+        ...effectsOf(await this.foresee(build, address, options), ordinalsOf(build)),
+      })
     } catch (error) {
       if (error instanceof ValidationError || error instanceof DispatchError) return { ok: false, error }
       throw error
     }
   }
 
-  /** The fee in the chain's smallest unit, without a tip. */
+  /** The fee in the chain's smallest unit, after the refund of unused weight, and without a tip. */
   async estimateFee(options: SignOptions & SenderOption = {}): Promise<bigint> {
     warnOfUnknownOptions('estimateFee', options, [...SIGN_OPTIONS, 'address'])
     const { bytes } = await this.compile(options)
-    return this.context.backend.estimateFee(bytes, this.sender(options), this.context.settings(options))
+    return (
+      await this.context.backend.cost(bytes, this.sender(options), {
+        ...this.context.settings(options),
+        isExact: true,
+      })
+    ).fee
   }
 
   /** Dry-runs the batch and gives what `signTransaction` signs elsewhere. The nonce is not reserved. */
@@ -183,10 +193,22 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
     return build.steps.length === this.steps.length
   }
 
-  private async forecast({ timeout, signal }: SubmitOptions): Promise<Receipt> {
-    const build = await this.compile({ timeout, signal })
-    const { events } = await dryRunBuild(build, this.sender({}))
-    return forecast(build.bytes, build.reader.view.block, events, ordinalsOf(build), build.warnings)
+  private async foresee(
+    build: Build,
+    address: string,
+    options: SignOptions,
+  ): Promise<Pick<Outcome, 'events' | 'fee'>> {
+    const events = await dryRunBuild(build, address)
+    return {
+      events,
+      fee: await forecastFee(this.context.backend, build.bytes, address, this.context.settings(options)),
+    }
+  }
+
+  private async forecast(options: SubmitOptions): Promise<Receipt> {
+    const build = await this.compile({ timeout: options.timeout, signal: options.signal })
+    const foreseen = await this.foresee(build, this.sender({}), options)
+    return forecast(build.bytes, build.reader.view.block, foreseen, ordinalsOf(build), build.warnings)
   }
 
   private handOut<T extends Issue['transaction']>(
@@ -233,7 +255,12 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
         if (signed) await beforeSend(signed)
         const outcome = await (signed
           ? context.backend.settle(signed, { ...options, beforeSend, signer: context.options.signer })
-          : context.backend.submit(build.bytes, context.signer(), { ...options, beforeSend, pinnedNonce }))
+          : context.backend.submit(build.bytes, context.signer(), {
+              ...options,
+              beforeSend,
+              pinnedNonce,
+              isSelfContained: build.isSelfContained,
+            }))
         return { issue: issue ?? { build }, outcome }
       } catch (error) {
         if (!(error instanceof TransactionError) || error.mayApply) throw error
@@ -262,8 +289,9 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
     this.issued.clear()
     this.stage = wroteSomething(landed) ? 'applied' : 'open'
     if (build.steps.length < stepCount) throw alreadySubmitted()
+    const unenforced = build.reader.rules.guardsInBatches ? [] : build.guards
     if (!outcome.error)
-      return extended(receipt, await findOverwrites(this.context, outcome, build.guards, options))
+      return extended(receipt, await findOverwrites(this.context, outcome, unenforced, options))
     const refusal = batchRefusal(build, outcome.error, outcome.hash)
     if (applied === 0) throw refusal
     const steps = await remainingSteps(

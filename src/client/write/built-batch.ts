@@ -1,15 +1,16 @@
 import { compile, type Compiled } from '../../batch/compile.js'
 import { placeOf, type Step } from '../../batch/steps.js'
-import type { Call, Operation } from '../../codec/pallet/calls.js'
-import { DispatchError, invalid, ValidationError } from '../../errors/errors.js'
+import { targetOf, type Call, type Operation } from '../../codec/pallet/calls.js'
+import type { DirectoryEvent } from '../../codec/pallet/events.js'
+import { DispatchError, invalid, UnsupportedError, ValidationError } from '../../errors/errors.js'
 import { count } from '../../errors/wording.js'
 import type { CallFailure } from '../../executor/execute.js'
 import type { Catalog } from '../../model/catalog.js'
 import type { Draft } from '../../model/draft.js'
 import type { Persona } from '../personae.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
-import { dryRunCall } from './dry-run.js'
-import { effectsOf, type Effects, type Ordinals } from './receipt.js'
+import { dryRunCall, isSelfContained, sizeWarnings } from './dry-run.js'
+import type { Ordinals } from './receipt.js'
 import { causeOf, explain, subjectOf } from './refusals.js'
 
 /** A batch as it goes on the wire. */
@@ -23,6 +24,7 @@ export interface BuiltBatch {
 /** A built batch, with what traces its operations back to the builder's steps. */
 export interface Build extends BuiltBatch, Omit<Compiled, 'problems'> {
   readonly call: Call
+  readonly isSelfContained: boolean
   readonly steps: readonly Step[]
   readonly catalog: Catalog
   readonly reader: DirectoryReader
@@ -34,6 +36,13 @@ export async function buildSteps(
   persona: Persona,
   maxBytes: number,
 ): Promise<Build> {
+  const removal = reader.rules.removesInBatches ? undefined : steps.find(({ kind }) => kind === 'remove')
+  if (removal)
+    throw new UnsupportedError(
+      'UnsupportedRemoval',
+      'this directory cannot remove an entity in a batch; use client.remove',
+      { place: placeOf(steps.indexOf(removal), removal) },
+    )
   const [catalog, limits] = await Promise.all([
     reader.catalog(new Set(steps.map(({ className }) => className))),
     reader.limits(),
@@ -50,7 +59,16 @@ export async function buildSteps(
       'batch',
       `is ${count(bytes.length, 'byte')}, a block takes ${count(maxBytes, 'byte')}`,
     )
-  return { ...compiled, persona, call, bytes, steps, catalog, reader }
+  return {
+    ...compiled,
+    persona,
+    call,
+    isSelfContained: isSelfContained(call.value),
+    bytes,
+    steps,
+    catalog,
+    reader,
+  }
 }
 
 /** Each draft's place among the entities that the batch creates, or the id that its upsert found. */
@@ -84,9 +102,10 @@ export function classIdAt(
   position: number,
 ): bigint | undefined {
   const operation = operations[position]
-  if (!operation) return undefined
-  if (operation.type === 'CreateEntity') return operation.value.class_id
-  const { type, value } = operation.value.entity_id
+  if (operation?.type === 'CreateEntity') return operation.value.class_id
+  const target = operation && targetOf(operation)
+  if (!target) return undefined
+  const { type, value } = target
   if (type === 'ExistingEntity') return reader.peek('EntityById', [value])?.class_id
   return value < position ? classIdAt(reader, operations, value) : undefined
 }
@@ -110,9 +129,11 @@ export function batchRefusal(
   })
 }
 
-/** Throws what the directory would refuse. */
-export async function dryRunBuild(build: Build, address: string): Promise<Effects> {
-  const { error, events } = await dryRunCall(build.reader, address, build.call)
+/** Throws what the directory would refuse, and adds to the build's warnings. */
+export async function dryRunBuild(build: Build, address: string): Promise<readonly DirectoryEvent[]> {
+  const result = await dryRunCall(build.reader, address, build.call)
+  const { error, events } = result
+  build.warnings.push(...sizeWarnings(build.reader.rules, result))
   if (error) throw batchRefusal(build, error, undefined, await causeOf(build.reader, build.call, error))
-  return effectsOf(events, ordinalsOf(build))
+  return events
 }

@@ -4,7 +4,7 @@ import { hashHex } from '../../codec/hashing.js'
 import { UnsupportedError } from '../../errors/errors.js'
 import { scratchState } from '../../executor/state/state.js'
 import { RecordCache } from '../read/record-cache.js'
-import { dryRunCall } from './dry-run.js'
+import { dryRunCall, forecastFee } from './dry-run.js'
 
 function unsupported(): never {
   throw new UnsupportedError('UnsupportedInDryRun', 'a dry run only reads records and submits calls')
@@ -30,6 +30,7 @@ export async function dryRunBackend(backend: Backend, options?: ReadOptions): Pr
   return {
     genesisHash: backend.genesisHash,
     maxCallBytes: backend.maxCallBytes,
+    token: backend.token,
     view: async () => view,
     submit: (call, signer) =>
       turns.run(null, async () => {
@@ -39,9 +40,10 @@ export async function dryRunBackend(backend: Backend, options?: ReadOptions): Pr
           rules.wire.Call.decode(call),
         )
         for (const { name, keys } of state.commit()) written.put(name, keys, state.get(name, keys))
-        return { hash: hashHex(call), block, error, events }
+        const fee = await forecastFee(backend, call, signer.address, { ...options })
+        return { hash: hashHex(call), block, error, events, fee }
       }),
-    estimateFee: unsupported,
+    cost: (call, address, wanted) => backend.cost(call, address, wanted),
     prepare: unsupported,
     send: unsupported,
     settle: unsupported,

@@ -1,11 +1,20 @@
-import { valuesIn } from '../../batch/decompile.js'
+import type { Backend, SignOptions } from '../../backend/backend.js'
 import { toAccountId } from '../../codec/address.js'
-import type { ArgsOf, Call, ParametrizedValue } from '../../codec/pallet/calls.js'
+import {
+  targetOf,
+  valuesIn,
+  type ArgsOf,
+  type Call,
+  type ParametrizedValue,
+} from '../../codec/pallet/calls.js'
 import { inputReferences } from '../../codec/pallet/stored-values.js'
+import type { Rules } from '../../codec/rules.js'
+import { count } from '../../errors/wording.js'
 import { controllerOf } from '../../executor/access.js'
 import { execute, type CallResult } from '../../executor/execute.js'
 import type { RecordRef } from '../../executor/state/records.js'
 import { State } from '../../executor/state/state.js'
+import { toId } from '../../model/scalars.js'
 import type { RecordCache } from '../read/record-cache.js'
 
 function referencesOf({ type, value }: ParametrizedValue): readonly bigint[] {
@@ -26,8 +35,8 @@ function* namedBy({ actor, operations }: ArgsOf<'transaction'>): Generator<Recor
       yield ['EntityCreationVouchers', [operation.value.class_id, controllerOf(actor)]]
       continue
     }
-    const target = operation.value.entity_id
-    if (target.type === 'ExistingEntity') yield ['EntityById', [target.value]]
+    const target = targetOf(operation)
+    if (target?.type === 'ExistingEntity') yield ['EntityById', [target.value]]
     for (const { value } of valuesIn(operation))
       for (const id of referencesOf(value)) yield ['EntityById', [id]]
   }
@@ -46,6 +55,8 @@ export async function dryRunCall(
   const rules = { ...cache.rules, enforcesFrozen: true, refusesRemovalAtEnd: true }
   const signer = toAccountId(address)
   if (call.type === 'transaction') await cache.load(namedBy(call.value))
+  if (call.type === 'transfer_entities')
+    await cache.load(call.value.entity_ids.map((id) => ['EntityById', [id]]))
   for (;;) {
     const missing: RecordRef[] = []
     const nextEntity = cache.peek('NextEntityId', [])
@@ -60,4 +71,31 @@ export async function dryRunCall(
     if (missing.length === 0) return { ...result, state }
     await cache.load(missing)
   }
+}
+
+/** What a dry run found that only a real chain would refuse. */
+export function sizeWarnings({ entityBytes }: Rules, { oversized = [] }: CallResult): string[] {
+  return oversized.map(
+    (id) =>
+      `the values of entity ${id} take more than ${count(entityBytes ?? 0, 'byte')}, which a real chain refuses as EntityTooLarge`,
+  )
+}
+
+/** The fee after the refund, with the tip. Throws for a call that is too heavy. Where there are no fees, nothing is asked. */
+export async function forecastFee(
+  backend: Backend,
+  call: Uint8Array,
+  address: string,
+  options: SignOptions,
+): Promise<bigint> {
+  if (!backend.token) return 0n
+  return (
+    (await backend.cost(call, address, { ...options, isExact: true })).fee + toId(options.tip ?? 0, 'tip')
+  )
+}
+
+/** Whether a batch reads no stored entity. */
+export function isSelfContained(batch: ArgsOf<'transaction'>): boolean {
+  for (const [name] of namedBy(batch)) if (name === 'EntityById') return false
+  return true
 }

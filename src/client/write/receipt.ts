@@ -13,6 +13,8 @@ export interface Effects {
   readonly events: readonly DirectoryEvent[]
   /** Ids of the entities created, rising. */
   readonly created: readonly bigint[]
+  /** What was paid, with any tip, in the chain's smallest unit. `0n` where there are no fees. */
+  readonly fee: bigint
   /** The id of a draft's entity. A draft's label also names it. */
   id(draft: Draft | string): bigint
 }
@@ -39,11 +41,12 @@ export interface Receipt extends Effects {
 /** For a draft or label, its place among the entities that a call creates, or the id that an upsert found. */
 export type Ordinals = (draft: Draft | string) => number | bigint | undefined
 
-export function effectsOf(events: readonly DirectoryEvent[], ordinals?: Ordinals): Effects {
+export function effectsOf({ events, fee }: Pick<Outcome, 'events' | 'fee'>, ordinals?: Ordinals): Effects {
   const created = events.flatMap((event) => (event.name === 'EntityCreated' ? [event.entityId] : []))
   return {
     events,
     created,
+    fee,
     id(draft) {
       const place = ordinals?.(draft) ?? -1
       const id = typeof place === 'bigint' ? place : created[place]
@@ -57,12 +60,8 @@ export function effectsOf(events: readonly DirectoryEvent[], ordinals?: Ordinals
   }
 }
 
-export function receiptOf(
-  { hash, block, events }: Outcome,
-  ordinals?: Ordinals,
-  warnings: readonly string[] = [],
-): Receipt {
-  return jsonable({ hash, block, ...effectsOf(events, ordinals), warnings })
+export function receiptOf(outcome: Outcome, ordinals?: Ordinals, warnings: readonly string[] = []): Receipt {
+  return jsonable({ hash: outcome.hash, block: outcome.block, ...effectsOf(outcome, ordinals), warnings })
 }
 
 /** A receipt with more to say. Warnings add to its own. */
@@ -73,14 +72,17 @@ export function extended<R extends Receipt, T extends object>(
   return jsonable({ ...receipt, ...more, warnings: [...receipt.warnings, ...(more.warnings ?? [])] })
 }
 
+export const totalFee = (receipts: readonly Pick<Receipt, 'fee'>[]): bigint =>
+  receipts.reduce((sum, { fee }) => sum + fee, 0n)
+
 export function forecast(
   call: Uint8Array,
   block: BlockRef,
-  events: readonly DirectoryEvent[],
+  { events, fee }: Pick<Outcome, 'events' | 'fee'>,
   ordinals?: Ordinals,
   warnings?: readonly string[],
 ): Receipt {
-  return extended(receiptOf({ hash: hashHex(call), block, events, error: null }, ordinals, warnings), {
+  return extended(receiptOf({ hash: hashHex(call), block, events, fee, error: null }, ordinals, warnings), {
     dryRun: true as const,
   })
 }

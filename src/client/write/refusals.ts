@@ -1,7 +1,7 @@
 import type { Path } from '../../batch/value-compiler.js'
-import type { Call } from '../../codec/pallet/calls.js'
+import { targetOf, type Call } from '../../codec/pallet/calls.js'
 import { meaningOf } from '../../codec/pallet/error-names.js'
-import { formatPath, printable } from '../../errors/wording.js'
+import { count, formatPath, printable } from '../../errors/wording.js'
 import type { CallFailure } from '../../executor/execute.js'
 import type { ClassInfo } from '../../model/definitions.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
@@ -55,16 +55,17 @@ async function describeReferrers(
   const properties = classes.flatMap(({ known, properties }) =>
     properties.map(({ name }) => `${known.name}.${name}`),
   )
-  return isPartial
-    ? `some of ${properties.join(', ')}`
-    : `nothing, but the pallet has miscounted its references`
+  if (isPartial) return `some of ${properties.join(', ')}`
+  return entity?.reference_counter.total
+    ? 'nothing, but the pallet has miscounted its references'
+    : 'an earlier step of this batch'
 }
 
 /** What the directory's state tells of a refusal, beyond the error's name. */
 export async function causeOf(
   reader: DirectoryReader,
   { value }: Call,
-  { name }: CallFailure,
+  { name, operation }: CallFailure,
 ): Promise<string | undefined> {
   const actor = 'actor' in value ? value.actor : undefined
   if (name === 'LeadAuthFailed' && (await reader.get('CurrentLead', [])) === undefined)
@@ -81,8 +82,13 @@ export async function causeOf(
     !(await reader.get('Curators', [actor.value[1]]))
   )
     return `there is no curator ${actor.value[1]}`
+  if (name === 'EntityTooLarge')
+    return `the entity's values would take more than ${count(reader.rules.entityBytes ?? 0, 'byte')}, the most that this chain allows`
   const isSameControllerOnly = name === 'EntityInboundSameOwnerRcDoesNotEqualToZero'
-  const id = 'entity_id' in value ? value.entity_id : undefined
+  const failed = 'operations' in value ? value.operations[operation ?? -1] : undefined
+  const target = failed && targetOf(failed)
+  const id =
+    'entity_id' in value ? value.entity_id : target?.type === 'ExistingEntity' ? target.value : undefined
   if (id === undefined || (name !== 'EntityRcDoesNotEqualToZero' && !isSameControllerOnly)) return undefined
   const referrers = printable(await describeReferrers(reader, id, isSameControllerOnly))
   return `entity ${id} is referred to by ${referrers}${isSameControllerOnly ? ', which must have the same controller' : ''}`

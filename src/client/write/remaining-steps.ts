@@ -1,6 +1,6 @@
 import { decompile } from '../../batch/decompile.js'
 import type { Step } from '../../batch/steps.js'
-import type { Operation } from '../../codec/pallet/calls.js'
+import { targetOf, type Operation } from '../../codec/pallet/calls.js'
 import { present } from '../../errors/guards.js'
 import { Draft } from '../../model/draft.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
@@ -14,9 +14,9 @@ export async function remainingSteps(
   created: readonly bigint[],
   drafts: ReadonlyMap<Draft, number> = new Map(),
 ): Promise<Step[]> {
-  const targets = operations.flatMap(({ value }) =>
-    'entity_id' in value && value.entity_id.type === 'ExistingEntity' ? [value.entity_id.value] : [],
-  )
+  const targets = operations
+    .map(targetOf)
+    .flatMap((target) => (target?.type === 'ExistingEntity' ? [target.value] : []))
   const [catalog] = await Promise.all([
     reader.catalog(),
     reader.load(targets.map((id) => ['EntityById', [id]])),

@@ -4,13 +4,14 @@ import { isList, present } from '../../errors/guards.js'
 import { printable } from '../../errors/wording.js'
 import type { ClientContext } from '../context.js'
 import type { Persona } from '../personae.js'
+import type { DirectoryReader } from '../read/directory-reader.js'
 import { readEntities } from '../read/entity-pages.js'
 import { toEntity } from '../read/entity-values.js'
 import type { Referrer } from '../read/referrers.js'
 import { Batch } from './batch.js'
-import { eventOf, extended, type Receipt } from './receipt.js'
+import { eventOf, extended, totalFee, type Receipt } from './receipt.js'
 import { planRemoval, type EntityName, type RemovalPlan } from './removal-plan.js'
-import { afterwards, dryRunContext, together, write } from './write.js'
+import { afterwards, dryRunContext, together, unlessTooLarge, write } from './write.js'
 
 export interface RemoveOptions extends SubmitOptions {
   persona?: Persona | undefined
@@ -40,15 +41,14 @@ function removeOne(
   })
 }
 
-/** Read afresh, since a long removal gives others time to edit the same vectors. */
-async function clear(
+/** A batch that takes the doomed out of the references, as the reader has them. */
+async function clearing(
   context: ClientContext,
+  reader: DirectoryReader,
   referrers: readonly Referrer[],
   doomed: ReadonlySet<bigint>,
   persona: Persona,
-  options: SubmitOptions,
-): Promise<Receipt> {
-  const reader = await context.reader({ timeout: options.timeout, signal: options.signal })
+): Promise<Batch> {
   const catalog = await reader.catalog(new Set(referrers.map(({ className }) => className)))
   const batch = new Batch(context, persona)
   for (const stored of await readEntities(reader.view, [...new Set(referrers.map(({ id }) => id))])) {
@@ -70,13 +70,50 @@ async function clear(
       ifUnchanged: true,
     })
   }
+  return batch
+}
+
+/** Names the entity of the step that failed. */
+function submitClearing(
+  batch: Batch,
+  { cleared, waves }: RemovalPlan,
+  options: SubmitOptions,
+): Promise<Receipt> {
   return batch.submit(options).catch((error: unknown) => {
     const step = error instanceof DispatchError ? /^operation (\d+)/.exec(error.place ?? '') : null
-    const id = step && [...new Set(referrers.map((each) => each.id))][Number(step[1]) - 1]
-    if (id !== null && error instanceof Error)
-      error.message = `clearing a reference in entity ${id}: ${error.message}`
+    const subjects = [
+      ...new Set(cleared.map(({ id }) => `clearing a reference in entity ${id}`)),
+      ...waves.flat().map(({ className, id }) => `remove ${printable(className)} ${id}`),
+    ]
+    if (step && error instanceof DispatchError)
+      error.message = `${subjects[Number(step[1]) - 1]}: ${error.summary}`
     throw error
   })
+}
+
+/** The whole plan as one guarded batch, if the directory has such batches and one can hold it. */
+async function inOneBatch(
+  context: ClientContext,
+  reader: DirectoryReader,
+  plan: RemovalPlan,
+  persona: Persona,
+  options: SubmitOptions,
+): Promise<Removal | undefined> {
+  const { cleared } = plan
+  const removed = plan.waves.flat()
+  const operations = new Set(cleared.map(({ id }) => id)).size + removed.length
+  if (!reader.rules.removesInBatches || operations > (await reader.limits()).operations_per_batch)
+    return undefined
+  const doomed = new Set(removed.map(({ id }) => id))
+  const batch = await clearing(context, reader, cleared, doomed, persona)
+  const catalog = await reader.catalog()
+  for (const stored of await readEntities(reader.view, [...doomed])) {
+    const known = present(catalog.withId(stored[1].class_id), "a removed entity's class")
+    batch.remove(toEntity(reader.rules, known, stored), { ifUnchanged: true })
+  }
+  return unlessTooLarge(async () =>
+    extended(await submitClearing(batch, plan, options), { removed, cleared }),
+  )
 }
 
 async function carryOut(
@@ -92,19 +129,27 @@ async function carryOut(
     CLEARED_PER_BATCH,
     (await (await context.reader({ timeout: options.timeout })).limits()).operations_per_batch,
   )
-  for (let start = 0; start < cleared.length; start += size)
-    receipts.push(await clear(context, cleared.slice(start, start + size), doomed, persona, options))
+  for (let start = 0; start < cleared.length; start += size) {
+    const part = cleared.slice(start, start + size)
+    // Read afresh, since a long removal gives others time to edit the same vectors.
+    const reader = await context.reader({ timeout: options.timeout, signal: options.signal })
+    const batch = await clearing(context, reader, part, doomed, persona)
+    receipts.push(await submitClearing(batch, { cleared: part, waves: [] }, options))
+  }
   let last: Receipt[] = []
-  for (const wave of waves)
+  let fee = totalFee(receipts)
+  for (const wave of waves) {
     last = await together(wave, ({ className, id }) =>
       removeOne(context, className, id, persona, `remove ${printable(className)} ${id}`, options),
     )
+    fee += totalFee(last)
+  }
   const overwritten = receipts.flatMap((receipt) => receipt.overwritten ?? [])
   const report = {
     warnings: receipts.flatMap(({ warnings }) => warnings),
     ...(overwritten.length > 0 && { overwritten }),
   }
-  return extended(present(last[0], 'the last removal'), { removed, cleared, ...report })
+  return extended(present(last[0], 'the last removal'), { removed, cleared, fee, ...report })
 }
 
 export async function remove(
@@ -133,6 +178,11 @@ export async function remove(
     mirror &&
       ((...search) => mirror.read(backend, context.settings(options), (view) => view.pointingAt(...search))),
   )
+  const whole = await inOneBatch(context, reader, plan, persona, options).catch((error: unknown) => {
+    if (error instanceof DispatchError) error.message += '; nothing was written'
+    throw error
+  })
+  if (whole) return whole
   const trial = await afterwards('nothing was written', async () =>
     carryOut(await dryRunContext(context, options), plan, persona, {}),
   )

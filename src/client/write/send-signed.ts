@@ -6,7 +6,7 @@ import { DispatchError } from '../../errors/errors.js'
 import { warnOfUnknownOptions } from '../../errors/unknown-options.js'
 import type { ClientContext } from '../context.js'
 import { appliedBeforeFailure, Batch, PartialBatchError } from './batch.js'
-import { dryRunCall } from './dry-run.js'
+import { dryRunCall, forecastFee } from './dry-run.js'
 import { rememberedOrdinals } from './prepared-drafts.js'
 import { forecast, receiptOf, type Receipt } from './receipt.js'
 import { explain } from './refusals.js'
@@ -33,7 +33,9 @@ async function dryRunSigned(
     trace === 'open'
       ? await dryRunCall(reader, transaction.address, reader.rules.wire.Call.decode(bytes))
       : trace
-  if (!error) return forecast(bytes, reader.view.block, events, rememberedOrdinals(bytes))
+  const fee =
+    trace === 'open' ? await forecastFee(context.backend, bytes, transaction.address, options) : trace.fee
+  if (!error) return forecast(bytes, reader.view.block, { events, fee }, rememberedOrdinals(bytes))
   throw new DispatchError(error.name, explain(error), {
     place: `transaction ${transaction.hash}`,
     operation: error.operation,

@@ -10,7 +10,7 @@ import type { ClassInfo } from '../../model/definitions.js'
 import { ClientContext } from '../context.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
 import { dryRunBackend } from './dry-run-backend.js'
-import { dryRunCall } from './dry-run.js'
+import { dryRunCall, forecastFee, sizeWarnings } from './dry-run.js'
 import { findOverwrites } from './overwrites.js'
 import { extended, forecast, receiptOf, type Receipt } from './receipt.js'
 import { causeOf, explain, subjectOf } from './refusals.js'
@@ -34,7 +34,7 @@ export async function write(
   const signer = context.signer()
   const settings = context.settings(options)
   const reader = await context.reader({ timeout: settings.timeout, signal: settings.signal })
-  const { call, known, warnings, guards = [] } = await plan(reader)
+  const { call, known, warnings: planned = [], guards = [] } = await plan(reader)
   const refusal = (failure: CallFailure, cause?: string, transactionHash?: string): DispatchError =>
     new DispatchError(failure.name, explain(failure, subjectOf(failure, known), cause), {
       place,
@@ -42,9 +42,14 @@ export async function write(
     })
   const { Call } = reader.rules.wire
   const bytes = Call.encode(call)
-  const { error, events } = await dryRunCall(reader, signer.address, Call.decode(bytes))
+  const trial = await dryRunCall(reader, signer.address, Call.decode(bytes))
+  const { error, events } = trial
+  const warnings = [...planned, ...sizeWarnings(reader.rules, trial)]
   if (error) throw refusal(error, await causeOf(reader, call, error))
-  if (settings.dryRun) return forecast(bytes, reader.view.block, events, undefined, warnings)
+  if (settings.dryRun) {
+    const fee = await forecastFee(context.backend, bytes, signer.address, settings)
+    return forecast(bytes, reader.view.block, { events, fee }, undefined, warnings)
+  }
   const outcome = await context.backend.submit(bytes, signer, settings)
   if (outcome.error) throw refusal(outcome.error, undefined, outcome.hash)
   return extended(
@@ -71,6 +76,17 @@ export async function dryRunContext(context: ClientContext, options?: WaitOption
     mirror: undefined,
     backend: await dryRunBackend(context.backend, { timeout, signal }),
   })
+}
+
+/** Gives nothing where a write is more than one transaction can do. It has then changed nothing. */
+export async function unlessTooLarge<T>(perform: () => Promise<T>): Promise<T | undefined> {
+  try {
+    return await perform()
+  } catch (error) {
+    if (error instanceof DirectoryError && ['BatchTooLarge', 'CallTooHeavy'].includes(error.code))
+      return undefined
+    throw error
+  }
 }
 
 const AT_ONCE = 200

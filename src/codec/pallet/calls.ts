@@ -1,3 +1,4 @@
+import type { Hex } from '../bytes.js'
 import {
   bool,
   enumeration,
@@ -21,6 +22,7 @@ import {
   EntityController,
   EntityId,
   GeneralLimits,
+  Hash,
   Nonce,
   Property,
   PropertyId,
@@ -64,8 +66,18 @@ export type Operation =
         readonly parametrized_property_values: readonly OperationValue[]
       }
     }
+  | { readonly type: 'RemoveEntity'; readonly value: { readonly entity_id: ParameterizedEntity } }
+  | { readonly type: 'EnsureUnchanged'; readonly value: { readonly entity_id: bigint; readonly digest: Hex } }
 
-export function operationCodec(input: Codec<InputPropertyValue>): Codec<Operation> {
+const addedOperations = {
+  RemoveEntity: named('RemoveEntityOperation', struct({ entity_id: ParameterizedEntity })),
+  EnsureUnchanged: named('EnsureUnchangedOperation', struct({ entity_id: EntityId, digest: Hash })),
+}
+
+export function operationCodec(
+  input: Codec<InputPropertyValue>,
+  hasLastAdditions: boolean,
+): Codec<Operation> {
   const value = named(
     'ParametrizedPropertyValue',
     enumeration({
@@ -87,8 +99,20 @@ export function operationCodec(input: Codec<InputPropertyValue>): Codec<Operatio
         'AddSchemaSupportToEntityOperation',
         struct({ entity_id: ParameterizedEntity, schema_id: SchemaId, parametrized_property_values: values }),
       ),
+      ...((hasLastAdditions ? addedOperations : {}) as typeof addedOperations),
     }),
   )
+}
+
+export function valuesIn({ value }: Operation): readonly OperationValue[] {
+  if ('parametrized_property_values' in value) return value.parametrized_property_values
+  return 'new_parametrized_property_values' in value ? value.new_parametrized_property_values : []
+}
+
+/** The entity that an operation works on, unless it creates one. */
+export function targetOf({ type, value }: Operation): ParameterizedEntity | undefined {
+  if (type === 'CreateEntity') return undefined
+  return type === 'EnsureUnchanged' ? { type: 'ExistingEntity', value: value.entity_id } : value.entity_id
 }
 
 const group = { curator_group_id: CuratorGroupId }
@@ -96,7 +120,7 @@ const entity = { actor: Actor, entity_id: EntityId }
 const vector = { ...entity, in_class_schema_property_id: PropertyId }
 
 /** The 22 calls of the shipped pallet, in index order. */
-export const shippedCalls = (input: Codec<InputPropertyValue>) =>
+export const shippedCalls = (input: Codec<InputPropertyValue>, operation: Codec<Operation>) =>
   ({
     add_curator_group: struct({}),
     remove_curator_group: struct(group),
@@ -160,7 +184,7 @@ export const shippedCalls = (input: Codec<InputPropertyValue>) =>
       value: InputValue,
       nonce: Nonce,
     }),
-    transaction: struct({ actor: Actor, operations: vec(operationCodec(input)) }),
+    transaction: struct({ actor: Actor, operations: vec(operation) }),
   }) as const
 
 /** Calls 22 to 24. */
@@ -176,6 +200,11 @@ export const addedCalls = {
   update_general_limits: struct({ limits: GeneralLimits }),
 }
 
-export type Call = VariantsOf<ReturnType<typeof shippedCalls> & typeof addedCalls>
+/** Call 25, which the nodes of earlier releases lack. */
+export const lastAddedCalls = {
+  transfer_entities: struct({ entity_ids: set(EntityId), new_controller: EntityController }),
+}
+
+export type Call = VariantsOf<ReturnType<typeof shippedCalls> & typeof addedCalls & typeof lastAddedCalls>
 export type CallName = Call['type']
 export type ArgsOf<Name extends CallName> = Extract<Call, { type: Name }>['value']

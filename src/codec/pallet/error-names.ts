@@ -86,6 +86,9 @@ export const addedErrors = {
   CuratorGroupDescriptionTooLong: 'the group description is longer than 501 bytes',
   CouncilAuthFailed: "the signer is not the council's account",
   LimitExceedsHardBound: 'a limit exceeds its hard bound',
+  EntityChanged: 'the entity has changed since it was read',
+  EntityTooLarge: "the entity's values take more bytes than the chain allows",
+  CallTooHeavy: 'the call touches more than one transaction may; do it in smaller steps',
 }
 
 export type ErrorName = keyof typeof shippedErrors | keyof typeof addedErrors

@@ -1,5 +1,12 @@
 import { enumeration, named, type Codec } from '../scale/index.js'
-import { addedCalls, operationCodec, shippedCalls, type Call, type Operation } from './calls.js'
+import {
+  addedCalls,
+  lastAddedCalls,
+  operationCodec,
+  shippedCalls,
+  type Call,
+  type Operation,
+} from './calls.js'
 import { addedErrors, shippedErrors, type ErrorName } from './error-names.js'
 import { addedEvents, shippedEvents, type WireEvent } from './events.js'
 import {
@@ -53,15 +60,20 @@ export interface Wire extends Readonly<typeof common>, Readonly<ValueCodecs> {
 }
 
 /** The shipped pallet's wire format, or with `extended` the one that appends to it. */
-export function buildWire(extended: boolean): Wire {
+export function buildWire(extended: boolean, hasLastAdditions = extended): Wire {
   const values = valueCodecs(extended)
+  const Operation = operationCodec(values.InputPropertyValue, hasLastAdditions)
   return {
     ...common,
     ...values,
-    Operation: operationCodec(values.InputPropertyValue),
+    Operation,
     Call: named(
       'Call',
-      enumeration({ ...shippedCalls(values.InputPropertyValue), ...(extended ? addedCalls : {}) }),
+      enumeration({
+        ...shippedCalls(values.InputPropertyValue, Operation),
+        ...(extended ? addedCalls : {}),
+        ...(hasLastAdditions ? lastAddedCalls : {}),
+      }),
     ) as Codec<Call>,
     Event: named(
       'Event',

@@ -1,10 +1,12 @@
 import type { ArgsOf, Operation, OperationValue, ParameterizedEntity } from '../../codec/pallet/calls.js'
+import { digestOf } from '../../codec/pallet/entity-content.js'
 import type { Actor } from '../../codec/pallet/records.js'
 import type { InputPropertyValue } from '../../codec/pallet/values.js'
+import { HARD_BOUNDS } from '../../codec/rules.js'
 import { sortedMap } from '../../codec/scale/index.js'
-import { ensure, found, limitsOf, Refusal, type Context } from '../context.js'
+import { ensure, found, knownEntity, limitsOf, Refusal, type Context } from '../context.js'
 import type { Inputs } from '../write-values.js'
-import { createEntity } from './entities.js'
+import { createEntity, removeEntity } from './entities.js'
 import { addSchemaSupport, updateValues } from './values.js'
 
 /** The id that each earlier operation created, by its position. */
@@ -38,8 +40,12 @@ function perform(
   created: Created,
 ): bigint | undefined {
   if (type === 'CreateEntity') return createEntity(context, actor, value.class_id)
+  if (type === 'EnsureUnchanged')
+    return void ensure(digestOf(knownEntity(context, value.entity_id)) === value.digest, 'EntityChanged')
   const entityId = resolveEntity(value.entity_id, created)
-  if (type === 'UpdatePropertyValues') {
+  if (type === 'RemoveEntity') {
+    removeEntity(context, { actor, entity_id: entityId })
+  } else if (type === 'UpdatePropertyValues') {
     updateValues(context, actor, entityId, resolveValues(value.new_parametrized_property_values, created))
   } else {
     addSchemaSupport(
@@ -54,8 +60,11 @@ function perform(
 }
 
 export function transact(context: Context, { actor, operations }: ArgsOf<'transaction'>): void {
+  // Guards have a bound of their own, so that adding them never makes a batch too long.
+  const guards = operations.filter(({ type }) => type === 'EnsureUnchanged').length
   ensure(
-    operations.length <= limitsOf(context).operations_per_batch,
+    operations.length - guards <= limitsOf(context).operations_per_batch &&
+      guards <= HARD_BOUNDS.operations_per_batch,
     'NumberOfOperationsDuringAtomicBatchingLimitReached',
   )
   const created: (bigint | undefined)[] = []

@@ -1,24 +1,37 @@
 import type { ArgsOf } from '../../codec/pallet/calls.js'
-import { demandsSameController, nullValue, store } from '../../codec/pallet/stored-values.js'
+import type { EntityController } from '../../codec/pallet/records.js'
+import { demandsSameController, nullValue, referencesIn, store } from '../../codec/pallet/stored-values.js'
 import type { StoredPropertyValue } from '../../codec/pallet/values.js'
-import { ensureLead, ensureNotFrozen, sameController } from '../access.js'
-import { classOf, ensure, knownEntity, type Context } from '../context.js'
+import { HARD_BOUNDS } from '../../codec/rules.js'
+import { ensureLead, ensureNotFrozen, sameController, type Target } from '../access.js'
+import { classOf, ensure, found, knownEntity, type Context } from '../context.js'
 import { checkReferences, checkValue } from '../value-checks.js'
 import { isUnchanged, replacement, writeValues } from '../write-values.js'
 import { countBudget, defaultVoucher } from './budgets.js'
 import { holderOf } from './values.js'
+
+function movable(context: Context, id: bigint, controller: EntityController): Target {
+  const entity = knownEntity(context, id)
+  ensureNotFrozen(context, entity)
+  ensure(
+    !sameController(entity.entity_permissions.controller, controller),
+    'ProvidedEntityControllerIsEqualToTheCurrentOne',
+  )
+  return { id, entity, entityClass: classOf(context, entity) }
+}
+
+function moveBudget(context: Context, { entity, entityClass }: Target, controller: EntityController): void {
+  countBudget(context, [entity.class_id, entity.entity_permissions.controller], -1n)
+  countBudget(context, [entity.class_id, controller], 1n, defaultVoucher(entityClass))
+}
 
 export function transferEntity(context: Context, args: ArgsOf<'transfer_entity_ownership'>): void {
   const { state, rules } = context
   const { entity_id: entityId, new_controller: controller } = args
   const inputs = args.new_property_value_references_with_same_owner_flag_set
   ensureLead(context)
-  const entity = knownEntity(context, entityId)
-  const entityClass = classOf(context, entity)
-  const target = { id: entityId, entity, entityClass }
-  const previous = entity.entity_permissions.controller
-  ensureNotFrozen(context, entity)
-  ensure(!sameController(previous, controller), 'ProvidedEntityControllerIsEqualToTheCurrentOne')
+  const target = movable(context, entityId, controller)
+  const { entity } = target
   ensure(entity.reference_counter.same_owner === 0, 'EntityInboundSameOwnerRcDoesNotEqualToZero')
 
   const bound = [...entity.values.keys()].filter((id) => demandsSameController(holderOf(target, id).property))
@@ -43,9 +56,33 @@ export function transferEntity(context: Context, args: ArgsOf<'transfer_entity_o
     if (before && (rules.transferReleasesOldValues || inputs.has(id))) released.set(id, before)
   }
   const sideEffects = writeValues(context, target, moved, written, released)
-  if (rules.budgetMovesWithEntity) {
-    countBudget(context, [entity.class_id, previous], -1n)
-    countBudget(context, [entity.class_id, controller], 1n, defaultVoucher(entityClass))
-  }
+  if (rules.budgetMovesWithEntity) moveBudget(context, target, controller)
   context.events.push({ name: 'EntityOwnershipTransfered', entityId, controller, sideEffects })
+}
+
+export function transferEntities(context: Context, args: ArgsOf<'transfer_entities'>): void {
+  const { entity_ids: ids, new_controller: controller } = args
+  ensureLead(context)
+  ensure(ids.length <= HARD_BOUNDS.operations_per_batch, 'NumberOfOperationsDuringAtomicBatchingLimitReached')
+  const targets = ids.map((id) => movable(context, id, controller))
+  const fromWithin = new Map(ids.map((id) => [id, 0]))
+  for (const target of targets) {
+    for (const [propertyId, value] of target.entity.values) {
+      if (!demandsSameController(holderOf(target, propertyId).property)) continue
+      for (const id of referencesIn(value))
+        if (id !== target.id)
+          fromWithin.set(id, found(fromWithin.get(id), 'SameControllerConstraintViolation') + 1)
+    }
+  }
+  for (const target of targets) {
+    const { id: entityId, entity } = target
+    ensure(
+      entity.reference_counter.same_owner === fromWithin.get(entityId),
+      'EntityInboundSameOwnerRcDoesNotEqualToZero',
+    )
+    const entity_permissions = { ...entity.entity_permissions, controller }
+    context.state.set('EntityById', [entityId], { ...entity, entity_permissions })
+    moveBudget(context, target, controller)
+    context.events.push({ name: 'EntityOwnershipTransfered', entityId, controller, sideEffects: null })
+  }
 }

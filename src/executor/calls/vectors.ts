@@ -12,6 +12,7 @@ import { ensure, found, wrap64, type Context } from '../context.js'
 import { ReferenceCounts } from '../reference-counts.js'
 import { UniqueIndex } from '../unique-index.js'
 import { checkReference, checkTextLength, type Holder } from '../value-checks.js'
+import { storeEntity } from '../write-values.js'
 import { holderOf } from './values.js'
 
 interface OpenVector extends Holder {
@@ -74,7 +75,7 @@ function applyEdit(
   const unique = new UniqueIndex(context, access)
   unique.replace(propertyId, access.entity.values.get(propertyId), after)
   unique.apply()
-  context.state.set('EntityById', [access.id], {
+  storeEntity(context, access, {
     ...access.entity,
     values: new Map(access.entity.values).set(propertyId, after),
   })

@@ -8,8 +8,8 @@ import type { Intended, Journal, PendingBatch } from './journal.js'
 export const START_OVER = 'to import it from the start, whatever is there already, start fresh (--fresh)'
 
 /** A failed batch completes nothing, but where there is no rollback it may have created entities. */
-export function writtenBy(entities: readonly Intended[], { events, error }: Outcome): Intended[] {
-  const { created } = effectsOf(events)
+export function writtenBy(entities: readonly Intended[], { events, error, fee }: Outcome): Intended[] {
+  const { created } = effectsOf({ events, fee })
   const withIds = entities.map((entity, index) => ({
     ...entity,
     id: entity.id ?? created[index]?.toString(),

@@ -1,11 +1,13 @@
 import { heldProperties, type SchemaPlanner } from '../../batch/schema-choice.js'
 import { toInput } from '../../batch/value-compiler.js'
 import { byteLength } from '../../codec/bytes.js'
+import { exceedsSize, sizeOf } from '../../codec/pallet/entity-content.js'
 import { meaningOf } from '../../codec/pallet/error-names.js'
 import { isNull, sameContent, store } from '../../codec/pallet/stored-values.js'
 import type { Entity } from '../../codec/pallet/values.js'
 import type { Rules } from '../../codec/rules.js'
-import { present } from '../../errors/guards.js'
+import { isList, present } from '../../errors/guards.js'
+import { count, printable } from '../../errors/wording.js'
 import { controllerOf } from '../../executor/access.js'
 import type { PropertyInfo } from '../../model/definitions.js'
 import { elementsOf, isLink, type Item, type Write, type WriteValue } from './items.js'
@@ -42,6 +44,22 @@ export function bytesOf({ added, changed }: Write): number {
       bytes += typeof element === 'string' || element instanceof Uint8Array ? byteLength(element) + 4 : 9
   }
   return bytes
+}
+
+function growsPast(
+  bound: number,
+  entity: Entity | undefined,
+  gained: readonly PropertyInfo[],
+  given: readonly Given[],
+): boolean {
+  const values = new Map(entity?.values)
+  for (const { id } of gained) if (!values.has(id)) values.set(id, { type: 'Null' })
+  for (const [property, value = null] of given) {
+    // Every id takes as many bytes, so any will do for an entity that has none yet.
+    const ids = property.references !== null && value !== null && (isList(value) ? value.map(() => 0n) : 0n)
+    values.set(property.id, store(toInput(property, ids === false ? value : ids)))
+  }
+  return exceedsSize(values, bound) && (!entity || sizeOf(values) > sizeOf(entity.values))
 }
 
 /** What it takes to make an entity, new or stored, what the item says. Reports why that cannot be done. */
@@ -110,11 +128,24 @@ export function planWrite(
       refusal.error,
       `would change entity ${id}, but ${meaningOf(refusal.error)}`,
     )
-  return {
+  const write = {
     itemId: item.itemId,
     className: known.name,
     schemas: steps.map(({ schemaId }) => schemaId),
     added: checked(added),
     changed: checked(changed),
   }
+  // A hashed text takes at most eight times the bytes that are counted for it.
+  const bound = rules.entityBytes ?? Infinity
+  const mayBeLarge = entity ? bound < Infinity : 8 * bytesOf(write) > bound
+  const gained = (): PropertyInfo[] =>
+    steps
+      .flatMap(({ schemaId }) => known.schemas[schemaId]?.properties ?? [])
+      .flatMap((name) => known.propertyNamed.get(name) ?? [])
+  if (mayBeLarge && growsPast(bound, entity, gained(), [...added, ...changed])) {
+    const excess = `more than the ${count(bound, 'byte')} that an entity may hold on a real chain`
+    if (rules.enforcesEntityBytes) refuse(undefined, 'EntityTooLarge', `its values take ${excess}`)
+    else planning.note(printable(`the values of some ${known.name} take ${excess}`))
+  }
+  return write
 }

@@ -26,6 +26,8 @@ export interface Planning {
   readonly directory: string
   /** The entity that an earlier import made of the row with this name. */
   recalled(classId: bigint, name: string): bigint | undefined
+  /** Adds to the result's notes, once. */
+  note(text: string): void
   finalBlock(): Promise<BlockRef>
   /** Makes every later look one of this block or a later one. */
   notBefore(height: number): void

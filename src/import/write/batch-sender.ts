@@ -1,5 +1,6 @@
-import type { Outcome, SubmitOptions } from '../../backend/backend.js'
+import type { Cost, Outcome, SubmitOptions } from '../../backend/backend.js'
 import { throwIfAborted } from '../../backend/deadline.js'
+import { deferred } from '../../backend/deferred.js'
 import { TransactionError } from '../../backend/transaction-error.js'
 import {
   batchRefusal,
@@ -16,12 +17,15 @@ import { settleBatch, writtenBy } from '../journal/settle.js'
 import type { Recalling } from '../match/recall.js'
 import { Action } from '../plan/item-plan.js'
 import { stepsOf } from './batch-steps.js'
+import type { Pace } from './pace.js'
 import type { PlannedBatch } from './split.js'
 
 /** A planned batch as a batch, with the item that each step is for. */
 interface Packed {
   readonly build: Build
   readonly stepItems: readonly number[]
+  /** Only where there are fees. */
+  readonly cost?: Cost | undefined
 }
 
 interface Sent {
@@ -39,11 +43,12 @@ export class TooLarge {
   ) {}
 }
 
-const isTooLarge = (error: unknown): boolean =>
+export const isTooLarge = (error: unknown): boolean =>
   error instanceof DirectoryError &&
   (error.code === 'Rejected'
     ? /exhaust|too (big|large)/i.test(error.message)
-    : error.code === 'BatchTooLarge' || error.code.startsWith('NumberOfOperationsDuring'))
+    : ['BatchTooLarge', 'CallTooHeavy'].includes(error.code) ||
+      error.code.startsWith('NumberOfOperationsDuring'))
 
 /** Sends batches in order, several at a time. One waits only for those that create what it refers to. */
 export class BatchSender {
@@ -57,7 +62,9 @@ export class BatchSender {
   constructor(
     private readonly access: BulkAccess,
     private readonly matched: Recalling,
-    private readonly options: SubmitOptions & { readonly concurrency: number },
+    private readonly pace: Pace,
+    private readonly options: SubmitOptions,
+    private readonly onFee: (fee: bigint) => void,
     private readonly onLanded: (rows: number) => void,
   ) {}
 
@@ -69,14 +76,15 @@ export class BatchSender {
           .flatMap(({ needs, writes }) => [...needs, ...writes.map(({ itemId }) => itemId)])
           .flatMap((itemId) => this.creating.get(itemId) ?? [])
         await Promise.all(new Set(awaited))
-        while (this.inFlight.size >= this.options.concurrency) await Promise.race(this.inFlight)
+        while (this.inFlight.size >= this.pace.concurrency) await Promise.race(this.inFlight)
         throwIfAborted(this.options, 'the import')
         if (this.failures.length > 0) break
         const packed = await this.pack(batch).catch(
           (error: unknown) => void this.failures.push(this.sized(batch, error)),
         )
         if (!packed) break
-        const sent: Promise<void> = this.send(batch, packed)
+        const signed = deferred<void>()
+        const sent: Promise<void> = this.sendWhenAffordable(batch, packed, [...this.inFlight], signed.resolve)
           .catch((error: unknown) => void this.failures.push(this.sized(batch, error)))
           .finally(() => {
             this.inFlight.delete(sent)
@@ -84,6 +92,8 @@ export class BatchSender {
           })
         this.inFlight.add(sent)
         for (const itemId of batch.creates) this.creating.set(itemId, sent)
+        // Where funds can run out, no batch overtakes one that waits for them.
+        if (packed.cost) await Promise.race([signed.promise, sent])
       }
     } finally {
       await Promise.all(this.inFlight)
@@ -109,7 +119,8 @@ export class BatchSender {
       type: 'transaction',
       value: { actor: this.matched.planning.persona, operations: [] },
     })
-    await backend.submit(empty, this.access.signer(), this.options)
+    const { fee } = await backend.submit(empty, this.access.signer(), this.options)
+    this.onFee(fee)
     for (const { batch, packed, name, pending } of this.refused) {
       const outcome = await settleBatch(this.matched.journal, backend, [name, pending], this.options)
       if (outcome) this.landed(batch, packed, writtenBy(pending.entities, outcome), outcome)
@@ -134,7 +145,15 @@ export class BatchSender {
       planning.persona,
       this.access.backend.maxCallBytes,
     )
-    const packed = { build, stepItems: steps.map(([itemId]) => itemId) }
+    const { backend } = this.access
+    const cost =
+      backend.token &&
+      (await backend.cost(build.bytes, planning.address, {
+        ...this.options,
+        isSelfContained: build.isSelfContained,
+      }))
+    if (cost) this.pace.follow(build.operations.length, cost)
+    const packed = { build, cost, stepItems: steps.map(([itemId]) => itemId) }
     // The plan has made the same checks. They are repeated where a failure would leave half a batch.
     const failure = reader.rules.atomicBatches
       ? null
@@ -143,7 +162,26 @@ export class BatchSender {
     return packed
   }
 
-  private async send(batch: PlannedBatch, packed: Packed): Promise<void> {
+  /** Each batch in flight holds more of the balance than it will keep, so its end may make room for this one. */
+  private async sendWhenAffordable(
+    batch: PlannedBatch,
+    packed: Packed,
+    earlier: Promise<void>[],
+    onSigned: () => void,
+  ): Promise<void> {
+    for (;;) {
+      try {
+        return await this.send(batch, packed, onSigned)
+      } catch (error) {
+        const isShort =
+          error instanceof TransactionError && error.code === 'InsufficientFunds' && !error.mayApply
+        if (!isShort || earlier.length === 0) throw error
+        await earlier.shift()
+      }
+    }
+  }
+
+  private async send(batch: PlannedBatch, packed: Packed, onSigned: () => void): Promise<void> {
     const { access } = this
     const { journal, names, planning } = this.matched
     const name = journal.newBatch()
@@ -154,7 +192,8 @@ export class BatchSender {
     const outcome = await access.backend
       .submit(packed.build.bytes, access.signer(), {
         ...this.options,
-        beforeSend: (transaction) => journal.setPending(name, { entities, transaction }),
+        cost: packed.cost,
+        beforeSend: (transaction) => (onSigned(), journal.setPending(name, { entities, transaction })),
       })
       .catch(async (error: unknown) => {
         if (!(error instanceof TransactionError)) throw error
@@ -177,6 +216,7 @@ export class BatchSender {
     const { itemPlan } = this.matched.planning
     for (const [index, { id = '' }] of written.slice(0, creates.length).entries())
       itemPlan.setId(creates[index] as number, BigInt(id))
+    this.onFee(outcome.fee)
     if (outcome.error) throw this.refusal(packed, outcome.error, outcome.hash)
     for (const { root } of tasks) itemPlan.setAction(root, Action.Done)
     this.onLanded(tasks.length)

@@ -7,6 +7,8 @@ import { OPERATION_BYTES } from '../plan/plan-write.js'
 import type { Capacity } from '../plan/planning.js'
 import type { Spool } from '../spool.js'
 import { BatchSender } from './batch-sender.js'
+import { estimateFee } from './estimate.js'
+import { Pace } from './pace.js'
 import { split, type PlannedBatch } from './split.js'
 
 export interface Writing {
@@ -25,10 +27,21 @@ function batchesOf({ matched, tasks }: Writing, capacity: Capacity): Generator<P
   return split(open(), itemPlan, capacity)
 }
 
-export function countBatches(writing: Writing): number {
-  let batches = 0
-  for (const each = batchesOf(writing, writing.capacity); !each.next().done;) batches++
-  return batches
+/** The batches of an import, and their fees in all. */
+export interface Written {
+  batches: number
+  fee: bigint
+}
+
+export async function forecastTasks(writing: Writing, options: SubmitOptions): Promise<Written> {
+  const { access, matched } = writing
+  const pace = new Pace(writing.capacity)
+  const total = { batches: 0, fee: 0n }
+  for (const batch of batchesOf(writing, pace)) {
+    total.batches++
+    if (access.backend.token) total.fee += await estimateFee(access, matched.planning, batch, pace, options)
+  }
+  return total
 }
 
 function halved({ creates, tasks }: PlannedBatch, { operations, bytes }: Capacity): Capacity {
@@ -41,22 +54,23 @@ function halved({ creates, tasks }: PlannedBatch, { operations, bytes }: Capacit
   }
 }
 
-/** Sends the plan, and gives the number of batches that landed. */
 export async function writeTasks(
   writing: Writing,
-  options: SubmitOptions & { concurrency: number },
+  { concurrency, ...options }: SubmitOptions & { concurrency: number | undefined },
   onRows: (rows: number) => void,
-): Promise<number> {
+): Promise<Written> {
   const { access, matched } = writing
-  let { capacity } = writing
-  let [batches, rows] = [0, 0]
-  const onLanded = (landed: number): void => (batches++, onRows((rows += landed)))
+  const pace = new Pace(writing.capacity, concurrency)
+  const total = { batches: 0, fee: 0n }
+  let rows = 0
+  const onFee = (fee: bigint): void => void (total.fee += fee)
+  const onLanded = (landed: number): void => (total.batches++, onRows((rows += landed)))
   for (;;) {
-    const tooLarge = await new BatchSender(access, matched, options, onLanded).sendAll(
-      batchesOf(writing, capacity),
+    const tooLarge = await new BatchSender(access, matched, pace, options, onFee, onLanded).sendAll(
+      batchesOf(writing, pace),
     )
-    if (!tooLarge) return batches
-    if (capacity.operations === 1) throw tooLarge.error
-    capacity = halved(tooLarge.batch, capacity)
+    if (!tooLarge) return total
+    if (pace.operations === 1) throw tooLarge.error
+    pace.limitTo(halved(tooLarge.batch, pace))
   }
 }

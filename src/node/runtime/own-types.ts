@@ -34,6 +34,7 @@ function typesOf({ name, index, storage, calls, events, errors = [] }: Pallet): 
     calls: membersOf(calls),
     events: membersOf(events),
     errors: errors.map((error, position) => ({ name: error, index: position, fieldCount: 0 })),
+    constant: () => undefined,
     storage(wanted) {
       const item = storage.find((entry) => entry.item.name === wanted)?.item
       return (
@@ -83,9 +84,9 @@ export function ownTypes(rules: Rules, version: RuntimeVersion): ChainTypes {
       reader.offset -= 2
       const event = RuntimeEvent.read(reader) as { value: { value?: Failed } }
       const failure = pallet.name === 'System' ? event.value.value?.dispatch_error : undefined
-      if (!failure?.value) return failure?.type
+      if (!failure?.value) return { failure: failure?.type }
       const { index, error } = failure.value
-      return [index, typeof error === 'number' ? error : Number(error.slice(0, 4))]
+      return { failure: [index, typeof error === 'number' ? error : Number(error.slice(0, 4))] }
     },
   }
 }

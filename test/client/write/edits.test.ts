@@ -12,6 +12,7 @@ import { localBackend } from 'content-directory-sdk/local'
 import { describe, expect, test, vi } from 'vitest'
 import {
   alice,
+  asEarlierRelease,
   bob,
   codeOf,
   collect,
@@ -37,8 +38,11 @@ async function asCurator(client, className) {
   return client.with({ signer: dave, persona: curator(groupId, 1) })
 }
 
-describe.each(RULES)('under %s rules', (rules) => {
-  const open = (model = library) => deployed(model, localBackend({ rules }))
+describe.each([...RULES, 'earlier standard'])('under %s rules', (name) => {
+  const rules = name.replace('earlier ', '')
+  const hasAdditions = name === 'standard'
+  const asNamed = (backend) => (name === rules ? backend : asEarlierRelease(backend))
+  const open = (model = library) => deployed(model, asNamed(localBackend({ rules })))
 
   test('upserts find, create, see earlier steps, and give their drafts ids, also after being saved', async () => {
     const client = await open()
@@ -105,20 +109,26 @@ describe.each(RULES)('under %s rules', (rules) => {
     ])
   })
 
-  test('ifUnchanged refuses a changed entity, and reports a write that slips in after the dry run', async () => {
+  test('ifUnchanged refuses a changed entity, and refuses or reports a write that slips in after the dry run', async () => {
     const client = await open()
     const editor = await asCurator(client, 'Book')
     const book = await client.get('Book', await create(client, 'Book', { title: 'a', views: 2n ** 63n }))
     const signer = watched(alice, () => editor.batch().update(book, { title: 'theirs', offset: 1 }).submit())
-    const receipt = await client
+    const submit = client
       .with({ signer })
       .batch()
       .update(book, { title: 'mine' }, { ifUnchanged: true })
       .submit()
-    expect(receipt).toMatchObject({
-      overwritten: [{ className: 'Book', id: book.id, values: { title: 'theirs' } }],
-      warnings: [expect.stringContaining('changed title, offset of Book')],
-    })
+    if (hasAdditions)
+      expect([await codeOf(submit), await valuesOf(client, 'Book', 'title')]).toEqual([
+        'EntityChanged',
+        ['theirs'],
+      ])
+    else
+      expect(await submit).toMatchObject({
+        overwritten: [{ className: 'Book', id: book.id, values: { title: 'theirs' } }],
+        warnings: [expect.stringContaining('changed title, offset of Book')],
+      })
     const saved = JSON.stringify(client.batch().update(book, { title: 'late' }, { ifUnchanged: true }))
     expect((await failure(client.loadBatch(saved).submit())).message).toContain(
       'has changed since it was read: title, offset',
@@ -191,7 +201,18 @@ describe.each(RULES)('under %s rules', (rules) => {
         (await collect(client.list('List')))[0].values,
       ]).toEqual([[null], [kept], { episodes: [kept], show: null }])
 
-    test.each([1, 2, 3, 4, 5])(
+    test.runIf(hasAdditions)('through cycles is one transaction', async () => {
+      const { client, id, kept } = await setUp()
+      const signer = watched(alice)
+      const { removed } = await client.with({ signer }).remove('Show', id, { cascade: true })
+      expect([signer.count, removed.map(({ className }) => className)]).toEqual([
+        1,
+        ['Episode', 'Episode', 'Show'],
+      ])
+      await isDone(client, kept)
+    })
+
+    test.skipIf(hasAdditions).each([1, 2, 3, 4, 5])(
       'through cycles, stopped at signature %i, is finished by running it again',
       async (at) => {
         const { client, id, kept } = await setUp()
@@ -255,7 +276,7 @@ describe.each(RULES)('under %s rules', (rules) => {
         before,
       ])
       for (let at = 1, isStopped = true; isStopped; at++) {
-        const client = base.with({ backend: base.backend.fork() })
+        const client = base.with({ backend: asNamed(base.backend.fork()) })
         isStopped = await move(client.with({ signer: failing(at) })).then(
           () => false,
           ({ code }) => code === 'SignerRefused' || expect.fail(code),
@@ -284,13 +305,22 @@ describe.each(RULES)('under %s rules', (rules) => {
       expect(linksOf(await everything(base))).toEqual(linksOf(before))
     })
 
-    test('in a cycle is refused with the reason', async () => {
+    test('in a cycle moves with one signature, or is refused with the reason', async () => {
       const client = await open(defineModel({ Twin: { properties: { other: tied('Twin') } } }))
       const [a, b] = [draft('Twin'), draft('Twin')]
       const receipt = await client.batch().create(a, { other: b }).create(b, { other: a }).submit()
+      const signer = watched(alice)
+      const transfer = client
+        .with({ signer })
+        .lead.transferEntity('Twin', receipt.id(a), member(1), {}, { cascade: true })
+      if (!hasAdditions) return expect(await codeOf(transfer)).toBe('SameControllerCycle')
+      expect([(await transfer).transferred.length, signer.count]).toEqual([2, 1])
       expect(
-        await codeOf(client.lead.transferEntity('Twin', receipt.id(a), member(1), {}, { cascade: true })),
-      ).toBe('SameControllerCycle')
+        (await collect(client.list('Twin'))).map(({ controller, values }) => [controller, values.other]),
+      ).toEqual([
+        [member(1), receipt.id(b)],
+        [member(1), receipt.id(a)],
+      ])
     })
   })
 

@@ -45,12 +45,12 @@ function progressOf(status: TransactionStatus): string {
     : 'Signed. Waiting for a block…'
 }
 
-function summaryOf({ block, overwritten = [] }: Receipt, entries: number): string {
+function summaryOf({ block, fee, overwritten = [] }: Receipt, entries: number, { backend }: Client): string {
   const replaced = overwritten.map(
     ({ className, id, values }) =>
       ` Someone had just changed ${className} ${id}, and you replaced their ${JSON.stringify(values, (_, value: unknown) => (typeof value === 'bigint' ? String(value) : value))}.`,
   )
-  return `Saved ${count(entries, 'change')} in block ${block.number}.${replaced.join('')}`
+  return `Saved ${count(entries, 'change')} in block ${block.number}${backend.token ? `, for ${backend.token.format(fee)}` : ''}.${replaced.join('')}`
 }
 
 /** The changes that are signed together, and what became of them. */
@@ -103,7 +103,7 @@ export class Pending {
         beforeSend: () => void (isSigned = true),
         onStatus: (status) => this.say('saving', progressOf(status)),
       })
-      this.finish(summaryOf(receipt, this.entries.length))
+      this.finish(summaryOf(receipt, this.entries.length, client))
     } catch (error) {
       this.fail(error, isSigned)
     }

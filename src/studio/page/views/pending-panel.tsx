@@ -47,7 +47,14 @@ export function PendingPanel(): VNode | null {
   const { value: verdict, error } = useLoaded(async () => {
     const dryRun =
       stage === 'open' && persona && entries.length > 0 ? await batchOf(client, entries).dryRun() : undefined
-    return dryRun && { entries, client, objections: dryRun.ok ? undefined : objectionsIn(dryRun.error) }
+    return (
+      dryRun && {
+        entries,
+        client,
+        fee: dryRun.ok ? dryRun.fee : 0n,
+        objections: dryRun.ok ? undefined : objectionsIn(dryRun.error),
+      }
+    )
   }, [entries, client, cache, stage])
   if (entries.length === 0 && !report) return null
   const isChecked = stage === 'open' && verdict?.entries === entries && verdict.client === client
@@ -60,7 +67,10 @@ export function PendingPanel(): VNode | null {
     return objections ? (
       <p class="bad">The directory would refuse this. {objections.get(-1)}</p>
     ) : (
-      <p class="good">The directory would accept this.</p>
+      <p class="good">
+        The directory would accept this.
+        {client.backend.token && ` It costs about ${client.backend.token.format(verdict.fee)}.`}
+      </p>
     )
   }
   return (

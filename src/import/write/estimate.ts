@@ -1,0 +1,57 @@
+import type { SubmitOptions } from '../../backend/backend.js'
+import { buildSteps, type BulkAccess } from '../../client/bulk.js'
+import { toId } from '../../model/scalars.js'
+import type { Planning } from '../plan/planning.js'
+import { isTooLarge } from './batch-sender.js'
+import { stepsOf } from './batch-steps.js'
+import type { Pace } from './pace.js'
+import type { PlannedBatch } from './split.js'
+
+/**
+ * What a batch would cost. The entities that earlier batches would have made do not exist yet, so it is weighed as if
+ * it made them itself, which is about what reading and counting them weighs.
+ */
+export async function estimateFee(
+  access: BulkAccess,
+  planning: Planning,
+  batch: PlannedBatch,
+  pace: Pace,
+  options: SubmitOptions,
+): Promise<bigint> {
+  const { backend } = access
+  const { creates, tasks } = batch
+  const named = tasks.flatMap(({ needs, writes }) => [...needs, ...writes.map(({ itemId }) => itemId)])
+  const missing = new Set([
+    ...creates,
+    ...named.filter((itemId) => planning.itemPlan.id(itemId) === undefined),
+  ])
+  try {
+    const steps = stepsOf(planning, { creates: [...missing], tasks }).map(([, step]) => step)
+    const { bytes, operations } = await buildSteps(
+      await planning.reader(),
+      steps,
+      planning.persona,
+      backend.maxCallBytes,
+    )
+    const cost = await backend.cost(bytes, planning.address, { ...options, isExact: true })
+    pace.follow(operations.length - (missing.size - creates.length), cost)
+    return cost.fee + toId(options.tip ?? 0, 'tip')
+  } catch (error) {
+    if (!isTooLarge(error)) throw error
+    // One row that refers to more new entities than a batch can make is taken to weigh as much as a full batch of them.
+    if (tasks.length < 2) {
+      if (missing.size === creates.length) throw error
+      return estimateFee(
+        access,
+        planning,
+        { creates: [...missing].slice(0, pace.operations), tasks: [] },
+        pace,
+        options,
+      )
+    }
+    let fee = 0n
+    for (const half of [tasks.slice(0, tasks.length >> 1), tasks.slice(tasks.length >> 1)])
+      fee += await estimateFee(access, planning, { creates: [], tasks: half }, pace, options)
+    return fee
+  }
+}

@@ -1,0 +1,117 @@
+import { readFileSync } from 'node:fs'
+import { gunzipSync } from 'node:zlib'
+import { Metadata, TypeRegistry } from '@polkadot/types'
+import { u8aConcat } from '@polkadot/util'
+import { toHex } from 'content-directory-sdk/codec'
+import { expect, test } from 'vitest'
+import { MetadataTypes } from '../../src/chain/metadata-types.js'
+import { Runtime } from '../../src/chain/runtime.js'
+import { metadata, runtime } from '../runtime/wasm-chain.js'
+import { fixture } from '../support/recordings.js'
+
+const version = { specName: 'other', specVersion: 9, transactionVersion: 1 }
+const runtimeOf = (hex) => Runtime.of(new MetadataTypes(hex, version))
+
+/** The real runtime's metadata, after `change` has had its way with the pallet and its types. */
+function altered(change) {
+  const registry = new TypeRegistry()
+  const json = new Metadata(registry, metadata).asV14.toJSON()
+  const types = json.lookup.types.map(({ type }) => type)
+  const pallet = json.pallets.find(({ name }) => name === 'ContentDirectory')
+  const named = (name) =>
+    types.find(({ path }) => path[0] === 'pallet_content_directory' && path.at(-1) === name).def
+  change({ json, pallet, named, u32: types.findIndex(({ def }) => def.primitive === 'U32') })
+  return toHex(u8aConcat('meta', registry.createType('MetadataAll', { V14: json }).toU8a()))
+}
+
+const without = (variants, name) =>
+  variants.splice(
+    variants.findIndex((each) => each.name === name),
+    1,
+  )
+
+test('the real runtime has the standard rules, with its bound enforced', () => {
+  expect(runtime.rules).toMatchObject({
+    name: 'standard',
+    guardsInBatches: true,
+    entityBytes: 262_144,
+    enforcesEntityBytes: true,
+  })
+})
+
+test.each(['2829bc8', 'afd6f6a'])(
+  'the node of release %s has the standard rules without the last additions',
+  (release) => {
+    const { rules } = runtimeOf(
+      toHex(gunzipSync(readFileSync(fixture(`earlier-nodes/${release}.metadata.gz`)))),
+    )
+    expect(rules).toMatchObject({
+      name: 'standard',
+      guardsInBatches: false,
+      removesInBatches: false,
+      transfersSets: false,
+    })
+  },
+)
+
+test.each([
+  [
+    'it lacks the call update_general_limits',
+    ({ named }) => without(named('Call').variant.variants, 'update_general_limits'),
+  ],
+  [
+    'its call transaction has other fields',
+    ({ named }) => without(named('Call').variant.variants, 'transfer_entities'),
+  ],
+  [
+    'its call transaction has other fields',
+    ({ named }) => without(named('OperationType').variant.variants, 'EnsureUnchanged'),
+  ],
+  [
+    'it lacks the event UpdatedAtVectorIndex',
+    ({ named }) => without(named('Event').variant.variants, 'UpdatedAtVectorIndex'),
+  ],
+  [
+    'its call create_entity has other fields',
+    ({ named, u32 }) => (named('Actor').variant.variants[1].fields[0].type = u32),
+  ],
+  ['its storage item EntityById has other types', ({ named }) => named('Entity').composite.fields.reverse()],
+  [
+    'it lacks the storage item EntitiesByClass',
+    ({ pallet }) => without(pallet.storage.items, 'EntitiesByClass'),
+  ],
+])('a pallet is refused by name where %s', (difference, change) => {
+  expect(() => runtimeOf(altered(change))).toThrow(
+    `its pallet ContentDirectory is not that of the standard rules: ${difference}`,
+  )
+})
+
+test('it is found under another name, and a later call of its own does no harm', () => {
+  const hex = altered(({ pallet, named }) => {
+    pallet.name = 'Catalogue'
+    named('Call').variant.variants.push({ name: 'later', index: 26, fields: [], docs: [] })
+  })
+  expect(runtimeOf(hex).pallet.name).toBe('Catalogue')
+})
+
+test.each(['type', 'additionalSigned'])(
+  'an unknown extension needs a description only if its %s has bytes',
+  (part) => {
+    const terms = {
+      ...version,
+      address: '5GrwvaEF5zXb26Fz9rcQpDWS57CtERHpNehXCPcNoHGKutQY',
+      nonce: 0,
+      tip: 0n,
+      era: null,
+      birth: { hash: `0x${'11'.repeat(32)}` },
+    }
+    const hex = altered(
+      ({ json, u32 }) =>
+        (json.extrinsic.signedExtensions.find(({ identifier }) => identifier === 'AuthorizeCall')[part] =
+          u32),
+    )
+    // No era, nonce or tip, and no metadata hash.
+    expect(toHex(runtime.types.encodeTerms(terms).extra)).toBe('0x00000000')
+    expect(() => runtimeOf(hex).types.encodeTerms(terms)).toThrow('cannot fill (AuthorizeCall)')
+  },
+)

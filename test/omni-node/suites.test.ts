@@ -1,0 +1,16 @@
+import { afterAll, describe, test } from 'vitest'
+import { startOmniNode } from '../../scripts/omni-node.js'
+import { payingContract } from '../support/paying-contract.js'
+import { expectLiveSuiteToPass } from '../support/processes.js'
+import { realNode, USUAL_FLAGS } from './real-node.js'
+
+test('the live suite passes', async () => expectLiveSuiteToPass((await realNode()).url))
+
+describe("Parity's node", () => {
+  let node
+  afterAll(() => node?.stop())
+  payingContract(async () => {
+    node = await startOmniNode({ nodeFlags: USUAL_FLAGS })
+    return { target: node.url, rpc: node.rpc }
+  })
+})

@@ -1,0 +1,135 @@
+import { readFileSync } from 'node:fs'
+import { buildGenesis } from '../../src/chain-spec/genesis.js'
+import { planGenesis } from '../../src/chain-spec/plan-genesis.js'
+import { decompressed, RUNTIME_FILE } from '../../src/chain-spec/runtime-code.js'
+import { WasmHost } from '../../src/chain-spec/wasm-host.js'
+import { MetadataTypes } from '../../src/chain/metadata-types.js'
+import { Runtime } from '../../src/chain/runtime.js'
+import { concatBytes, fromHex, toHex } from '../../src/codec/bytes.js'
+import { withLength } from '../../src/codec/extrinsic.js'
+import { compactU128, compactU32, struct, u32 } from '../../src/codec/scale/index.js'
+import { Reader } from '../../src/codec/scale/reader.js'
+import { storageKey } from '../../src/codec/storage-keys.js'
+
+/** The committed runtime, or the fresh build that `RUNTIME_WASM` names. */
+export const wasm = decompressed(readFileSync(process.env.RUNTIME_WASM ?? RUNTIME_FILE))
+
+const system = (name) => storageKey({ prefix: 'System', name, keys: [] }, [])
+const [EVENTS, EVENT_COUNT] = [system('Events'), system('EventCount')]
+const PER_BLOCK = [EVENTS, EVENT_COUNT, system('BlockWeight'), system('BlockSize')]
+export const DIRECTORY_PREFIX = storageKey({ prefix: 'ContentDirectory', name: '', keys: [] }, []).slice(
+  0,
+  34,
+)
+const Weight = struct({ time: compactU128, proof: compactU128 })
+
+function metadataOf(host) {
+  const reader = new Reader(host.call('Metadata_metadata'))
+  return toHex(reader.take(reader.compact()))
+}
+
+export const metadata = metadataOf(new WasmHost(wasm))
+export const runtime = Runtime.of(
+  new MetadataTypes(metadata, { specName: 'wasm', specVersion: 1, transactionVersion: 1 }),
+)
+
+/** The runtime in the middle of its first block, which never fills. It takes any signature. */
+export class WasmChain extends WasmHost {
+  /** What the latest call read, with each value's size, and what it wrote. */
+  reads = new Map()
+  writes = new Set()
+  /** The messages that the latest call wanted a signature of. */
+  signed = []
+  #appended = []
+  #nonces = new Map()
+
+  constructor(code = wasm) {
+    super(code)
+    buildGenesis(
+      this,
+      planGenesis({ isDev: true, paraId: 2000, collators: [], funds: [], publicKeys: new Set() }).genesis,
+    )
+    // The parent's hash, the number, the two roots, and no digest.
+    this.call(
+      'Core_initialize_block',
+      concatBytes(new Uint8Array(32), compactU32.encode(1), new Uint8Array(65)),
+    )
+  }
+
+  call(name, input) {
+    for (const key of PER_BLOCK) this.storage.delete(key)
+    this.reads = new Map()
+    this.writes = new Set()
+    this.signed = []
+    return super.call(name, input)
+  }
+
+  /** Applies a call of the directory as a signed extrinsic. Gives the bytes of its events, and its error. */
+  apply(account, call, { metadataHashMode = 0 } = {}) {
+    const nonce = this.#nonces.get(account) ?? 0
+    this.#nonces.set(account, nonce + 1)
+    const envelope = [Uint8Array.of(0x84, 0), fromHex(account), Uint8Array.of(1), new Uint8Array(64)]
+    const extensions = [Uint8Array.of(0), compactU32.encode(nonce), Uint8Array.of(0, metadataHashMode)]
+    const result = this.call(
+      'BlockBuilder_apply_extrinsic',
+      withLength(...envelope, ...extensions, runtime.method(call)),
+    )
+    if (result[0] !== 0) throw new Error(`the extrinsic is invalid: ${toHex(result)}`)
+    // A record is the phase, the pallet's index, the event, and no topics.
+    const records = this.#appended.slice(0, u32.decode(this.storage.get(EVENT_COUNT)))
+    const events = records
+      .filter((record) => record[5] === runtime.pallet.index)
+      .map((record) => toHex(record.subarray(6, -1)))
+    return { events, error: errorIn(result.subarray(1)) }
+  }
+
+  /** Runs a call as `ContentDirectoryApi` does, and undoes it. */
+  weigh(account, call) {
+    const method = runtime.method(call)
+    const declared = Weight.read(
+      new Reader(this.call('TransactionPaymentCallApi_query_call_info', concatBytes(method, u32.encode(0)))),
+    )
+    const before = new Map(this.storage)
+    const trial = new Reader(this.call('ContentDirectoryApi_try_call', concatBytes(fromHex(account), method)))
+    this.storage.clear()
+    for (const [key, value] of before) this.storage.set(key, value)
+    const [paid] = [Weight.read(trial), Weight.read(trial)]
+    return { declared, paid, error: errorIn(trial.take(trial.remaining)) }
+  }
+
+  get(key) {
+    const value = super.get(key)
+    if (!this.writes?.has(key)) this.reads?.set(key, value?.length ?? 0)
+    return value
+  }
+
+  set(key, value) {
+    this.writes?.add(key)
+    super.set(key, value)
+  }
+
+  functions(heap) {
+    const inherited = super.functions(heap)
+    return {
+      ...inherited,
+      ext_storage_proof_size_storage_proof_size_version_1: () => -1n,
+      ext_crypto_sr25519_verify_version_2: (_, message) => (this.signed.push(toHex(heap.view(message))), 1),
+      ext_storage_clear_prefix_version_2: () => heap.span(new Uint8Array(5)),
+      ext_storage_append_version_1: (key, item) => {
+        // After a rollback the count is lower again, so what was undone is overwritten.
+        if (toHex(heap.view(key)) === EVENTS)
+          this.#appended[new Reader(this.storage.get(EVENTS) ?? Uint8Array.of(0)).compact()] = heap
+            .view(item)
+            .slice()
+        inherited.ext_storage_append_version_1(key, item)
+      },
+    }
+  }
+}
+
+function errorIn(result) {
+  const [isError, kind, pallet, index, hasPosition, low, high] = result
+  if (!isError) return null
+  if (kind !== 3 || pallet !== runtime.pallet.index) return { name: toHex(result) }
+  return { name: runtime.pallet.errors[index].name, operation: hasPosition ? low + 256 * high : undefined }
+}
