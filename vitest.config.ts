@@ -67,6 +67,8 @@ export default defineConfig({
           globalSetup: 'test/support/build.ts',
         },
       },
+      // For single files that need no build, as `npm run mutate` runs them.
+      { extends: true, test: { name: 'source', include: ['test/**/*.test.ts'] } },
       { extends: true, test: { name: 'release', include: ['test/release/*.test.ts'] } },
     ],
   },

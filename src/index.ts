@@ -41,7 +41,7 @@ export { defineModel, type ClassSpec, type Model, type ModelSpec } from './model
 export type { ModelDifference } from './client/admin/deploy-plan.js'
 export type { Migration } from './client/admin/migrate.js'
 export type { Token } from './backend/backend.js'
-export type { Transfer } from './client/admin/transfer-detour.js'
+export type { Transfer } from './client/admin/transfer-group.js'
 export type { SubscriptionEvent } from './client/read/named-events.js'
 export type { Page } from './client/read/query/page.js'
 export type { Referrer } from './client/read/referrers.js'

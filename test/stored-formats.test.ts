@@ -1,11 +1,11 @@
 import { cpSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { createClient, lead, signTransaction } from 'content-directory-sdk'
+import { createClient, curator, lead, signTransaction } from 'content-directory-sdk'
 import { importContent, loadModel } from 'content-directory-sdk/import'
 import { localBackend } from 'content-directory-sdk/local'
 import { describe, expect, test } from 'vitest'
 import { cdir } from './support/cli.js'
-import { alice, bob, deployed, RULES, valuesOf } from './support/clients.js'
+import { alice, bob, codeOf, dave, deployed, RULES, valuesOf } from './support/clients.js'
 import { contentOf } from './support/importing.js'
 import { tempFolder, testBackend, testNode } from './support/nodes.js'
 import { fixture } from './support/recordings.js'
@@ -101,6 +101,23 @@ test('a version 3 batch, which removes entities', async () => {
   for (const day of days) await client.batch().create('Note', { day, price: '1' }).submit()
   await client.loadBatch(readFileSync(fixture('formats/v3/batch.json'), 'utf8')).submit()
   expect(await valuesOf(client, 'Note', 'day')).toEqual([days[2]])
+})
+
+test('a signed transaction that carries a guard', async () => {
+  const text = (name) => readFileSync(fixture(`formats/guarded-transaction-1/${name}`), 'utf8')
+  const open = () =>
+    createClient({ backend: localBackend({ load: text('dump.json') }), signer: alice, persona: lead() })
+  const [untouched, changed] = [open(), open()]
+  await untouched.send(text('transaction.json'))
+  await changed
+    .with({ signer: dave, persona: curator(1, 1) })
+    .batch()
+    .update('Note', 1, { text: 'theirs' })
+    .submit()
+  expect([
+    await valuesOf(untouched, 'Note', 'text'),
+    await codeOf(changed.send(text('transaction.json'))),
+  ]).toEqual([['mine'], 'EntityChanged'])
 })
 
 test("version 1 of the pallets' storage, under today's runtime", async () => {

@@ -8,7 +8,7 @@ import type { Id } from '../model/definitions.js'
 import type { BlockRef } from './block.js'
 import type { WaitOptions } from './deadline.js'
 import type { Signer } from './signer.js'
-import type { SignedTransaction, UnsignedTransaction } from './transaction.js'
+import type { CarriedGuard, SignedTransaction, UnsignedTransaction } from './transaction.js'
 
 export interface ReadOptions extends WaitOptions {
   /** The block to read at: a hash, a number, or a receipt's `block`. The best block unless given. */
@@ -93,7 +93,14 @@ export interface Token {
   format(amount: bigint): string
 }
 
-export interface PinnedOptions extends SubmitOptions, Pick<CostOptions, 'isSelfContained'> {
+export interface GuardOptions {
+  /** For the transaction to carry. */
+  guards?: readonly CarriedGuard[] | undefined
+}
+
+export interface PinnedOptions extends SubmitOptions, GuardOptions, Pick<CostOptions, 'isSelfContained'> {
+  /** For a call that must not be made twice: the block whose state asked for it. See `Strangers`. */
+  plannedAt?: BlockRef | undefined
   /** Where the caller has just asked for it. */
   cost?: Cost | undefined
   /** The only nonce that the work may take, because an earlier transaction for it has that one. */
@@ -161,36 +168,50 @@ export interface SubscribeOptions extends WaitOptions {
   onError?: ((error: unknown) => void) | undefined
 }
 
-/**
- * Where a directory lives: `localBackend()` or `await connect(url)`. Programs hand it to `createClient`
- * and may read `token` and call `close`; the rest is the client's. A call is its index and arguments, as bytes.
- */
-export interface Backend {
+/** The half of a backend that reads. */
+export interface ChainReader {
   readonly genesisHash: Hex
-  /** The largest call that fits a block. */
-  readonly maxCallBytes: number
-  /** Absent where there are no fees. */
-  readonly token?: Token | undefined
   view(options?: ReadOptions): Promise<StateView>
-  /** Throws `BatchTooLarge` for a call that is too heavy or too long. */
-  cost(call: Uint8Array, address: string, options?: CostOptions): Promise<Cost>
-  prepare(call: Uint8Array, address: string, options?: PrepareOptions): Promise<UnsignedTransaction>
-  /** Picks the nonce, signs and sends. */
-  submit(call: Uint8Array, signer: Signer, options?: PinnedOptions): Promise<Outcome>
-  send(transaction: SignedTransaction, options?: SendOptions): Promise<Outcome>
-  /** Finds a transaction that may have been sent, and sends it only if it can still be included. */
-  settle(transaction: SignedTransaction, options?: SettleOptions): Promise<Outcome>
-  /** Looks for a transaction, or for any signing of an unsigned one, and sends nothing. */
-  trace(transaction: SignedTransaction | UnsignedTransaction, options?: SendOptions): Promise<Trace>
   /** The hash of the block at a height, which outlives its state. `null` if there is none, `undefined` if forgotten. */
   blockHash(number: number, options?: WaitOptions): Promise<Hex | null | undefined>
   /** Mostly answered from memory, unless `isFresh`. */
   finalHead(options?: WaitOptions & { isFresh?: boolean }): Promise<FinalHead>
   /** The block at a height, on the chain that ends in `head`. */
   finalBlock(number: number, head: BlockRef, options?: WaitOptions): Promise<FinalBlock>
-  /** By the signer's own powers, or else as the sudo key. */
-  grantRoles(grants: RoleGrants, signer: Signer, options?: SubmitOptions): Promise<void>
   /** Reports each final block once, in order. Resolves to the function that unsubscribes. */
   subscribe(listener: (events: BlockEvents) => void, options?: SubscribeOptions): Promise<() => void>
+}
+
+/** The half that writes. A call is its index and arguments, as bytes. */
+export interface Submitter {
+  /** The largest call that fits a block. */
+  readonly maxCallBytes: number
+  /** Absent where there are no fees. */
+  readonly token?: Token | undefined
+  /** Throws `BatchTooLarge` for a call that is too heavy or too long. */
+  cost(call: Uint8Array, address: string, options?: CostOptions): Promise<Cost>
+  prepare(
+    call: Uint8Array,
+    address: string,
+    options?: PrepareOptions & GuardOptions,
+  ): Promise<UnsignedTransaction>
+  /** Picks the nonce, signs and sends. */
+  submit(call: Uint8Array, signer: Signer, options?: PinnedOptions): Promise<Outcome>
+  send(transaction: SignedTransaction, options?: SendOptions): Promise<Outcome>
+  /** Finds a transaction that may have been sent, and sends it only if it can still be included. */
+  settle(transaction: SignedTransaction, options?: SettleOptions): Promise<Outcome>
+  /** Looks for any transaction with this one's sender, nonce and call, and sends nothing. */
+  trace(transaction: SignedTransaction | UnsignedTransaction, options?: SendOptions): Promise<Trace>
+  /** Waits for a block's transactions of this key that were sent from elsewhere to be final or gone. Tells if there were any. */
+  outwaitStrangers?(address: string, block: BlockRef, options: SendOptions): Promise<boolean>
+  /** By the signer's own powers, or else as the sudo key. */
+  grantRoles(grants: RoleGrants, signer: Signer, options?: SubmitOptions): Promise<void>
+}
+
+/**
+ * Where a directory lives: `localBackend()` or `await connect(url)`. Programs hand it to `createClient`,
+ * and may read `token` and call `close`; the rest is the client's.
+ */
+export interface Backend extends ChainReader, Submitter {
   close(): Promise<void>
 }

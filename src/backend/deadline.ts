@@ -43,12 +43,12 @@ export class Scope {
   }
 }
 
-/** Gives `work` one deadline for all that it awaits through `race`. */
+/** Gives `work` one deadline for all that it awaits through `race`. `renew` starts the fallback's time again. */
 export async function withDeadline<T>(
   what: string,
   options: WaitOptions,
   fallback: number,
-  work: (race: Race) => Promise<T>,
+  work: (race: Race, renew: () => void) => Promise<T>,
 ): Promise<T> {
   const { timeout = fallback, signal } = options
   if (!(timeout > 0))
@@ -58,13 +58,17 @@ export async function withDeadline<T>(
   const end = (code: string, summary: string): void =>
     scope.end(() => new ConnectionError(code, summary, { cause: signal?.reason }))
   const onAbort = (): void => end('Aborted', `${what} was cancelled`)
-  const timer = setTimeout(
-    () => end('Timeout', `${what} took more than ${timeout} ms`),
-    Math.min(timeout, LONGEST_TIMER),
-  )
+  const start = (): ReturnType<typeof setTimeout> =>
+    setTimeout(() => end('Timeout', `${what} took more than ${timeout} ms`), Math.min(timeout, LONGEST_TIMER))
+  let timer = start()
+  const renew = (): void => {
+    if (options.timeout !== undefined || scope.isOver) return
+    clearTimeout(timer)
+    timer = start()
+  }
   signal?.addEventListener('abort', onAbort)
   try {
-    return await work(scope.race)
+    return await work(scope.race, renew)
   } finally {
     clearTimeout(timer)
     signal?.removeEventListener('abort', onAbort)

@@ -55,7 +55,7 @@ async function signedBytes(unsigned: UnsignedTransaction, signer: Signer): Promi
 }
 
 export async function sign(unsigned: UnsignedTransaction, signer: Signer): Promise<SignedTransaction> {
-  const { payload, nonce, since, until } = unsigned
+  const { payload, nonce, since, until, guards } = unsigned
   const extrinsic = await signedBytes(unsigned, signer).catch((cause: unknown) => {
     throw new TransactionError(
       'SignerRefused',
@@ -75,6 +75,7 @@ export async function sign(unsigned: UnsignedTransaction, signer: Signer): Promi
     genesisHash,
     extrinsic: toHex(extrinsic),
     callBytes: payload.method.length / 2 - 2,
+    ...(guards && { guards }),
   }
 }
 

@@ -16,6 +16,15 @@ interface Validity {
   readonly since: number
   /** The last block that can include it or a replacement, or `null` if it never expires. */
   readonly until: number | null
+  /** Where the chain cannot enforce `ifUnchanged`, what the client that sends it checks instead. */
+  readonly guards?: readonly CarriedGuard[] | undefined
+}
+
+/** An entity as the write expects it, encoded, and the names of the properties that it sets. */
+export interface CarriedGuard {
+  readonly id: string
+  readonly entity: Hex
+  readonly written: readonly string[]
 }
 
 /** All that a signer needs, as JSON. `signTransaction` signs it with no connection. */
@@ -38,6 +47,11 @@ export interface SignedTransaction extends Validity {
   /** How many of the extrinsic's last bytes are the call's index and arguments. */
   readonly callBytes: number
 }
+
+export type Transaction = SignedTransaction | UnsignedTransaction
+
+export const senderOf = (transaction: Transaction): string =>
+  'payload' in transaction ? transaction.payload.address : transaction.address
 
 /** The facts that a signature covers. */
 export interface Terms {
@@ -96,15 +110,20 @@ export function callOf({ extrinsic, callBytes }: SignedTransaction): Uint8Array 
 }
 
 /** The call with its pallet's index. */
-export function methodOf({ extrinsic, callBytes }: SignedTransaction): Hex {
+export function methodOf(transaction: Transaction): Hex {
+  if ('payload' in transaction) return transaction.payload.method
+  const { extrinsic, callBytes } = transaction
   return `0x${extrinsic.slice(extrinsic.length - (callBytes + 1) * 2)}`
 }
 
 const hex = (): z.ZodType<Hex> => z.custom<Hex>(isHex, 'expected 0x-hex')
-const validity = (): { nonce: z.ZodInt; since: z.ZodInt; until: z.ZodNullable<z.ZodInt> } => ({
+const validity = (): { [Field in keyof Validity]-?: z.ZodType<Validity[Field]> } => ({
   nonce: z.int().min(0),
   since: z.int().min(0),
   until: z.int().nullable(),
+  guards: z
+    .array(z.object({ id: z.string().regex(/^\d{1,20}$/), entity: hex(), written: z.array(z.string()) }))
+    .optional(),
 })
 
 const unsignedFormat = (): StoredFormat<UnsignedTransaction> => ({

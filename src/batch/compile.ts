@@ -21,7 +21,7 @@ export interface Compiled {
   readonly upsertKeys: { readonly count: number; readonly claimed: readonly string[] }
   readonly guards: readonly Guard[]
   readonly problems: readonly Problem[]
-  readonly warnings: string[]
+  readonly warnings: readonly string[]
 }
 
 const ROOT: Path = []
@@ -197,13 +197,13 @@ class BatchCompiler extends EntityWriter {
       })
   }
 
-  /** Gives the names of the properties that it writes, which are none. */
+  /** Gives the names of the properties that it ends, which are all. */
   private remove(known: KnownClass, pointer: Pointer): string[] {
     this.list.remove(pointer)
     this.noteOrigins(ROOT)
     this.claims.release(known, pointer)
     this.removed.set(pointer, this.step)
-    return []
+    return known.properties.map(({ name }) => name)
   }
 
   private schemasOf(known: KnownClass, pointer: Pointer): readonly number[] | undefined {

@@ -8,7 +8,7 @@ import { openStored, type StoredFormat } from '../errors/stored-format.js'
 import { formatPath, messageOf, show } from '../errors/wording.js'
 import { Draft, isReferenceForm } from '../model/draft.js'
 import { isDate, isPlainObject } from '../model/json-values.js'
-import { MAX_NESTING, placeOf, type RawValues, type Step } from './steps.js'
+import { MAX_NESTING, placeOf, type Expected, type RawValues, type Step } from './steps.js'
 import type { Path } from './value-compiler.js'
 
 const FORMAT = 'content-directory-sdk/batch'
@@ -27,7 +27,7 @@ export interface SavedBatch {
     values: unknown
     schemas?: readonly number[] | undefined
     where?: unknown
-    expected?: { values: unknown; controller?: unknown } | undefined
+    expected?: { values: unknown; controller?: unknown; stored?: unknown } | undefined
   }[]
 }
 
@@ -48,11 +48,21 @@ const savedBatch = (): StoredFormat<SavedBatch> => ({
         values: z.unknown(),
         schemas: z.array(z.number()).optional(),
         where: z.unknown().optional(),
-        expected: z.strictObject({ values: z.unknown(), controller: z.unknown().optional() }).optional(),
+        expected: z
+          .strictObject({
+            values: z.unknown(),
+            controller: z.unknown().optional(),
+            stored: z.unknown().optional(),
+          })
+          .optional(),
       }),
     ),
   }),
 })
+
+/** Whether what is stored could change with no change in the values that were read. */
+const mayHide = ({ values, stored }: Expected): boolean =>
+  isRecord(stored) && (Object.keys(stored).length > 0 || Object.values(values).flat().some(isPlainObject))
 
 export function saveBatch(steps: readonly Step[], persona: Actor | undefined): SavedBatch {
   const drafts = new Map<Draft, number>()
@@ -107,12 +117,20 @@ export function saveBatch(steps: readonly Step[], persona: Actor | undefined): S
       values: saveAll(values, []),
       ...(schemas && { schemas }),
       ...(where && { where: saveAll(where, []) }),
-      ...(expected && { expected: { ...expected, values: saveAll(expected.values, []) } }),
+      ...(expected && {
+        expected: {
+          values: saveAll(expected.values, []),
+          controller: expected.controller,
+          ...(mayHide(expected) && { stored: expected.stored }),
+        },
+      }),
     }
   })
   return {
     format: FORMAT,
-    version: steps.some(({ kind }) => kind === 'remove') ? 3 : version,
+    version: steps.some(({ kind, expected }) => kind === 'remove' || (expected && mayHide(expected)))
+      ? 3
+      : version,
     persona: persona ? toReadable(Actor, persona) : null,
     drafts: [...drafts.keys()].map(({ className, label }) =>
       label === undefined ? { className } : { className, label },
@@ -159,6 +177,7 @@ export function loadBatch(input: unknown): { steps: Step[]; persona: Actor | und
     const expected = step.expected && {
       values: loadAll(step.expected.values, 0),
       controller: step.expected.controller,
+      stored: step.expected.stored,
     }
     return { ...step, target, values: loadAll(step.values, 0), where, expected }
   })

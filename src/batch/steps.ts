@@ -10,6 +10,8 @@ export type RawValues = Readonly<Record<string, unknown>>
 export interface Expected {
   readonly values: RawValues
   readonly controller: unknown
+  /** What was stored where `values` shows less, as JSON has it. */
+  readonly stored?: unknown
 }
 
 /** One call of the builder, unchecked. */

@@ -4,7 +4,7 @@ import { invalid } from '../errors/errors.js'
 import { isList, isRecord } from '../errors/guards.js'
 import type { KnownClass } from '../model/catalog.js'
 import { jsonOf, sameData } from '../model/json-values.js'
-import { plainValue, shownValue } from '../model/plain-value.js'
+import { isShownInexactly, plainValue, shownValue } from '../model/plain-value.js'
 import { copyValues, type Expected } from './steps.js'
 
 /** An entity that a write expects to find as the dry run found it, and the properties that it sets. */
@@ -16,9 +16,11 @@ export interface Guard {
 }
 
 export function expectationOf(target: unknown, place: () => string): Expected {
-  if (isRecord(target) && isRecord(target.values))
-    return { values: copyValues(target.values, place), controller: jsonOf(target.controller) }
-  throw invalid('InvalidValue', place(), 'ifUnchanged needs the entity as it was read, not only its id')
+  if (!isRecord(target) || !isRecord(target.values))
+    throw invalid('InvalidValue', place(), 'ifUnchanged needs the entity as it was read, not only its id')
+  const { rawText, rawJson, invalid: unfit } = target
+  const stored = isRecord(rawText) ? jsonOf(Object.assign({}, rawText, rawJson, unfit)) : undefined
+  return { values: copyValues(target.values, place), controller: jsonOf(target.controller), stored }
 }
 
 const idsOnly = (value: unknown): unknown =>
@@ -29,12 +31,21 @@ export function changesSince(
   rules: Rules,
   known: KnownClass,
   entity: Entity,
-  { values, controller }: Expected,
+  { values, controller, stored }: Expected,
 ): string[] {
   const changed = known.properties.filter((property) => {
     const then = Object.hasOwn(values, property.name) ? values[property.name] : null
-    const now = shownValue(property, plainValue(rules, property, entity.values.get(property.id)))
-    return !sameData(jsonOf(now), jsonOf(property.references === null ? then : idsOnly(then)))
+    const plain = plainValue(rules, property, entity.values.get(property.id))
+    const hidden = isShownInexactly(property, plain) ? jsonOf(plain) : undefined
+    if (
+      isRecord(stored) &&
+      !sameData(hidden, Object.hasOwn(stored, property.name) ? stored[property.name] : undefined)
+    )
+      return true
+    return !sameData(
+      jsonOf(shownValue(property, plain)),
+      jsonOf(property.references === null ? then : idsOnly(then)),
+    )
   })
   const isMoved =
     controller !== undefined && !sameData(controller, jsonOf(entity.entity_permissions.controller))

@@ -60,7 +60,11 @@ export class ClientContext {
   }
 
   async reader(options?: ReadOptions): Promise<DirectoryReader> {
-    return new DirectoryReader(await this.backend.view(this.settings(options)), this.classes, this.hints)
+    return this.readerOn(await this.backend.view(this.settings(options)))
+  }
+
+  readerOn(view: StateView): DirectoryReader {
+    return new DirectoryReader(view, this.classes, this.hints)
   }
 
   /** Runs a read that would scan a class: in the mirror, unless there is none or `at` names a block that it is not at. */
@@ -69,8 +73,7 @@ export class ClientContext {
     work: (reader: DirectoryReader, mirror?: MirrorView) => Promise<T>,
   ): Promise<T> {
     const { backend, mirror } = this
-    const inMirror = (view: MirrorView): Promise<T> =>
-      work(new DirectoryReader(view, this.classes, this.hints), view)
+    const inMirror = (view: MirrorView): Promise<T> => work(this.readerOn(view), view)
     const wait = this.settings(options)
     if (mirror && wait.at === undefined) return mirror.read(backend, wait, inMirror)
     const reader = await this.reader(options)

@@ -22,6 +22,8 @@ export class DirectoryError extends Error {
   /** The message without its place. */
   readonly summary: string
   readonly place: string | undefined
+  /** From an action of several transactions: the receipts of those that stand. */
+  declare readonly done?: readonly { readonly hash: string; readonly events: readonly object[] }[]
 
   constructor(code: string, summary: string, { place, cause }: ErrorContext = {}) {
     super(place ? `${place}: ${summary}` : summary, cause === undefined ? undefined : { cause })

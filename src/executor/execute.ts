@@ -76,7 +76,10 @@ export function execute(state: State, rules: Rules, signer: Hex, call: Call): Ca
     if (rules.atomicBatches || !(refusal instanceof Refusal)) state.undoTo(mark)
     if (!(refusal instanceof Refusal)) throw refusal
     const { error: name, operation, propertyId, reference } = refusal
-    return { error: { name, operation, propertyId, ...(reference && { reference }) }, events: context.events }
+    const events = context.events.filter(
+      (event) => !rules.atomicBatches || event.name === 'TransactionFailed',
+    )
+    return { error: { name, operation, propertyId, ...(reference && { reference }) }, events }
   }
 }
 

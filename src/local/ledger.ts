@@ -1,7 +1,12 @@
 import type { BlockEvents, Outcome, ReadOptions, StateView, Trace } from '../backend/backend.js'
 import type { BlockRef } from '../backend/block.js'
 import { TransactionError } from '../backend/transaction-error.js'
-import type { SignedTransaction, UnsignedTransaction } from '../backend/transaction.js'
+import {
+  methodOf,
+  senderOf,
+  type SignedTransaction,
+  type UnsignedTransaction,
+} from '../backend/transaction.js'
 import { toAccountId } from '../codec/address.js'
 import { concatBytes, fromHex, toHex, type Hex } from '../codec/bytes.js'
 import { hashHex } from '../codec/hashing.js'
@@ -60,13 +65,13 @@ export class Ledger {
     return fork
   }
 
-  /** What became of a transaction, or of any signing of an unsigned one. `undefined` if its blocks are forgotten. */
+  /** What became of any transaction with this one's sender, nonce and call. `undefined` if its blocks are forgotten. */
   trace(transaction: SignedTransaction | UnsignedTransaction): Trace | undefined {
-    const account = toAccountId('payload' in transaction ? transaction.payload.address : transaction.address)
+    const account = toAccountId(senderOf(transaction))
     if (this.nonceOf(account) <= transaction.nonce) return 'open'
+    const method = fromHex(methodOf(transaction))
     const holds = ({ outcome, envelope }: LocalBlock): boolean => {
-      if (!('payload' in transaction)) return outcome?.hash === transaction.hash
-      const bytes = envelope && concatBytes(envelope, fromHex(transaction.payload.method))
+      const bytes = envelope && concatBytes(envelope, method)
       const parts = bytes && hashHex(bytes) === outcome?.hash ? splitSigned(bytes, this.rules) : undefined
       return parts?.address === account && parts.extra.nonce === transaction.nonce
     }

@@ -5,6 +5,7 @@ import {
   type Cost,
   type FinalBlock,
   type FinalHead,
+  type GuardOptions,
   type Outcome,
   type PinnedOptions,
   type PrepareOptions,
@@ -19,6 +20,7 @@ import { SUBMIT_TIMEOUT, throwIfAborted, type WaitOptions, withDeadline } from '
 import { deferred } from '../backend/deferred.js'
 import { KeyedMutex } from '../backend/keyed-mutex.js'
 import { notify } from '../backend/notify.js'
+import { emptyBatch, OpenWork } from '../backend/open-work.js'
 import { rolesFor } from '../backend/role-holders.js'
 import { sign } from '../backend/sign.js'
 import type { Signer } from '../backend/signer.js'
@@ -58,6 +60,7 @@ export class LocalBackend implements Backend {
   private readonly accounts = new KeyedMutex<Hex>()
   private readonly listeners = new Set<(events: BlockEvents) => void>()
   private readonly snapshots = new WeakMap<Snapshot, readonly LocalBlock[]>()
+  private readonly open = new OpenWork()
   private moved = deferred<void>()
 
   constructor(private readonly ledger: Ledger) {
@@ -159,8 +162,18 @@ export class LocalBackend implements Backend {
   async prepare(
     call: Uint8Array,
     address: string,
-    options: PrepareOptions = {},
+    options: PrepareOptions & GuardOptions = {},
   ): Promise<UnsignedTransaction> {
+    const unsigned = this.draft(call, address, options)
+    this.open.add(unsigned)
+    return unsigned
+  }
+
+  private draft(
+    call: Uint8Array,
+    address: string,
+    { guards, ...options }: PrepareOptions & GuardOptions,
+  ): UnsignedTransaction {
     const { ledger, genesisHash } = this
     const account = toAccountId(address)
     const extra = {
@@ -170,7 +183,7 @@ export class LocalBackend implements Backend {
     }
     const chain = { ...runtimeVersion(ledger.rules), genesisHash }
     const method = concatBytes(Uint8Array.of(PALLET_INDEX), call)
-    return unsignedTransaction(
+    const unsigned = unsignedTransaction(
       {
         ...extra,
         ...chain,
@@ -186,6 +199,7 @@ export class LocalBackend implements Backend {
         additional: Additional.encode({ ...chain, blockHash: genesisHash }),
       },
     )
+    return guards ? { ...unsigned, guards } : unsigned
   }
 
   submit(call: Uint8Array, signer: Signer, options: PinnedOptions = {}): Promise<Outcome> {
@@ -193,14 +207,19 @@ export class LocalBackend implements Backend {
       this.accounts.run(
         toAccountId(signer.address),
         async () => {
-          const transaction = await race(
-            sign(
-              await this.prepare(call, signer.address, { tip: options.tip, nonce: options.pinnedNonce }),
-              signer,
-            ),
-          )
+          const { tip, guards, pinnedNonce: nonce } = options
+          const draft = (bytes: Uint8Array): UnsignedTransaction =>
+            this.draft(bytes, signer.address, { tip, nonce, guards })
+          while (nonce === undefined && this.open.hasEqual(draft(call)))
+            await this.send(await race(sign(draft(emptyBatch()), signer)))
+          const transaction = await race(sign(draft(call), signer))
           notify(options.onStatus, { type: 'signed', hash: transaction.hash, nonce: transaction.nonce })
-          await race(Promise.resolve(options.beforeSend?.(transaction)))
+          await race(Promise.resolve().then(() => options.beforeSend?.(transaction))).catch(
+            (error: unknown) => {
+              this.open.add(transaction)
+              throw error
+            },
+          )
           return this.send(transaction, { onStatus: options.onStatus })
         },
         race,

@@ -177,4 +177,6 @@ export interface Entity<M extends Model = Model, C extends string = string, D ex
   readonly rawText: RawText<M, C>
   /** Present if stored values do not fit their richer types. They are here as stored, and `null` in `values`. */
   readonly invalid?: Readonly<Record<string, unknown>>
+  /** Present if a schema has dropped or added keys of a JSON value. It has that value's stored text. */
+  readonly rawJson?: Readonly<Record<string, unknown>>
 }

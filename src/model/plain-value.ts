@@ -4,6 +4,7 @@ import type { StoredPropertyValue } from '../codec/pallet/values.js'
 import type { Rules } from '../codec/rules.js'
 import { isList } from '../errors/guards.js'
 import type { PropertyInfo } from './definitions.js'
+import { sameData } from './json-values.js'
 import { fromStored } from './rich-values.js'
 
 export type StoredScalar = boolean | number | bigint | Text
@@ -38,6 +39,17 @@ export function shownValue({ kind }: PropertyInfo, plain: PlainValue): unknown {
     kind ? fromStored(kind, element) : element instanceof Uint8Array ? lossyString(element) : element,
   )
   return shown.includes(undefined) ? null : isList(plain) ? shown : shown[0]
+}
+
+/** Whether a read shows less than is stored: bytes that are not UTF-8, a misfit, or JSON that a schema has changed. */
+export function isShownInexactly(property: PropertyInfo, plain: PlainValue): boolean {
+  const { kind } = property
+  const isInexact = (element: StoredScalar): boolean =>
+    element instanceof Uint8Array ||
+    (kind?.name === 'json' &&
+      !!kind.schema &&
+      !sameData(JSON.parse(String(element)), fromStored(kind, element)))
+  return !fitsKind(property, plain) || elementsIn(plain).some(isInexact)
 }
 
 /** The shipped pallet does not check the type of what a transfer writes into a reference. */

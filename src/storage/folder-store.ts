@@ -40,10 +40,7 @@ async function create(database: string, writes: Iterable<Write>): Promise<void> 
   rmSync(draft, { recursive: true, force: true })
   const level = new ClassicLevel(draft)
   await level.open()
-  await storeOver(level, { sync: true }).write([
-    ...sealed([...writes, [COUNT_KEY, '0']]),
-    [VERSION_KEY, VERSION],
-  ])
+  await storeOver(level).write([...sealed([...writes, [COUNT_KEY, '0']]), [VERSION_KEY, VERSION]])
   await level.close()
   renameSync(draft, database)
 }
@@ -108,7 +105,7 @@ export function folderStore(folder: string, { label, initial, check }: FolderOpt
     await inspect(folder, place, check)
     const level = new ClassicLevel(database, { createIfMissing: false, writeBufferSize: 16 << 20 })
     await level.open()
-    return counted(recordsOf(storeOver(level, { sync: true }), place), join(folder, 'writes'), unlock)
+    return counted(recordsOf(storeOver(level), place), join(folder, 'writes'), unlock)
   })
 }
 

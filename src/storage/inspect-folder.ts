@@ -54,9 +54,7 @@ export async function findDamage(
       ([, number]) => `${number?.padStart(6, '0')}.ldb`,
     )
     const broken = inUse.find((name) => unfinished.has(name))
-    return broken
-      ? `its table ${broken} is cut short or overwritten`
-      : await check(storeOver(level, { sync: false }))
+    return broken ? `its table ${broken} is cut short or overwritten` : await check(storeOver(level))
   } catch (error) {
     if (isRecord(error) && String(error.code).startsWith('LEVEL_')) return rootCause(error)
     throw error

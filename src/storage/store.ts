@@ -27,7 +27,8 @@ export interface Level {
   close(): Promise<void>
 }
 
-export function storeOver(level: Level, { sync }: { sync: boolean }): Store {
+/** A write is on the disk when it resolves. */
+export function storeOver(level: Level): Store {
   return {
     get: (key) => level.getSync(key),
     keys: (range) => level.keys(range).all(),
@@ -37,7 +38,7 @@ export function storeOver(level: Level, { sync }: { sync: boolean }): Store {
         if (value === null) batch.del(key)
         else batch.put(key, value)
       }
-      return batch.write({ sync })
+      return batch.write({ sync: true })
     },
     close: () => level.close(),
   }
@@ -47,7 +48,7 @@ export async function memoryStore(): Promise<Store> {
   const { MemoryLevel } = await import('memory-level')
   const level = new MemoryLevel({ storeEncoding: 'utf8' })
   await level.open()
-  return storeOver(level as Level, { sync: false })
+  return storeOver(level as Level)
 }
 
 /** The range of the keys that begin with `prefix`, which are ASCII. */

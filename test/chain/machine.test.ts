@@ -1,8 +1,7 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { isVariant, replacementEras } from '../../src/chain/delivery/eras.js'
+import { replacementEras } from '../../src/chain/delivery/eras.js'
 import { advance, beginDelivery } from '../../src/chain/delivery/machine.js'
-import { mortalEra } from '../../src/codec/extrinsic.js'
 
 const block = fc.record({ number: fc.integer({ min: 11, max: 14 }), hash: fc.constantFrom('0xa', '0xb') })
 const answers = ['accepted', 'known', 'banned', 'nonceTaken', 'badProof', 'poolFull', 'refused', 'lost']
@@ -72,7 +71,6 @@ test("a replacement's era is valid now, lies within the search, and tells it fro
     (since, period, age, lag) => {
       const lifetime = { since, until: since + period - 1 }
       const heights = { best: since + age, finalized: Math.max(since + age - lag, 0) }
-      const original = mortalEra(since, period)
       for (const { birth, period: shorter } of replacementEras(lifetime, heights).slice(0, 20)) {
         const last = birth + shorter - 1
         expect([
@@ -80,14 +78,9 @@ test("a replacement's era is valid now, lies within the search, and tells it fro
           last > heights.best,
           last <= lifetime.until,
           Math.max(birth, heights.finalized) >= since,
-        ]).toEqual([true, true, true, true])
-        const era = mortalEra(birth, shorter)
-        expect([isVariant(lifetime, original, era), isVariant(lifetime, era, original)]).toEqual([true, true])
+          shorter < period,
+        ]).toEqual([true, true, true, true, true])
       }
-      expect([
-        isVariant(lifetime, original, original),
-        isVariant(lifetime, original, mortalEra(since + 1, period)),
-      ]).toEqual([false, false])
     },
   )
   fc.assert(property, { seed: 9, numRuns: 300 })

@@ -82,11 +82,62 @@ test('a partly applied joystream batch is finished, not repeated', async () => {
     place: `${file}, line 3`,
   })
   expect(await problemsOf(importContent(client, file, { journal }))).toEqual([
-    expect.stringMatching(/^videos.csv:3:slug belongs to entity/),
+    expect.stringMatching(/^videos.csv:3:slug is already in the directory/),
   ])
   await asBob.remove('Video', { existing: { slug: 'b' } })
   await importContent(client, file, { journal })
   expect(await contentOf(client)).toEqual(await undisturbed(file, 'joystream'))
+})
+
+test("under joystream rules an import goes on after another writer has taken a row's unique value", async () => {
+  const client = await deployed(catalogue, localBackend({ rules: 'joystream' }))
+  const [file, journal] = [fileWith('videos.csv', 'slug\na\nb\nc\n'), tempFolder()]
+  const signer = watched(alice, () =>
+    client
+      .with({ signer: bob, persona: member(1) })
+      .batch()
+      .create('Video', { slug: 'b' })
+      .submit(),
+  )
+  await failure(importContent(client.with({ signer }), file, { journal }))
+  await importContent(client, file, { journal, onExisting: 'skip' })
+  expect((await valuesOf(client, 'Video', 'slug')).filter(Boolean).sort()).toEqual(['a', 'b', 'c'])
+})
+
+test('a batch whose block was pruned before the import came back is settled by the directory', async () => {
+  const node = await testNode()
+  const proxy = await faultProxy(node.url)
+  const client = await deployed(catalogue, await testBackend(proxy.url))
+  const [file, journal] = [fileWith('videos.csv', 'slug,media.url\na,1\nb,2\n'), tempFolder()]
+  proxy.onReply = (reply, { method }) =>
+    method === SUBMIT ? ((proxy.isDown = true), proxy.cut(), null) : reply
+  await failure(importContent(client, file, { journal, timeout: 1000 }))
+  const pruning = await faultProxy(node.url)
+  const provider = node.provider()
+  const pruned = await provider.send('chain_getFinalizedHead', [])
+  await node.newBlock({ count: 3 })
+  pruning.onRequest = (request, { answer }) =>
+    request.method.startsWith('state_') && request.params.includes(pruned)
+      ? (answer(request, {
+          error: {
+            code: 4003,
+            message: 'Client error: UnknownBlock: State already discarded for BlockId::Hash',
+          },
+        }),
+        null)
+      : request
+  const again = client.with({ backend: await testBackend(pruning.url) })
+  expect((await importContent(again, file, { journal })).batches).toBe(0)
+  expect(await contentOf(again)).toEqual(await undisturbed(file))
+})
+
+test('a key that is a property finds its entities with no journal, however many there are', async () => {
+  const client = await deployed(catalogue)
+  const file = fileWith('comments.csv', `text\n${Array.from({ length: 2100 }, (_, n) => `${n}\n`).join('')}`)
+  await importContent(client, file)
+  expect((await importContent(client, file, { key: 'text', onExisting: 'skip' })).classes).toMatchObject([
+    { create: 0, existing: 2100 },
+  ])
 })
 
 test('an unfinished file may grow or be saved differently, and an edit that nothing identifies is refused', async () => {

@@ -1,60 +1,38 @@
 import { deepStrictEqual, ok } from 'node:assert'
-import { setImmediate as nextTurn } from 'node:timers/promises'
-import { openBackend } from '../../src/chain/chain-backend.js'
 import { runImport } from '../../src/import/import-content.js'
 import { Journal } from '../../src/import/journal/journal.js'
-import { ConnectionError, createClient, DirectoryError, member, TransactionError } from '../../src/index.js'
-import { NO_STORE, withOverlay } from '../../src/storage/store.js'
+import {
+  ConnectionError,
+  defineModel,
+  DirectoryError,
+  DispatchError,
+  member,
+  t,
+  TransactionError,
+} from '../../src/index.js'
 import { Catalogue } from './catalogue.js'
-import { importModel } from './chain.js'
-import { KEYS } from './keys.js'
-import { runtimeSource } from './money.js'
-import { endpointsFor } from './network.js'
-import { World } from './world.js'
+import { Disk } from './disk.js'
+import { Process, runToEnd, sleep } from './process.js'
 
-const TIME_TO_SETTLE = 3_000_000
-const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds))
+const model = defineModel({
+  Tag: { properties: { name: t.text(40).unique(), note: t.text(40).optional() } },
+  Media: { properties: { url: t.text(40) } },
+  Line: {
+    properties: {
+      code: t.text(40),
+      text: t.text(40),
+      tag: t.ref('Tag').optional(),
+      media: t.ref('Media').optional(),
+    },
+  },
+})
 
-/** One process. When it dies, nothing more reaches its journal or the network. */
-class Process {
-  isDead = false
-
-  constructor(world, disk) {
-    Object.assign(this, { world, disk })
-  }
-
-  die() {
-    this.isDead = true
-    void this.backend?.close()
-  }
-
-  mayCrash() {
-    if (!this.isDead && this.world.happens('crashAtAStep')) this.die()
-    if (this.isDead) throw new ConnectionError('Crashed', 'the process is dead')
-  }
-
-  async connect() {
-    this.backend = await openBackend(endpointsFor(this.world, this), runtimeSource(this.world))
-    this.mayCrash()
-    const lifetime = this.world.dice.pick([8, 16])
-    return createClient({ backend: this.backend, signer: KEYS[0], persona: member(0), lifetime })
-  }
-
-  async import(sources, options) {
-    const { disk } = this
-    const write = async (writes) => (this.mayCrash(), await disk.write(writes), this.mayCrash())
-    return runImport(
-      await this.connect(),
-      sources,
-      options,
-      async (_, genesisHash) => new Journal({ ...disk, write }, genesisHash),
-    )
-  }
-}
+/** Virtual time within which all must be over once the faults have stopped. */
+const TIME_TO_SETTLE = 1_500_000
 
 async function contentOf(client) {
   const entities = new Map()
-  for (const { name } of importModel.classes)
+  for (const { name } of model.classes)
     for await (const entity of client.list(name)) entities.set(entity.id, entity)
   const shown = (value) => (typeof value === 'bigint' ? Object.values(entities.get(value).values)[0] : value)
   return [...entities.values()]
@@ -64,20 +42,27 @@ async function contentOf(client) {
 
 /** Changes the files and imports them, again and again, and does what each error says. */
 class User {
-  disk = withOverlay(NO_STORE)
-
   constructor(world, catalogue) {
-    Object.assign(this, { world, catalogue })
+    Object.assign(this, { world, catalogue, disk: new Disk(world) })
   }
 
   /** Gives the result, or the error that a user must expect. */
   async inProcess(work) {
-    const process = (this.process = new Process(this.world, this.disk))
+    const process = (this.process = new Process(this.world))
     try {
-      return await work(process)
+      return await work(
+        await process.connect({
+          persona: member(0),
+          waitFor: this.world.dice.pick(['finalized', 'inBlock']),
+        }),
+        process,
+      )
     } catch (error) {
       const isPassing =
-        error instanceof ConnectionError || error instanceof TransactionError || error.code === 'ChainRewound'
+        error instanceof ConnectionError ||
+        error instanceof TransactionError ||
+        error.code === 'ChainRewound' ||
+        (error instanceof DispatchError && error.code === 'ClassSchemaNotActive')
       if (
         !(error instanceof DirectoryError) ||
         !(isPassing || process.isDead || ['ChangedInput', 'InvalidInput'].includes(error.code))
@@ -87,7 +72,23 @@ class User {
       return error
     } finally {
       process.die()
+      this.checkJournal()
     }
+  }
+
+  /** Whatever could still apply must be on the disk, or the next run would write its rows again. */
+  checkJournal() {
+    const { chain, sent } = this.world
+    const stored = [...this.disk.synced.values()].join()
+    const open = [...sent].flatMap((hex) =>
+      chain.isValid(hex, chain.finalized) ? chain.check(hex, chain.finalized) : [],
+    )
+    for (const { account, nonce, call } of open)
+      if (call.value.operations.length > 0 && nonce >= (chain.finalized.nonces.get(account) ?? 0))
+        ok(
+          stored.includes(`"nonce":${nonce},`),
+          `a batch with nonce ${nonce} could still apply, and the journal does not have it`,
+        )
   }
 
   /** Runs the import until it ends, or gives up on it and goes on to the next change. */
@@ -105,7 +106,14 @@ class User {
         concurrency: dice.pick([2, 8]),
         timeout: world.isCalm ? 240_000 : dice.pick([40_000, 120_000]),
       }
-      const result = await this.inProcess((process) => process.import(catalogue.sources(mustFinish), options))
+      const result = await this.inProcess((client, process) =>
+        runImport(
+          client,
+          catalogue.sources(mustFinish),
+          options,
+          async (_, genesisHash) => new Journal(this.disk.openIn(process), genesisHash),
+        ),
+      )
       if (!(result instanceof Error)) return result
       // The outcome is lost with the block's state, and the import refuses to guess.
       if (result.message.includes('archive node')) world.keepAllBlocks()
@@ -134,39 +142,23 @@ class User {
     }
     await this.import({ mustFinish: true, onExisting: 'update' })
     await sleep(Math.max(world.plan.calmAfter + 6000 - Date.now(), 0))
-    // Nothing that was given up may be able to apply even now.
-    world.chain.blockBytes = Infinity
-    world.chain.finalized = world.chain.build(world.chain.best, world.survivors())
-    for (const node of world.nodes) Object.assign(node, { isStalled: false }).sync()
-    deepStrictEqual(
-      await this.inProcess(async (process) => contentOf(await process.connect())),
-      catalogue.expected(),
-    )
+    world.bringBackSurvivors()
+    deepStrictEqual(await this.inProcess(contentOf), catalogue.expected())
     deepStrictEqual((await this.import({ mustFinish: true, onExisting: 'update' })).batches, 0)
   }
 }
 
-export async function runImports(dice, clock, stated) {
-  const world = new World(dice, importModel, stated)
+async function run(world, clock) {
+  const { dice } = world
   const user = new User(world, new Catalogue(dice))
+  world.plan.key = user.catalogue.key
   world.onBlock = () => world.happens('crash') && setTimeout(() => user.process.die(), dice.between(0, 5000))
-  let isOver = false
-  const running = user.run().finally(() => (isOver = true))
-  running.catch(() => {})
   try {
-    while (!isOver && Date.now() < world.plan.calmAfter + TIME_TO_SETTLE) {
-      clock.next()
-      await nextTurn()
-    }
-    ok(isOver, 'the faults stopped, and the imports did not end')
-    await running
-  } catch (error) {
-    error.message += `\n${JSON.stringify({ ...world.plan, key: user.catalogue.key, seen: world.counts })}`
-    throw error
+    return await runToEnd(world, clock, TIME_TO_SETTLE, () => user.run())
   } finally {
     user.process.die()
     user.catalogue.remove()
-    await nextTurn()
   }
-  return { ...world.counts, blocks: world.chain.best.number }
 }
+
+export const imports = { model, run }

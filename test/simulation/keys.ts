@@ -25,6 +25,7 @@ function keyFrom(byte) {
 
 /** Real ed25519 keys. They are deterministic, which is the hard case for making other bytes. */
 export const KEYS = [1, 2].map(keyFrom)
+export const RIVAL = keyFrom(3)
 
 export const isSigned = ({ address, signature, extra }, call, additional) =>
   signedMessages.get(signature.value) ===

@@ -3,6 +3,7 @@ import { once } from 'node:events'
 import { availableParallelism } from 'node:os'
 import { fileURLToPath } from 'node:url'
 import { parseArgs } from 'node:util'
+import { DANGERS } from './dangers.js'
 
 const number = (fallback) => ({ type: 'string', default: String(fallback) })
 const { values } = parseArgs({
@@ -11,11 +12,13 @@ const { values } = parseArgs({
     seeds: number(10_000),
     workers: number(availableParallelism()),
     only: { type: 'string' },
+    failures: number(3),
     worker: { type: 'string' },
   },
 })
 const [from, seeds, workers] = [values.from, values.seeds, values.workers].map(Number)
-const MOST_FAILURES = 3
+/** A round of so many seeds must reach every dangerous state. */
+const FULL_ROUND = 200
 
 function addUp(totals, counts) {
   for (const [name, count] of Object.entries(counts)) totals[name] = (totals[name] ?? 0) + count
@@ -31,7 +34,11 @@ async function work(offset) {
     return counts
   }
   const totals = { passed: 0, failed: 0 }
-  for (let seed = from + offset; seed < from + seeds && totals.failed < MOST_FAILURES; seed += workers) {
+  for (
+    let seed = from + offset;
+    seed < from + seeds && totals.failed < Number(values.failures);
+    seed += workers
+  ) {
     addUp(
       totals,
       await run(seed).then(
@@ -68,7 +75,11 @@ async function lead() {
       .join(', '),
   )
   console.log(`${passed} of ${seeds} seeds passed, from seed ${from}`)
-  process.exitCode = failed === 0 && passed === seeds ? 0 : 1
+  const dangers =
+    seeds < FULL_ROUND || failed > 0 ? [] : (DANGERS[values.only] ?? Object.values(DANGERS).flat())
+  const unreached = dangers.filter((name) => !seen[name])
+  if (unreached.length > 0) console.error(`no seed reached: ${unreached.join(', ')}`)
+  process.exitCode = failed === 0 && passed === seeds && unreached.length === 0 ? 0 : 1
 }
 
 await (values.worker === undefined ? lead() : work(Number(values.worker)))

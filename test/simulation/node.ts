@@ -68,8 +68,8 @@ export class Node {
       feed.id
     )
     switch (method) {
-      case 'system_health':
-        return { shouldHavePeers: true }
+      case 'system_name':
+        return 'Simulated Node'
       case 'system_accountNextIndex':
         return pool.nextNonce(toAccountId(first))
       case 'chain_getBlockHash':

@@ -53,6 +53,8 @@ export class Pool {
     )
       this.evictOldest()
     if (!this.held.has(hash)) throw refusal(1016, 'Immediately Dropped')
+    const pooled = [...this.held.values()].reduce((sum, { size }) => sum + size, 0)
+    world.mostPooledBytes = Math.max(world.mostPooledBytes, pooled)
     if (watcher) this.watchers.set(hash, watcher)
     this.tell(hash, transaction.nonce < this.nextNonce(transaction.account) ? 'ready' : 'future')
     this.chooseAmongRivals()

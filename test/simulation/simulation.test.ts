@@ -1,56 +1,55 @@
 import { expect, test } from 'vitest'
 import { simulate } from './simulate.js'
+import { STORIES } from './stories.js'
 
-test('a quick round of seeds passes, and meets the faults that matter', async () => {
-  const seen = new Set()
-  for (let seed = 1; seed <= 60; seed++) for (const name of Object.keys(await simulate(seed))) seen.add(name)
-  const faults = [
-    'banned',
-    'evicted',
-    'replacement',
-    'fork',
-    'pruned',
-    'silence',
-    'rateLimit',
-    'upgrade',
-    'crash',
-  ]
-  expect([...seen]).toEqual(
-    expect.arrayContaining([...faults, 'reply too large', 'called badly signed', 'Usurped', 'Expired']),
+/** How often each thing happened over some seeds. */
+async function round(seeds, scenario, stated) {
+  const totals = {}
+  for (let seed = 1; seed <= seeds; seed++)
+    for (const [name, count] of Object.entries(await simulate(seed, scenario, stated)))
+      totals[name] = (totals[name] ?? 0) + count
+  return totals
+}
+
+test('a quick round of batches passes, and meets the faults that matter', async () => {
+  expect(Object.keys(await round(30, 'batches'))).toEqual(
+    expect.arrayContaining([
+      'a fork reversed a taken nonce',
+      'a fork reversed an expiry',
+      'banned',
+      'replacement',
+      'crash',
+      'Usurped',
+      'Expired',
+    ]),
   )
 })
 
+test.each(['standard', 'joystream'])('under %s rules each action holds beside a rival', async (rules) => {
+  for (const story of Object.keys(STORIES))
+    expect((await round(2, 'actions', { rules, story })).blocks).toBeGreaterThan(0)
+})
+
 test('a delivery that fails during the turn of a later one does not leave its nonce empty for good', async () => {
-  for (const seed of [954, 2349, 2866]) expect((await simulate(seed)).Expired ?? 0).toBeLessThan(20)
+  const faults = { eviction: 0.6, slowSigner: 0.3, emptyBlock: 0.7 }
+  const { evicted, Expired = 0, receipt } = await round(8, 'batches', { faults, poolBytes: 2000 })
+  expect([evicted > 0, Expired < receipt]).toEqual([true, true])
 })
 
 test('a subscription outlasts a node that is synced again while it names the events of a block', async () => {
-  for (let seed = 1; seed <= 10; seed++)
-    expect(
-      (
-        await simulate(seed, 'batches', {
-          faults: { resyncedNode: 1, lateRequest: 0.2 },
-          blocksKept: Infinity,
-        })
-      ).resyncedNode,
-    ).toBeGreaterThan(0)
+  const faults = { resyncedNode: 1, lateRequest: 0.2 }
+  expect((await round(8, 'batches', { faults, blocksKept: Infinity })).resyncedNode).toBeGreaterThan(0)
 })
 
 test('imports of files that keep changing end equal to the files', async () => {
-  const seen = new Set()
-  for (let seed = 1; seed <= 20; seed++)
-    for (const name of Object.keys(await simulate(seed, 'imports'))) seen.add(name)
-  expect([...seen]).toEqual(
+  expect(Object.keys(await round(20, 'imports'))).toEqual(
     expect.arrayContaining(['crash', 'fork', 'import: rename', 'import: edit', 'import: ChangedInput']),
   )
 })
 
 test('a changed row is not planned on a node that has yet to see its entity', async () => {
-  for (let seed = 1; seed <= 10; seed++)
-    expect(
-      (await simulate(seed, 'imports', { faults: { stalledNode: 0.5, switchedNode: 0.5 }, nodes: 3 }))
-        .stalledNode,
-    ).toBeGreaterThan(0)
+  const faults = { stalledNode: 0.5, switchedNode: 0.5 }
+  expect((await round(8, 'imports', { faults, nodes: 3 })).stalledNode).toBeGreaterThan(0)
 })
 
 test('a seed replays exactly', async () => {

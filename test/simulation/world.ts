@@ -1,4 +1,4 @@
-import { ancestorOf, Chain } from './chain.js'
+import { ancestorOf, blocksBetween, Chain } from './chain.js'
 import { KEYS } from './keys.js'
 import { PLENTY } from './money.js'
 import { Node } from './node.js'
@@ -19,6 +19,9 @@ const FAULTS = {
   silence: 0.03,
   cut: 0.06,
   fork: 0.5,
+  reversal: 1,
+  censorship: 0.8,
+  refusingBlock: 0.5,
   stalledFinality: 0.2,
   stalledNode: 0.3,
   resyncedNode: 0.3,
@@ -30,13 +33,15 @@ const FAULTS = {
   poverty: 0.4,
   refusingSigner: 0.1,
   slowSigner: 0.1,
-  crashAtAStep: 0.04,
+  slowDisk: 0.8,
+  helper: 0.6,
+  crashAtAStep: 0.25,
   crash: 0.2,
 }
 
 /** Each seed turns on its own few faults, which finds more than having all of them in every run. */
 function planFor(dice) {
-  const share = dice.pick([0.15, 0.35, 0.7])
+  const share = dice.pick([0.05, 0.15, 0.35, 0.7])
   const rules = dice.pick(['standard', 'joystream'])
   return {
     rules,
@@ -49,6 +54,7 @@ function planFor(dice) {
       ),
     ),
     calmAfter: dice.between(30_000, 150_000),
+    finalityLag: dice.pick([2, 2, 5]),
     nodes: dice.between(1, 3),
     poolBytes: dice.pick([2000, 8000, Infinity]),
     blockBytes: dice.pick([3000, Infinity]),
@@ -64,13 +70,19 @@ export class World {
   sent = new Set()
   counts = {}
   onBlock = () => {}
+  /** Another writer, who goes first in a block. It gives what it did. */
+  rival = undefined
+  rivalsLastTurns = 4
+  /** By hash, whether block authors leave a transaction out. */
+  censored = new Map()
+  mostPooledBytes = 0
   finalityResumesAt = 0
 
   /** `stated` replaces parts of what the seed has planned. */
-  constructor(dice, model, stated) {
+  constructor(dice, beginnings, stated) {
     this.dice = dice
     this.plan = { ...planFor(dice), ...stated }
-    this.chain = new Chain(this.plan, model)
+    this.chain = new Chain(this.plan, beginnings[this.plan.rules])
     this.nodes = Array.from({ length: this.plan.nodes }, () => new Node(this, this.plan))
     for (let left = dice.pick([0, 3, 12]); left > 0; left--)
       this.chain.finalized = this.chain.build(this.chain.best, [])
@@ -80,6 +92,14 @@ export class World {
 
   get isCalm() {
     return Date.now() >= this.plan.calmAfter
+  }
+
+  /** Ends the run: whatever was given up and could still apply now does. */
+  bringBackSurvivors() {
+    const { chain } = this
+    chain.blockBytes = Infinity
+    chain.finalized = chain.build(chain.best, this.survivors())
+    for (const node of this.nodes) Object.assign(node, { isStalled: false }).sync()
   }
 
   /** The user turns to archive nodes. */
@@ -118,29 +138,68 @@ export class World {
     )
   }
 
+  candidates() {
+    const { censored, dice } = this
+    if (this.happens('emptyBlock')) return []
+    const all = this.happens('oldBytesReturn') ? this.survivors() : dice.pick(this.nodes).pool.ready()
+    for (const { hash } of all) if (!censored.has(hash)) censored.set(hash, this.happens('censorship'))
+    return all.filter(({ hash }) => this.isCalm || !censored.get(hash))
+  }
+
+  /** A transaction that the best chain has refused or left behind, and a block that is not too old to take it after all. */
+  reversal() {
+    const { chain } = this
+    const failed = chain.history().find(({ error, block }) => error && block.number > chain.finalized.number)
+    if (failed)
+      return (this.count('a fork reversed a failure'), { parent: failed.block.parent, transaction: failed })
+    const applied = new Set(chain.history().map(({ hex }) => hex))
+    const parents = [chain.finalized, ...blocksBetween(chain.finalized, chain.best)].reverse()
+    for (const hex of [...this.sent].filter((each) => !applied.has(each))) {
+      const parent = parents.find(
+        (block) => chain.isValid(hex, block) && chain.isNext(chain.check(hex, block), block),
+      )
+      const transaction = parent && chain.check(hex, parent)
+      const isTaken = transaction && (chain.best.nonces.get(transaction.account) ?? 0) > transaction.nonce
+      const hasExpired = transaction && chain.best.number >= transaction.until
+      if (!isTaken && !hasExpired) continue
+      this.count(isTaken ? 'a fork reversed a taken nonce' : 'a fork reversed an expiry')
+      return { parent, transaction }
+    }
+  }
+
+  /** It mostly writes just ahead of others, and has a few turns left for work that only lands in the calm. */
+  rivalFor(candidates) {
+    if (!this.rival || !this.dice.chance(candidates.length > 0 ? 0.5 : this.isCalm ? 0 : 0.1))
+      return undefined
+    return !this.isCalm || this.rivalsLastTurns-- > 0 ? this.rival : undefined
+  }
+
   nextBlock() {
-    const { chain, dice } = this
-    const candidates = () =>
-      this.happens('emptyBlock')
-        ? []
-        : this.happens('oldBytesReturn')
-          ? this.survivors()
-          : dice.pick(this.nodes).pool.ready()
+    const { chain, dice, plan } = this
     const height = chain.best.number + 1
+    const reversal =
+      'reversal' in plan.faults && !this.isCalm && dice.chance(0.6) ? this.reversal() : undefined
     const isFork = chain.best !== chain.finalized && this.happens('fork')
-    let parent = isFork
-      ? ancestorOf(chain.best, Math.max(chain.finalized.number, height - dice.between(2, 4)))
-      : chain.best
-    do
-      parent = chain.build(parent, candidates(), {
+    const forkAt = () =>
+      ancestorOf(chain.best, Math.max(chain.finalized.number, height - dice.between(2, plan.finalityLag + 2)))
+    let parent = reversal?.parent ?? (isFork ? forkAt() : chain.best)
+    do {
+      const candidates = parent === reversal?.parent ? [reversal.transaction] : this.candidates()
+      parent = chain.build(parent, candidates, {
         newBalances: this.newBalances(),
         isUpgrade: parent.specVersion === chain.genesis.specVersion && this.happens('upgrade'),
+        refuses: !reversal && candidates.length > 0 && this.happens('refusingBlock'),
+        before: reversal ? undefined : this.rivalFor(candidates),
       })
-    while (parent.number < height - (isFork && dice.chance(0.5) ? 1 : 0))
+      for (const { error } of parent.transactions) if (error) this.count('failed in its block')
+    } while (parent.number < height - (isFork && dice.chance(0.5) ? 1 : 0))
 
     if (this.happens('stalledFinality')) this.finalityResumesAt = Date.now() + dice.between(20_000, 120_000)
     if (this.isCalm || Date.now() >= this.finalityResumesAt)
-      chain.finalized = ancestorOf(chain.best, Math.max(chain.best.number - 2, chain.finalized.number))
+      chain.finalized = ancestorOf(
+        chain.best,
+        Math.max(chain.best.number - (this.isCalm ? 2 : plan.finalityLag), chain.finalized.number),
+      )
     for (const node of this.nodes) this.trouble(node)
     this.onBlock()
   }

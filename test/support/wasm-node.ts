@@ -98,7 +98,6 @@ export function wasmNode(spec) {
   const stored = (key, hash) =>
     blockAt(hash).storage.has(key) ? toHex(blockAt(hash).storage.get(key)) : null
   const methods = {
-    system_health: () => ({ shouldHavePeers: false }),
     system_properties: () => spec.properties,
     system_chainType: () => spec.chainType,
     system_accountNextIndex: (address) => (

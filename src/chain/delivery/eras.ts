@@ -1,7 +1,5 @@
-import type { Era } from '../../codec/extrinsic.js'
-
 // A replacement has its original's sender, nonce and call, and a shorter era that ends no later.
-// So `since` and `until` hold for them all, and any one of them that was stored identifies the others.
+// So `since` and `until` hold for them all.
 
 /** An era begins at the final block, which no fork can take away, unless that is further behind than this. */
 const MAX_FINALITY_LAG = 5
@@ -37,12 +35,4 @@ export function replacementEras({ since, until }: Lifetime, heights: Heights): E
       eras.push({ birth, period })
   }
   return eras.sort((a, b) => b.birth + b.period - (a.birth + a.period))
-}
-
-/** Given the same sender, nonce and call: whether bytes with era `found` are a variant of those with era `stored`. */
-export function isVariant({ since, until }: Lifetime, stored: Era, found: Era): boolean {
-  if (!stored || !found) return false
-  const period = until - since + 1
-  const isOriginal = found.period === period && found.phase === since % period
-  return found.period < period || (isOriginal && stored.period < period)
 }

@@ -8,7 +8,7 @@ import type { BlockLog } from '../block-events.js'
 import type { Chain } from '../chain.js'
 import { isDiscarded } from '../rpc/failures.js'
 import { retrying } from '../rpc/retry.js'
-import { Search, soughtFor, type Found } from './search.js'
+import { lifetimeOf, Search, type Found } from './search.js'
 
 /** What a transaction did in a block that holds it, from its own events only. `transaction` is for errors. */
 export async function outcomeOf(
@@ -65,15 +65,15 @@ export function trace(
   transaction: SignedTransaction | UnsignedTransaction,
   options: SendOptions,
 ): Promise<Trace> {
-  const sought = soughtFor(transaction)
-  const search = new Search(chain, sought)
+  const search = new Search(chain, transaction)
   const signed = 'payload' in transaction ? undefined : transaction
   return withDeadline('looking for the earlier transaction', options, SUBMIT_TIMEOUT, async (race) => {
     for (chain.heads.forget(); ;) {
       const { head, found, nonceUsed } = await retrying(chain.rpc, race, () => search.look(), 'exist')
       if (found && (found.isFinal || options.waitFor === 'inBlock'))
         return outcomeOf(chain, found, signed, race)
-      if (!found && (nonceUsed === 'finalized' || head.finalized.number >= sought.until)) return 'never'
+      if (!found && (nonceUsed === 'finalized' || head.finalized.number >= lifetimeOf(transaction).until))
+        return 'never'
       if (!found && !nonceUsed) return 'open'
       await race(head.outdated)
     }

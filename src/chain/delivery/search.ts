@@ -1,12 +1,11 @@
 import type { BlockRef } from '../../backend/block.js'
-import { methodOf, type SignedTransaction, type UnsignedTransaction } from '../../backend/transaction.js'
+import { methodOf, senderOf, type Transaction } from '../../backend/transaction.js'
 import { toAccountId } from '../../codec/address.js'
 import type { Hex } from '../../codec/bytes.js'
-import type { Era } from '../../codec/extrinsic.js'
-import type { ChainTypes } from '../chain-types.js'
+import type { Envelope } from '../chain-types.js'
 import type { Chain } from '../chain.js'
 import type { ChainHead } from '../heads.js'
-import { isVariant, type Lifetime } from './eras.js'
+import type { Lifetime } from './eras.js'
 
 /** A transaction as a block holds it. */
 export interface Found {
@@ -21,25 +20,29 @@ export interface SearchResult {
   readonly nonceUsed?: 'best' | 'finalized' | undefined
 }
 
-export interface Sought extends Lifetime {
-  readonly account: Hex
-  readonly nonce: number
-  matches(extrinsic: Hex, types: () => Promise<ChainTypes>): boolean | Promise<boolean>
-}
+export const lifetimeOf = ({ since, until }: Transaction): Lifetime => ({ since, until: until ?? Infinity })
 
-/** Looks for one transaction in blocks. */
+/** Looks for one piece of work in blocks. A transaction is that work if it has its sender, its nonce and its call. */
 export class Search {
   private readonly without = new Set<Hex>()
+  private readonly account: Hex
+  private readonly callDigits: string
 
   constructor(
     private readonly chain: Chain,
-    private readonly sought: Sought,
-  ) {}
+    private readonly transaction: Transaction,
+    /** Where it is certain that such a transaction is another client's equal work. */
+    private readonly isTwin?: (extrinsic: Hex, envelope: Envelope) => boolean,
+  ) {
+    this.account = toAccountId(senderOf(transaction))
+    this.callDigits = methodOf(transaction).slice(2)
+  }
 
   /** A nonce counts as used by another only after every block up to there was searched in vain. */
   async look(): Promise<SearchResult> {
     const { heads, blocks } = this.chain
-    const { account, nonce, since } = this.sought
+    const { account } = this
+    const { nonce, since } = this.transaction
     const head = await heads.current()
     const { best, finalized } = head
     try {
@@ -61,56 +64,19 @@ export class Search {
 
   private async within(head: ChainHead, tip: BlockRef, from: number): Promise<Found | undefined> {
     const { blocks } = this.chain
-    const types = async (): Promise<ChainTypes> => (await blocks.runtimes.get(head.best.hash)).types
-    for (const [offset, hash] of (await blocks.ancestors(tip, from, this.sought.until)).entries()) {
+    for (const [offset, hash] of (
+      await blocks.ancestors(tip, from, lifetimeOf(this.transaction).until)
+    ).entries()) {
       if (this.without.has(hash)) continue
       for (const extrinsic of await blocks.extrinsics.get(hash)) {
-        const verdict = this.sought.matches(extrinsic, types)
-        if (verdict && (await verdict))
+        if (!extrinsic.endsWith(this.callDigits)) continue
+        const envelope = (await blocks.runtimes.get(head.best.hash)).types.envelopeOf(extrinsic)
+        const isSame = envelope?.account === this.account && envelope.nonce === this.transaction.nonce
+        if (isSame && !this.isTwin?.(extrinsic, envelope))
           return { block: { number: from + offset, hash }, isFinal: tip === head.finalized, extrinsic }
       }
       this.without.add(hash)
     }
     return undefined
-  }
-}
-
-export const lifetimeOf = ({ since, until }: SignedTransaction | UnsignedTransaction): Lifetime => ({
-  since,
-  until: until ?? Infinity,
-})
-
-/** Any extrinsic with a transaction's sender, nonce and call, whose era `acceptsEra`. */
-function sameWork(
-  transaction: SignedTransaction | UnsignedTransaction,
-  address: string,
-  method: Hex,
-  acceptsEra: (era: Era, types: ChainTypes) => boolean,
-): Sought {
-  const [account, digits, { nonce }] = [toAccountId(address), method.slice(2), transaction]
-  const hasEnvelope = (extrinsic: Hex, types: ChainTypes): boolean => {
-    const envelope = types.envelopeOf(extrinsic)
-    return envelope?.account === account && envelope.nonce === nonce && acceptsEra(envelope.era, types)
-  }
-  return {
-    ...lifetimeOf(transaction),
-    account,
-    nonce,
-    matches: (extrinsic, types) =>
-      extrinsic.endsWith(digits) && types().then((known) => hasEnvelope(extrinsic, known)),
-  }
-}
-
-/** A stored transaction or any variant of it; or any signing of an unsigned one. */
-export function soughtFor(transaction: SignedTransaction | UnsignedTransaction): Sought {
-  if ('payload' in transaction)
-    return sameWork(transaction, transaction.payload.address, transaction.payload.method, () => true)
-  const { address, extrinsic: stored } = transaction
-  const variants = sameWork(transaction, address, methodOf(transaction), (era, types) =>
-    isVariant(lifetimeOf(transaction), types.envelopeOf(stored)?.era ?? null, era),
-  )
-  return {
-    ...variants,
-    matches: (extrinsic, types) => extrinsic === stored || variants.matches(extrinsic, types),
   }
 }

@@ -1,15 +1,18 @@
 import type {
   Cost,
   CostOptions,
+  GuardOptions,
   Outcome,
   PinnedOptions,
   PrepareOptions,
   SendOptions,
   SettleOptions,
 } from '../../backend/backend.js'
+import type { BlockRef } from '../../backend/block.js'
 import { SUBMIT_TIMEOUT, withDeadline, type Race } from '../../backend/deadline.js'
 import { KeyedMutex } from '../../backend/keyed-mutex.js'
 import { notify } from '../../backend/notify.js'
+import { emptyBatch, OpenWork } from '../../backend/open-work.js'
 import { sign } from '../../backend/sign.js'
 import type { Signer } from '../../backend/signer.js'
 import { checkChain, TransactionError } from '../../backend/transaction-error.js'
@@ -25,10 +28,12 @@ import type { Chain } from '../chain.js'
 import { costOf, shortfall, type Debt } from '../costs.js'
 import type { ChainHead } from '../heads.js'
 import { retrying } from '../rpc/retry.js'
+import type { Runtime } from '../runtime.js'
 import { DeliveryDriver } from './driver.js'
 import { latestBirth } from './eras.js'
 import { PoolWindow } from './pool-window.js'
 import type { Origin } from './states.js'
+import { Strangers } from './strangers.js'
 import { prepareAt, Variants, type MethodFor, type Signing } from './variants.js'
 
 const DEFAULT_LIFETIME = 64
@@ -59,8 +64,20 @@ export class Sender {
   private readonly turns = new KeyedMutex<Hex>()
   private readonly accounts = new Map<Hex, Account>()
   private readonly window = new PoolWindow()
+  private readonly open = new OpenWork()
+  private readonly strangers: Strangers
+  /** Renews the deadline of each write under way, oldest first. */
+  private readonly queue = new Set<() => void>()
 
-  constructor(private readonly chain: Chain) {}
+  constructor(private readonly chain: Chain) {
+    this.strangers = new Strangers(chain)
+  }
+
+  outwaitStrangers(address: string, block: BlockRef, options: SendOptions): Promise<boolean> {
+    return withDeadline('waiting for an earlier transaction of this key', options, SUBMIT_TIMEOUT, (race) =>
+      this.strangers.outwait(toAccountId(address), block, undefined, options, race),
+    )
+  }
 
   async cost(methodFor: MethodFor, address: string, options: CostOptions): Promise<Cost> {
     const { tip, lifetime, isExact } = options
@@ -76,11 +93,12 @@ export class Sender {
   async prepare(
     methodFor: MethodFor,
     address: string,
-    options: PrepareOptions,
+    options: PrepareOptions & GuardOptions,
   ): Promise<UnsignedTransaction> {
     if (this.chain.token) await this.chain.heads.catchUp()
     const unsigned = await this.draft(methodFor, address, options)
     if (this.chain.token) await this.affordable(unsigned, await costOf(this.chain, unsigned, {}))
+    this.open.add(unsigned)
     return unsigned
   }
 
@@ -104,7 +122,7 @@ export class Sender {
   private async draft(
     methodFor: MethodFor,
     address: string,
-    options: PrepareOptions,
+    options: PrepareOptions & GuardOptions,
   ): Promise<UnsignedTransaction> {
     const { chain } = this
     const { lifetime = DEFAULT_LIFETIME, tip } = options
@@ -120,10 +138,8 @@ export class Sender {
           : Number(toId(options.nonce, 'nonce'))
       const period = Math.min(lifetime, longestEra((await chain.blocks.runtimes.get(best.hash)).types))
       const birth = latestBirth({ best: best.number, finalized: finalized.number }, period)
-      return present(
-        await prepareAt(chain, head, methodFor, { address, nonce, tip, birth, period }),
-        'the call',
-      )
+      const unsigned = await prepareAt(chain, head, methodFor, { address, nonce, tip, birth, period })
+      return { ...present(unsigned, 'the call'), ...(options.guards && { guards: options.guards }) }
     } catch (error) {
       chain.heads.forget()
       throw error
@@ -132,7 +148,7 @@ export class Sender {
 
   submit(methodFor: MethodFor, signer: Signer, options: PinnedOptions): Promise<Outcome> {
     const id = toAccountId(signer.address)
-    return withDeadline('the submit', options, SUBMIT_TIMEOUT, async (race) => {
+    return this.queued('the submit', options, async (race) => {
       // Asked for before the key's turn, so that the writes in a queue are weighed together.
       const cost = Promise.resolve(
         options.cost ??
@@ -149,14 +165,14 @@ export class Sender {
         } catch (error) {
           // Only when a final block has given the nonce to another transaction can the work take a new one.
           const isOvertaken = error instanceof TransactionError && error.code === 'Usurped' && !error.mayApply
-          if (!isOvertaken || options.pinnedNonce !== undefined) throw error
+          if (!isOvertaken || options.pinnedNonce !== undefined || options.plannedAt) throw error
         }
       }
     })
   }
 
   deliver(transaction: SignedTransaction, origin: Origin, options: SettleOptions): Promise<Outcome> {
-    return withDeadline('the wait', options, SUBMIT_TIMEOUT, async (race) => {
+    return this.queued('the wait', options, async (race) => {
       checkChain(transaction, this.chain.genesisHash)
       const { signer } = options
       const methodFor: MethodFor = ({ pallet }) => {
@@ -170,6 +186,26 @@ export class Sender {
         isSender ? { methodFor, signer, options } : undefined,
       )
       return this.start(variants, origin, options, race).outcome
+    })
+  }
+
+  /** The default timeout does not count the wait behind earlier writes, so long as those are landing. */
+  private queued(
+    what: string,
+    options: SendOptions,
+    work: (race: Race) => Promise<Outcome>,
+  ): Promise<Outcome> {
+    const { queue } = this
+    return withDeadline(what, options, SUBMIT_TIMEOUT, async (race, renew) => {
+      queue.add(renew)
+      try {
+        const outcome = await work(race)
+        const waiting = [...queue]
+        for (const later of waiting.slice(waiting.indexOf(renew) + 1)) later()
+        return outcome
+      } finally {
+        queue.delete(renew)
+      }
     })
   }
 
@@ -218,15 +254,24 @@ export class Sender {
     race: Race,
   ): Promise<{ outcome: Promise<Outcome> }> {
     const { methodFor, signer, options } = signing
-    const { tip, lifetime, pinnedNonce: nonce } = options
+    const { tip, lifetime, pinnedNonce: nonce, guards, plannedAt } = options
     const { rpc, heads } = this.chain
     const { failures } = account
-    const unsigned = await retrying(
-      rpc,
-      race,
-      () => this.draft(methodFor, signer.address, { tip, lifetime, nonce }),
-      'exist',
+    const draft = (): Promise<UnsignedTransaction> =>
+      this.draft(methodFor, signer.address, { tip, lifetime, nonce, guards })
+    const unsigned = await retrying(rpc, race, draft, 'exist')
+    if (
+      plannedAt &&
+      (await this.strangers.outwait(toAccountId(signer.address), plannedAt, unsigned.nonce, options, race))
     )
+      throw new TransactionError(
+        'Usurped',
+        'another transaction of this key came between the plan and its signature',
+      )
+    if (nonce === undefined && this.open.hasEqual(unsigned)) {
+      await this.spend(unsigned.nonce, signing, account, race)
+      return this.signAndOffer(signing, cost, account, race)
+    }
     const fee = cost ? await retrying(rpc, race, () => this.affordable(unsigned, cost), 'exist') : 0n
     const began = Date.now()
     const transaction = await race(sign(unsigned, signer))
@@ -239,9 +284,12 @@ export class Sender {
         { transaction },
       )
     notify(options.onStatus, { type: 'signed', hash: transaction.hash, nonce: transaction.nonce })
-    await race(Promise.resolve(options.beforeSend?.(transaction)))
+    await race(Promise.resolve().then(() => options.beforeSend?.(transaction))).catch((error: unknown) => {
+      this.open.add(transaction)
+      throw error
+    })
 
-    const variants = new Variants(this.chain, transaction, signing, unsigned)
+    const variants = new Variants(this.chain, transaction, signing, unsigned, nonce === undefined)
     const { unanswered } = account
     // One that overtakes its forerunner on the way to the pool is a future only for a moment.
     const onStatus: SendOptions['onStatus'] =
@@ -257,6 +305,28 @@ export class Sender {
     return { outcome }
   }
 
+  /** Has an empty batch take a nonce. The work that waits for this has not been signed, whatever comes of it. */
+  private async spend(
+    pinnedNonce: number,
+    { signer, options }: Signing & { options: PinnedOptions },
+    account: Account,
+    race: Race,
+  ): Promise<void> {
+    const { tip, lifetime, waitFor } = options
+    const filler = {
+      methodFor: (runtime: Runtime) => runtime.method(emptyBatch()),
+      signer,
+      options: { tip, lifetime, waitFor, pinnedNonce },
+    }
+    const { outcome } = await this.signAndOffer(filler, undefined, account, race)
+    await outcome.catch((cause: unknown) => {
+      if (!(cause instanceof TransactionError)) throw cause
+      if (cause.code === 'Usurped' && !cause.mayApply) return
+      const summary = `nothing was signed: an equal transaction with nonce ${pinnedNonce} is still open, and an empty batch failed to take its place (${cause.code})`
+      throw new TransactionError('Rejected', summary, { cause })
+    })
+  }
+
   private start(
     variants: Variants,
     origin: Origin,
@@ -266,7 +336,9 @@ export class Sender {
   ): { outcome: Promise<Outcome>; nonceFilled: Promise<boolean> } {
     const { address, nonce } = variants.latest
     const driver = new DeliveryDriver(this.chain, this.window, variants, origin, options)
-    const outcome = this.using(toAccountId(address), async (account) => {
+    const id = toAccountId(address)
+    if (origin === 'signed') this.strangers.claim(id, nonce)
+    const outcome = this.using(id, async (account) => {
       const debt = { nonce, fee }
       account.delivering.push(debt)
       try {
@@ -274,6 +346,8 @@ export class Sender {
       } catch (error) {
         account.next = undefined
         account.failures++
+        this.strangers.giveUp(id, nonce)
+        if (error instanceof TransactionError && error.mayApply) this.open.add(variants.latest)
         throw error
       } finally {
         account.delivering.splice(account.delivering.indexOf(debt), 1)

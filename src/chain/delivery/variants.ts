@@ -14,12 +14,13 @@ import { mortalEra } from '../../codec/extrinsic.js'
 import { present } from '../../errors/guards.js'
 import type { Id } from '../../model/definitions.js'
 import { toId } from '../../model/scalars.js'
+import type { Envelope } from '../chain-types.js'
 import type { Chain } from '../chain.js'
 import type { ChainHead } from '../heads.js'
 import { retrying } from '../rpc/retry.js'
 import type { Runtime } from '../runtime.js'
 import { replacementEras, type EraChoice } from './eras.js'
-import { lifetimeOf, soughtFor, type Sought } from './search.js'
+import { lifetimeOf } from './search.js'
 
 /** Gives a call the indexes of a runtime, or `undefined` if that runtime has no such call. */
 export type MethodFor = (runtime: Runtime) => Uint8Array | undefined
@@ -73,6 +74,7 @@ export class Variants {
     private readonly signing: Signing | undefined,
     /** What the original's signature should cover, if it was made here. */
     private readonly unsigned?: UnsignedTransaction,
+    private readonly isFirstSigning = false,
   ) {
     this.latest = original
     this.all = [original]
@@ -82,16 +84,13 @@ export class Variants {
     return this.signing !== undefined && this.latest.until !== null
   }
 
-  /** Where all were made here, other bytes with the same call are another client's work. */
-  get sought(): Sought {
-    const stored = soughtFor(this.latest)
-    const isListed = (extrinsic: Hex): boolean => this.indexOf(extrinsic) >= 0
-    return {
-      ...stored,
-      matches: this.unsigned
-        ? isListed
-        : (extrinsic, types) => isListed(extrinsic) || stored.matches(extrinsic, types),
-    }
+  /**
+   * Work that was first signed in this delivery can be signed elsewhere only as a replacement, whose era is shorter.
+   * So other bytes with an era as long are equal work of another client with this key.
+   */
+  readonly isTwin = (extrinsic: Hex, { era }: Envelope): boolean => {
+    const { since, until } = lifetimeOf(this.latest)
+    return this.isFirstSigning && this.indexOf(extrinsic) < 0 && (era?.period ?? Infinity) > until - since
   }
 
   indexOf(extrinsic: Hex): number {
@@ -107,8 +106,8 @@ export class Variants {
     const { signer, options } = present(this.signing, 'a signer')
     const unsigned = await retrying(this.chain.rpc, race, () => this.prepareNext(), 'exist')
     if (!unsigned) return false
-    const { since, until } = this.latest
-    const replacement = { ...(await race(sign(unsigned, signer))), since, until }
+    const { since, until, guards } = this.latest
+    const replacement = { ...(await race(sign({ ...unsigned, guards }, signer))), since, until }
     notify(options.onStatus, { type: 'signed', hash: replacement.hash, nonce: replacement.nonce })
     // Listed first: once `beforeSend` has seen the bytes, they may leave by another way.
     this.all.push(replacement)

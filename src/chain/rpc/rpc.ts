@@ -13,7 +13,7 @@ const PATIENCE = { least: 5, most: 120, forgetAfterMs: 300_000 }
 /** Who answers on a connection. */
 export interface NodeInfo {
   readonly genesisHash: Hex
-  /** A development node with no network. It is the chain: it cannot be behind, but it can be reverted. */
+  /** Our development node, as the only endpoint. It is the chain: it cannot be behind, but it can be reverted. */
   readonly isAlone: boolean
   readonly canSubscribe: boolean
 }
@@ -86,7 +86,7 @@ export class Rpc {
     if (Date.now() - this.patience.raisedAt > PATIENCE.forgetAfterMs) this.patience.seconds = PATIENCE.least
     const connection = new Connection(endpoint, this.patience.seconds, (end) => this.onEnd(endpoint, end))
     this.connection = connection
-    identify(connection).then(
+    identify(connection, this.endpoints.length === 1).then(
       (node) => {
         if (connection !== this.connection || this.failure) return
         const expected = this.node?.genesisHash ?? node.genesisHash
@@ -137,12 +137,13 @@ export class Rpc {
   }
 }
 
-async function identify(connection: Connection): Promise<NodeInfo> {
-  const [genesisHash, health] = await Promise.all([
+/** A real node that was given no boot nodes says that it needs no peers either, and can still be behind. */
+async function identify(connection: Connection, isOnlyEndpoint: boolean): Promise<NodeInfo> {
+  const [genesisHash, name] = await Promise.all([
     connection.send<Hex>('chain_getBlockHash', 0),
     connection
-      .send<{ shouldHavePeers?: boolean } | null>('system_health')
+      .send<unknown>('system_name')
       .catch((error: unknown) => (isPassing(error) ? Promise.reject(error) : null)),
   ])
-  return { genesisHash, isAlone: health?.shouldHavePeers === false, canSubscribe: connection.canSubscribe }
+  return { genesisHash, isAlone: isOnlyEndpoint && name === 'cdir', canSubscribe: connection.canSubscribe }
 }

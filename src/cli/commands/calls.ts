@@ -1,7 +1,7 @@
 import type { Command } from 'commander'
+import type { SubmitOptions } from '../../backend/backend.js'
 import type { Client } from '../../client/client.js'
 import type { Controller } from '../../client/personae.js'
-import { dryRunBackend } from '../../client/write/dry-run-backend.js'
 import type { Receipt } from '../../client/write/receipt.js'
 import { invalid } from '../../errors/errors.js'
 import { count, printable, toJsonText } from '../../errors/wording.js'
@@ -24,15 +24,17 @@ import { addHiringCalls } from './roles.js'
 /** Makes a command submit a call. `args` are its arguments, then its own options. */
 function submits<Args extends unknown[]>(
   command: Command,
-  call: (client: Client, ...args: Args) => Promise<Receipt>,
+  call: (client: Client, options: SubmitOptions, ...args: Args) => Promise<Receipt>,
 ): void {
   command.action((...args: unknown[]) => {
     const flags = command.optsWithGlobals<SharedFlags>()
     return writing(flags, async (client) => {
-      const { hash, block, events, fee } = await call(
-        flags.dryRun ? client.with({ backend: await dryRunBackend(client.backend) }) : client,
+      const { hash, block, events, fee, warnings } = await call(
+        client,
+        { dryRun: flags.dryRun },
         ...(args as Args),
       )
+      for (const warning of warnings) tell(`warning: ${warning}`)
       if (flags.json)
         return printJson(
           flags.dryRun ? { dryRun: true, events, fee } : { dryRun: false, hash, block, events, fee },
@@ -70,9 +72,10 @@ function addClassCalls(lead: Command): void {
       .option('--default-budget <n>', 'how many each controller may create', wholeNumber),
     (
       client,
+      options,
       name: string,
       { description, maxEntities, defaultBudget, ...permissions }: ClassOptions & PermissionsInput,
-    ) => client.lead.createClass(name, { description, maxEntities, defaultBudget, permissions }),
+    ) => client.lead.createClass(name, { description, maxEntities, defaultBudget, permissions }, options),
   )
   submits(
     onClass('add-schema', 'add a schema to a class')
@@ -80,33 +83,39 @@ function addClassCalls(lead: Command): void {
       .option('--properties <json>', 'new properties, as in a JSON model', jsonObject),
     (
       client,
+      options,
       name: string,
       { existing = [], properties = {} }: { existing?: string[]; properties?: object },
     ) =>
-      client.lead.addSchema(name, {
-        existing,
-        properties: Object.fromEntries(
-          propertiesFromJson('--properties', properties).map((property) => [
-            property.name,
-            new Field(property),
-          ]),
-        ),
-      }),
+      client.lead.addSchema(
+        name,
+        {
+          existing,
+          properties: Object.fromEntries(
+            propertiesFromJson('--properties', properties).map((property) => [
+              property.name,
+              new Field(property),
+            ]),
+          ),
+        },
+        options,
+      ),
   )
   submits(
     onClass('set-schema-active', 'allow or stop new uses of a schema')
       .argument('<schema>', 'its id', smallNumber)
       .argument('<bool>', 'true or false', yesOrNo),
-    (client, name: string, id: number, active: boolean) => client.lead.setSchemaActive(name, id, active),
+    (client, options, name: string, id: number, active: boolean) =>
+      client.lead.setSchemaActive(name, id, active, options),
   )
   submits(
     withPermissionFlags(onClass('set-class-permissions', 'change the permissions given')),
-    (client, name: string, permissions: PermissionsInput) =>
-      client.lead.setClassPermissions(name, permissions),
+    (client, options, name: string, permissions: PermissionsInput) =>
+      client.lead.setClassPermissions(name, permissions, options),
   )
   submits(
     onClass('add-maintainer', 'let a group maintain a class').argument('<group>', 'its id', wholeNumber),
-    (client, name: string, group: bigint) => client.lead.addMaintainer(name, group),
+    (client, options, name: string, group: bigint) => client.lead.addMaintainer(name, group, options),
   )
   submits(
     onClass('remove-maintainer', 'stop a group maintaining a class').argument(
@@ -114,13 +123,14 @@ function addClassCalls(lead: Command): void {
       'its id',
       wholeNumber,
     ),
-    (client, name: string, group: bigint) => client.lead.removeMaintainer(name, group),
+    (client, options, name: string, group: bigint) => client.lead.removeMaintainer(name, group, options),
   )
   submits(
     onClass('set-budget', 'set how many entities a controller may create')
       .argument('<controller>', 'lead, member:ID or maintainers', controller)
       .argument('<limit>', 'in all', wholeNumber),
-    (client, name: string, holder: Controller, limit: bigint) => client.lead.setBudget(name, holder, limit),
+    (client, options, name: string, holder: Controller, limit: bigint) =>
+      client.lead.setBudget(name, holder, limit, options),
   )
 }
 
@@ -133,23 +143,24 @@ function addGroupCalls(lead: Command): void {
       .description('create an enabled curator group')
       .argument('[name]')
       .option('--description <text>'),
-    (client, name: string | undefined, { description }: { description?: string }) =>
-      client.lead.createGroup(name === undefined ? undefined : { name, description }),
+    (client, options, name: string | undefined, { description }: { description?: string }) =>
+      client.lead.createGroup(name === undefined ? undefined : { name, description }, options),
   )
-  submits(onGroup('remove-group', 'remove a group that maintains no class'), (client, group: bigint) =>
-    client.lead.removeGroup(group),
+  submits(
+    onGroup('remove-group', 'remove a group that maintains no class'),
+    (client, options, group: bigint) => client.lead.removeGroup(group, options),
   )
   submits(
     onGroup('set-group-active', 'enable or disable a group').argument('<bool>', 'true or false', yesOrNo),
-    (client, group: bigint, active: boolean) => client.lead.setGroupActive(group, active),
+    (client, options, group: bigint, active: boolean) => client.lead.setGroupActive(group, active, options),
   )
   submits(
     onGroup('add-curator', 'add a curator to a group').argument('<curator>', 'its id', wholeNumber),
-    (client, group: bigint, id: bigint) => client.lead.addCurator(group, id),
+    (client, options, group: bigint, id: bigint) => client.lead.addCurator(group, id, options),
   )
   submits(
     onGroup('remove-curator', 'remove a curator from a group').argument('<curator>', 'its id', wholeNumber),
-    (client, group: bigint, id: bigint) => client.lead.removeCurator(group, id),
+    (client, options, group: bigint, id: bigint) => client.lead.removeCurator(group, id, options),
   )
 }
 
@@ -160,8 +171,8 @@ function addEntityCalls(lead: Command): void {
     onEntity('set-entity-permissions', 'freeze an entity, or stop new references to it')
       .option('--frozen <bool>', 'it cannot be changed', yesOrNo)
       .option('--referenceable <bool>', 'it takes new references', yesOrNo),
-    (client, id: bigint, permissions: { frozen?: boolean; referenceable?: boolean }) =>
-      client.lead.setEntityPermissions(id, permissions),
+    (client, options, id: bigint, permissions: { frozen?: boolean; referenceable?: boolean }) =>
+      client.lead.setEntityPermissions(id, permissions, options),
   )
   submits(
     onEntity('transfer-entity', 'give an entity another controller')
@@ -170,13 +181,14 @@ function addEntityCalls(lead: Command): void {
       .option('--cascade', 'also move all that same-controller references tie it to'),
     async (
       client,
+      options,
       id: bigint,
       holder: Controller,
       { references, cascade }: { references?: Record<string, unknown>; cascade?: boolean },
     ) => {
       const entity = await client.entity(id)
       if (!entity) throw invalid('EntityNotFound', 'transfer-entity', `there is no entity ${id}`)
-      return client.lead.transferEntity(entity.className, id, holder, references, { cascade })
+      return client.lead.transferEntity(entity.className, id, holder, references, { ...options, cascade })
     },
   )
 }
@@ -235,5 +247,7 @@ export function addCallCommands(program: Command): void {
     'entities-per-controller',
   ])
     setLimits.option(`--${limit} <n>`, 'at most', wholeNumber)
-  submits(setLimits, (client, limits: Record<string, bigint>) => client.council.setLimits(limits))
+  submits(setLimits, (client, options, limits: Record<string, bigint>) =>
+    client.council.setLimits(limits, options),
+  )
 }

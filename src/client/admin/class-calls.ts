@@ -1,30 +1,33 @@
-import type { SubmitOptions } from '../../backend/backend.js'
 import { FIXED_LIMITS } from '../../codec/rules.js'
 import { invalid, ValidationError } from '../../errors/errors.js'
 import { printable, show } from '../../errors/wording.js'
 import { propertyProblems } from '../../model/check-model.js'
 import { toPropertyRecord } from '../../model/class-records.js'
-import { UNBOUNDED_CLASS, type ClassOptions, type PropertyDefinition } from '../../model/definitions.js'
+import {
+  UNBOUNDED_CLASS,
+  type ClassOptions,
+  type PermissionsInput,
+  type PropertyDefinition,
+} from '../../model/definitions.js'
 import { checkKeys, CLASS_OPTION_KEYS, PERMISSION_KEYS } from '../../model/model.js'
 import { toId } from '../../model/scalars.js'
-import type { ClientContext } from '../context.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
-import { eventOf, extended, type Receipt } from '../write/receipt.js'
-import { afterwards, write } from '../write/write.js'
+import { eventOf } from '../write/receipt.js'
+import type { Move, Wave } from '../write/runner.js'
 
-export async function createClass(
-  context: ClientContext,
+/** The move that creates a class. `onCreated` is given the moves that must follow it. */
+export function creating(
   name: string,
   settings: ClassOptions,
-  options?: SubmitOptions,
-): Promise<Receipt & { classId: bigint }> {
+  onCreated: (classId: bigint, following: Wave) => void,
+): Move {
   const place = `createClass ${printable(String(name))}`
   const { permissions = {} } = settings
   checkKeys(place, settings, CLASS_OPTION_KEYS)
   checkKeys(place, permissions, PERMISSION_KEYS)
   const maintainers = (permissions.maintainers ?? []).map((id) => toId(id, 'group id'))
   let addedLater: bigint[] = []
-  const receipt = await write(context, place, options, async (reader) => {
+  const plan: Move['plan'] = async (reader) => {
     const { rules } = reader
     if (!rules.uniqueClassNames && (await reader.catalog()).find(name))
       throw invalid('ClassNameNotUnique', place, `a class named ${show(name)} exists`)
@@ -47,17 +50,20 @@ export async function createClass(
         'defaultBudget',
       ),
     }
-    return { call: { type: 'create_class', value } }
-  })
-  const { classId } = eventOf(receipt, 'ClassCreated')
-  for (const groupId of receipt.dryRun ? [] : addedLater) {
-    await afterwards(`the class was created, and group ${groupId} does not maintain it yet`, () =>
-      write(context, place, options, () => ({
-        call: { type: 'add_maintainer_to_class', value: { class_id: classId, curator_group_id: groupId } },
-      })),
-    )
+    return {
+      call: { type: 'create_class', value },
+      plannedAt: rules.uniqueClassNames ? undefined : reader.view.block,
+    }
   }
-  return extended(receipt, { classId })
+  const onReceipt: Move['onReceipt'] = (receipt) => {
+    const { classId: class_id } = eventOf(receipt, 'ClassCreated')
+    const maintain = (curator_group_id: bigint): Move => ({
+      place,
+      plan: () => ({ call: { type: 'add_maintainer_to_class', value: { class_id, curator_group_id } } }),
+    })
+    onCreated(class_id, addedLater.map(maintain))
+  }
+  return { place, plan, onReceipt }
 }
 
 async function checkGroups(
@@ -79,15 +85,13 @@ async function checkGroups(
   }
 }
 
-export async function addSchema(
-  context: ClientContext,
+export function addingSchema(
   className: string,
   existing: readonly string[],
   added: readonly PropertyDefinition[],
-  options?: SubmitOptions,
-): Promise<Receipt & { schemaId: number }> {
+): Move {
   const place = `addSchema ${printable(String(className))}`
-  const receipt = await write(context, place, options, async (reader) => {
+  const plan: Move['plan'] = async (reader) => {
     const catalog = await reader.catalog([className, ...added.flatMap(({ references }) => references ?? [])])
     const known = catalog.named(className)
     const classNames = catalog.all().map(({ name }) => name)
@@ -107,6 +111,22 @@ export async function addSchema(
       new_properties: added.map((property) => toPropertyRecord(property, (name) => catalog.named(name).id)),
     }
     return { call: { type: 'add_class_schema', value } }
-  })
-  return extended(receipt, { schemaId: eventOf(receipt, 'ClassSchemaAdded').schemaId })
+  }
+  return { place, plan }
+}
+
+/** Changes the permissions given, and leaves the others. */
+export function settingPermissions(className: string, permissions: PermissionsInput): Move {
+  const plan: Move['plan'] = async (reader) => {
+    checkKeys('setClassPermissions', permissions, PERMISSION_KEYS)
+    const value = {
+      class_id: (await reader.classNamed(className)).id,
+      updated_any_member: permissions.anyMember ?? null,
+      updated_entity_creation_blocked: permissions.creationBlocked ?? null,
+      updated_all_entity_property_values_locked: permissions.valuesLocked ?? null,
+      updated_maintainers: permissions.maintainers?.map((id) => toId(id, 'group id')) ?? null,
+    }
+    return { call: { type: 'update_class_permissions', value } }
+  }
+  return { place: `setClassPermissions ${printable(String(className))}`, plan }
 }

@@ -1,14 +1,12 @@
 import type { SubmitOptions } from '../../backend/backend.js'
-import { deferred } from '../../backend/deferred.js'
 import { WRITE_OPTIONS } from '../../backend/options.js'
 import { invalid } from '../../errors/errors.js'
 import { warnOfUnknownOptions } from '../../errors/unknown-options.js'
 import type { ClientContext } from '../context.js'
-import type { Receipt } from '../write/receipt.js'
-import { afterwards, dryRunContext } from '../write/write.js'
-import { addSchema } from './class-calls.js'
+import { totalFee } from '../write/receipt.js'
+import { plannedFrom, run, type Action, type Move } from '../write/runner.js'
+import { addingSchema, creating, settingPermissions } from './class-calls.js'
 import { planDeployment, type DeployPlan, type DeployStep } from './deploy-plan.js'
-import { LeadCalls } from './lead.js'
 
 export interface DeployOptions extends SubmitOptions {
   /** Gives the plan and sends nothing. With a signer, the plan is also checked against limits and roles. */
@@ -17,13 +15,11 @@ export interface DeployOptions extends SubmitOptions {
   onStep?: ((step: DeployStep) => void) | undefined
 }
 
-function perform(context: ClientContext, step: DeployStep, options: SubmitOptions): Promise<Receipt> {
-  if (step.action === 'addSchema')
-    return addSchema(context, step.className, step.existing, step.added, options)
-  const lead = new LeadCalls(context)
-  return step.action === 'createClass'
-    ? lead.createClass(step.className, step.settings, options)
-    : lead.setClassPermissions(step.className, step.permissions, options)
+function moveFor(step: DeployStep, following: Move[]): Move {
+  if (step.action === 'setClassPermissions') return settingPermissions(step.className, step.permissions)
+  if (step.action === 'createClass')
+    return creating(step.className, step.settings, (_, moves) => following.push(...moves))
+  return addingSchema(step.className, step.existing, step.added)
 }
 
 /**
@@ -43,57 +39,38 @@ function wavesOf(steps: readonly DeployStep[]): DeployStep[][] {
   return waves
 }
 
-/** Each step begins once the one before is signed, so that classes get their ids in the model's order. */
-async function performTogether(
-  context: ClientContext,
-  wave: readonly DeployStep[],
-  options: SubmitOptions,
-  onDone: (step: DeployStep, receipt: Receipt) => void,
-): Promise<void> {
-  const failures: unknown[] = []
-  let reported: Promise<unknown> = Promise.resolve()
-  for (const step of wave) {
-    if (failures.length > 0) break
-    const signed = deferred<void>()
-    const onStatus: SubmitOptions['onStatus'] = (status) => (signed.resolve(), options.onStatus?.(status))
-    const isDone = perform(context, step, { ...options, onStatus }).catch(
-      (error: unknown) => void failures.push(error),
-    )
-    reported = reported
-      .then(() => isDone)
-      .then((receipt) => receipt && onDone(step, receipt))
-      .catch((error: unknown) => failures.push(error))
-    await Promise.race([signed.promise, isDone])
-  }
-  await reported
-  if (failures.length > 0) throw failures[0]
-}
-
 export async function deploy(
   context: ClientContext,
-  { dryRun, onStep, ...options }: DeployOptions = {},
+  { onStep, ...options }: DeployOptions = {},
 ): Promise<DeployPlan> {
   warnOfUnknownOptions('deploy', options, [...WRITE_OPTIONS, 'onStep'])
   const { model, signer } = context.options
   if (!model) throw invalid('ModelRequired', 'deploy', 'pass a model to createClient')
-  const trial = await dryRunContext(context, options)
-  const plan = planDeployment(model.classes, await (await trial.reader()).catalog())
-  // Classes can never be removed, so nothing is sent until every step is known to pass.
-  let estimate = 0n
-  if (signer || !dryRun) for (const step of plan.steps) estimate += (await perform(trial, step, {})).fee
-  if (dryRun) return { ...plan, fee: estimate }
-  let [done, fee] = [0, 0n]
-  await afterwards(
-    () => `${done} of ${plan.steps.length} steps are done, and deploying again does the rest`,
-    async () => {
-      for (const wave of wavesOf(plan.steps))
-        await performTogether(
-          context,
-          wave,
-          options,
-          (step, receipt) => (done++, (fee += receipt.fee), onStep?.(step)),
-        )
-    },
+  const plan = planDeployment(
+    model.classes,
+    await (await context.reader({ timeout: options.timeout, signal: options.signal })).catalog(),
   )
-  return { ...plan, fee }
+  if (!signer && (options.dryRun || plan.steps.length === 0)) return { ...plan, fee: 0n }
+  const taken: DeployStep[] = []
+  const action: Action = {
+    advice: () => `${taken.length} of ${plan.steps.length} steps are done, and deploying again does the rest`,
+    async *waves({ read, isRehearsal }) {
+      const reader = await read()
+      const following: Move[] = []
+      const moveAt = (step: DeployStep): Move => {
+        const move = moveFor(step, following)
+        return {
+          ...move,
+          onReceipt(receipt) {
+            move.onReceipt?.(receipt)
+            if (!isRehearsal && taken.push(step)) onStep?.(step)
+          },
+        }
+      }
+      for (const wave of wavesOf(planDeployment(model.classes, await reader.catalog()).steps))
+        yield plannedFrom(reader, [...following.splice(0), ...wave.map(moveAt)])
+    },
+  }
+  const fee = totalFee(await run(context, action, options))
+  return { ...plan, steps: options.dryRun ? plan.steps : taken, fee }
 }

@@ -8,17 +8,18 @@ import { printable } from '../../errors/wording.js'
 import type { ClassOptions, Id, IdInput, PermissionsInput } from '../../model/definitions.js'
 import type { FieldType } from '../../model/field.js'
 import type { Changes, ClassName, Existing } from '../../model/infer.js'
-import { checkKeys, PERMISSION_KEYS, toProperties, type Model } from '../../model/model.js'
+import { checkKeys, toProperties, type Model } from '../../model/model.js'
 import { toId } from '../../model/scalars.js'
 import type { ClientContext } from '../context.js'
 import { toController, type Controller, type Persona } from '../personae.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
 import { eventOf, extended, type Receipt } from '../write/receipt.js'
-import { afterwards, write } from '../write/write.js'
-import { addSchema, createClass } from './class-calls.js'
+import { combined, run, type Move, type Wave } from '../write/runner.js'
+import { write } from '../write/write.js'
+import { addingSchema, creating, settingPermissions } from './class-calls.js'
 import { dismissCurator, hireCurator } from './roles.js'
-import type { Transfer } from './transfer-detour.js'
-import { transferGroup } from './transfer-group.js'
+import { transferGroup, type Transfer } from './transfer-group.js'
+import { isParked } from './transfer-survey.js'
 
 export interface NewSchema {
   /** Names of properties that the class has. */
@@ -51,12 +52,20 @@ export class LeadCalls<M extends Model = Model> {
   constructor(private readonly context: ClientContext) {}
 
   /** A class with no schema yet. `client.deploy()` does this for a whole model. */
-  createClass(
+  async createClass(
     name: string,
     settings: ClassOptions = {},
     options?: SubmitOptions,
   ): Promise<Receipt & { classId: bigint }> {
-    return createClass(this.context, name, settings, options)
+    let following: Wave = []
+    const first = creating(name, settings, (_, moves) => (following = moves))
+    const receipt = await this.inTwoSteps(
+      first,
+      () => following,
+      'the class was created, and not all of its maintainers were added',
+      options,
+    )
+    return extended(receipt, { classId: eventOf(receipt, 'ClassCreated').classId })
   }
 
   async addSchema(
@@ -65,13 +74,13 @@ export class LeadCalls<M extends Model = Model> {
     options?: SubmitOptions,
   ): Promise<Receipt & { schemaId: number }> {
     checkKeys('addSchema', schema, ['existing', 'properties'])
-    return addSchema(
-      this.context,
+    const { place, plan } = addingSchema(
       className,
       schema.existing ?? [],
       toProperties(className, schema.properties ?? {}),
-      options,
     )
+    const receipt = await write(this.context, place, options, plan)
+    return extended(receipt, { schemaId: eventOf(receipt, 'ClassSchemaAdded').schemaId })
   }
 
   /** An inactive schema can be added to no more entities. Those that have it keep it. */
@@ -93,17 +102,8 @@ export class LeadCalls<M extends Model = Model> {
     permissions: PermissionsInput,
     options?: SubmitOptions,
   ): Promise<Receipt> {
-    return this.onClass('setClassPermissions', className, options, (class_id) => {
-      checkKeys('setClassPermissions', permissions, PERMISSION_KEYS)
-      const value = {
-        class_id,
-        updated_any_member: permissions.anyMember ?? null,
-        updated_entity_creation_blocked: permissions.creationBlocked ?? null,
-        updated_all_entity_property_values_locked: permissions.valuesLocked ?? null,
-        updated_maintainers: permissions.maintainers?.map((id) => toId(id, 'group id')) ?? null,
-      }
-      return { type: 'update_class_permissions', value }
-    })
+    const { place, plan } = settingPermissions(className, permissions)
+    return write(this.context, place, options, plan)
   }
 
   addMaintainer(className: string, groupId: Id, options?: SubmitOptions): Promise<Receipt> {
@@ -144,7 +144,8 @@ export class LeadCalls<M extends Model = Model> {
   ): Promise<Receipt & { groupId: bigint }> {
     warnOfUnknownOptions('createGroup', label, ['name', 'description'])
     let startsEnabled = true
-    const receipt = await write(this.context, 'createGroup', options, ({ rules }) => {
+    let groupId = 0n
+    const plan: Move['plan'] = ({ rules }) => {
       startsEnabled = rules.namedGroups
       if (!label) return { call: { type: 'add_curator_group', value: {} } }
       if (!rules.namedGroups)
@@ -159,12 +160,25 @@ export class LeadCalls<M extends Model = Model> {
           value: { name: label.name, description: label.description ?? label.name },
         },
       }
-    })
-    const { groupId } = eventOf(receipt, 'CuratorGroupAdded')
-    if (!startsEnabled && !receipt.dryRun)
-      await afterwards(`group ${groupId} was created, and is still disabled`, () =>
-        this.setGroupActive(groupId, true, options),
-      )
+    }
+    const place = 'createGroup'
+    const first = {
+      place,
+      plan,
+      onReceipt: (receipt: Receipt) => void ({ groupId } = eventOf(receipt, 'CuratorGroupAdded')),
+    }
+    const enable: Move = {
+      place,
+      plan: () => ({
+        call: { type: 'set_curator_group_status', value: { ...group(groupId), is_active: true } },
+      }),
+    }
+    const receipt = await this.inTwoSteps(
+      first,
+      () => (startsEnabled ? [] : [enable]),
+      'the group was created, and is still disabled',
+      options,
+    )
     return extended(receipt, { groupId })
   }
 
@@ -243,14 +257,19 @@ export class LeadCalls<M extends Model = Model> {
       const { id } = await reader.target(className, target, place)
       return transferGroup(
         this.context,
-        reader,
         { className, id },
         await existingController(reader, controller, place),
         options,
       )
     }
     const receipt = await write(this.context, place, options, async (reader) => {
-      const { id, known } = await reader.target(className, target, place)
+      const { id, known, entity } = await reader.target(className, target, place)
+      if (isParked(entity.entity_permissions.controller))
+        throw invalid(
+          'TransferUnderWay',
+          place,
+          `entity ${id} is in an interrupted transfer; finish that by transferring it with cascade`,
+        )
       const given = Object.entries(references ?? {}).filter(([, value]) => value !== undefined)
       const values = await reader.checked(className, place, (compiler) =>
         given.flatMap(([name, value]): [number, InputPropertyValue][] => {
@@ -268,6 +287,22 @@ export class LeadCalls<M extends Model = Model> {
     return extended(receipt, {
       transferred: [{ className, id: eventOf(receipt, 'EntityOwnershipTransfered').entityId }],
     })
+  }
+
+  private async inTwoSteps(
+    first: Move,
+    then: () => Wave,
+    between: string,
+    options: SubmitOptions | undefined,
+  ): Promise<Receipt> {
+    warnOfUnknownOptions(first.place.replace(/ .*/s, ''), options, WRITE_OPTIONS)
+    const advice = (done: readonly Receipt[]): string =>
+      done.length > 0 ? between : 'settle it before you try again'
+    async function* waves(): AsyncGenerator<Wave, void, undefined> {
+      yield [first]
+      yield then()
+    }
+    return combined(await run(this.context, { waves, advice, rehearse: 'once' }, options))
   }
 
   private call(place: string, options: SubmitOptions | undefined, call: () => Call): Promise<Receipt> {

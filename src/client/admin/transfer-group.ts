@@ -6,37 +6,49 @@ import { invalid } from '../../errors/errors.js'
 import { printable } from '../../errors/wording.js'
 import { sameController } from '../../executor/access.js'
 import type { ClientContext } from '../context.js'
-import type { DirectoryReader } from '../read/directory-reader.js'
-import { extended } from '../write/receipt.js'
+import { extended, type Receipt } from '../write/receipt.js'
 import type { EntityName } from '../write/removal-plan.js'
-import { unlessTooLarge, write } from '../write/write.js'
-import { transferByDetour, type Transfer } from './transfer-detour.js'
-import { surveyTransfer } from './transfer-survey.js'
+import { combined, plannedFrom, run, type Action } from '../write/runner.js'
+import { Detour } from './transfer-detour.js'
+import { surveyTransfer, type Tied } from './transfer-survey.js'
+
+/** The receipt of the last transaction, with the events of all, and with all that have moved. */
+export interface Transfer extends Receipt {
+  readonly transferred: readonly EntityName[]
+}
 
 /** Moves an entity with all that same-controller references tie to it. */
 export async function transferGroup(
   context: ClientContext,
-  reader: DirectoryReader,
   root: EntityName,
   to: EntityController,
   options: SubmitOptions,
 ): Promise<Transfer> {
   const place = `transferEntity ${printable(root.className)}`
-  const survey = await surveyTransfer(reader, root.className, root.id)
-  const { group } = survey
-  const isUnderWay = survey.standIns.length > 0
-  if (!isUnderWay && group.every(({ controller }) => sameController(controller, to))) {
-    const code = 'ProvidedEntityControllerIsEqualToTheCurrentOne'
-    throw invalid(code, place, meaningOf(code))
+  let moved: readonly Tied[] = []
+  const action: Action = {
+    advice: () => 'part of the transfer may be done, and running it again finishes it',
+    async *waves({ read, room }) {
+      const reader = await read()
+      const survey = await surveyTransfer(reader, root.className, root.id)
+      const { group, standIns } = survey
+      moved = group
+      if (standIns.length === 0 && group.every(({ controller }) => sameController(controller, to))) return
+      // The room is less than the limit only after the chain has found the one call too heavy.
+      const fits =
+        group.length <= HARD_BOUNDS.operations_per_batch &&
+        room >= (await reader.limits()).operations_per_batch
+      const value = { entity_ids: group.map(({ id }) => id), new_controller: to }
+      if (reader.rules.transfersSets && standIns.length === 0 && fits)
+        yield [{ place, plan: () => ({ call: { type: 'transfer_entities', value } }) }]
+      else
+        for (const wave of new Detour(survey, root.id, place).waves(to, room)) yield plannedFrom(reader, wave)
+    },
   }
-  const value = { entity_ids: group.map(({ id }) => id), new_controller: to }
-  const receipt =
-    reader.rules.transfersSets &&
-    !isUnderWay &&
-    group.length <= HARD_BOUNDS.operations_per_batch &&
-    (await unlessTooLarge(() =>
-      write(context, place, options, () => ({ call: { type: 'transfer_entities', value } })),
-    ))
-  if (!receipt) return transferByDetour(context, survey, root, to, place, options)
-  return extended(receipt, { transferred: group.map(({ id, known }) => ({ className: known.name, id })) })
+  const receipts = await run(context, action, options)
+  const code = 'ProvidedEntityControllerIsEqualToTheCurrentOne'
+  if (receipts.length === 0) throw invalid(code, place, meaningOf(code))
+  return extended(combined(receipts), {
+    transferred: moved.map(({ id, known }) => ({ className: known.name, id })),
+  })
 }

@@ -24,6 +24,10 @@ const holderFor = (root: bigint, isLabel: boolean, target: bigint): EntityContro
   value: ((isLabel ? 3n : 2n) << (2n * ID_BITS)) | (root << ID_BITS) | target,
 })
 
+/** Whether a controller is one of those that nobody is. */
+export const isParked = (controller: EntityController): boolean =>
+  controller.type === 'Member' && controller.value >> (2n * ID_BITS) >= 2n
+
 export const holdingController = (root: bigint): EntityController => holderFor(root, false, 0n)
 export const labelController = (root: bigint, target: bigint): EntityController =>
   holderFor(root, true, target)
@@ -38,6 +42,8 @@ export interface Tied {
 }
 
 export interface StandIn {
+  /** The entity that the transfer was first asked for. */
+  readonly root: bigint
   readonly target: bigint
   readonly label: Tied
   /** Absent once it has been removed. */
@@ -98,9 +104,10 @@ export async function surveyTransfer(
 ): Promise<Survey> {
   const all = await readTied(reader, className)
   const standIns = [...all.values()].flatMap((label): StandIn[] => {
-    const target = label.controller.type === 'Member' ? label.controller.value & LARGEST_ID : 0n
-    const isLabel = label.isBare && sameController(label.controller, labelController(root, target))
-    return isLabel ? [{ target, label, entity: all.get(label.id - 1n) }] : []
+    const bits = label.controller.type === 'Member' ? label.controller.value : 0n
+    const [first, target] = [(bits >> ID_BITS) & LARGEST_ID, bits & LARGEST_ID]
+    const isLabel = label.isBare && sameController(label.controller, labelController(first, target))
+    return isLabel ? [{ root: first, target, label, entity: all.get(label.id - 1n) }] : []
   })
   const standsFor = new Map(standIns.map(({ label, target }) => [label.id - 1n, target]))
   const neighbours = new Map<bigint, bigint[]>()
@@ -120,7 +127,11 @@ export async function surveyTransfer(
   }
   const members = new Set([root])
   for (const id of members) for (const other of neighbours.get(id) ?? []) members.add(other)
-  return { standIns, group: [...members].flatMap((id) => all.get(id) ?? []) }
+  // A transfer is finished whichever of its entities is asked for.
+  return {
+    standIns: standIns.filter(({ target }) => members.has(target)),
+    group: [...members].flatMap((id) => all.get(id) ?? []),
+  }
 }
 
 /** Waves in which each entity comes after all that it refers to. */

@@ -8,7 +8,7 @@ import type { KnownClass } from '../../model/catalog.js'
 import type { PropertyInfo } from '../../model/definitions.js'
 import type { Entity } from '../../model/infer.js'
 import { jsonable } from '../../model/json-values.js'
-import { elementsIn, plainValue, shownValue } from '../../model/plain-value.js'
+import { elementsIn, isShownInexactly, plainValue, shownValue } from '../../model/plain-value.js'
 import type { StoredEntity } from './entity-pages.js'
 
 const isBytes = (value: unknown): value is Uint8Array => value instanceof Uint8Array
@@ -31,6 +31,7 @@ export function toEntity(
   const nonces: [string, bigint][] = []
   const rawText: [string, Text | Text[]][] = []
   const invalidValues: [string, unknown][] = []
+  const rawJson: [string, unknown][] = []
   const hashes: [string, unknown][] = []
   for (const property of record.supported_schemas.length > 0 || isFilled ? (info?.properties ?? []) : []) {
     const { name } = property
@@ -48,6 +49,8 @@ export function toEntity(
     if (property.kind && value === null && plain !== null) invalidValues.push([name, structuredClone(plain)])
     else if (isList(plain) ? plain.some(isBytes) : isBytes(plain))
       rawText.push([name, structuredClone(plain) as Text | Text[]])
+    else if (property.kind?.name === 'json' && isShownInexactly(property, plain))
+      rawJson.push([name, structuredClone(plain)])
   }
   for (const name of values.length > 0 || isFilled ? (info?.undeployed ?? []) : []) values.push([name, null])
   const { controller, frozen, referenceable } = record.entity_permissions
@@ -64,6 +67,7 @@ export function toEntity(
     rawText: Object.fromEntries(rawText),
   }
   if (invalidValues.length > 0) Object.assign(entity, { invalid: Object.fromEntries(invalidValues) })
+  if (rawJson.length > 0) Object.assign(entity, { rawJson: Object.fromEntries(rawJson) })
   if (hashes.length > 0) rememberHashes(entity, Object.fromEntries(hashes))
   return jsonable(entity)
 }

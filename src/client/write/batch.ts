@@ -1,17 +1,11 @@
-import type {
-  Outcome,
-  PrepareOptions,
-  ReadOptions,
-  SignOptions,
-  SubmitOptions,
-} from '../../backend/backend.js'
-import { SUBMIT_TIMEOUT, type WaitOptions, withDeadline } from '../../backend/deadline.js'
+import type { PrepareOptions, ReadOptions, SignOptions, SubmitOptions } from '../../backend/backend.js'
+import { SUBMIT_TIMEOUT, withDeadline } from '../../backend/deadline.js'
 import { deferred } from '../../backend/deferred.js'
 import { KeyedMutex } from '../../backend/keyed-mutex.js'
 import { READ_OPTIONS, SIGN_OPTIONS, WRITE_OPTIONS } from '../../backend/options.js'
 import { sign } from '../../backend/sign.js'
 import { TransactionError } from '../../backend/transaction-error.js'
-import type { SignedTransaction, UnsignedTransaction } from '../../backend/transaction.js'
+import type { SignedTransaction, Transaction, UnsignedTransaction } from '../../backend/transaction.js'
 import { BatchBuilder } from '../../batch/builder.js'
 import { saveBatch, type SavedBatch } from '../../batch/saved-batch.js'
 import type { Step } from '../../batch/steps.js'
@@ -23,21 +17,13 @@ import { jsonable } from '../../model/json-values.js'
 import type { Model } from '../../model/model.js'
 import type { ClientContext } from '../context.js'
 import type { Persona } from '../personae.js'
-import {
-  batchRefusal,
-  type Build,
-  buildSteps,
-  type BuiltBatch,
-  dryRunBuild,
-  ordinalsOf,
-} from './built-batch.js'
-import { forecastFee } from './dry-run.js'
-import { type Issue, Issued, type Landed } from './issued.js'
-import { findOverwrites } from './overwrites.js'
+import { type Build, buildSteps, type BuiltBatch } from './built-batch.js'
 import { rememberDrafts } from './prepared-drafts.js'
-import { type Effects, effectsOf, extended, forecast, type Receipt, receiptOf } from './receipt.js'
+import { type Effects, effectsOf, extended, type Receipt } from './receipt.js'
 import { remainingSteps } from './remaining-steps.js'
 import { buildInTurn } from './reservations.js'
+import { type Landed, Submission, wrote } from './submission.js'
+import { check, type Checked, conclude, foresee, refusalOf } from './write.js'
 
 /** A dry run's verdict. Its ids are a forecast: a competing write can take them first. */
 export type DryRun =
@@ -56,11 +42,7 @@ export interface BatchSubmitOptions extends SubmitOptions {
 
 const UPSERT_TRIES = 5
 
-/** One call of `submit`. */
-interface Attempt {
-  isSent: boolean
-  readonly finished: Promise<void>
-}
+type Frozen = Build & Checked
 
 /**
  * Entities created and changed in one transaction, under one persona. Get one from `client.batch()`.
@@ -70,7 +52,7 @@ interface Attempt {
  * const receipt = await client.batch().create(bob, { firstName: 'Bob' }).submit()
  */
 export class Batch<M extends Model = Model> extends BatchBuilder<M> {
-  private readonly issued = new Issued()
+  private readonly submission: Submission<Frozen>
   private readonly turns = new KeyedMutex<null>()
   private stage: 'open' | 'submitting' | 'unsettled' | 'applied' = 'open'
 
@@ -80,13 +62,14 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
     steps: readonly Step[] = [],
   ) {
     super()
+    this.submission = new Submission(context.backend)
     for (const step of steps) this.steps.push(step)
   }
 
   /** Checks the steps against the directory's classes and encodes them. Throws every problem at once. */
   async build(options?: ReadOptions): Promise<BuiltBatch> {
     warnOfUnknownOptions('build', options, READ_OPTIONS)
-    const { persona, operations, bytes } = await this.compile(options)
+    const { persona, operations, bytes } = await this.freeze(null, options)
     return { persona, operations, bytes }
   }
 
@@ -96,12 +79,12 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
     const address = this.sender(options)
     this.context.persona(this.persona)
     try {
-      const build = await this.compile(options)
-      return jsonable({
-        ok: true,
-        error: null,
-        ...effectsOf(await this.foresee(build, address, options), ordinalsOf(build)),
-      })
+      const frozen = await this.freeze(address, options)
+      const effects = effectsOf(
+        await foresee(this.context, frozen, address, this.context.settings(options)),
+        frozen.ordinals,
+      )
+      return jsonable({ ok: true, error: null, ...effects })
     } catch (error) {
       if (error instanceof ValidationError || error instanceof DispatchError) return { ok: false, error }
       throw error
@@ -111,7 +94,7 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
   /** The fee in the chain's smallest unit, after the refund of unused weight, and without a tip. */
   async estimateFee(options: SignOptions & SenderOption = {}): Promise<bigint> {
     warnOfUnknownOptions('estimateFee', options, [...SIGN_OPTIONS, 'address'])
-    const { bytes } = await this.compile(options)
+    const { bytes } = await this.freeze(null, options)
     return (
       await this.context.backend.cost(bytes, this.sender(options), {
         ...this.context.settings(options),
@@ -150,28 +133,54 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
   async submit(options?: BatchSubmitOptions): Promise<Receipt> {
     warnOfUnknownOptions('submit', options, [...WRITE_OPTIONS, 'preflight'])
     const settings = this.context.settings(options)
-    const hasGrown = this.issued.last !== undefined && !this.isCurrent(this.issued.last)
-    if (this.stage === 'submitting' || this.stage === 'applied' || (this.stage === 'unsettled' && hasGrown))
+    const steps = [...this.steps]
+    const isCurrent = (work: Frozen | undefined): boolean => work?.steps.length === steps.length
+    const { submission, context, stage } = this
+    if (
+      stage === 'submitting' ||
+      stage === 'applied' ||
+      (stage === 'unsettled' && !isCurrent(submission.pending))
+    )
       throw alreadySubmitted()
-    if (settings.dryRun) return this.forecast(settings)
-    const [before, stepCount] = [this.stage, this.steps.length]
+    const read = { timeout: settings.timeout, signal: settings.signal }
+    if (settings.dryRun)
+      return foresee(context, await this.freeze(this.sender({}), read), this.sender({}), settings)
+
     const finished = deferred<void>()
-    const attempt: Attempt = { isSent: false, finished: finished.promise }
+    const plan = (): Promise<Frozen> =>
+      buildInTurn(
+        context,
+        () => this.freeze(this.sender({}), read, steps, settings.preflight),
+        finished.promise,
+        settings,
+      )
+    let isSent = stage === 'unsettled'
+    const beforeSend = async (transaction: SignedTransaction): Promise<void> => {
+      await settings.beforeSend?.(transaction)
+      isSent = true
+    }
+    const land = (): Promise<Landed<Frozen>> =>
+      submission.land(
+        plan,
+        () => context.signer(),
+        { ...settings, beforeSend, signer: context.options.signer },
+        isCurrent,
+      )
     this.stage = 'submitting'
-    let landed: Landed
+    let landed: Landed<Frozen>
     try {
-      for (let tries = 1; ; tries++) {
-        landed = await this.turns.run(null, () => this.land(settings, attempt))
-        if (tries === UPSERT_TRIES || !lostRace(landed)) break
-        this.issued.clear()
-      }
+      landed = await this.turns.run(null, land)
+      for (let tries = 1; tries < UPSERT_TRIES && lostRace(landed); tries++) landed = await land()
     } catch (error) {
-      this.stage = this.issued.last && (attempt.isSent || before === 'unsettled') ? 'unsettled' : 'open'
+      const isOver = error instanceof TransactionError && !error.mayApply
+      this.stage = submission.pending && isSent && !isOver ? 'unsettled' : 'open'
       throw error
     } finally {
       finished.resolve()
     }
-    return this.conclude(landed, stepCount, settings)
+    this.stage = wrote(landed) ? 'applied' : 'open'
+    if (!isCurrent(landed.work)) throw alreadySubmitted()
+    return this.receiptOf(landed, settings)
   }
 
   /** A versioned form for `client.loadBatch`, in this program or another. */
@@ -183,125 +192,54 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
     return address ?? this.context.signer().address
   }
 
-  private async compile(options: ReadOptions | undefined): Promise<Build> {
-    const steps = [...this.steps]
-    const persona = this.context.persona(this.persona)
-    return buildSteps(await this.context.reader(options), steps, persona, this.context.backend.maxCallBytes)
+  /** The steps as a call, dry-run for an address unless that is `null`. Only atomic batches may go without. */
+  private async freeze(
+    address: string | null,
+    options: ReadOptions | undefined,
+    steps = [...this.steps],
+    preflight = true,
+  ): Promise<Frozen> {
+    const { context } = this
+    const persona = context.persona(this.persona)
+    const reader = await context.reader(options)
+    const build = await buildSteps(reader, steps, persona, context.backend.maxCallBytes)
+    return check(reader, preflight || !reader.rules.atomicBatches ? address : null, 'batch', build)
   }
 
-  private isCurrent({ build }: Landed['issue']): boolean {
-    return build.steps.length === this.steps.length
-  }
-
-  private async foresee(
-    build: Build,
-    address: string,
-    options: SignOptions,
-  ): Promise<Pick<Outcome, 'events' | 'fee'>> {
-    const events = await dryRunBuild(build, address)
-    return {
-      events,
-      fee: await forecastFee(this.context.backend, build.bytes, address, this.context.settings(options)),
-    }
-  }
-
-  private async forecast(options: SubmitOptions): Promise<Receipt> {
-    const build = await this.compile({ timeout: options.timeout, signal: options.signal })
-    const foreseen = await this.foresee(build, this.sender({}), options)
-    return forecast(build.bytes, build.reader.view.block, foreseen, ordinalsOf(build), build.warnings)
-  }
-
-  private handOut<T extends Issue['transaction']>(
+  private async handOut<T extends Transaction>(
     sender: () => string,
     options: PrepareOptions,
     finish: (unsigned: UnsignedTransaction) => Promise<T>,
   ): Promise<T> {
-    if (this.stage !== 'open') return Promise.reject(alreadySubmitted())
-    return this.turns.run(null, async () => {
-      const { backend } = this.context
-      const [address, settings] = [sender(), this.context.settings(options)]
-      const earlier = await this.issued.trace(backend, settings)
-      if (earlier && wroteSomething(earlier)) throw alreadySubmitted()
-      if (earlier) this.issued.clear()
-      const nonce = this.issued.nonceFor(address, options.nonce)
-      const build = await this.compile(options)
-      await dryRunBuild(build, address)
-      rememberDrafts(build)
-      const transaction = await finish(await backend.prepare(build.bytes, address, { ...settings, nonce }))
-      this.issued.add({ transaction, build })
-      return transaction
-    })
-  }
-
-  /** Goes on until one of the batch's transactions is in a block. */
-  private async land(options: BatchSubmitOptions, attempt: Attempt): Promise<Landed> {
-    const { issued, context } = this
-    for (;;) {
-      const { last } = issued
-      const signed = last && this.isCurrent(last) && 'extrinsic' in last.transaction && last.transaction
-      const earlier = signed ? undefined : await issued.trace(context.backend, options)
-      if (earlier && (this.isCurrent(earlier.issue) || wroteSomething(earlier))) return earlier
-      if (earlier) issued.clear()
-      const pinnedNonce = signed ? undefined : issued.nonceFor(this.sender({}))
-      const build = signed ? last.build : await this.checkedBuild(options, attempt)
-      let issue = signed ? last : undefined
-      const beforeSend = async (transaction: SignedTransaction): Promise<void> => {
-        issue = Object.assign(issue ?? { build }, { transaction })
-        issued.add(issue)
-        await options.beforeSend?.(transaction)
-        attempt.isSent = true
-      }
-      try {
-        if (signed) await beforeSend(signed)
-        const outcome = await (signed
-          ? context.backend.settle(signed, { ...options, beforeSend, signer: context.options.signer })
-          : context.backend.submit(build.bytes, context.signer(), {
-              ...options,
-              beforeSend,
-              pinnedNonce,
-              isSelfContained: build.isSelfContained,
-            }))
-        return { issue: issue ?? { build }, outcome }
-      } catch (error) {
-        if (!(error instanceof TransactionError) || error.mayApply) throw error
-        if (issue) issued.drop(issue)
-        if (!signed && (pinnedNonce === undefined || error.code !== 'Usurped')) throw error
-      }
+    if (this.stage !== 'open') throw alreadySubmitted()
+    const plan = async (): Promise<Frozen> => {
+      const frozen = await this.freeze(sender(), options)
+      rememberDrafts(frozen)
+      return frozen
     }
-  }
-
-  private async checkedBuild(options: BatchSubmitOptions, { finished }: Attempt): Promise<Build> {
-    const { timeout, signal, preflight } = options
-    const build = await buildInTurn(this.context, () => this.compile({ timeout, signal }), finished, options)
-    if (preflight !== false || !build.reader.rules.atomicBatches) await dryRunBuild(build, this.sender({}))
-    return build
-  }
-
-  private async conclude(landed: Landed, stepCount: number, options: WaitOptions): Promise<Receipt> {
-    const { issue, outcome } = landed
-    const { build, transaction } = issue
-    const prepared =
-      transaction && 'payload' in transaction
-        ? ['it had been applied already, as the transaction that prepare() gave']
-        : []
-    const receipt = receiptOf(outcome, ordinalsOf(build), [...build.warnings, ...prepared])
-    const applied = appliedBeforeFailure(build.reader.rules.atomicBatches, outcome)
-    this.issued.clear()
-    this.stage = wroteSomething(landed) ? 'applied' : 'open'
-    if (build.steps.length < stepCount) throw alreadySubmitted()
-    const unenforced = build.reader.rules.guardsInBatches ? [] : build.guards
-    if (!outcome.error)
-      return extended(receipt, await findOverwrites(this.context, outcome, unenforced, options))
-    const refusal = batchRefusal(build, outcome.error, outcome.hash)
-    if (applied === 0) throw refusal
-    const steps = await remainingSteps(
-      build.reader,
-      build.operations,
-      applied,
-      receipt.created,
-      build.positions,
+    const result = await this.turns.run(null, () =>
+      this.submission.handOut(sender(), plan, finish, this.context.settings(options)),
     )
-    throw new PartialBatchError(refusal, receipt, new Batch(this.context, build.persona, steps))
+    if ('outcome' in result) throw alreadySubmitted()
+    return result
+  }
+
+  private async receiptOf(landed: Landed<Frozen>, options: SubmitOptions): Promise<Receipt> {
+    const { work, outcome, wasPrepared } = landed
+    const refusal = outcome.error && refusalOf(work, outcome.error, outcome.hash)
+    if (refusal && !wrote(landed)) throw refusal
+    const warnings = wasPrepared
+      ? ['it had been applied already, as the transaction that prepare() gave']
+      : []
+    const receipt = extended(await conclude(this.context, work, outcome, options), { warnings })
+    if (!refusal) return receipt
+    const interrupted = {
+      ...work,
+      address: work.address ?? '',
+      batch: { actor: work.persona, operations: work.operations },
+    }
+    const steps = await remainingSteps(interrupted, refusal.operation ?? 0, receipt.created)
+    throw new PartialBatchError(refusal, receipt, new Batch(this.context, work.persona, steps))
   }
 }
 
@@ -335,19 +273,10 @@ export class PartialBatchError extends DispatchError {
   }
 }
 
-/** How many operations of a failed batch stand. */
-export function appliedBeforeFailure(isAtomic: boolean, { error }: Outcome): number {
-  return isAtomic ? 0 : (error?.operation ?? 0)
-}
-
-function wroteSomething({ issue, outcome }: Landed): boolean {
-  return !outcome.error || appliedBeforeFailure(issue.build.reader.rules.atomicBatches, outcome) > 0
-}
-
 /** Another writer took a unique value that an upsert had found free, or removed the entity that it had found. */
-function lostRace(landed: Landed): boolean {
+function lostRace(landed: Landed<Frozen>): boolean {
   const isRace = ['PropertyValueShouldBeUnique', 'EntityNotFound'].includes(landed.outcome.error?.name ?? '')
-  return isRace && landed.issue.build.upsertKeys.count > 0 && !wroteSomething(landed)
+  return isRace && landed.work.upsertKeys.count > 0 && !wrote(landed)
 }
 
 function alreadySubmitted(): ValidationError {

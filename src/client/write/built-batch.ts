@@ -1,17 +1,15 @@
 import { compile, type Compiled } from '../../batch/compile.js'
 import { placeOf, type Step } from '../../batch/steps.js'
 import { targetOf, type Call, type Operation } from '../../codec/pallet/calls.js'
-import type { DirectoryEvent } from '../../codec/pallet/events.js'
-import { DispatchError, invalid, UnsupportedError, ValidationError } from '../../errors/errors.js'
+import { invalid, UnsupportedError, ValidationError } from '../../errors/errors.js'
 import { count } from '../../errors/wording.js'
-import type { CallFailure } from '../../executor/execute.js'
 import type { Catalog } from '../../model/catalog.js'
 import type { Draft } from '../../model/draft.js'
 import type { Persona } from '../personae.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
-import { dryRunCall, isSelfContained, sizeWarnings } from './dry-run.js'
 import type { Ordinals } from './receipt.js'
-import { causeOf, explain, subjectOf } from './refusals.js'
+import { subjectOf } from './refusals.js'
+import type { Planned } from './write.js'
 
 /** A batch as it goes on the wire. */
 export interface BuiltBatch {
@@ -22,12 +20,9 @@ export interface BuiltBatch {
 }
 
 /** A built batch, with what traces its operations back to the builder's steps. */
-export interface Build extends BuiltBatch, Omit<Compiled, 'problems'> {
-  readonly call: Call
-  readonly isSelfContained: boolean
+export interface Build extends BuiltBatch, Omit<Compiled, 'problems'>, Omit<Planned, 'bytes' | 'warnings'> {
   readonly steps: readonly Step[]
   readonly catalog: Catalog
-  readonly reader: DirectoryReader
 }
 
 export async function buildSteps(
@@ -47,11 +42,12 @@ export async function buildSteps(
     reader.catalog(new Set(steps.map(({ className }) => className))),
     reader.limits(),
   ])
-  const { problems, ...compiled } = await reader.withFacts(catalog, (facts) =>
+  const compiled = await reader.withFacts(catalog, (facts) =>
     compile(steps, facts, limits.operations_per_batch),
   )
+  const { problems, operations, origins, guards } = compiled
   if (problems.length > 0) throw new ValidationError(problems)
-  const call: Call = { type: 'transaction', value: { actor: persona, operations: compiled.operations } }
+  const call: Call = { type: 'transaction', value: { actor: persona, operations } }
   const bytes = reader.rules.wire.Call.encode(call)
   if (bytes.length > maxBytes)
     throw invalid(
@@ -59,15 +55,30 @@ export async function buildSteps(
       'batch',
       `is ${count(bytes.length, 'byte')}, a block takes ${count(maxBytes, 'byte')}`,
     )
+  const locate: Build['locate'] = (failure) => {
+    const { operation = -1 } = failure
+    const origin = origins[operation]
+    const step = origin && steps[origin.step]
+    return {
+      place: origin && step ? placeOf(origin.step, step) : 'batch',
+      subject: subjectOf(
+        failure,
+        catalog.withId(classIdAt(reader, operations, operation) ?? -1n),
+        origin?.path,
+      ),
+    }
+  }
+  const unenforced = reader.rules.guardsInBatches ? [] : guards
   return {
     ...compiled,
     persona,
     call,
-    isSelfContained: isSelfContained(call.value),
     bytes,
     steps,
     catalog,
-    reader,
+    locate,
+    unenforced,
+    ordinals: ordinalsOf(compiled),
   }
 }
 
@@ -85,10 +96,10 @@ export function draftOrder({
   return order
 }
 
-export function ordinalsOf({ positions, upserted }: Build): Ordinals {
+function ordinalsOf(compiled: Compiled): Ordinals {
   let order: Map<Draft, number | bigint> | undefined
   return (wanted) => {
-    order ??= draftOrder({ positions, upserted })
+    order ??= draftOrder(compiled)
     if (typeof wanted !== 'string') return order.get(wanted)
     const [only, ...others] = [...order].filter(([{ label }]) => label === wanted)
     return others.length === 0 ? only?.[1] : undefined
@@ -108,32 +119,4 @@ export function classIdAt(
   const { type, value } = target
   if (type === 'ExistingEntity') return reader.peek('EntityById', [value])?.class_id
   return value < position ? classIdAt(reader, operations, value) : undefined
-}
-
-export function batchRefusal(
-  build: Build,
-  failure: CallFailure,
-  transactionHash?: string,
-  cause?: string,
-): DispatchError {
-  const { operation = -1 } = failure
-  const origin = build.origins[operation]
-  const step = origin && build.steps[origin.step]
-  const classId = classIdAt(build.reader, build.operations, operation)
-  const subject = subjectOf(failure, build.catalog.withId(classId ?? -1n), origin?.path)
-  const place = step ? placeOf(origin.step, step) : 'batch'
-  return new DispatchError(failure.name, explain(failure, subject, cause), {
-    place,
-    operation: failure.operation,
-    transactionHash,
-  })
-}
-
-/** Throws what the directory would refuse, and adds to the build's warnings. */
-export async function dryRunBuild(build: Build, address: string): Promise<readonly DirectoryEvent[]> {
-  const result = await dryRunCall(build.reader, address, build.call)
-  const { error, events } = result
-  build.warnings.push(...sizeWarnings(build.reader.rules, result))
-  if (error) throw batchRefusal(build, error, undefined, await causeOf(build.reader, build.call, error))
-  return events
 }

@@ -8,8 +8,8 @@ import { sameData } from '../../model/json-values.js'
 import { plainValue, shownValue, type PlainValue } from '../../model/plain-value.js'
 import type { ClientContext } from '../context.js'
 import { readEntities } from '../read/entity-pages.js'
-import { dryRunBackend } from './dry-run-backend.js'
 import type { Overwritten, Receipt } from './receipt.js'
+import { Rehearsal } from './rehearsal.js'
 
 export type OverwriteReport = Pick<Receipt, 'warnings' | 'overwritten'>
 
@@ -20,14 +20,15 @@ async function stateBefore(
   guards: readonly Guard[],
   options: WaitOptions,
 ): Promise<StateView> {
-  const backend = await dryRunBackend(context.backend, { ...options, at: block.number - 1 })
+  const rehearsal = new Rehearsal(await context.backend.view({ ...options, at: block.number - 1 }))
   const isTouched = earlier?.events.some(
     (event) => 'entityId' in event && guards.some(({ id }) => id === event.entityId),
   )
   const calls = isTouched ? await earlier?.calls() : []
   if (!calls) throw new Error('a call that cannot be read changed it earlier in the same block')
-  for (const { account, call } of calls) await backend.submit(call, { address: account, sign: () => call })
-  return backend.view()
+  for (const { account, call } of calls)
+    await rehearsal.apply(account, rehearsal.view.rules.wire.Call.decode(call))
+  return rehearsal.view
 }
 
 /** The chain cannot make a write depend on what it finds, so this looks afterwards. It never throws: the write stands. */

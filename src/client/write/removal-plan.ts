@@ -28,6 +28,8 @@ export interface RemovalPlan {
   readonly cleared: readonly Referrer[]
   /** What to remove, in waves: nothing refers to a wave once those before it are gone. The entity itself is the last. */
   readonly waves: readonly (readonly EntityName[])[]
+  /** For each entity but the first, the one that it was found to require. */
+  readonly parents: ReadonlyMap<bigint, bigint>
 }
 
 /** The references to entities of a class, from one pass over each class that can refer to it. */
@@ -105,12 +107,16 @@ export async function planRemoval(
   /** Each entity's wave, or `undefined` while the walk is still below it. */
   const waveOf = new Map<bigint, number | undefined>()
   const waves: EntityName[][] = []
+  const parents = new Map<bigint, bigint>()
   const loose: [link: Link, target: bigint][] = []
   const visit = async ({ className, id }: EntityName): Promise<void> => {
     waveOf.set(id, undefined)
     let wave = 0
     for (const link of await referrersOf({ className, id })) {
-      if (link.isRequired && !waveOf.has(link.id)) await visit(link)
+      if (link.isRequired && !waveOf.has(link.id)) {
+        parents.set(link.id, id)
+        await visit(link)
+      }
       const theirs = link.isRequired ? waveOf.get(link.id) : undefined
       if (theirs === undefined) loose.push([link, id])
       else wave = Math.max(wave, theirs + 1)
@@ -129,5 +135,5 @@ export async function planRemoval(
     }
     cleared.set(`${referrer.id}/${referrer.property}`, referrer)
   }
-  return { cleared: [...cleared.values()], waves }
+  return { cleared: [...cleared.values()], waves, parents }
 }

@@ -6,12 +6,12 @@ import type { Build } from './built-batch.js'
  * Builds a batch once no other batch of this client is in flight that counts on the same unique values or entities.
  * So one client's upserts and guarded updates never race each other. What it counts on is held until `finished`.
  */
-export async function buildInTurn(
+export async function buildInTurn<B extends Build>(
   { reserved }: ClientContext,
-  build: () => Promise<Build>,
+  build: () => Promise<B>,
   finished: Promise<void>,
   options: WaitOptions,
-): Promise<Build> {
+): Promise<B> {
   for (;;) {
     const built = await build()
     const keys = [...built.upsertKeys.claimed, ...built.guards.map(({ id }) => String(id))]

@@ -1,7 +1,8 @@
 import type { SubmitOptions } from '../../backend/backend.js'
 import { toInput } from '../../batch/value-compiler.js'
 import { elementAsRead, HASH_AS_TEXT } from '../../batch/write-back.js'
-import type { Call } from '../../codec/pallet/calls.js'
+import type { Call, Operation } from '../../codec/pallet/calls.js'
+import { digestOf } from '../../codec/pallet/entity-content.js'
 import { meaningOf } from '../../codec/pallet/error-names.js'
 import { sameContent, store } from '../../codec/pallet/stored-values.js'
 import type {
@@ -12,14 +13,14 @@ import type {
 } from '../../codec/pallet/values.js'
 import { DirectoryError, invalid, UnsupportedError } from '../../errors/errors.js'
 import { isRecord } from '../../errors/guards.js'
-import { count, printable, show } from '../../errors/wording.js'
+import { count, messageOf, printable, show } from '../../errors/wording.js'
 import type { KnownClass } from '../../model/catalog.js'
 import type { Id, PropertyInfo } from '../../model/definitions.js'
 import { asId, INPUT_TYPES, toId, toWireScalar } from '../../model/scalars.js'
 import type { ClientContext } from '../context.js'
 import type { Persona } from '../personae.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
-import type { Receipt } from './receipt.js'
+import { extended, type Receipt } from './receipt.js'
 import { write, type Planned } from './write.js'
 
 export interface VectorOptions extends SubmitOptions {
@@ -49,6 +50,8 @@ interface OpenEdit {
   /** The elements afterwards. Of hashed text, only the new one is text. */
   readonly result: readonly unknown[]
 }
+
+const GUARD_TRIES = 5
 
 /**
  * One vector of one entity. Each method is one transaction.
@@ -102,26 +105,29 @@ export class Vector<Element = unknown> {
       ],
       (_, part: unknown) => asId(part)?.toString() ?? (typeof part === 'bigint' ? String(part) : part),
     )
-    return context.vectors.run(key, async () => {
-      let unguarded: OpenEdit | undefined
-      const receipt = await write(context, place, options, async (reader) => {
-        const open = await this.open(reader, edit, place, nonce)
-        const planned = plan(reader, open, actor, place)
-        const takesNonce = 'nonce' in planned.call.value
-        if (takesNonce && !reader.rules.replacingRaisesNonce && open.property.type !== 'hashedText')
-          unguarded = open
-        if (nonce === undefined || reader.rules.replacingRaisesNonce) return planned
-        const warning = `under ${reader.rules.name} rules, replacing or clearing a vector keeps its nonce, so the nonce given cannot rule that out`
-        return { ...planned, warnings: [...(planned.warnings ?? []), warning] }
+    let seen = nonce
+    let unguarded: OpenEdit | undefined
+    const planEdit = async (reader: DirectoryReader): Promise<Planned> => {
+      const open = await this.open(reader, edit, place, seen)
+      const planned = plan(reader, open, actor, place)
+      const takesNonce = 'nonce' in planned.call.value
+      if (takesNonce && !reader.rules.replacingRaisesNonce && open.property.type !== 'hashedText')
+        unguarded = open
+      seen = open.nonce
+      if (nonce === undefined || reader.rules.replacingRaisesNonce) return planned
+      const warning = `under ${reader.rules.name} rules, replacing or clearing a vector keeps its nonce, so the nonce given cannot rule that out`
+      return { ...planned, warnings: [...(planned.warnings ?? []), warning] }
+    }
+    // A guard covers the whole entity, and only a change of this vector is a reason to fail.
+    const attempt = (tries: number): Promise<Receipt> =>
+      write(context, place, options, planEdit).catch((error: unknown) => {
+        if (tries > 1 && error instanceof DirectoryError && error.code === 'EntityChanged')
+          return attempt(tries - 1)
+        throw error
       })
-      if (unguarded && !receipt.dryRun)
-        await confirm(
-          await context.reader({ at: receipt.block, timeout: options.timeout }),
-          unguarded,
-          place,
-          receipt,
-        )
-      return receipt
+    return context.vectors.run(key, async () => {
+      const receipt = await attempt(GUARD_TRIES)
+      return unguarded && !receipt.dryRun ? confirm(context, unguarded, place, receipt, options) : receipt
     })
   }
 
@@ -182,6 +188,20 @@ export class Vector<Element = unknown> {
   }
 }
 
+function guardedUpdate({ id, entity, property }: OpenEdit, actor: Persona, value: InputPropertyValue): Call {
+  const update = {
+    entity_id: { type: 'ExistingEntity', value: id },
+    new_parametrized_property_values: [
+      { in_class_index: property.id, value: { type: 'InputPropertyValue', value } as const },
+    ],
+  } as const
+  const operations: Operation[] = [
+    { type: 'EnsureUnchanged', value: { entity_id: id, digest: digestOf(entity) } },
+    { type: 'UpdatePropertyValues', value: update },
+  ]
+  return { type: 'transaction', value: { actor, operations } }
+}
+
 function plan({ rules }: DirectoryReader, open: OpenEdit, actor: Persona, place: string): Planned {
   const { kind, known, property, index, nonce, result } = open
   const entity = { actor, entity_id: open.id }
@@ -198,6 +218,7 @@ function plan({ rules }: DirectoryReader, open: OpenEdit, actor: Persona, place:
       throw new UnsupportedError('UnsupportedHashedTextEdit', summary, { place })
     }
     const values = new Map<number, InputPropertyValue>([[property.id, toInput(property, result)]])
+    if (rules.guardsInBatches) return { known, call: guardedUpdate(open, actor, toInput(property, result)) }
     const why =
       lacksCall || kind === 'move' ? `${rules.name} rules have no call for this` : 'the vector was null'
     const warning = `${why}, so the whole vector was written; the nonce does not guard that, and a competing change would be overwritten`
@@ -205,7 +226,7 @@ function plan({ rules }: DirectoryReader, open: OpenEdit, actor: Persona, place:
       known,
       call: { type: 'update_entity_property_values', value: { ...entity, new_property_values: values } },
       warnings: [warning],
-      guards: [{ id: open.id, known, entity: open.entity, written: [property.name] }],
+      unenforced: [{ id: open.id, known, entity: open.entity, written: [property.name] }],
     }
   }
   const vector = { ...entity, in_class_schema_property_id: property.id }
@@ -226,13 +247,26 @@ function plan({ rules }: DirectoryReader, open: OpenEdit, actor: Persona, place:
 
 /** Where replacing a vector keeps its nonce, a competing write can make the chain drop an edit and report success. */
 async function confirm(
-  reader: DirectoryReader,
+  context: ClientContext,
   { id, property, result }: OpenEdit,
   place: string,
-  { hash, block }: Receipt,
-): Promise<void> {
-  const entity = await reader.get('EntityById', [id])
-  if (sameContent(store(toInput(property, result)), entity?.values.get(property.id))) return
+  receipt: Receipt,
+  { timeout }: SubmitOptions,
+): Promise<Receipt> {
+  const { hash, block } = receipt
+  let entity: EntityRecord | undefined
+  try {
+    entity = await (await context.reader({ at: block, timeout })).get('EntityById', [id])
+  } catch (error) {
+    return extended(receipt, {
+      warnings: [
+        `a competing write may have dropped the edit, which could not be checked: ${messageOf(error)}`,
+      ],
+    })
+  }
+  if (sameContent(store(toInput(property, result)), entity?.values.get(property.id))) return receipt
   const summary = `transaction ${hash} succeeded, but a competing write changed the vector by block ${block.number}, so the edit may have been dropped or misplaced; read the vector again`
-  throw new DirectoryError('VectorChangedMeanwhile', summary, { place })
+  throw Object.defineProperty(new DirectoryError('VectorChangedMeanwhile', summary, { place }), 'done', {
+    value: [receipt],
+  })
 }

@@ -1,29 +1,144 @@
-import type { SubmitOptions } from '../../backend/backend.js'
-import type { WaitOptions } from '../../backend/deadline.js'
+import type { Outcome, SubmitOptions } from '../../backend/backend.js'
 import { WRITE_OPTIONS } from '../../backend/options.js'
 import type { Guard } from '../../batch/unchanged.js'
+import { toHex } from '../../codec/bytes.js'
 import type { Call } from '../../codec/pallet/calls.js'
-import { DirectoryError, DispatchError } from '../../errors/errors.js'
+import { DispatchError } from '../../errors/errors.js'
 import { warnOfUnknownOptions } from '../../errors/unknown-options.js'
 import type { CallFailure } from '../../executor/execute.js'
 import type { ClassInfo } from '../../model/definitions.js'
-import { ClientContext } from '../context.js'
+import type { ClientContext } from '../context.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
-import { dryRunBackend } from './dry-run-backend.js'
-import { dryRunCall, forecastFee, sizeWarnings } from './dry-run.js'
+import { dryRunCall, forecastFee, isSelfContained, sizeWarnings } from './dry-run.js'
 import { findOverwrites } from './overwrites.js'
-import { extended, forecast, receiptOf, type Receipt } from './receipt.js'
+import { extended, forecast, receiptOf, type Ordinals, type Receipt } from './receipt.js'
 import { causeOf, explain, subjectOf } from './refusals.js'
+import { Submission, type Work } from './submission.js'
 
 /** One call, with what its messages need. */
 export interface Planned {
   readonly call: Call
+  readonly bytes?: Uint8Array | undefined
   readonly known?: ClassInfo | undefined
   readonly warnings?: readonly string[] | undefined
-  readonly guards?: readonly Guard[] | undefined
+  /** Those that the chain does not enforce. */
+  readonly unenforced?: readonly Guard[] | undefined
+  readonly ordinals?: Ordinals | undefined
+  /** For a call that would apply twice if it were made twice: the block whose state asked for it. */
+  readonly plannedAt?: Work['plannedAt']
+  /** For a batch: the step and the property at fault. */
+  locate?(failure: CallFailure): { place: string; subject: string }
 }
 
-/** Plans a call at the best block, dry-runs it, and submits it only if that passes. */
+/** A planned call, frozen with the state that it was planned from. */
+export interface Checked extends Omit<Planned, 'bytes' | 'plannedAt'>, Work {
+  readonly place: string
+  readonly reader: DirectoryReader
+  readonly address: string | null
+  /** What its dry run gave. */
+  readonly events: Outcome['events']
+}
+
+export function refusalOf(
+  planned: Planned & { place: string },
+  failure: CallFailure,
+  transactionHash?: string,
+  cause?: string,
+): DispatchError {
+  const { place, subject } = planned.locate?.(failure) ?? {
+    place: planned.place,
+    subject: subjectOf(failure, planned.known),
+  }
+  return new DispatchError(failure.name, explain(failure, subject, cause), {
+    place,
+    operation: failure.operation,
+    transactionHash,
+  })
+}
+
+/** Dry-runs a call for an address, unless that is `null`, and throws what the directory would refuse. */
+export async function check<P extends Planned>(
+  reader: DirectoryReader,
+  address: string | null,
+  place: string,
+  planned: P,
+): Promise<P & Checked> {
+  const { rules } = reader
+  const bytes = planned.bytes ?? rules.wire.Call.encode(planned.call)
+  // Encoding sorts sets and maps, as the executor needs them.
+  const call = planned.bytes ? planned.call : rules.wire.Call.decode(bytes)
+  const result = address === null ? { error: null, events: [] } : await dryRunCall(reader, address, call)
+  if (result.error)
+    throw refusalOf({ ...planned, place }, result.error, undefined, await causeOf(reader, call, result.error))
+  const carried = planned.unenforced?.map(({ id, entity, written }) => ({
+    id: String(id),
+    entity: toHex(rules.wire.Entity.encode(entity)),
+    written,
+  }))
+  return {
+    ...planned,
+    call,
+    bytes,
+    place,
+    reader,
+    address,
+    events: result.events,
+    warnings: [...(planned.warnings ?? []), ...sizeWarnings(rules, result)],
+    isAtomic: rules.atomicBatches,
+    isSelfContained: call.type === 'transaction' && isSelfContained(call.value),
+    carried: carried?.length ? carried : undefined,
+  }
+}
+
+/** The receipt that a checked call would have. */
+export async function foresee(
+  { backend }: ClientContext,
+  checked: Checked,
+  address: string,
+  options: SubmitOptions,
+): Promise<Receipt> {
+  const { bytes, reader, events, ordinals, warnings } = checked
+  const fee = await forecastFee(backend, bytes, address, options)
+  return forecast(bytes, reader.view.block, { events, fee }, ordinals, warnings)
+}
+
+/** The receipt of a call that has landed, with what it may have overwritten. It never throws. */
+export async function conclude(
+  context: ClientContext,
+  { ordinals, warnings, unenforced = [] }: Planned,
+  outcome: Outcome,
+  options: SubmitOptions,
+): Promise<Receipt> {
+  return extended(
+    receiptOf(outcome, ordinals, warnings),
+    await findOverwrites(context, outcome, unenforced, options),
+  )
+}
+
+/** Signs and sends a checked call. Its receipt is there even if it failed, since part of a batch may stand. */
+export async function submit(
+  context: ClientContext,
+  checked: Checked,
+  options: SubmitOptions,
+): Promise<{ receipt: Receipt; refusal: DispatchError | null }> {
+  const { outcome } = await new Submission<Checked>(context.backend).land(
+    async () => checked,
+    () => context.signer(),
+    options,
+  )
+  const refusal = outcome.error && refusalOf(checked, outcome.error, outcome.hash)
+  return {
+    refusal,
+    receipt: await conclude(
+      context,
+      refusal && checked.isAtomic ? { call: checked.call } : checked,
+      outcome,
+      options,
+    ),
+  }
+}
+
+/** Plans one call at the best block, dry-runs it, and submits it only if that passes. */
 export async function write(
   context: ClientContext,
   place: string,
@@ -31,77 +146,12 @@ export async function write(
   plan: (reader: DirectoryReader) => Planned | Promise<Planned>,
 ): Promise<Receipt> {
   warnOfUnknownOptions(place.replace(/ .*/s, ''), options, WRITE_OPTIONS)
-  const signer = context.signer()
+  const { address } = context.signer()
   const settings = context.settings(options)
   const reader = await context.reader({ timeout: settings.timeout, signal: settings.signal })
-  const { call, known, warnings: planned = [], guards = [] } = await plan(reader)
-  const refusal = (failure: CallFailure, cause?: string, transactionHash?: string): DispatchError =>
-    new DispatchError(failure.name, explain(failure, subjectOf(failure, known), cause), {
-      place,
-      transactionHash,
-    })
-  const { Call } = reader.rules.wire
-  const bytes = Call.encode(call)
-  const trial = await dryRunCall(reader, signer.address, Call.decode(bytes))
-  const { error, events } = trial
-  const warnings = [...planned, ...sizeWarnings(reader.rules, trial)]
-  if (error) throw refusal(error, await causeOf(reader, call, error))
-  if (settings.dryRun) {
-    const fee = await forecastFee(context.backend, bytes, signer.address, settings)
-    return forecast(bytes, reader.view.block, { events, fee }, undefined, warnings)
-  }
-  const outcome = await context.backend.submit(bytes, signer, settings)
-  if (outcome.error) throw refusal(outcome.error, undefined, outcome.hash)
-  return extended(
-    receiptOf(outcome, undefined, warnings),
-    await findOverwrites(context, outcome, guards, settings),
-  )
-}
-
-/** Runs the rest of an action of several calls. If it fails, the error says what stands already. */
-export async function afterwards<T>(done: string | (() => string), rest: () => Promise<T>): Promise<T> {
-  try {
-    return await rest()
-  } catch (error) {
-    if (error instanceof DirectoryError) error.message += `; ${typeof done === 'string' ? done : done()}`
-    throw error
-  }
-}
-
-/** A client whose writes stay with it, for trying an action of several calls before the first is sent. */
-export async function dryRunContext(context: ClientContext, options?: WaitOptions): Promise<ClientContext> {
-  const { timeout, signal } = context.settings(options)
-  return new ClientContext({
-    ...context.options,
-    mirror: undefined,
-    backend: await dryRunBackend(context.backend, { timeout, signal }),
-  })
-}
-
-/** Gives nothing where a write is more than one transaction can do. It has then changed nothing. */
-export async function unlessTooLarge<T>(perform: () => Promise<T>): Promise<T | undefined> {
-  try {
-    return await perform()
-  } catch (error) {
-    if (error instanceof DirectoryError && ['BatchTooLarge', 'CallTooHeavy'].includes(error.code))
-      return undefined
-    throw error
-  }
-}
-
-const AT_ONCE = 200
-
-/** Runs writes that do not depend on each other at the same time. After a failure, those under way are seen to their end. */
-export async function together<T, Result>(
-  items: readonly T[],
-  perform: (item: T) => Promise<Result>,
-): Promise<Result[]> {
-  const results: Result[] = []
-  for (let start = 0; start < items.length; start += AT_ONCE) {
-    for (const result of await Promise.allSettled(items.slice(start, start + AT_ONCE).map(perform))) {
-      if (result.status === 'rejected') throw result.reason
-      results.push(result.value)
-    }
-  }
-  return results
+  const checked = await check(reader, address, place, await plan(reader))
+  if (settings.dryRun) return foresee(context, checked, address, settings)
+  const { receipt, refusal } = await submit(context, checked, settings)
+  if (refusal) throw refusal
+  return receipt
 }

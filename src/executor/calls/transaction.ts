@@ -73,7 +73,6 @@ export function transact(context: Context, { actor, operations }: ArgsOf<'transa
   } catch (refusal) {
     if (refusal instanceof Refusal) {
       refusal.operation = created.length
-      if (context.rules.atomicBatches) context.events.length = 0
       context.events.push({ name: 'TransactionFailed', actor, operation: created.length })
     }
     throw refusal

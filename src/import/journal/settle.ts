@@ -1,9 +1,10 @@
 import type { Backend, Outcome, SettleOptions } from '../../backend/backend.js'
 import { TransactionError } from '../../backend/transaction-error.js'
 import type { SignedTransaction } from '../../backend/transaction.js'
-import { effectsOf } from '../../client/bulk.js'
+import { effectsOf, settle } from '../../client/bulk.js'
 import { DirectoryError } from '../../errors/errors.js'
 import type { Intended, Journal, PendingBatch } from './journal.js'
+import { outcomeByDirectory } from './witness.js'
 
 export const START_OVER = 'to import it from the start, whatever is there already, start fresh (--fresh)'
 
@@ -28,13 +29,17 @@ export async function settleBatch(
 ): Promise<Outcome | undefined> {
   const beforeSend = (replacement: SignedTransaction): Promise<void> =>
     journal.setPending(batch, { entities, transaction: replacement })
-  const outcome = await backend.settle(transaction, { ...options, beforeSend }).catch((error: unknown) => {
-    if (!(error instanceof TransactionError) || error.mayApply) throw error
-  })
+  const outcome = await settle(backend, transaction, { ...options, beforeSend }).catch(
+    async (error: unknown) => {
+      const isPruned =
+        error instanceof TransactionError && error.code === 'OutcomeUnknown' && error.blockHash !== undefined
+      return (isPruned && (await outcomeByDirectory(backend, transaction, options))) || Promise.reject(error)
+    },
+  )
   await (outcome
     ? journal.record(writtenBy(entities, outcome), outcome.block, batch)
     : journal.setPending(batch, null))
-  return outcome ?? undefined
+  return outcome
 }
 
 /** A batch whose outcome is still not known. In a dry run, which sends nothing, there is no error. */

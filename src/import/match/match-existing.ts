@@ -1,4 +1,5 @@
 import type { Path } from '../../batch/value-compiler.js'
+import type { DirectoryReader } from '../../client/bulk.js'
 import type { Hex } from '../../codec/bytes.js'
 import { printable } from '../../errors/wording.js'
 import { Action, ItemPlan } from '../plan/item-plan.js'
@@ -49,8 +50,12 @@ export class Matches {
         const flush = async (): Promise<void> => {
           const reader = await this.planning.reader()
           await reader.owners.load(page.map(([hash]) => ({ classId, propertyId, hash })))
-          for (const [hash, itemId] of page.splice(0))
-            this.add(itemId, reader.owners.peek({ classId, propertyId, hash }), name, [name])
+          for (const [hash, itemId] of page.splice(0)) {
+            const owner = reader.owners.peek({ classId, propertyId, hash })
+            if (typeof owner === 'bigint' && itemPlan.action(itemId) === Action.Finish)
+              await this.giveUpBare(reader, itemId, owner)
+            this.add(itemId, owner, name, [name])
+          }
         }
         for (const entry of owners)
           if (
@@ -61,6 +66,19 @@ export class Matches {
         if (page.length > 0) await flush()
       }
     }
+  }
+
+  /** Without rollback, a row can be left as a bare entity while another writer takes its unique value. It is then theirs. */
+  private async giveUpBare(reader: DirectoryReader, itemId: number, owner: bigint): Promise<void> {
+    const { itemPlan, inventory } = this.planning
+    const id = itemPlan.id(itemId)
+    const begun = id === undefined || id === owner ? undefined : await reader.get('EntityById', [id])
+    // Rows that refer to it would be left pointing at nothing.
+    if (!begun || begun.supported_schemas.length > 0 || begun.reference_counter.total > 0) return
+    itemPlan.forget(itemId)
+    this.planning.note(
+      `${inventory.placeOf(itemId)} was begun as entity ${id}, but entity ${owner} has taken its unique value; the bare one can be removed`,
+    )
   }
 
   add(itemId: number, id: bigint | null | undefined, property: string, path: Path): void {

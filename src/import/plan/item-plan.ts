@@ -42,6 +42,10 @@ export class ItemPlan {
     this.setAction(itemId, action)
   }
 
+  forget(itemId: number): void {
+    this.set(itemId, -1n, Action.None)
+  }
+
   setId(itemId: number, id: bigint): void {
     this.ids[itemId] = id + 1n
   }

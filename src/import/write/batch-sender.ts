@@ -1,17 +1,20 @@
-import type { Cost, Outcome, SubmitOptions } from '../../backend/backend.js'
+import type { Outcome, SubmitOptions } from '../../backend/backend.js'
 import { throwIfAborted } from '../../backend/deadline.js'
 import { deferred } from '../../backend/deferred.js'
+import { emptyBatch } from '../../backend/open-work.js'
 import { TransactionError } from '../../backend/transaction-error.js'
+import type { SignedTransaction } from '../../backend/transaction.js'
 import {
-  batchRefusal,
   buildSteps,
-  dryRunCall,
+  check,
+  refusalOf,
+  Submission,
   type Build,
   type BulkAccess,
+  type Checked,
   type DirectoryReader,
 } from '../../client/bulk.js'
 import { DirectoryError, DispatchError } from '../../errors/errors.js'
-import type { CallFailure } from '../../executor/execute.js'
 import type { Intended, PendingBatch } from '../journal/journal.js'
 import { settleBatch, writtenBy } from '../journal/settle.js'
 import type { Recalling } from '../match/recall.js'
@@ -20,13 +23,8 @@ import { stepsOf } from './batch-steps.js'
 import type { Pace } from './pace.js'
 import type { PlannedBatch } from './split.js'
 
-/** A planned batch as a batch, with the item that each step is for. */
-interface Packed {
-  readonly build: Build
-  readonly stepItems: readonly number[]
-  /** Only where there are fees. */
-  readonly cost?: Cost | undefined
-}
+/** A planned batch as a call, with the item that each step is for. */
+type Packed = Build & Checked & { readonly stepItems: readonly number[] }
 
 interface Sent {
   readonly batch: PlannedBatch
@@ -114,12 +112,7 @@ export class BatchSender {
   private async settleRefused(): Promise<void> {
     if (this.refused.length === 0) return
     const { backend } = this.access
-    const { wire } = (await this.matched.planning.reader()).rules
-    const empty = wire.Call.encode({
-      type: 'transaction',
-      value: { actor: this.matched.planning.persona, operations: [] },
-    })
-    const { fee } = await backend.submit(empty, this.access.signer(), this.options)
+    const { fee } = await backend.submit(emptyBatch(), this.access.signer(), this.options)
     this.onFee(fee)
     for (const { batch, packed, name, pending } of this.refused) {
       const outcome = await settleBatch(this.matched.journal, backend, [name, pending], this.options)
@@ -145,21 +138,25 @@ export class BatchSender {
       planning.persona,
       this.access.backend.maxCallBytes,
     )
+    const located = { ...build, stepItems: steps.map(([itemId]) => itemId) }
+    // The plan has made the same checks. They are repeated where a failure would leave half a batch.
+    const checked = await check(
+      reader,
+      reader.rules.atomicBatches ? null : planning.address,
+      'batch',
+      located,
+    ).catch((error: unknown) => {
+      throw error instanceof DispatchError ? this.refusal(located, error) : error
+    })
     const { backend } = this.access
     const cost =
       backend.token &&
       (await backend.cost(build.bytes, planning.address, {
         ...this.options,
-        isSelfContained: build.isSelfContained,
+        isSelfContained: checked.isSelfContained,
       }))
     if (cost) this.pace.follow(build.operations.length, cost)
-    const packed = { build, cost, stepItems: steps.map(([itemId]) => itemId) }
-    // The plan has made the same checks. They are repeated where a failure would leave half a batch.
-    const failure = reader.rules.atomicBatches
-      ? null
-      : (await dryRunCall(reader, planning.address, build.call)).error
-    if (failure) throw this.refusal(packed, failure)
-    return packed
+    return { ...checked, cost }
   }
 
   /** Each batch in flight holds more of the balance than it will keep, so its end may make room for this one. */
@@ -189,12 +186,16 @@ export class BatchSender {
     const entities = [...new Set([...batch.creates, ...complete])].map((itemId) =>
       names.intended(itemId, planning.itemPlan.id(itemId), complete.has(itemId)),
     )
-    const outcome = await access.backend
-      .submit(packed.build.bytes, access.signer(), {
-        ...this.options,
-        cost: packed.cost,
-        beforeSend: (transaction) => (onSigned(), journal.setPending(name, { entities, transaction })),
-      })
+    const beforeSend = (transaction: SignedTransaction): Promise<void> => {
+      onSigned()
+      return journal.setPending(name, { entities, transaction })
+    }
+    const { outcome } = await new Submission<Packed>(access.backend)
+      .land(
+        async () => packed,
+        () => access.signer(),
+        { ...this.options, beforeSend },
+      )
       .catch(async (error: unknown) => {
         if (!(error instanceof TransactionError)) throw error
         if (!error.mayApply) await journal.setPending(name, null)
@@ -217,18 +218,16 @@ export class BatchSender {
     for (const [index, { id = '' }] of written.slice(0, creates.length).entries())
       itemPlan.setId(creates[index] as number, BigInt(id))
     this.onFee(outcome.fee)
-    if (outcome.error) throw this.refusal(packed, outcome.error, outcome.hash)
+    if (outcome.error) throw this.refusal(packed, refusalOf(packed, outcome.error, outcome.hash))
     for (const { root } of tasks) itemPlan.setAction(root, Action.Done)
     this.onLanded(tasks.length)
   }
 
   private refusal(
-    { build, stepItems }: Packed,
-    failure: CallFailure,
-    transactionHash?: string,
+    { origins, stepItems }: Pick<Packed, 'origins' | 'stepItems'>,
+    { code, summary, operation, transactionHash }: DispatchError,
   ): DispatchError {
-    const { code, summary, operation } = batchRefusal(build, failure)
-    const itemId = stepItems[build.origins[operation ?? -1]?.step ?? -1]
+    const itemId = stepItems[origins[operation ?? -1]?.step ?? -1]
     const place =
       itemId === undefined ? 'a batch of the import' : this.matched.planning.inventory.placeOf(itemId)
     return new DispatchError(code, `${summary}; the directory has changed since the plan was made`, {

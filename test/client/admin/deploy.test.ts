@@ -73,10 +73,10 @@ test('a deployment that would fail at any step sends none', async () => {
 test('an interrupted deployment says so, and the next finishes it', async () => {
   const client = clientFor(people)
   const stop = new AbortController()
-  expect(
-    (await failure(client.deploy({ signal: stop.signal, onStep: () => stop.abort() }))).message,
-  ).toContain('1 of 7 steps are done')
-  expect((await client.deploy()).steps).toHaveLength(6)
+  const error = await failure(client.deploy({ signal: stop.signal, onStep: () => stop.abort() }))
+  // The second class was in flight with the first.
+  expect([error.message, error.done.length]).toEqual([expect.stringContaining('2 of 7 steps are done'), 2])
+  expect((await client.deploy()).steps).toHaveLength(5)
 })
 
 test('stated permissions are brought in line, and harmless differences are noted', async () => {

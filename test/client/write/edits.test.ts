@@ -138,7 +138,7 @@ describe.each([...RULES, 'earlier standard'])('under %s rules', (name) => {
     )
   })
 
-  test('a write that slips in earlier in the same block is reported with its values', async () => {
+  test('a write that slips in earlier in the same block is kept, or reported with its values', async () => {
     const node = await testNode({ rules })
     const client = await deployed(library, await testBackend(node.url))
     const editor = await asCurator(client, 'Shelf')
@@ -160,6 +160,11 @@ describe.each([...RULES, 'earlier standard'])('under %s rules', (name) => {
     const mine = client.vector('Shelf', shelf, 'tags').move(0, 2)
     await pooled(2)
     await node.newBlock()
+    if (rules === 'standard')
+      return expect([await codeOf(mine), await valuesOf(client, 'Shelf', 'tags')]).toEqual([
+        'PropertyValueVecNoncesDoesNotMatch',
+        [['x']],
+      ])
     expect([(await mine).overwritten, (await theirs).block, await valuesOf(client, 'Shelf', 'tags')]).toEqual(
       [
         [{ className: 'Shelf', id: shelf.id, values: { tags: ['x'] } }],
@@ -220,7 +225,8 @@ describe.each([...RULES, 'earlier standard'])('under %s rules', (name) => {
           .with({ signer: failing(at) })
           .remove('Show', id, { cascade: true })
           .catch((error) => error)
-        if (at < 5) expect(result.message).toContain('running it again finishes it')
+        if (at < 5)
+          expect(result.message).toContain(at === 1 ? 'nothing was written' : 'running it again finishes it')
         else expect(result.removed.map(({ className }) => className)).toEqual(['Episode', 'Episode', 'Show'])
         if (at < 5) await client.remove('Show', String(id), { cascade: true })
         await isDone(client, kept)

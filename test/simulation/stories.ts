@@ -1,0 +1,261 @@
+import { deepStrictEqual, ok } from 'node:assert'
+import { createClient, defineModel, draft, member, t } from '../../src/index.js'
+
+export const model = defineModel({
+  Tag: { properties: { name: t.text(10).unique() } },
+  Post: { properties: { text: t.text(10), tag: t.ref('Tag') } },
+  Log: {
+    properties: { marks: t.text(2000), list: t.vec(t.text(10), 200).optional(), size: t.uint32() },
+    schemas: [['marks', 'list'], ['size']],
+  },
+  Show: { properties: { name: t.text(10) } },
+  Episode: { properties: { show: t.ref('Show') } },
+  Clip: { properties: { episode: t.ref('Episode') } },
+  Playlist: { properties: { marks: t.text(2000), episodes: t.vec(t.ref('Episode'), 200) } },
+  Album: { properties: { tracks: t.vec(t.ref('Track').sameController(), 5) } },
+  Track: { properties: { name: t.text(10) } },
+})
+
+const addition = defineModel({
+  Author: { properties: { name: t.text(10) } },
+  Note: {
+    properties: { text: t.text(10), author: t.ref('Author').optional() },
+    schemas: [['text'], ['text', 'author']],
+  },
+})
+
+export async function fill(client) {
+  const batch = client.batch({ persona: member(0) })
+  const add = (className, values) => {
+    const entity = draft(className)
+    batch.create(entity, values)
+    return entity
+  }
+  const logs = [1, 2, 3].map(() => add('Log', { marks: '', list: ['first'] }))
+  const shows = ['doomed', 'kept'].map((name) => add('Show', { name }))
+  const episodes = [0, 0, 0, 1].map((show) => add('Episode', { show: shows[show] }))
+  const clips = episodes.map((episode) => add('Clip', { episode }))
+  const playlists = [add('Playlist', { marks: '', episodes })]
+  const tracks = ['a', 'b'].map((name) => add('Track', { name }))
+  const albums = [add('Album', { tracks })]
+  const receipt = await batch.submit()
+  const all = { logs, shows, episodes, clips, playlists, tracks, albums }
+  return Object.fromEntries(
+    Object.entries(all).map(([name, drafts]) => [name, drafts.map((each) => receipt.id(each))]),
+  )
+}
+
+const times = (text, mark) => text.split(mark).length - 1
+const appending = (id, name, mark) => (rival) =>
+  rival.change(id, name, (old) => (name === 'list' ? [...old, mark] : old + mark)) && { id, mark }
+
+/** Each mark is there once, unless the rules allow its loss and the user was told. */
+function checkMarks({ entities, rivalDid, isExcused }, name, own, mayBeUntold) {
+  for (const { id, mark } of [...own, ...rivalDid.filter((each) => each.mark)]) {
+    const found = times(String(entities.find((each) => each.id === id).values[name]), mark)
+    const isRivals = !own.some((each) => each.mark === mark)
+    ok(
+      found === 1 || (found === 0 && isRivals && isExcused(mark, mayBeUntold)),
+      `mark ${mark} is ${found} times in entity ${id}`,
+    )
+  }
+}
+
+const OWN_MARKS = ['u0;', 'u1;']
+
+/** What a user does, what a rival does meanwhile, and what the directory must then hold. */
+export const STORIES = {
+  upsert: {
+    async act(user) {
+      for (const text of ['x0', 'y0', 'x1'])
+        await user.once((client, options) =>
+          client
+            .batch()
+            .create('Post', { text, tag: { existingOrNew: { name: text[0] } } })
+            .submit(options),
+        )
+    },
+    rival: (rival, _, dice) => void rival.create('Tag', 'name', dice.pick(['x', 'y'])),
+    check({ of }) {
+      const nameOf = (id) => of('Tag').find((tag) => tag.id === id)?.values.name
+      deepStrictEqual(
+        of('Post').map(({ values }) => values.text + nameOf(values.tag)),
+        ['x0x', 'y0y', 'x1x'],
+      )
+    },
+  },
+
+  'upsert in a block': {
+    faults: { reversal: 1 },
+    async act(user) {
+      // One call, whatever comes of it.
+      await user.attempt((client, options) =>
+        client
+          .batch()
+          .upsert('Tag', { name: 'x' }, {})
+          .create('Show', { name: 'once' })
+          .submit({ timeout: options.timeout, waitFor: 'inBlock' }),
+      )
+    },
+    rival: (rival) => void rival.create('Tag', 'name', 'x'),
+    check: ({ of }) =>
+      ok(
+        of('Show').filter(({ values }) => values.name === 'once').length <= 1,
+        'one submit was applied twice',
+      ),
+  },
+
+  'guarded edit': {
+    async act(user, { logs }, dice) {
+      for (const mark of OWN_MARKS)
+        await user.once(async (client, { beforeSend, timeout }) => {
+          const log = await client.get('Log', logs[0], { timeout })
+          const batch = client.batch().update(log, { marks: log.values.marks + mark }, { ifUnchanged: true })
+          if (dice.chance(0.5)) return batch.submit({ beforeSend, timeout })
+          const signed = await batch.sign({ timeout })
+          beforeSend(signed)
+          return client.send(signed, { timeout })
+        })
+    },
+    rival: (rival, { logs }, _, mark) => appending(logs[0], 'marks', mark)(rival),
+    check: (end, { logs }) =>
+      checkMarks(
+        end,
+        'marks',
+        OWN_MARKS.map((mark) => ({ id: logs[0], mark })),
+        false,
+      ),
+  },
+
+  'vector edit': {
+    async act(user, { logs }) {
+      for (const mark of OWN_MARKS) {
+        await user.once((client, options) => client.vector('Log', logs[0], 'list').append(mark, options))
+        await user.once((client, options) => client.vector('Log', logs[0], 'list').move(0, 1, options))
+      }
+    },
+    rival: (rival, { logs }, _, mark) => appending(logs[0], 'list', mark)(rival),
+    check: (end, { logs }) =>
+      checkMarks(
+        end,
+        'list',
+        OWN_MARKS.map((mark) => ({ id: logs[0], mark })),
+        false,
+      ),
+  },
+
+  cascade: {
+    act: (user, { shows }) =>
+      user.untilDone(
+        (client, options) => client.remove('Show', shows[0], { ...options, cascade: true }),
+        ['EntityNotFound'],
+      ),
+    rival(rival, { episodes, shows, playlists }, dice, mark) {
+      const saved = dice.pick(episodes.slice(0, 2))
+      return dice.chance(0.5)
+        ? appending(playlists[0], 'marks', mark)(rival)
+        : rival.change(saved, 'show', () => shows[1]) && { saved }
+    },
+    check(end, { episodes, shows, clips }) {
+      const { of, rivalDid, isExcused } = end
+      const left = (name) => of(name).map(({ id }) => id)
+      const wanted = episodes.filter((id, index) => index === 3 || rivalDid.some(({ saved }) => saved === id))
+      deepStrictEqual(left('Show'), [shows[1]])
+      deepStrictEqual(
+        left('Episode'),
+        wanted.filter((id) => left('Episode').includes(id) || !isExcused(`Episode ${id}`)),
+      )
+      ok(
+        left('Clip').includes(clips[3]) && of('Playlist')[0].values.episodes.includes(episodes[3]),
+        'the cascade went too far',
+      )
+      // Where it is one batch, an episode that stays keeps all that hangs from it.
+      if (!isExcused('', true))
+        deepStrictEqual(
+          [of('Clip').map(({ values }) => values.episode), of('Playlist')[0].values.episodes],
+          [wanted, wanted],
+        )
+      checkMarks(end, 'marks', [])
+    },
+  },
+
+  transfer: {
+    length: 2,
+    act: (user, { albums, tracks }, dice) =>
+      user.untilDone(
+        (client, options) =>
+          client.lead.transferEntity(
+            ...dice.pick([
+              ['Album', albums[0]],
+              ['Track', tracks[0]],
+              ['Track', tracks[1]],
+            ]),
+            member(1),
+            {},
+            { ...options, cascade: true },
+          ),
+        ['ProvidedEntityControllerIsEqualToTheCurrentOne'],
+      ),
+    rival: (rival, { albums }) =>
+      rival.change(albums[0], 'tracks', (old) => old.toReversed()) && { isReversal: true },
+    check({ of, entities, rivalDid, isExcused, wasInterrupted }, { albums, tracks }) {
+      const [album] = of('Album')
+      deepStrictEqual(
+        [album, ...of('Track')].map(({ controller }) => controller),
+        [1, 2, 3].map(() => member(1)),
+      )
+      deepStrictEqual(
+        album.values.tracks.toSorted((a, b) => Number(a - b)),
+        tracks,
+      )
+      const order = rivalDid.length % 2 ? tracks.toReversed() : tracks
+      ok(
+        String(album.values.tracks) === String(order) || isExcused(`Album ${albums[0]}`),
+        'an older order was written back',
+      )
+      // Stand-ins that were made and not yet labelled cannot be told from any other bare entity of the lead's.
+      for (const { id, controller } of entities.filter(({ schemas }) => schemas.length === 0))
+        ok(wasInterrupted && controller.type === 'Lead', `stand-in ${id} is left`)
+    },
+  },
+
+  migrate: {
+    faults: { fork: 0.4, refusingBlock: 0.4 },
+    act: (user) =>
+      user.untilDone((client, options) =>
+        client.migrate('Log', {
+          ...options,
+          to: 1,
+          map: ({ values }) => ({ marks: `${values.marks}!`, size: 7 }),
+        }),
+      ),
+    rival: (rival, { logs }, dice, mark) => appending(dice.pick(logs), 'marks', mark)(rival),
+    check(end) {
+      // With no rollback, a batch that stops between an entity's two operations can be mended only by the run that sees it.
+      const mayMapAgain = end.hasPartialBatch && end.wasInterrupted
+      for (const { id, schemas, values } of end.of('Log'))
+        deepStrictEqual(
+          [id, schemas, values.size, Math.min(times(values.marks, '!'), mayMapAgain ? 1 : 2)],
+          [id, [0, 1], 7, 1],
+        )
+      checkMarks(end, 'marks', [])
+    },
+  },
+
+  deploy: {
+    faults: { fork: 0.4, emptyBlock: 0.5 },
+    act: (user) =>
+      user.untilDone(({ backend }, options) =>
+        createClient({ backend, model: addition, signer: user.process.signer, lifetime: 16 }).deploy(options),
+      ),
+    check({ classes }) {
+      const added = classes
+        .slice(model.classes.length)
+        .map(({ name, schemas, properties }) => [name, schemas.length, properties.length])
+      deepStrictEqual(added.sort(), [
+        ['Author', 1, 1],
+        ['Note', 2, 2],
+      ])
+    },
+  },
+}
