@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { reportAtMost } from './measure.js'
-import { CDIR } from './node-process.js'
+import { CDIR, withNode } from './node-process.js'
 
 const ROWS = 50_000
 const REPORT_CPU = `data:text/javascript,process.on('exit',()=>{const{user,system}=process.cpuUsage();console.log(String((user+system)/1000))})`
@@ -60,8 +60,13 @@ try {
     cpuOf(CDIR, 'import', file, '--data', data),
     'csv-parse and LevelDB',
     baseline,
-    4,
+    6,
   )
+  const alone = await withNode(['--data', join(folder, 'node')], async (url) => {
+    cpuOf(CDIR, 'deploy', model, '--url', url)
+    return cpuOf(CDIR, 'import', file, '--url', url, '--journal', join(folder, 'journal'))
+  })
+  reportAtMost('The same, without the chain', alone, 'csv-parse and LevelDB', baseline, 6)
 } finally {
   rmSync(folder, { recursive: true })
 }

@@ -116,8 +116,8 @@ const BY_CATCHER: Readonly<Record<string, readonly Row[]>> = {
     [
       'an edited file does not wait for its unsettled batch',
       'import/match/match-input.ts',
-      'isOfLineage(name, lineage)',
-      'false',
+      '...unsettledFor(files, left)',
+      '',
     ],
     [
       "the client's inBlock is inherited",

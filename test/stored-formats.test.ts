@@ -103,6 +103,26 @@ test('a version 3 batch, which removes entities', async () => {
   expect(await valuesOf(client, 'Note', 'day')).toEqual([days[2]])
 })
 
+test('a store and a journal of version 3, and an export whose origins have digests', async () => {
+  const data = tempFolder()
+  cpSync(fixture('formats/folder-3'), data, { recursive: true })
+  const client = createClient({
+    backend: await testBackend((await testNode({ data })).url),
+    signer: alice,
+    persona: lead(),
+  })
+  const run = (name, options) =>
+    importContent(
+      client,
+      { path: join(data, name), className: 'Note' },
+      { journal: join(data, 'imports'), ...options },
+    )
+  // Both entities were edited after the import and the export.
+  expect((await run('notes.csv')).classes).toMatchObject([{ create: 0, done: 2 }])
+  expect((await run('export.csv', { onExisting: 'update' })).batches).toBe(0)
+  expect(await valuesOf(client, 'Note', 'text')).toEqual(['edited', 'edited too'])
+})
+
 test('a signed transaction that carries a guard', async () => {
   const text = (name) => readFileSync(fixture(`formats/guarded-transaction-1/${name}`), 'utf8')
   const open = () =>

@@ -1,10 +1,10 @@
-import type { Json } from '../codec/readable.js'
 import { UnsupportedError } from '../errors/errors.js'
 import { isList, isRecord } from '../errors/guards.js'
 import { printable } from '../errors/wording.js'
 import { csvCell } from '../formats/csv-cell.js'
 import type { KnownClass } from '../model/catalog.js'
 import type { PropertyInfo } from '../model/definitions.js'
+import { cellText } from './cell-text.js'
 import {
   exportedProperties,
   exportRows,
@@ -19,18 +19,17 @@ function cellOf(
   property: PropertyInfo,
   naming: Naming | undefined,
 ): string {
-  // The header says how a reference names its target, so the cell has the bare name.
-  const bare = (value: Json): Json => {
-    if (!isRecord(value) || !naming) return value
-    if (typeof naming === 'string') return value[naming.slice(1)] ?? value
-    return isRecord(value.existing) ? (value.existing[naming.name] ?? value) : value
-  }
   const value = Object.hasOwn(values, property.name) ? (values[property.name] ?? null) : null
-  if (value === null) return ''
-  const isUnfit = isRecord(value) && '$invalid' in value
-  if (property.kind?.name === 'json' || isUnfit) return csvCell(JSON.stringify(value))
-  if (isList(value)) return csvCell(JSON.stringify(value.map(bare)))
-  const single = bare(value)
+  const text = cellText(property, value)
+  if (text === null) return ''
+  if (property.kind?.name === 'json' || isList(value) || (isRecord(value) && '$invalid' in value))
+    return csvCell(text)
+  // The header says how a reference names its target, so the cell has the bare name.
+  const inner =
+    isRecord(value) && typeof naming === 'object' && isRecord(value.existing)
+      ? value.existing[naming.name]
+      : value
+  const single = typeof naming === 'string' ? text : inner
   if (isRecord(single)) {
     const what = 'hex' in single ? 'is not UTF-8' : 'refers to an entity that lacks its unique value'
     throw new UnsupportedError(
@@ -40,7 +39,7 @@ function cellOf(
     )
   }
   const { type } = typeof naming === 'object' ? naming : property
-  return type === 'text' ? csvCell(String(single)) : String(single)
+  return type === 'text' ? csvCell(text) : text
 }
 
 /** One class as CSV. The byte-order mark is what makes Excel read it as UTF-8. */

@@ -1,5 +1,6 @@
 import { entityPages, readAll, type DirectoryReader } from '../client/bulk.js'
 import { referencesIn } from '../codec/pallet/stored-values.js'
+import type { Entity } from '../codec/pallet/values.js'
 import type { Json } from '../codec/readable.js'
 import { isList } from '../errors/guards.js'
 import type { Catalog, KnownClass } from '../model/catalog.js'
@@ -7,12 +8,14 @@ import { isLookup, type PropertyInfo } from '../model/definitions.js'
 import { jsonOf } from '../model/json-values.js'
 import { plainValue, type StoredScalar } from '../model/plain-value.js'
 import { fromStored } from '../model/rich-values.js'
+import { cellText } from './cell-text.js'
+import { cellDigest } from './origin.js'
 
 /** An entity in the form that an import takes. */
 export interface ExportedRow {
   readonly className: string
   readonly key: string
-  /** Lets an import into the same directory find the entity again. */
+  /** Lets an import into the same directory find the entity again, and tell which values were edited. */
   readonly origin: string
   readonly schemas?: readonly number[]
   readonly values: Readonly<Record<string, Json>>
@@ -56,54 +59,64 @@ function toJson({ kind }: PropertyInfo, value: StoredScalar): Json {
 }
 
 export async function* exportRows(selection: Selection, known: KnownClass): AsyncGenerator<ExportedRow[]> {
-  const { reader } = selection
-  const columns = exportedProperties(known).map((property) => ({
-    property,
-    naming: property.references === null ? undefined : namingOf(selection, property.references),
-  }))
-  for await (const page of entityPages(reader, known.id)) {
-    const named = columns.filter(({ naming }) => typeof naming === 'object')
-    const ids = [
-      ...new Set(
-        page.flatMap(([, entity]) =>
-          named.flatMap(({ property }) => referencesIn(entity.values.get(property.id))),
-        ),
+  const naming = ({ references }: PropertyInfo): Naming | undefined =>
+    references === null ? undefined : namingOf(selection, references)
+  for await (const page of entityPages(selection.reader, known.id))
+    yield await rowsOf(selection, known, page, naming)
+}
+
+export async function rowsOf(
+  { reader, directory }: Pick<Selection, 'reader' | 'directory'>,
+  known: KnownClass,
+  page: readonly (readonly [bigint, Entity])[],
+  namingFor: (property: PropertyInfo) => Naming | undefined,
+): Promise<ExportedRow[]> {
+  const columns = exportedProperties(known).map((property) => ({ property, naming: namingFor(property) }))
+  const named = columns.filter(({ naming }) => typeof naming === 'object')
+  const ids = [
+    ...new Set(
+      page.flatMap(([, entity]) =>
+        named.flatMap(({ property }) => referencesIn(entity.values.get(property.id))),
       ),
-    ]
-    const targets = new Map(
-      (await readAll(reader.view, 'EntityById', ids)).map((entity, index) => [ids[index], entity]),
-    )
-    const output = (value: StoredScalar, property: PropertyInfo, naming: Naming | undefined): Json => {
-      if (!naming || typeof value !== 'bigint') return toJson(property, value)
-      if (naming === '$key') return { key: String(value) }
-      const unique =
-        naming === '$id' ? null : plainValue(reader.rules, naming, targets.get(value)?.values.get(naming.id))
-      return naming === '$id' || unique === null
-        ? { id: String(value) }
-        : { existing: { [naming.name]: toJson(naming, unique as StoredScalar) } }
-    }
-    yield page.map(([id, entity]) => {
-      const values = columns
-        .filter(({ property }) => entity.values.has(property.id))
-        .map(({ property, naming }): [string, Json] => {
-          const plain = plainValue(reader.rules, property, entity.values.get(property.id))
-          return [
-            property.name,
-            plain === null
-              ? null
-              : isList(plain)
-                ? plain.map((element) => output(element, property, naming))
-                : output(plain, property, naming),
-          ]
-        })
-      const isObvious = known.schemas.length === 1 && entity.supported_schemas.length === 1
-      return {
-        className: known.name,
-        key: String(id),
-        ...(!isObvious && { schemas: entity.supported_schemas }),
-        values: Object.fromEntries(values),
-        origin: `${selection.directory}/${id}`,
-      }
-    })
+    ),
+  ]
+  const targets = new Map(
+    (await readAll(reader.view, 'EntityById', ids)).map((entity, index) => [ids[index], entity]),
+  )
+  const output = (value: StoredScalar, property: PropertyInfo, naming: Naming | undefined): Json => {
+    if (!naming || typeof value !== 'bigint') return toJson(property, value)
+    if (naming === '$key') return { key: String(value) }
+    const unique =
+      naming === '$id' ? null : plainValue(reader.rules, naming, targets.get(value)?.values.get(naming.id))
+    return naming === '$id' || unique === null
+      ? { id: String(value) }
+      : { existing: { [naming.name]: toJson(naming, unique as StoredScalar) } }
   }
+  return page.map(([id, entity]) => {
+    const values = columns
+      .filter(({ property }) => entity.values.has(property.id))
+      .map(({ property, naming }): [string, Json] => {
+        const plain = plainValue(reader.rules, property, entity.values.get(property.id))
+        return [
+          property.name,
+          plain === null
+            ? null
+            : isList(plain)
+              ? plain.map((element) => output(element, property, naming))
+              : output(plain, property, naming),
+        ]
+      })
+    const named = new Map(values)
+    const digests = columns
+      .map(({ property }) => cellDigest(cellText(property, named.get(property.name))))
+      .join('')
+    const isObvious = known.schemas.length === 1 && entity.supported_schemas.length === 1
+    return {
+      className: known.name,
+      key: String(id),
+      ...(!isObvious && { schemas: entity.supported_schemas }),
+      values: Object.fromEntries(values),
+      origin: [directory, id, digests || []].flat().join('/'),
+    }
+  })
 }

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto'
 import type { Backend, StateView } from '../backend/backend.js'
 import type { WaitOptions } from '../backend/deadline.js'
 
@@ -5,7 +6,20 @@ import type { WaitOptions } from '../backend/deadline.js'
 export interface RowOrigin {
   readonly directory: string
   readonly id: bigint
+  /** A digest of each exported cell, in the order of the class's properties. Version 1 has none. */
+  readonly digests: string | undefined
 }
+
+/** 36 bits: one edit in 69 billion goes unseen. */
+const CELL_DIGEST = 6
+
+/** `null` is an empty cell. */
+export const cellDigest = (cell: string | null): string =>
+  createHash('sha256').update(JSON.stringify(cell)).digest('base64url').slice(0, CELL_DIGEST)
+
+/** A property that the class has gained since was empty. */
+export const digestAt = (digests: string, index: number): string =>
+  digests.slice(index * CELL_DIGEST, (index + 1) * CELL_DIGEST) || cellDigest(null)
 
 /** Every development chain of one kind has the same genesis, so the first block is named too, where the node has it. */
 export async function directoryMark(
@@ -21,7 +35,9 @@ export async function directoryMark(
 export const isSameDirectory = (a: string, b: string): boolean => a.startsWith(b) || b.startsWith(a)
 
 export function parseOrigin(text: unknown): RowOrigin | undefined {
-  const [, directory, id] =
-    (typeof text === 'string' && /^(d[\da-f]{11}(?:[\da-f]{8})?)\/(\d{1,19})$/.exec(text)) || []
-  return directory && id ? { directory, id: BigInt(id) } : undefined
+  const [, directory, id, digests] =
+    (typeof text === 'string' &&
+      /^(d[\da-f]{11}(?:[\da-f]{8})?)\/(\d{1,19})(?:\/((?:[\w-]{6})+))?$/.exec(text)) ||
+    []
+  return directory && id ? { directory, id: BigInt(id), digests } : undefined
 }

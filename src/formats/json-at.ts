@@ -12,15 +12,15 @@ function keyIn(literal: string): string {
 }
 
 /**
- * Visits each array or object that only objects enclose, with its dotted path, and yields the text of the one that
- * `isWanted` takes. Line ends come before it, so that its lines keep their numbers.
+ * Visits each array and object with its path of keys and indexes, and yields the text of those that
+ * `isWanted` takes. Line ends come before them, so that their lines keep their numbers.
  */
 export function* jsonAt(
   chunks: Iterable<string>,
-  isWanted: (path: string, opening: string) => boolean,
+  isWanted: (path: readonly (string | number)[], opening: string) => boolean,
 ): Generator<string> {
-  /** The key that each open object is at, or `null` for an array. */
-  const keys: (string | null)[] = []
+  /** The key that each open object is at, or the index of an array. */
+  const keys: (string | number)[] = []
   let [isInString, isEscaped, literal, previous] = [false, false, '', '']
   let wantedDepth = -1
   for (const chunk of chunks) {
@@ -35,10 +35,10 @@ export function* jsonAt(
       } else if (char === '"') [isInString, literal] = [true, char]
       else if (char === ':' && wantedDepth < 0 && typeof keys.at(-1) === 'string')
         keys[keys.length - 1] = keyIn(literal)
+      else if (char === ',' && typeof keys.at(-1) === 'number') keys.push(Number(keys.pop()) + 1)
       else if (char === '[' || char === '{') {
-        if (wantedDepth < 0 && !keys.includes(null) && isWanted(keys.join('.'), char))
-          [wantedDepth, from] = [keys.length, index]
-        if (keys.push(char === '{' ? '' : null) > MAX_JSON_DEPTH)
+        if (wantedDepth < 0 && isWanted(keys, char)) [wantedDepth, from] = [keys.length, index]
+        if (keys.push(char === '{' ? '' : 0) > MAX_JSON_DEPTH)
           throw new Unreadable('NestedTooDeeply', TOO_DEEP)
       } else if (char === ']' || char === '}') {
         keys.pop()
@@ -53,13 +53,26 @@ export function* jsonAt(
     throw new Unreadable('InvalidJson', 'the file ends before its brackets are closed')
 }
 
-/** The paths of the arrays that only objects enclose. */
-export function arrayPaths(chunks: Iterable<string>, most: number): string[] {
+const withoutIndexes = (path: readonly (string | number)[]): string =>
+  path.filter((step) => typeof step === 'string').join('.')
+
+/** A dotted path passes through every element of a list, or names one, as in `db.0.data` or `db[0].data`. */
+export function pathTest(dotted: string): (path: readonly (string | number)[]) => boolean {
+  const spellings = [dotted, dotted.replace(/\[(\d+)\]/g, '.$1').replace(/^\./, '')]
+  return (path) =>
+    spellings.includes(path.join('.')) || (typeof path.at(-1) === 'string' && withoutIndexes(path) === dotted)
+}
+
+/** The paths of the arrays that only objects enclose, or with `passesLists` of all that have a name. */
+export function arrayPaths(chunks: Iterable<string>, most: number, passesLists = false): string[] {
   const paths = new Set<string>()
-  const pieces = jsonAt(
-    chunks,
-    (path, opening) => (opening === '[' && paths.size < most && paths.add(path), false),
-  )
+  const pieces = jsonAt(chunks, (path, opening) => {
+    const isNamed = passesLists
+      ? typeof path.at(-1) === 'string'
+      : path.every((step) => typeof step === 'string')
+    if (opening === '[' && paths.size < most && isNamed) paths.add(withoutIndexes(path))
+    return false
+  })
   while (!pieces.next().done && paths.size < most);
   return [...paths]
 }

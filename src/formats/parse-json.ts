@@ -1,4 +1,4 @@
-import { parse } from 'lossless-json'
+import { parse, stringify } from 'lossless-json'
 import { messageOf } from '../errors/wording.js'
 import { BadValue } from './unreadable.js'
 
@@ -53,3 +53,9 @@ export function parseJson(text: string, keepsPoints = false): unknown {
     })
   }
 }
+
+/** What `parseJson` gave as text again, with the very digits of its numbers. */
+export const jsonTextOf = (value: unknown): string =>
+  stringify(value, undefined, undefined, [
+    { test: (each) => each instanceof Fraction, stringify: (each) => (each as Fraction).digits },
+  ]) ?? 'null'

@@ -1,7 +1,7 @@
 import type { SubmitOptions } from '../backend/backend.js'
 import { throwIfAborted } from '../backend/deadline.js'
 import { notify } from '../backend/notify.js'
-import { bulkAccessOf, type BulkAccess, type Persona } from '../client/bulk.js'
+import { bulkAccessOf, type BulkAccess, type DirectoryReader, type Persona } from '../client/bulk.js'
 import type { Client } from '../client/client.js'
 import { speedUpHashing } from '../codec/wasm-blake2b.js'
 import { invalid } from '../errors/errors.js'
@@ -11,8 +11,10 @@ import type { Catalog } from '../model/catalog.js'
 import { checkKeys, type Model } from '../model/model.js'
 import { Journal } from './journal/journal.js'
 import { OldJournals } from './journal/version-1.js'
+import type { Destination } from './map/export-edits.js'
 import { readInput } from './map/read-input.js'
-import { matchInput, recordFiles, type Matched } from './match/match-input.js'
+import { recordFiles } from './match/input-files.js'
+import { matchInput, type Matched } from './match/match-input.js'
 import { recordKept } from './match/recall.js'
 import { valueName } from './match/row-names.js'
 import { Inventory } from './plan/inventory.js'
@@ -47,7 +49,7 @@ export interface ImportOptions
   dryRun?: boolean | undefined
   /** A folder for journals. Without one, an interrupted import cannot be resumed. */
   journal?: string | undefined
-  /** Disregards what the journal says was imported. */
+  /** Disregards what the journal says was imported, and entities that only resemble rows. */
   fresh?: boolean | undefined
   /** A CSV file to write every problem to. */
   report?: string | undefined
@@ -114,6 +116,8 @@ class Import {
   private readonly tasks = new Spool<null, Task>()
   private readonly inventory: Inventory
   private readonly submit: SubmitOptions
+  private readonly readers: RecentReaders
+  private readonly destination: Destination
   private journal: Journal | undefined
 
   constructor(
@@ -126,6 +130,13 @@ class Import {
     // Always final: the journal keeps ids, and a reorganisation would change them.
     this.submit = { timeout, signal, tip, lifetime, waitFor: 'finalized' }
     this.inventory = new Inventory(log)
+    this.readers = new RecentReaders(access, this.submit)
+    const reader = (): Promise<DirectoryReader> => this.readers.next()
+    let mark: Promise<string> | undefined
+    this.destination = {
+      reader,
+      mark: () => (mark ??= reader().then(({ view }) => directoryMark(access.backend, view, this.submit))),
+    }
   }
 
   async run(sources: readonly Source[]): Promise<ImportResult> {
@@ -134,7 +145,7 @@ class Import {
     const old = OldJournals.in(options.journal, sources)
     const rows = await readInput(
       sources,
-      { catalog, inventory, notes, rows: this.rows, onRow: old?.onRow },
+      { catalog, destination: this.destination, inventory, notes, rows: this.rows, onRow: old?.onRow },
       this.progress('reading', null),
     )
     if (log.isBlocked) throw new ImportError(log.problems, log.count)
@@ -167,7 +178,7 @@ class Import {
   }
 
   private async match(catalog: Catalog, old: OldJournals | undefined): Promise<Matched> {
-    const { access, options, submit, inventory, rows, notes } = this
+    const { access, options, submit, inventory, rows, notes, readers } = this
     const { backend } = access
     const { onExisting = 'fail', dryRun: isDryRun = false, fresh: isFresh = false } = options
     const [persona, signer] = [access.persona(options.persona), access.signer()]
@@ -177,7 +188,6 @@ class Import {
       isDryRun,
       submit,
     ))
-    const readers = new RecentReaders(access, submit)
     const reader = await readers.next()
     const planning: Planning = {
       catalog,
@@ -190,7 +200,7 @@ class Import {
         operations: (await reader.limits()).operations_per_batch,
         bytes: backend.maxCallBytes - CALL_BYTES,
       },
-      directory: inventory.origins.size > 0 ? await directoryMark(backend, reader.view, submit) : '',
+      directory: inventory.origins.size > 0 ? await this.destination.mark() : '',
       recalled: (classId, name) => (isFresh ? undefined : journal.became(valueName(classId, name))?.id),
       finalBlock: async () => (await backend.view({ ...submit, at: 'finalized' })).block,
       notBefore: (height) => readers.notBefore(height),
@@ -218,6 +228,7 @@ class Import {
     )
     if (log.isBlocked || (log.count > 0 && !skipInvalid)) throw new ImportError(log.problems, log.count)
     log.discardStaleReport()
+    this.rows.close()
     return plan
   }
 
@@ -228,8 +239,8 @@ class Import {
     const writing = { access: this.access, matched, tasks: this.tasks, capacity }
     if (dryRun) return forecastTasks(writing, this.submit)
     for (const batch of matched.abandoned) await journal.setPending(batch, null)
-    await recordFiles(journal, matched.lineages)
     await recordKept(matched)
+    await recordFiles(journal, matched.files, matched.since)
     let written = { batches: 0, fee: 0n }
     if (rows > 0) {
       const report = this.progress('writing', rows)

@@ -70,6 +70,10 @@ export interface SourceOptions extends FormatOptions, CellOptions {
   vectors?: Readonly<Record<string, readonly string[]>> | undefined
   /** From a vector to the join table that holds its elements. */
   joins?: Readonly<Record<string, Join>> | undefined
+  /** From a vector of text to a column. It takes, in pieces, what the column holds beyond the 5,000 bytes of a property. */
+  overflows?: Readonly<Record<string, string>> | undefined
+  /** Takes only the records that have these texts at these paths. */
+  where?: Readonly<Record<string, string>> | undefined
   /** Turns a record into a row, several rows, or none. `map` applies to what it returns. */
   transform?(this: void, record: SourceRecord): Transformed
 }
@@ -107,6 +111,8 @@ const schema = z
     columns: z.record(z.string(), z.strictObject(cell).partial()),
     vectors: z.record(z.string(), z.array(text)),
     joins: z.record(z.string(), join),
+    overflows: z.record(z.string(), text),
+    where: z.record(z.string(), z.string()),
     transform: z.custom((value) => typeof value === 'function', 'expected a function'),
   })
   .partial()

@@ -1,45 +1,63 @@
 import { deserialize, serialize } from 'node:v8'
 import { TempFile } from '../formats/temp-file.js'
 
-const PAGE_ITEMS = 500
-const PAGE_BYTES = 1 << 20
+const PAGE = { items: 500, bytes: 1 << 20 }
+/** An input up to this size stays in memory. */
+const AT_HAND = { items: 100_000, bytes: 32 << 20 }
 
 interface Group<Item> {
-  readonly written: [position: number, length: number][]
+  /** Its items, or their place on the disk. */
+  readonly pages: (Item[] | { position: number; length: number })[]
   open: Item[]
   bytes: number
 }
 
-/** Lists of items kept on disk, so that an import's size is not bounded by memory. */
+/** Lists of items that move to the disk once they are large, so that an import's size is not bounded by memory. */
 export class Spool<Key, Item> {
-  private readonly file = new TempFile()
   private readonly groups = new Map<Key, Group<Item>>()
+  private readonly total = { items: 0, bytes: 0 }
+  private file: TempFile | undefined
 
   get keys(): Key[] {
     return [...this.groups.keys()]
   }
 
   add(key: Key, item: Item, bytes: number): void {
+    const { total } = this
     let group = this.groups.get(key)
-    if (!group) this.groups.set(key, (group = { written: [], open: [], bytes: 0 }))
+    if (!group) this.groups.set(key, (group = { pages: [], open: [], bytes: 0 }))
     group.bytes += bytes
-    if (group.open.push(item) < PAGE_ITEMS && group.bytes < PAGE_BYTES) return
-    const page = serialize(group.open)
-    group.written.push([this.file.size, page.length])
-    this.file.append(page)
+    if (group.open.push(item) < PAGE.items && group.bytes < PAGE.bytes) return
+    total.items += group.open.length
+    total.bytes += group.bytes
+    group.pages.push(this.file ? saved(group.open, this.file) : group.open)
     group.open = []
     group.bytes = 0
+    if (this.file || (total.items < AT_HAND.items && total.bytes < AT_HAND.bytes)) return
+    const file = (this.file = new TempFile())
+    for (const { pages } of this.groups.values())
+      for (const [index, page] of pages.entries()) if (Array.isArray(page)) pages[index] = saved(page, file)
   }
 
   *pages(keys: readonly Key[] = this.keys): Generator<Item[]> {
-    for (const group of keys.flatMap((key) => this.groups.get(key) ?? [])) {
-      for (const [position, length] of group.written)
-        yield deserialize(this.file.read(position, length)) as Item[]
-      if (group.open.length > 0) yield group.open
+    for (const { pages, open } of keys.flatMap((key) => this.groups.get(key) ?? [])) {
+      for (const page of pages)
+        yield Array.isArray(page)
+          ? page
+          : (deserialize(this.file?.read(page.position, page.length) ?? Buffer.of()) as Item[])
+      if (open.length > 0) yield open
     }
   }
 
   close(): void {
-    this.file.close()
+    this.groups.clear()
+    this.file?.close()
+    this.file = undefined
   }
+}
+
+function saved<Item>(items: Item[], file: TempFile): { position: number; length: number } {
+  const [position, bytes] = [file.size, serialize(items)]
+  file.append(bytes)
+  return { position, length: bytes.length }
 }

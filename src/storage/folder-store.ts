@@ -15,7 +15,7 @@ import { FormatError } from '../errors/errors.js'
 import { printable, show } from '../errors/wording.js'
 import { findDamage, rootCause } from './inspect-folder.js'
 import { lock } from './lock.js'
-import { damaged, sealed, withSeals } from './sealed-records.js'
+import { CHECKSUMS, damaged, sealed, withSeals } from './sealed-records.js'
 import { keysUnder, type Store, storeOver, type Write } from './store.js'
 
 /** How many writes the database holds. A file beside it says how many it must hold. */
@@ -23,7 +23,7 @@ const COUNT_KEY = '#writes'
 const COUNT_DIGITS = 16
 /** Version 1 has no such key, and no checksums in its records. A folder keeps the version that it was made in. */
 const VERSION_KEY = '#version'
-const VERSION = '2'
+const VERSION = '3'
 
 export interface FolderOptions {
   /** What messages call the folder. */
@@ -40,14 +40,18 @@ async function create(database: string, writes: Iterable<Write>): Promise<void> 
   rmSync(draft, { recursive: true, force: true })
   const level = new ClassicLevel(draft)
   await level.open()
-  await storeOver(level).write([...sealed([...writes, [COUNT_KEY, '0']]), [VERSION_KEY, VERSION]])
+  await storeOver(level).write([
+    ...sealed([...writes, [COUNT_KEY, '0']], CHECKSUMS[VERSION]),
+    [VERSION_KEY, VERSION],
+  ])
   await level.close()
   renameSync(draft, database)
 }
 
 function recordsOf(store: Store, place: string): Store {
   const version = store.get(VERSION_KEY)
-  if (version === undefined || version === VERSION) return version ? withSeals(store, place) : store
+  if (version === undefined) return store
+  if (version === '2' || version === VERSION) return withSeals(store, CHECKSUMS[version], place)
   throw new FormatError(
     'UnknownVersion',
     `this release reads folders of versions 1 to ${VERSION}, not ${show(version)}; upgrade content-directory-sdk`,

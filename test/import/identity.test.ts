@@ -1,6 +1,6 @@
 import { cpSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { createClient, defineModel, lead, t } from 'content-directory-sdk'
+import { createClient, defineModel, lead, member, t } from 'content-directory-sdk'
 import { exportContent, importContent } from 'content-directory-sdk/import'
 import { localBackend } from 'content-directory-sdk/local'
 import { describe, expect, test } from 'vitest'
@@ -129,11 +129,67 @@ test('equal rows count by occurrence within their file, and a copy of a file add
   const options = { className: 'Note' }
   await run('jan.csv', options)
   await run('feb.csv', options)
-  write({ 'jan.csv': notes('hi', 'a', 'hi', 'hi'), 'copy.csv': notes('hi', 'a', 'hi', 'hi', 'z') })
-  expect((await run('.', options)).notes).toEqual([expect.stringContaining('is taken for a copy')])
-  expect((await texts()).sort()).toEqual(['a', 'b', 'c', 'hi', 'hi', 'hi', 'hi', 'z'])
-  write({ 'unclear.csv': notes('c', 'b', 'q') })
-  expect((await failure(run('unclear.csv', options))).message).toContain('shares 2 rows with')
+  write({ 'copy.csv': notes('hi', 'a', 'hi', 'z') })
+  expect((await run('.', options)).notes).toEqual([
+    expect.stringMatching(/copy.csv has 4 new rows.*already, 3,.*same rows.*--fresh/),
+  ])
+  expect((await texts()).sort()).toEqual(['a', 'b', 'c', 'hi', 'hi', 'hi', 'z'])
+  write({ 'few.csv': notes('c', 'p', 'q') })
+  expect((await run('few.csv', options)).notes).toEqual([
+    expect.stringMatching(/already, 1,.*are added.*--key/),
+  ])
+  expect((await run('few.csv', { ...options, fresh: true })).classes).toMatchObject([{ create: 3 }])
+})
+
+test('a row is still known after its entity was edited, under another name too', async () => {
+  const { client, run, write, texts } = await setUp({
+    'notes.csv': notes('a', 'b'),
+    'twin.csv': notes('a', 'b'),
+  })
+  await run('.', { className: 'Note' })
+  await client.batch().update('Note', 0, { text: 'theirs' }).submit()
+  write({ 'moved.csv': notes('b', 'a') })
+  await run('.', { className: 'Note' })
+  expect(await texts()).toEqual(['theirs', 'b'])
+})
+
+test('with no journal, rows are told apart by what they refer to, and by whose they are', async () => {
+  const replies = (...targets) =>
+    `$key,text,about.$key\n${targets.map((target) => `${target},${target},\nre ${target},Nice,${target}\n`).join('')}`
+  const { client, run, write, counts } = await setUp({ ...FILES, 'notes.csv': replies('a', 'b') })
+  const stranger = { journal: undefined, onExisting: 'skip' }
+  await run('.')
+  await run('.', stranger)
+  expect(await counts()).toEqual([1, 1, 1, 4])
+  write({
+    'notes.csv': replies('a', 'b', 'c'),
+    'videos.csv': 'slug,title\nflood,Flood\n',
+    'playlists.csv': 'title,videos\nSea,flood\n',
+  })
+  await run('.', stranger)
+  expect(await counts()).toEqual([1, 2, 2, 6])
+  await client.lead.setClassPermissions('Note', { anyMember: true })
+  await run('notes.csv', { ...stranger, persona: member(0) })
+  expect(await counts()).toEqual([1, 2, 2, 12])
+})
+
+test('rows that were found to be new stay so when their import is resumed', async () => {
+  const { run, texts } = await setUp({
+    'old.csv': notes('x', 'y'),
+    'new.csv': notes('a', 'b', 'c', 'x', 'y'),
+  })
+  const stop = new AbortController()
+  const options = { className: 'Note', batchSize: 6, concurrency: 1 }
+  await run('old.csv', options)
+  await failure(
+    run('new.csv', {
+      ...options,
+      signal: stop.signal,
+      onProgress: ({ phase, done }) => phase === 'writing' && done > 0 && stop.abort(),
+    }),
+  )
+  await run('new.csv', options)
+  expect((await texts()).join('')).toBe('xyabcxy')
 })
 
 test('rows from code that only resemble earlier ones are new', async () => {

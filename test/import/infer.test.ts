@@ -26,6 +26,8 @@ test('tables are imported through what is inferred, with no edit', async () => {
       inPrint: true,
       proto: 'p',
       aB: 1,
+      long: 'x'.repeat(5000),
+      longRest: ['x'],
     },
     {
       slug: 'b',
@@ -37,11 +39,13 @@ test('tables are imported through what is inferred, with no edit', async () => {
       inPrint: false,
       proto: 'q',
       aB: -2,
+      when: 'N/A',
+      long: 'y',
     },
   ])
-  expect(stderr).toContain('column "long" of books is left out: a value has 5,001 bytes')
+  expect(stderr).toContain('column "long" of books has values of up to 5,001 bytes')
   expect(readFileSync(join(folder, 'model.ts'), 'utf8')).toContain(
-    'category: t.ref("Category"), // every value is the id of a row of Category',
+    'category: t.ref("Category").optional(), // every value is the id of a row of Category',
   )
   expect(await cdir(['infer', join(folder, 'in'), '--out', folder])).toMatchObject({
     code: 2,

@@ -242,7 +242,7 @@ describe('what has one reading', () => {
         { date: '44464' },
         { date: '44464.604166666664' },
         { number: '9780439023481' },
-        { error: '#REF!' },
+        { date: '44464' },
       ],
     ]
     const file = workbook({ Drafts: [['slug']], Books: rows })
@@ -257,14 +257,13 @@ describe('what has one reading', () => {
         day: '2021-09-25',
         time: new Date('2021-09-25T14:30Z'),
         isbn: '9780439023481',
-        title: '#REF!',
+        title: '2021-09-25',
       },
     ])
     const sparse = workbook(
       { Books: [] },
       {
-        'xl/worksheets/sheet1.xml':
-          '<worksheet><sheetData><row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData></worksheet>',
+        'xl/worksheets/sheet1.xml': `<worksheet><sheetData>${Array.from({ length: 1300 }, (_, n) => `<row><c r="XFD${n + 1}"><v>1</v></c></row>`).join('')}</sheetData></worksheet>`,
       },
     )
     const huge = workbook({ Books: rows }, { 'noise.xml': randomBytes(200_000).toString('hex') })

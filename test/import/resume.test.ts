@@ -191,6 +191,7 @@ test('another chain, and a chain that was reverted, are explained', async () => 
   await importContent(client, file, { journal })
   expect((await importContent(other, file, { journal })).notes).toEqual([
     expect.stringContaining('into another chain'),
+    expect.stringContaining('only their content identifies them'),
   ])
   expect((await importContent(client, file, { journal })).batches).toBe(0)
   client.backend.revert(empty)

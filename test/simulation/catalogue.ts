@@ -21,12 +21,17 @@ export class Catalogue {
     this.tags.push({ name: `tag ${this.serial++}`, note: this.dice.pick(['', 'noted']) })
   }
 
-  newRow(mayRepeat) {
+  /** One row, or two equal ones, which are each an entity. */
+  newRows(mayRepeat) {
+    const row = this.newRow()
+    return mayRepeat && this.key !== 'code' && this.dice.chance(0.3)
+      ? [row, { ...row, ref: `${row.ref}b` }].map((each) => ({ ...each, isTwin: true }))
+      : [row]
+  }
+
+  newRow() {
     const { dice } = this
     const ref = `r${this.serial++}`
-    // Equal rows, in one file or in several, are each an entity.
-    if (mayRepeat && this.key !== 'code' && dice.chance(0.3))
-      return { ref, code: 'same', text: 'same', tag: '', url: '' }
     return {
       ref,
       code: ref,
@@ -37,7 +42,7 @@ export class Catalogue {
   }
 
   addFile() {
-    const rows = Array.from({ length: this.dice.between(3, 4) }, (_, place) => this.newRow(place > 2))
+    const rows = Array.from({ length: this.dice.between(3, 4) }, (_, place) => this.newRows(place > 2)).flat()
     this.files.push({ name: `${this.serial++}.csv`, rows })
   }
 
@@ -45,10 +50,10 @@ export class Catalogue {
   change() {
     const { dice } = this
     const file = dice.pick(this.files)
-    const row = dice.pick(file.rows.filter(({ code }) => code !== 'same'))
+    const row = dice.pick(file.rows.filter(({ isTwin }) => !isTwin))
     const kind = dice.pick(['append', 'addFile', 'addTag', 'editTag', 'edit', 'edit', 'rename', 'reorder'])
     this.save()
-    if (kind === 'append') file.rows.push(this.newRow(true))
+    if (kind === 'append') file.rows.push(...this.newRows(true))
     else if (kind === 'editTag') dice.pick(this.tags).note = `note ${this.serial++}`
     else if (kind === 'reorder') file.rows.reverse()
     else if (kind === 'rename')
@@ -62,14 +67,46 @@ export class Catalogue {
     return { kind }
   }
 
+  /** Changes that move rows between files, or give them another column. Equal rows stay together. */
+  rearrange() {
+    const { dice, files } = this
+    const kind = dice.pick(['join', 'split', 'move', 'widen'])
+    const [from, to = { name: `${this.serial++}.csv`, rows: [] }] =
+      kind === 'split' ? [dice.pick(files)] : files.toSorted(() => dice.random() - 0.5)
+    if (kind === 'widen') {
+      from.isWide = true
+      for (const row of from.rows) row.size ??= String(row.code.length)
+      return { kind }
+    }
+    const { code } = from.rows.find(({ isTwin }) => !isTwin)
+    const moved = from.rows.filter((row) => kind === 'join' || row.code === code)
+    if (kind !== 'join' && from.rows.filter(({ isTwin }) => !isTwin).length < 2) return { kind: 'nothing' }
+    if (!files.includes(to)) files.push(to)
+    to.rows.push(...moved)
+    to.isWide ||= from.isWide
+    from.rows = from.rows.filter((row) => !moved.includes(row))
+    if (from.rows.length === 0) rmSync(join(this.folder, files.splice(files.indexOf(from), 1)[0].name))
+    return { kind }
+  }
+
   save() {
     const write = (name, header, rows) =>
       writeFileSync(
         join(this.folder, name),
-        [header, ...rows.map((row) => Object.values(row).join()), ''].join('\n'),
+        [
+          header,
+          ...rows.map((row) =>
+            header
+              .split(',')
+              .map((column) => row[column.replace('media.', '')])
+              .join(),
+          ),
+          '',
+        ].join('\n'),
       )
     write('tags.csv', 'name,note', this.tags)
-    for (const { name, rows } of this.files) write(name, 'ref,code,text,tag,media.url', rows)
+    for (const { name, rows, isWide } of this.files)
+      write(name, `ref,code,text,tag,media.url${isWide ? ',size' : ''}`, rows)
   }
 
   /** Some or all of the files, in any order. */
@@ -87,7 +124,7 @@ export class Catalogue {
     const rows = this.files.flatMap((file) => file.rows)
     return [
       ...this.tags.map(({ name, note }) => `Tag ${name},${note}`),
-      ...rows.map(({ code, text, tag, url }) => `Line ${[code, text, tag, url].join()}`),
+      ...rows.map(({ code, text, tag, url, size }) => `Line ${[code, text, tag, url, size].join()}`),
       ...rows.flatMap(({ url }) => (url ? `Media ${url}` : [])),
     ].sort()
   }

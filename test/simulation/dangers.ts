@@ -21,6 +21,10 @@ export const DANGERS = {
   imports: [
     'a crash met a write that was not synced',
     'import: ChangedInput',
+    'import: join',
+    'import: split',
+    'import: move',
+    'import: widen',
     'import: ClassSchemaNotActive',
   ],
 }

@@ -23,6 +23,7 @@ const model = defineModel({
       text: t.text(40),
       tag: t.ref('Tag').optional(),
       media: t.ref('Media').optional(),
+      size: t.uint16().optional(),
     },
   },
 })
@@ -140,17 +141,35 @@ class User {
       world.count(`import: ${change.kind}`)
       await this.import(change)
     }
-    await this.import({ mustFinish: true, onExisting: 'update' })
+    const finish = () => this.import({ mustFinish: true, onExisting: 'update' })
+    await finish()
+    if (world.dice.chance(0.5)) {
+      world.count(`import: ${catalogue.rearrange().kind}`)
+      await finish()
+    }
     await sleep(Math.max(world.plan.calmAfter + 6000 - Date.now(), 0))
     world.bringBackSurvivors()
     deepStrictEqual(await this.inProcess(contentOf), catalogue.expected())
-    deepStrictEqual((await this.import({ mustFinish: true, onExisting: 'update' })).batches, 0)
+    deepStrictEqual((await finish()).batches, 0)
+    // A second person, who has the files and no journal.
+    this.disk = new Disk(world)
+    this.world.sent.clear()
+    deepStrictEqual((await finish()).batches, 0)
   }
 }
 
 async function run(world, clock) {
   const { dice } = world
   const user = new User(world, new Catalogue(dice))
+  // Few faults, so that batches land while they last.
+  if (dice.chance(0.3))
+    world.plan.faults = {
+      refusingBlock: 0.4,
+      eviction: 0.5,
+      crashAtAStep: 0.05,
+      slowDisk: 0.2,
+      censorship: 0.3,
+    }
   world.plan.key = user.catalogue.key
   world.onBlock = () => world.happens('crash') && setTimeout(() => user.process.die(), dice.between(0, 5000))
   try {

@@ -1,9 +1,11 @@
-import { existsSync } from 'node:fs'
+import { existsSync, readFileSync } from 'node:fs'
+import { gunzipSync } from 'node:zlib'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { defineModel, t } from 'content-directory-sdk'
-import { importContent, loadMapping } from 'content-directory-sdk/import'
+import { importContent, loadMapping, loadModel } from 'content-directory-sdk/import'
 import { describe, expect, test } from 'vitest'
+import { cdir } from '../support/cli.js'
 import { deployed } from '../support/clients.js'
 import { folderWith, inferredAndImported, stored } from '../support/importing.js'
 
@@ -78,6 +80,44 @@ describe.skipIf(!existsSync(folder))('public catalogues, which are not part of t
       { averageRating: '4.34', originalPublicationYear: 2008 },
       [expect.stringMatching(/column isbn13.* rounded/)],
     ])
+  })
+
+  const halved = (rows) => rows.slice(0, Math.ceil(rows.length / 2))
+  const halfOfTable = (text) => `${halved(text.split('\n')).join('\n')}\n`
+  const halfOfLists = (text) =>
+    JSON.stringify(
+      Object.fromEntries(
+        Object.entries(JSON.parse(text)).map(([key, rows]) => [
+          key,
+          Array.isArray(rows) ? halved(rows) : rows,
+        ]),
+      ),
+    )
+
+  test.each([
+    ['tate-artists.csv', halfOfTable],
+    ['goodbooks.csv.gz', halfOfTable],
+    ['chinook.json.gz', halfOfLists],
+  ])('a model from the first half of %s takes all of it', async (file, half) => {
+    const whole = String((file.endsWith('.gz') ? gunzipSync : String)(readFileSync(path(file)))).replace(
+      /^\uFEFF/,
+      '',
+    )
+    const input = file.replace('.gz', '')
+    const cwd = folderWith({ [input]: half(whole) })
+    await cdir(['infer', input, '--out', '.'], { cwd })
+    folderWith({ [input]: whole }, cwd)
+    const client = await deployed(await loadModel(join(cwd, 'model.ts')))
+    const { rows } = await importContent(client, await loadMapping(join(cwd, 'mapping.ts')), { dryRun: true })
+    expect(rows).toBeGreaterThan(3000)
+  })
+
+  test("Contentful's export, as classes that refer to each other", async () => {
+    const { client } = await inferredAndImported([path('contentful-export.json')])
+    const { items } = await client.query('BlogPost', { include: { author: true, heroImage: true } })
+    expect(items.map(({ values }) => [values.author.values.name, values.heroImage.className])).toEqual(
+      Array(3).fill(['John Doe', 'Asset']),
+    )
   })
 
   test('Chinook', async () => {

@@ -20,6 +20,7 @@ type ImportFlags = SharedFlags &
     mapping?: string
   }
 
+const MANY_ROWS = 60_000
 const PROBLEMS_SHOWN = 10
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM']
 
@@ -66,9 +67,7 @@ function mapEntry(text: string, earlier: Record<string, string> = {}): Record<st
 }
 
 async function importFiles(files: string[], flags: ImportFlags): Promise<void> {
-  // Where memory is plentiful, V8 lets garbage grow to three times the live heap, and an import makes a lot of it.
-  setFlagsFromString('--heap-growing-percent=50')
-  // Its young objects die so soon that helper threads cost more than they save.
+  // An import's young objects die so soon that helper threads cost more than they save.
   setFlagsFromString('--no-parallel-scavenge')
   const { importContent } = await import('../../import/import-content.js')
   const { data = DEFAULT_DATA, journal = join(data, 'imports'), report = join(data, 'problems.csv') } = flags
@@ -118,6 +117,9 @@ async function importFiles(files: string[], flags: ImportFlags): Promise<void> {
     }
     const onProgress: ImportOptions['onProgress'] = (progress) => {
       hasWritten ||= progress.phase === 'writing'
+      // Where memory is plentiful, V8 lets garbage grow to three times the live heap. Collecting sooner costs time.
+      if (progress.phase === 'reading' && progress.done > MANY_ROWS)
+        setFlagsFromString('--heap-growing-percent=50')
       view.update(progress)
     }
     const result = await importContent(client, sources, { ...options, onProgress })
@@ -190,7 +192,7 @@ export function addImportCommand(program: Command): void {
     )
     .option('--report <file>', 'where to list every problem (default: problems.csv in the data folder)')
     .option('--journal <dir>', 'where to keep journals (default: imports in the data folder)')
-    .option('--fresh', 'disregard what the journal says was imported')
+    .option('--fresh', 'disregard the journal, and add every row that has no unique value')
     .option('--batch-size <n>', "operations in a batch (default: the chain's limit)", smallNumber)
     .option(
       '--concurrency <n>',

@@ -1,28 +1,25 @@
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
-import type { Command } from 'commander'
+import { Option, type Command } from 'commander'
 import { printable } from '../../errors/wording.js'
-import type { FormatOptions } from '../../import/source-options.js'
+import type { CellOptions, FormatOptions } from '../../import/source-options.js'
 import { UsageError, withExamples, type SharedFlags } from '../flags.js'
 import { printJson, Table, tell } from '../output.js'
 import { saveFile } from '../save-file.js'
 
-type InferFlags = SharedFlags & FormatOptions & { out: string; rows?: string; force?: boolean }
+type InferFlags = SharedFlags &
+  FormatOptions &
+  Pick<CellOptions, 'thousands'> & { out: string; rows?: string; force?: boolean }
 
 async function infer(files: string[], flags: InferFlags): Promise<void> {
   const { inferFiles } = await import('../../import/infer/infer-files.js')
-  const { out, encoding, delimiter, quotes, raggedRows, sheet, rows: rowsAt } = flags
+  const { out, encoding, delimiter, quotes, raggedRows, sheet, thousands, rows: rowsAt } = flags
   const [modelPath, mappingPath] = [join(out, 'model.ts'), join(out, 'mapping.ts')]
   const existing = [modelPath, mappingPath].find(existsSync)
   if (existing && !flags.force && !flags.dryRun)
     throw new UsageError(`${printable(existing)} exists; name another folder, or overwrite it (--force)`)
-  const options = { encoding, delimiter, quotes, raggedRows, sheet, rowsAt }
-  const { model, mapping, classes, notes } = await inferFiles(
-    files,
-    out,
-
-    options,
-  )
+  const options = { encoding, delimiter, quotes, raggedRows, sheet, thousands, rowsAt }
+  const { model, mapping, classes, notes } = await inferFiles(files, out, options)
   for (const note of notes) tell(`note: ${note}`)
   if (!flags.dryRun) {
     await saveFile(modelPath, [model])
@@ -48,6 +45,12 @@ export function addInferCommand(program: Command): void {
     .option('--delimiter <char>', 'between cells (default: detected)')
     .option('--quotes', 'quotes enclose cells, even where a cell then looks like several rows')
     .option('--no-quotes', 'a quote is a character like any other')
+    .addOption(
+      new Option('--thousands <char>', 'settles whether 1,234 or 1.234 is a whole number').choices([
+        ',',
+        '.',
+      ]),
+    )
     .option('--ragged-rows', 'accept rows with fewer or more cells than the header')
     .action((files: string[], _, called: Command) => infer(files, called.optsWithGlobals()))
   withExamples(command, 'cdir infer books.csv authors.csv --out catalogue')

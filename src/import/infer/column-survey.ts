@@ -1,109 +1,138 @@
 import { isList } from '../../errors/guards.js'
-import { toJsonText } from '../../errors/wording.js'
-import { parseJson } from '../../formats/parse-json.js'
+import { Fraction, jsonTextOf, parseJson } from '../../formats/parse-json.js'
 import { BadValue } from '../../formats/unreadable.js'
+import { isPlainObject } from '../../model/json-values.js'
 import { toStored } from '../../model/rich-values.js'
-import { decimalIn, NULL_MARKER, plainText, printedList, wholeNumber } from '../map/cell-values.js'
+import { NULL_MARKER, plainText, printedList } from '../map/cell-values.js'
 import { isMidnight, momentIn, type Moment } from '../map/dates.js'
+import { Tally } from '../read/findings.js'
 import { spelling } from '../read/records.js'
+import { ListSurvey } from './list-survey.js'
+import { NumberSurvey } from './number-survey.js'
 
 const MOST_DISTINCT = 200_000
-const SEPARATORS = ['|', ';', ',']
 const URL_START = /^https?:\/\/[^\s\p{Cc}]+$/u
+const TRUTHS = [
+  ['true', 'false'],
+  ['yes', 'no'],
+  ['t', 'f'],
+]
+
+/** How a table's cell was written. */
+export interface CellFacts {
+  /** In a workbook, what is shown for an exact value. */
+  readonly shown?: string | undefined
+  /** It has no quotes, in a file that quotes all text. */
+  readonly isBare?: boolean | undefined
+}
+
+/** Whether a JavaScript number holds every number in a value. */
+function hasPlainNumbers(value: unknown): boolean {
+  if (value instanceof Fraction)
+    return (
+      value.digits.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '').length <= 17 &&
+      Number.isFinite(Number(value.digits))
+    )
+  if (typeof value === 'bigint') return Number.isSafeInteger(Number(value))
+  return isList(value) || isPlainObject(value) ? Object.values(value).every(hasPlainNumbers) : true
+}
 
 /** What every value of a column has in common. */
 export class ColumnSurvey {
-  filled = 0
+  readonly filled = new Tally()
   /** The sorts that each value so far could be. */
-  readonly fits = new Set(['bool', 'integer', 'decimal', 'date', 'timestamp', 'url'])
-  readonly markers = new Map<string, number>()
+  readonly fits = new Set(['bool', 'number', 'date', 'timestamp', 'url'])
+  /** With whether each was always written as no text would be. */
+  readonly markers = new Map<string, { tally: Tally; isSure: boolean }>()
   /** Until there are too many to keep. */
   values: Set<string> | undefined = new Set()
   hasRepeats = false
-  hasZeroPadding = false
   hasAmbiguousDate = false
   readonly dateOrders = new Set(['DD/MM/YYYY', 'MM/DD/YYYY'])
-  bytes = 0
-  scale = 0
-  least = 0n
-  most = 0n
-  /** The values that are objects, or lists of more than plain values. */
-  structured = 0
-  /** The values that are lists, and the length of the longest. */
-  lists = 0
+  readonly numbers: NumberSurvey
+  readonly separated = ['|', ';', ','].map((separator) => new ListSurvey(separator))
+  /** Of the largest whole value, and of the largest element. */
+  readonly bytes = { whole: 0, element: 0 }
+  /** How many values are of each shape. A `list` has only plain values. */
+  readonly shapes = { plain: 0, flag: 0, list: 0, structure: 0 }
   longestList = 0
-  /** The cells that hold each separator, and the most elements that it would make. */
-  readonly separators = new Map<string, { cells: number; longest: number }>()
+  isPlainJson = true
+  isTable = false
+  private readonly words = new Set<string>()
 
-  constructor(private readonly thousands: string | undefined) {}
-
-  add(given: unknown, isCell: boolean): void {
-    const value = typeof given === 'string' && isCell ? plainText(given) : given
-    if (value === null || value === undefined) return
-    if (typeof value === 'string' && isCell && NULL_MARKER.test(value))
-      return void this.markers.set(value, (this.markers.get(value) ?? 0) + 1)
-    const parsed =
-      typeof value === 'string' && isCell && value.startsWith('[')
-        ? (printedList(value) ?? parseJson(value))
-        : value
-    const whole = isList(parsed) ? parsed : value
-    const elements = isList(whole) ? whole : [whole]
-    const texts = elements.map((element) =>
-      typeof element === 'boolean' ? String(element) : spelling(element),
-    )
-    this.filled++
-    if (texts.includes(undefined)) {
-      this.structured++
-      this.bytes = Math.max(this.bytes, Buffer.byteLength(toJsonText(whole)))
-      return
-    }
-    if (isList(whole))
-      [this.lists, this.longestList] = [this.lists + 1, Math.max(this.longestList, whole.length)]
-    this.bytes = Math.max(this.bytes, typeof value === 'string' ? Buffer.byteLength(value) : 0)
-    for (const [index, text = ''] of texts.entries())
-      this.addText(text, isCell || typeof elements[index] !== 'string')
+  constructor(thousands: ',' | '.' | undefined) {
+    this.numbers = new NumberSurvey(thousands)
   }
 
-  /** A string in JSON is text, however much it looks like a number. */
-  private addText(text: string, mayBeNumber: boolean): void {
-    const { fits } = this
-    this.bytes = Math.max(this.bytes, Buffer.byteLength(text))
-    this.hasRepeats ||= this.values?.has(text) ?? false
-    if (this.values?.add(text).size === MOST_DISTINCT) this.values = undefined
-    this.hasZeroPadding ||= /^(0\d|\+)/.test(text)
-    if (!/^(true|false|yes|no|t|f)$/i.test(text) || !mayBeNumber) fits.delete('bool')
-    if (fits.has('url') && !(URL_START.test(text) && URL.canParse(text))) fits.delete('url')
-    if (!mayBeNumber) for (const sort of ['integer', 'decimal']) fits.delete(sort)
-    if (fits.has('decimal') || fits.has('integer')) this.addNumber(text)
-    if (fits.has('timestamp')) this.addMoment(text)
-    for (const separator of SEPARATORS.filter((each) => text.includes(each))) {
-      const { cells = 0, longest = 0 } = this.separators.get(separator) ?? {}
-      this.separators.set(separator, {
-        cells: cells + 1,
-        longest: Math.max(longest, text.split(separator).length),
+  /** A lone `F` or `No` may be anything. */
+  get isYesOrNo(): boolean {
+    const words = [...this.words]
+    return (
+      this.fits.has('bool') &&
+      words.length > 0 &&
+      TRUTHS.some(
+        (pair, index) => words.every((word) => pair.includes(word)) && (index === 0 || words.length === 2),
+      )
+    )
+  }
+
+  /** `cell` is given for a table. */
+  add(given: unknown, line: number, cell?: CellFacts): void {
+    const value = typeof given === 'string' && cell ? plainText(given) : given
+    this.isTable ||= cell !== undefined
+    if (value === null || value === undefined) return
+    if (typeof value === 'string' && cell && NULL_MARKER.test(value)) {
+      const { tally = new Tally(), isSure = true } = this.markers.get(value) ?? {}
+      tally.add(line, value)
+      return void this.markers.set(value, {
+        tally,
+        isSure: isSure && (value === '\\N' || cell.isBare === true),
       })
     }
+    const text = cell?.shown ?? (typeof value === 'string' ? value : jsonTextOf(value))
+    this.filled.add(line, text)
+    this.bytes.whole = Math.max(this.bytes.whole, Buffer.byteLength(text))
+    const isPrinted = typeof value === 'string' && cell && value.startsWith('[')
+    const parsed = isPrinted ? parseJson(value, true) : value
+    const whole = isPrinted && parsed instanceof BadValue ? (printedList(value) ?? value) : parsed
+    const elements = isList(whole) ? whole : [whole]
+    const flags = elements.filter((element) => typeof element === 'boolean').length
+    this.isPlainJson &&= hasPlainNumbers(whole) && !(isPrinted && parsed instanceof BadValue)
+    if (elements.some((element) => typeof element !== 'boolean' && spelling(element) === undefined))
+      return void this.shapes.structure++
+    this.shapes[isList(whole) ? 'list' : 'plain']++
+    this.shapes.flag += flags
+    if (isList(whole)) this.longestList = Math.max(this.longestList, whole.length)
+    else if (cell) for (const each of this.separated) each.add(text)
+    // A string in JSON is text, however much it looks like a number.
+    for (const element of elements)
+      this.addElement(
+        spelling(element) ?? String(element),
+        typeof element === 'string' && (!cell || isList(whole)),
+        cell?.shown !== undefined,
+      )
+    if (cell?.shown && /^0\d/.test(cell.shown) && /^\d+$/.test(String(value))) this.numbers.isPadded = true
   }
 
-  private addNumber(text: string): void {
-    const digits = decimalIn(text, 0, this.thousands)
-    const [, whole, fraction = ''] =
-      (typeof digits === 'string' && /^(-?\d{1,20})(?:\.(\d{1,9}))?$/.exec(digits)) || []
-    if (whole === undefined) this.fits.delete('decimal')
-    if (whole === undefined || wholeNumber(text, this.thousands) instanceof BadValue)
-      this.fits.delete('integer')
-    const number = BigInt(whole ?? 0)
-    this.scale = Math.max(this.scale, fraction.length)
-    ;[this.least, this.most] = [
-      number < this.least ? number : this.least,
-      number > this.most ? number : this.most,
-    ]
+  private addElement(spelt: string, isText: boolean, isExact: boolean): void {
+    const { fits } = this
+    const text = spelt.trim()
+    this.bytes.element = Math.max(this.bytes.element, Buffer.byteLength(spelt))
+    this.hasRepeats ||= this.values?.has(spelt) ?? false
+    if (this.values?.add(spelt).size === MOST_DISTINCT) this.values = undefined
+    if (isText) for (const sort of ['bool', 'number']) fits.delete(sort)
+    if (fits.has('bool') && this.words.add(text.toLowerCase()).size > 2) fits.delete('bool')
+    if (fits.has('url') && !(URL_START.test(spelt) && URL.canParse(spelt))) fits.delete('url')
+    if (fits.has('number')) this.numbers.add(text, isExact)
+    if (fits.has('timestamp')) this.addMoment(text)
   }
 
   private addMoment(text: string): void {
     const isReal = (moment: ReturnType<typeof momentIn>): moment is Moment =>
       moment !== undefined &&
       !(moment instanceof BadValue) &&
+      // A year in two digits does not say its century.
+      text.includes(moment.day.slice(0, 4)) &&
       'stored' in
         toStored({ name: 'timestamp' }, `${moment.day}T${moment.clock ?? '00:00'}${moment.zone ?? 'Z'}`)
     this.hasAmbiguousDate ||= momentIn(text, undefined) instanceof BadValue

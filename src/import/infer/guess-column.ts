@@ -1,117 +1,192 @@
-import { count } from '../../errors/wording.js'
+import { FIXED_LIMITS } from '../../codec/rules.js'
+import { count, show } from '../../errors/wording.js'
 import { URL_BYTES } from '../../model/kinds.js'
 import { INTEGER_RANGES } from '../../model/scalars.js'
 import type { CellOptions } from '../source-options.js'
 import type { ColumnSurvey } from './column-survey.js'
+import type { ListSurvey } from './list-survey.js'
 
-const HEADROOM = 2
-const NAMES_A_KEY = /(^id$|Id$|^(slug|handle|uuid|guid|sku|isbn\d*|email|code|key)$)/
-const NAMES_A_CODE = /(isbn|zip|postal|postcode|phone|fax)/i
+// A type is permanent. So a column gets one only if every cell can be read back from it, and with the widest bounds.
 
-/** A property as code, with what the mapping needs for its column and why it was guessed so. */
+const { textBytes, vectorLength } = FIXED_LIMITS
+export const TEXT = `text(${textBytes})`
+const NAMES_A_CODE = /(isbn|issn|zip|postal|postcode|phone|fax|barcode|version|^(ean|upc|gtin)\d*$)/i
+const NAMES_AN_AMOUNT =
+  /^(price|cost|amount|fee|salary|revenue|discount|tax|rate|rating|weight|balance|preis|prix|precio)$/i
+const NAMES_PROSE =
+  /(titles?|names?|headings?|descriptions?|notes|comments|details|lyrics|remarks|rights|address|text|summary)$/i
+const NAMES_A_LIST = /^(tags|keywords|genres|categories)$/
+/** These are also words and codes, so only their own column can show that they are null. */
+const ALSO_WORDS = ['NA', 'None', 'nan', 'NaT']
+/** The factor by which numbers may grow. */
+const ROOM = 1000n
+
+/** A property's type, with what the mapping needs for its column and why it was guessed so. */
 export interface Guess {
-  readonly code: string
+  /** Of each element, as code after `t.`. */
+  readonly type: string
+  readonly isVector: boolean
+  /** It is kept as text, and what does not fit goes into a second property. */
+  readonly overflows?: boolean
   readonly reasons: string[]
   readonly settings: CellOptions
-  readonly isUnique: boolean
+  /** What was split or nulled, or not dared. Each follows the column's name. */
+  readonly remarks: string[]
 }
 
-/** The next of 10, 20, 50, 100… that leaves room. */
-export function withHeadroom(size: number, limit: number): number {
-  for (let power = 10; ; power *= 10)
-    for (const step of [1, 2, 5]) if (step * power >= size * HEADROOM) return Math.min(step * power, limit)
+type Element = readonly [type: string, reason: string, settings?: CellOptions]
+
+function numberType(name: string, { numbers }: ColumnSurvey): Element | undefined {
+  const { reading, isPadded, isAmbiguous, hasMarks } = numbers
+  if (isAmbiguous)
+    return [
+      TEXT,
+      'numbers whose mark may be for thousands or for decimals; make it t.decimal(…) and give thousands',
+    ]
+  if (!reading) return undefined
+  const isAmount =
+    name.split(/(?=[A-Z])/).some((word) => NAMES_AN_AMOUNT.test(word)) && !/(id|count|code)$/i.test(name)
+  if (isPadded || NAMES_A_CODE.test(name) || !(reading.isSpeltAlike || isAmount))
+    return [TEXT, 'digits, but a code rather than an amount']
+  const { least, most, isWhole } = reading
+  const settings = hasMarks ? { thousands: reading.thousands } : undefined
+  const holds = (type: keyof typeof INTEGER_RANGES, factor: bigint): boolean =>
+    least * factor >= INTEGER_RANGES[type][0] && most * factor <= INTEGER_RANGES[type][1]
+  const integer = holds('int32', ROOM)
+    ? 'int32'
+    : (['int64', 'uint64'] as const).find((type) => holds(type, 1n))
+  if (isWhole && !isAmount) return integer && [`${integer}()`, `whole numbers up to ${most}`, settings]
+  const scale = Math.max(reading.scale, 2)
+  return holds('int64', 10n ** BigInt(scale + 1))
+    ? [`decimal(${scale})`, `numbers with up to ${count(reading.scale, 'decimal')}`, settings]
+    : undefined
 }
 
-function integerType({ least, most }: ColumnSurvey): string | undefined {
-  const names = least < 0n ? (['int32', 'int64'] as const) : (['uint32', 'uint64'] as const)
-  const holds = (name: (typeof names)[number], room: bigint): boolean =>
-    least * room >= INTEGER_RANGES[name][0] && most * room <= INTEGER_RANGES[name][1]
-  return holds(names[0], 10n) ? names[0] : holds(names[1], 1n) ? names[1] : undefined
-}
-
-/** A column in the plural whose cells often hold a separator. `|` needs no plural. */
-function separatorOf(name: string, column: ColumnSurvey): [separator: string, longest: number] | undefined {
-  if (column.lists > 0 || column.fits.size > 0) return undefined
-  const isPlural = /[^su]s$/.test(name) && !/(notes|comments|details|lyrics|dates|remarks)$/i.test(name)
-  const found = [...column.separators].filter(
-    ([separator, { cells }]) => cells * 20 >= column.filled && (separator === '|' || isPlural),
-  )
-  const [best] = found.sort(([, a], [, b]) => b.cells - a.cells)
-  return best && [best[0], best[1].longest]
-}
-
-function elementOf(
-  name: string,
-  column: ColumnSurvey,
-  textLimit: number,
-): [code: string, reason: string, settings?: CellOptions] {
-  const { fits, bytes, scale, dateOrders } = column
-  const size = withHeadroom(bytes, textLimit)
-  const text = (reason = `the longest has ${count(bytes, 'byte')}`): [string, string] => [
-    `text(${size})`,
-    reason,
-  ]
-  if (column.structured > 0) return [`json(null, ${size})`, 'it holds objects, which are kept as JSON']
-  if (column.filled === 0) return ['text(100)', 'it is always empty']
-  if (fits.has('bool')) return ['bool()', 'every value is a yes or a no']
-  if (fits.has('decimal') && (column.hasZeroPadding || NAMES_A_CODE.test(name)))
-    return text('digits, but a code rather than an amount')
-  const integer = fits.has('integer') && integerType(column)
-  if (integer) return [`${integer}()`, `whole numbers up to ${column.most}`]
-  const fitsDecimal = [column.most + 1n, 1n - column.least].every(
-    (size) => size * 10n ** BigInt(scale) < INTEGER_RANGES.int64[1],
-  )
-  if (fits.has('decimal') && fitsDecimal)
-    return [`decimal(${scale})`, `numbers with up to ${count(scale, 'decimal')}`]
+function elementOf(name: string, column: ColumnSurvey): Element {
+  const { fits, bytes, dateOrders, values } = column
+  if (values?.size === 0) return [TEXT, 'it is always empty']
+  if (column.isYesOrNo) return ['bool()', 'every value is a yes or a no']
+  const number = fits.has('number') ? numberType(name, column) : undefined
+  if (number) return number
   if (fits.has('timestamp')) {
     const [dateFormat, other] = column.hasAmbiguousDate ? dateOrders : []
     if (other)
-      return text('dates whose day and month cannot be told apart; make it t.date() and give a dateFormat')
+      return [TEXT, 'dates whose day and month cannot be told apart; make it t.date() and give a dateFormat']
     return fits.has('date')
       ? ['date()', 'every value is a day', { dateFormat }]
       : ['timestamp()', 'every value is a time', { dateFormat }]
   }
-  return fits.has('url') && bytes <= URL_BYTES ? ['url()', 'every value is a web address'] : text()
+  return fits.has('url') && bytes.element <= URL_BYTES
+    ? ['url()', 'every value is a web address']
+    : [TEXT, `the longest has ${count(bytes.element, 'byte')}`]
 }
 
-/** Or why the column must be left out. */
-export function guessColumn(
+/** The separator that the cells seem to have, and whether the evidence is enough to take it. */
+function listIn(
+  name: string,
+  { separated, filled }: ColumnSurvey,
+): [list: ListSurvey, isTaken: boolean] | undefined {
+  const isPlural = /[^su]s$/.test(name)
+  const likely = separated.filter(
+    ({ cells, longestElement }) => cells > 0 && cells * 20 >= filled.count && longestElement <= 200,
+  )
+  const isNamed = ({ separator, isSpaced, holdsFullNames }: ListSurvey): boolean =>
+    NAMES_A_LIST.test(name) ||
+    (!NAMES_PROSE.test(name) &&
+      (separator === '|' ? isPlural || !isSpaced : isPlural && (separator === ';' || holdsFullNames)))
+  const isSure = (list: ListSurvey): boolean =>
+    list.isExact && (list.isShuffled(NAMES_PROSE.test(name) ? 3 : 1) || isNamed(list))
+  const taken = likely.find((list) => isSure(list) && list.longest <= vectorLength)
+  const offered =
+    taken ?? likely.find(({ separator }) => !NAMES_PROSE.test(name) && (isPlural || separator !== ','))
+  return offered && [offered, taken !== undefined]
+}
+
+function shapeOf(
   name: string,
   column: ColumnSurvey,
-  rows: number,
-  limits: { text: number; vector: number },
-): Guess | string {
-  if (column.bytes > limits.text)
-    return `a value has ${count(column.bytes, 'byte')}, and a property holds ${count(limits.text, 'byte')}`
-  const [separator, separated = 0] = separatorOf(name, column) ?? []
-  const longest = Math.max(column.longestList, separated)
-  const isVector = column.structured === 0 && (separator !== undefined || column.lists > 0)
-  if (isVector && longest > limits.vector)
-    return `a list has ${count(longest, 'element')}, and a vector holds ${limits.vector}`
-  const [element, reason, settings] = elementOf(name, column, limits.text)
-  const isUnique =
-    !isVector &&
-    column.structured === 0 &&
-    !column.hasRepeats &&
-    column.filled === rows &&
-    rows > 0 &&
-    NAMES_A_KEY.test(name)
-  const markers = [...column.markers.keys()]
-  const reasons = [
-    reason,
-    isVector && `lists of up to ${longest}${separator ? `, separated by "${separator}"` : ''}`,
-    isUnique && 'no value repeats',
-    markers.length > 0 && `${markers.join(', ')} taken for null`,
-    column.filled < rows && `empty in ${count(rows - column.filled, 'row')}`,
-  ].flatMap((each) => each || [])
-  const listSeparator = isVector ? (separator ?? (column.lists < column.filled ? '|' : undefined)) : undefined
-  return {
-    code:
-      (isVector ? `t.vec(t.${element}, ${withHeadroom(longest, limits.vector)})` : `t.${element}`) +
-      (isUnique ? '.unique()' : '') +
-      (column.filled < rows ? '.optional()' : ''),
-    settings: { ...settings, listSeparator, nulls: markers.length > 0 ? markers : undefined },
-    reasons,
-    isUnique,
+): Omit<Guess, 'settings'> & { settings?: CellOptions | undefined } {
+  const { shapes, bytes, filled, isTable } = column
+  const asText = (reason: string, overflows = false): ReturnType<typeof shapeOf> => ({
+    type: TEXT,
+    isVector: false,
+    overflows,
+    reasons: [reason],
+    remarks: [],
+  })
+  const isMixed = (shapes.list > 0 && shapes.plain > 0) || (shapes.flag > 0 && !column.isYesOrNo)
+  const isLong =
+    shapes.list > 0 && !isMixed && shapes.structure === 0
+      ? bytes.element > textBytes || column.longestList > vectorLength
+      : bytes.whole > textBytes
+  if (isLong) return asText(`the longest has ${count(bytes.whole, 'byte')}`, true)
+  if (shapes.structure > 0 || isMixed) {
+    if (column.isPlainJson && (!isTable || shapes.plain === 0))
+      return {
+        type: `json(null, ${textBytes})`,
+        isVector: false,
+        reasons: ['it holds objects or values of several sorts, which are kept as JSON'],
+        remarks: [],
+      }
+    return isTable
+      ? asText('only some of its cells are plain lists')
+      : asText('JSON with numbers that JavaScript would round, kept as text', true)
   }
+  const [type, reason, settings] = elementOf(name, column)
+  if (shapes.list > 0) {
+    const remarks = isTable
+      ? [
+          `has ${count(filled.count, 'cell')} read as lists, such as ${show(filled.first?.text)}; to keep them whole, make it t.${TEXT}`,
+        ]
+      : []
+    return {
+      type,
+      isVector: true,
+      settings,
+      remarks,
+      reasons: [reason, `lists of up to ${column.longestList}`],
+    }
+  }
+  const [list, isTaken] =
+    (type === TEXT && !(column.fits.has('number') && column.numbers.isAmbiguous) && listIn(name, column)) ||
+    []
+  const doubts = reason.includes('; make it')
+    ? [`has ${count(filled.count, 'cell')}, such as ${show(filled.first?.text)}, kept as text: ${reason}`]
+    : []
+  if (!list) return { type, isVector: false, settings, reasons: [reason], remarks: doubts }
+  const found = `has ${count(list.cells, 'cell')} with "${list.separator}", such as ${show(list.example)}`
+  if (!isTaken)
+    return {
+      ...asText(reason),
+      remarks: [
+        `${found}, kept whole; if they are lists, make it t.vec(t.${TEXT}, ${vectorLength}) and give it listSeparator: '${list.separator}'`,
+      ],
+    }
+  return {
+    type,
+    isVector: true,
+    settings: { listSeparator: list.separator },
+    reasons: [`lists of up to ${list.longest}, separated by "${list.separator}"`],
+    remarks: [`${found}, split there; to keep them whole, make it t.${TEXT} and delete its listSeparator`],
+  }
+}
+
+/** `provenNulls` are the markers that stand among numbers or dates elsewhere in the table. */
+export function guessColumn(name: string, column: ColumnSurvey, provenNulls: ReadonlySet<string>): Guess {
+  const guess = shapeOf(name, column)
+  const isNull = (marker: string): boolean =>
+    guess.type !== TEXT ||
+    (guess.isVector && column.shapes.list > 0) ||
+    column.markers.get(marker)?.isSure === true ||
+    (provenNulls.has(marker) && !ALSO_WORDS.includes(marker))
+  const markers = [...column.markers].map(([marker, { tally }]) => {
+    const found = `has ${count(tally.count, 'cell')} with ${show(marker)}, such as on line ${tally.first?.line}`
+    const way =
+      guess.type === TEXT ? 'take it out of its nulls' : `make it t.${TEXT} and take it out of its nulls`
+    return isNull(marker)
+      ? `${found}, read as null; to keep that, ${way}`
+      : `${found}, kept as text; if that means null, add it to its nulls`
+  })
+  const nulls = column.markers.size > 0 ? [...column.markers.keys()].filter(isNull) : undefined
+  return { ...guess, settings: { ...guess.settings, nulls }, remarks: [...guess.remarks, ...markers] }
 }

@@ -1,11 +1,12 @@
 import { relative, resolve, sep } from 'node:path'
+import { FIXED_LIMITS } from '../../codec/rules.js'
 import { invalid } from '../../errors/errors.js'
 import { isList, isRecord } from '../../errors/guards.js'
-import { count, printable, show } from '../../errors/wording.js'
+import { count, printable } from '../../errors/wording.js'
 import { literal, objectKey } from '../../model-files/generate.js'
 import { loosely } from '../read/loosely.js'
 import { sourceOptionsIn, type SourceOptions } from '../source-options.js'
-import { guessClasses, type GuessedClass } from './guess-classes.js'
+import { guessClasses, remarksOn, type GuessedClass, type GuessedProperty } from './guess-classes.js'
 import { surveyTables } from './survey-tables.js'
 
 export interface Inferred {
@@ -35,6 +36,27 @@ function block(name: string, lines: readonly string[]): string[] {
   return lines.length === 0 ? [] : [`${name}: {`, ...indented(lines.map((line) => `${line},`)), '},']
 }
 
+/** Only a key is required, since the data to come may lack any other value. */
+function propertyCode(
+  { name, type, isVector, isUnique, rest, reasons, settings, column }: GuessedProperty,
+  rows: number,
+): string[] {
+  const vectorOf = (element: string): string => `t.vec(t.${element}, ${FIXED_LIMITS.vectorLength})`
+  const empty = rows - column.filled.count
+  const why = [
+    ...reasons,
+    ...(isUnique ? ['no value repeats'] : []),
+    ...(settings.nulls?.length ? [`${settings.nulls.join(', ')} taken for null`] : []),
+    ...(empty > 0 && column.markers.size === 0 ? [`empty in ${count(empty, 'row')}`] : []),
+  ]
+  return [
+    `${objectKey(name)}: ${isVector ? vectorOf(type) : `t.${type}`}.${isUnique ? 'unique' : 'optional'}(), ${comment(why.join('; '))}`,
+    ...(rest
+      ? [`${objectKey(rest)}: ${vectorOf(type)}.optional(), ${comment(`what ${name} cannot hold`)}`]
+      : []),
+  ]
+}
+
 function classCode({ name, table, properties, leftOut }: GuessedClass): string[] {
   return [
     comment(`${count(table.rows, 'row')} of ${table.name}.`),
@@ -42,11 +64,8 @@ function classCode({ name, table, properties, leftOut }: GuessedClass): string[]
     ...indented([
       'properties: {',
       ...indented([
-        ...properties.map(
-          (property) =>
-            `${objectKey(property.name)}: ${property.code}, ${comment(property.reasons.join('; '))}`,
-        ),
-        ...[...leftOut].map(([header, reason]) => comment(`${header} is left out: ${reason}.`)),
+        ...properties.flatMap((property) => propertyCode(property, table.rows)),
+        ...leftOut.map((header) => comment(`${header} is left out, since the class is full.`)),
       ]),
       '},',
     ]),
@@ -62,6 +81,7 @@ function sourceCode({ name, table, properties, leftOut }: GuessedClass, folder: 
       properties.some((other) => other.header !== header && loosely(other.header) === loosely(header)),
   )
   const set = properties.filter(({ settings }) => fieldsCode(settings).length > 0)
+  const ignored = [...leftOut, ...properties.flatMap(({ within }) => within ?? [])]
   return table.sources.flatMap(({ path, ...options }) => [
     '{',
     ...indented([
@@ -69,11 +89,16 @@ function sourceCode({ name, table, properties, leftOut }: GuessedClass, folder: 
         path: relative(folder, resolve(path)).replaceAll(sep, '/'),
         ...options,
         className: name,
-        ignoreColumns: leftOut.size > 0 ? [...leftOut.keys()] : undefined,
+        where: table.type && { [table.type.path]: table.type.name },
+        ignoreColumns: ignored.length > 0 ? ignored : undefined,
       }).map((field) => `${field},`),
       ...block(
         'map',
         renamed.map(({ header, path: to }) => `${objectKey(header)}: ${literal(to)}`),
+      ),
+      ...block(
+        'overflows',
+        properties.flatMap(({ rest, header }) => (rest ? `${objectKey(rest)}: ${literal(header)}` : [])),
       ),
       ...block(
         'columns',
@@ -92,13 +117,9 @@ export async function inferFiles(
 ): Promise<Inferred> {
   const notes: string[] = []
   const tables = await surveyTables(paths, sourceOptionsIn(options), notes)
-  for (const { name } of tables.filter(({ rows }) => rows === 0))
-    notes.push(`${name} is left out: it has no rows`)
-  const classes = guessClasses(tables.filter(({ rows }) => rows > 0))
+  const classes = guessClasses(tables)
   if (classes.length === 0) throw invalid('NoInput', 'input', 'the files have no rows')
-  for (const { table, leftOut } of classes)
-    for (const [header, reason] of leftOut)
-      notes.push(`column ${show(header)} of ${table.name} is left out: ${reason}`)
+  for (const each of classes) notes.push(...[...remarksOn(each)].map(printable))
   const text = (...lines: string[]): string => `${lines.join('\n')}\n`
   return {
     model: text(

@@ -8,15 +8,17 @@ import { FormatError } from '../../errors/errors.js'
 import { NO_STORE, under, withOverlay, type Store, type Write as StoreWrite } from '../../storage/store.js'
 import { digestOf } from '../match/identities.js'
 import type { SourceInfo } from '../plan/inventory.js'
-import { journalStore } from './journal-store.js'
+import { formatRecord, journalStore } from './journal-store.js'
 
-const VERSION = 2
+const VERSION = 3
 const POLL = 200
+export const TAG_LENGTH = 12
 
 /** An entity that a batch writes, by its rows' names. Without `id` the batch creates it, and without `content` leaves it bare. */
 export interface Intended {
   readonly names: readonly string[]
-  readonly isLabelled: boolean
+  readonly isLabelled?: boolean
+  readonly isUnique?: boolean
   readonly id?: string | undefined
   readonly content?: string | undefined
 }
@@ -39,13 +41,21 @@ export interface Became {
   readonly block: BlockRef
 }
 
-/** The rows that a file had when it was last imported. Its copies share its `lineage`. */
+/** The rows that a path held when it was last imported. */
 export interface FileRecord {
-  readonly lineage: string
+  /** Begins the names of its rows. */
+  readonly tag: string
   readonly path: SourceInfo['path']
   /** Each row's content digest, one after another. */
   readonly rows: string
+  /** The next entity's id at that time. */
+  readonly since?: string | undefined
+  /** Whether most of its new rows were there already. */
+  readonly isRepeat?: boolean | undefined
 }
+
+/** A name's first 24 bits. */
+const bucketOf = (name: string): number => Buffer.from(name.slice(0, 4), 'base64url').readUIntBE(0, 3)
 
 /** Imports that share a folder take turns. The wait ends only if the other one stops writing. */
 async function openInTurn(folder: string, options: WaitOptions): Promise<Store> {
@@ -68,6 +78,11 @@ export class Journal {
   private readonly run = Math.random().toString(36).slice(2, 10)
   private readonly chain: string
   private batches = 0
+  private lists: number | undefined
+  private mayHaveRows = true
+  /** By name, what the lists say of this input's rows. */
+  private readonly listed = new Map<string, { entry: string; where: string }>()
+  private records: [string, FileRecord][] | undefined
 
   constructor(
     private readonly store: Store,
@@ -92,13 +107,35 @@ export class Journal {
     return new Journal(isDryRun ? withOverlay(store) : store, genesisHash, `journal ${folder}`)
   }
 
-  async hasRows(): Promise<boolean> {
-    return (await this.store.keys({ ...under(`${this.chain}/row/`), limit: 1 })).length > 0
+  /**
+   * Rows with a unique value have no records of their own, but one list for each batch. This reads from those what
+   * `became` will be asked of these names, and tells whether the journal has any rows.
+   */
+  async load(names: Iterable<string>): Promise<boolean> {
+    this.mayHaveRows = (await this.store.keys({ ...under(`${this.chain}/row/`), limit: 1 })).length > 0
+    const keys = await this.store.keys(under(`${this.chain}/list/`))
+    const wanted = new Uint8Array(keys.length > 0 ? 1 << 24 : 0)
+    for (const name of keys.length > 0 ? names : []) wanted[bucketOf(name)] = 1
+    for (const key of keys) {
+      const [where = '', ...lines] = this.store.get(key)?.split('\n') ?? []
+      for (const line of lines) {
+        const end = line.indexOf(' ')
+        if (wanted[bucketOf(line.slice(line.indexOf('/') + 1))])
+          this.listed.set(line.slice(0, end), { entry: line.slice(end + 1), where })
+      }
+    }
+    return this.mayHaveRows || keys.length > 0
+  }
+
+  unload(): void {
+    this.listed.clear()
   }
 
   became(name: string): Became | undefined {
+    const listed = this.listed.get(name)
+    const own = this.mayHaveRows ? this.store.get(`${this.chain}/row/${name}`) : undefined
     const [id, content, labelled, run = '', number, hash] =
-      this.store.get(`${this.chain}/row/${name}`)?.split(' ') ?? []
+      (own ?? (listed && `${listed.entry} 0 ${listed.where}`))?.split(' ') ?? []
     if (id === undefined) return undefined
     return {
       id: BigInt(id),
@@ -112,12 +149,27 @@ export class Journal {
   /** Records entities that have their ids, and in the same write forgets the batch that made them. */
   record(entities: readonly Intended[], block: BlockRef, batch?: string): Promise<void> {
     const where = `${this.run} ${block.number} ${block.hash.slice(0, 14)}`
-    const writes = entities.flatMap(({ names, id, content = '', isLabelled }) =>
-      names.map((name): StoreWrite => [
-        `${this.chain}/row/${name}`,
-        `${id} ${content} ${Number(isLabelled)} ${where}`,
-      ]),
-    )
+    const writes: StoreWrite[] = []
+    let list = ''
+    for (const { names, id, content = '', isLabelled = false, isUnique } of entities)
+      for (const name of names) {
+        const isListed = isUnique && content
+        if (isListed) list += `\n${name} ${id} ${content}`
+        else this.mayHaveRows = true
+        if (this.mayHaveRows)
+          writes.push([
+            `${this.chain}/row/${name}`,
+            isListed ? null : `${id} ${content} ${Number(isLabelled)} ${where}`,
+          ])
+      }
+    if (list) {
+      const number = String((this.lists = (this.lists ?? this.read<number>('lists') ?? 0) + 1))
+      writes.push(
+        [`${this.chain}/list/${number.padStart(10, '0')}`, where + list],
+        ['lists', number],
+        formatRecord(VERSION),
+      )
+    }
     return this.store.write(batch === undefined ? writes : [...writes, [batch, null]])
   }
 
@@ -133,14 +185,23 @@ export class Journal {
     return this.all(`${this.chain}/batch/`)
   }
 
-  files(): AsyncGenerator<[string, FileRecord]> {
-    return this.all(`${this.chain}/file/`)
+  /** As they were when this run began. */
+  async files(): Promise<readonly [string, FileRecord][]> {
+    if (this.records) return this.records
+    const records: [string, FileRecord][] = []
+    // Version 2 calls the tag a lineage.
+    for await (const [key, { lineage, ...record }] of this.all<FileRecord & { lineage?: string }>(
+      `${this.chain}/file/`,
+    ))
+      records.push([key, { ...record, tag: lineage ?? record.tag }])
+    return (this.records = records)
   }
 
   setFiles(records: readonly FileRecord[], outdated: readonly string[]): Promise<void> {
     const keyOf = (record: FileRecord): string =>
-      `${this.chain}/file/${digestOf(JSON.stringify([record.lineage, record.path, record.rows]))}`
+      `${this.chain}/file/${digestOf(JSON.stringify([record.tag, record.path, record.rows]))}`
     return this.store.write([
+      formatRecord(VERSION),
       ...outdated.map((key): StoreWrite => [key, null]),
       ...records.map((record): StoreWrite => [keyOf(record), JSON.stringify(record)]),
     ])

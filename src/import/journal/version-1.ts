@@ -68,7 +68,7 @@ export class OldJournals {
   }
 
   /**
-   * Takes over the journal that is this input's. Gives the entities that the others made, which no row has a name
+   * Takes over the journal that is this input's. Gives the entities that unfinished others made, which no row has a name
    * for, and whether the input is one that was imported whole and of which nothing else is known.
    */
   async adopt(
@@ -99,7 +99,7 @@ export class OldJournals {
           { place: label },
         )
       // Rows from code were expected to be new each time.
-      else if (this.isFromFiles)
+      else if (this.isFromFiles && !run.isFinished)
         for (const entry of entries)
           for (const id of 'ids' in entry ? entry.ids : []) found.unnamed.push(BigInt(id))
     }

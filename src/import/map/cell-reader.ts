@@ -44,6 +44,8 @@ export class CellReader {
   private readonly rounded: Tally
   private readonly zoneless: Tally
   private readonly otherSeparators = new Tally()
+  private readonly maybeThousands = new Tally()
+  private hasDecimalCommas = false
   private readonly lists = { all: 0, separated: 0 }
 
   constructor(
@@ -94,6 +96,7 @@ export class CellReader {
     }
     if (!kind) return type === 'bool' ? truthIn(text.trim()) : wholeNumber(text.trim(), thousands)
     if (kind.name === 'json') return parseJson(text)
+    if (kind.name === 'decimal') this.watchMarks(text.trim(), line)
     if (kind.name === 'decimal') return decimalIn(text.trim(), kind.scale, thousands)
     if (kind.name === 'date' || kind.name === 'timestamp') return this.moment(text.trim(), line)
     return kind.name === 'enum' ? text : text.trim()
@@ -121,6 +124,11 @@ export class CellReader {
     return { texts: parts.map((part) => part.trim()).filter(Boolean) }
   }
 
+  private watchMarks(text: string, line: number): void {
+    if (/^-?\d+,(\d\d?|\d{4,})$/.test(text)) this.hasDecimalCommas = true
+    else if (/^-?[1-9]\d{0,2}[.,]\d{3}$/.test(text)) this.maybeThousands.add(line, text, this.column.header)
+  }
+
   private moment(text: string, line: number): unknown {
     const moment = momentIn(
       text,
@@ -133,7 +141,16 @@ export class CellReader {
   }
 
   private conclude(): void {
-    const { findings, provenNulls } = this.context
+    const { findings, provenNulls, options } = this.context
+    if (
+      this.hasDecimalCommas &&
+      !(options.thousands ?? settingFor(options.columns, this.column.header)?.thousands)
+    )
+      findings.refuseOf(
+        this.maybeThousands,
+        'AmbiguousNumber',
+        'could be a fraction or thousands, among numbers with decimal commas; say which mark separates thousands (--thousands)',
+      )
     for (const [marker, tally] of this.markers) {
       const choice = `say that it is null (--null '${marker}') or that it is text (--null '')`
       if (this.holds.unique || provenNulls.has(marker))

@@ -1,12 +1,13 @@
 import { MAX_NESTING } from '../../batch/steps.js'
 import { isList } from '../../errors/guards.js'
 import { printable, show } from '../../errors/wording.js'
-import { wholeIn } from '../../formats/parse-json.js'
+import { Fraction, wholeIn } from '../../formats/parse-json.js'
 import { BadValue } from '../../formats/unreadable.js'
 import type { Catalog, KnownClass } from '../../model/catalog.js'
 import { isLookup, type PropertyInfo } from '../../model/definitions.js'
 import { isPlainObject } from '../../model/json-values.js'
 import { isId, type Fault } from '../../model/scalars.js'
+import type { RawRow } from '../read/raw-row.js'
 import { spelling, valueAt } from '../read/records.js'
 import type { SourceRecord } from '../source-options.js'
 import { CellReader, holdsText, readCell, type CellContext } from './cell-reader.js'
@@ -30,6 +31,7 @@ export class RecordMapper {
   private readonly mapped: string[]
   private readonly leftOut = new Set<string>()
   private line = 0
+  private shown: RawRow['shown']
 
   constructor(
     private readonly catalog: Catalog,
@@ -45,11 +47,13 @@ export class RecordMapper {
     })
   }
 
-  row(known: KnownClass, record: SourceRecord, line: number): Values {
+  row(known: KnownClass, record: SourceRecord, { line, shown }: RawRow): Values {
     this.line = line
+    this.shown = shown
     const deep = this.mapped.filter((path) => path.includes('.') && !Object.hasOwn(record, path))
     const isTaken = (key: string): boolean =>
-      !known.propertyNamed.has(key) && deep.some((path) => path.startsWith(`${key}.`))
+      !known.propertyNamed.has(key) &&
+      (isPlainObject(record[key]) ? this.mapped : deep).some((path) => path.startsWith(`${key}.`))
     const fields = Object.entries(record).filter(([key]) => !isTaken(key))
     return this.entity(
       known,
@@ -79,6 +83,7 @@ export class RecordMapper {
             : column,
         )
       else if (!property) values[column.special ?? key] = isList(given) ? given.map(wholeIn) : wholeIn(given)
+      else if (given instanceof BadValue && !(given instanceof Fraction)) values[property.name] = given
       else if (property.references !== null)
         nested.set(property, [...(nested.get(property) ?? []), [column, given]])
       else
@@ -133,8 +138,14 @@ export class RecordMapper {
     const reader = readers.get(column) as CellReader
     const [isText, isVector, { line }] = [holdsText(holds), maxLength !== null, this]
     const isCell = this.cells.sheet !== undefined || (isVector && reader.settings.listSeparator !== undefined)
+    const cell = isText ? this.shown?.get(column.header) : undefined
     if (typeof given === 'string' && isCell)
-      return readCell(reader, given, { line }, { isVector, isText, wrap })
+      return readCell(
+        reader,
+        cell?.exact === given ? cell.shown : given,
+        { line },
+        { isVector, isText, wrap },
+      )
     if (typeof given === 'string' && reader.isNull(given, { line })) return null
     const element = (value: unknown): unknown => {
       const text = this.isFromCode && typeof value !== 'string' ? undefined : spelling(value)

@@ -11,6 +11,7 @@ import type { RawRow, Sheet } from '../read/raw-row.js'
 import { sheetRecords, spelling, valueAt } from '../read/records.js'
 import type { SourceRecord } from '../source-options.js'
 import { plainText } from './cell-values.js'
+import { ExportEdits } from './export-edits.js'
 import { RecordMapper } from './map-record.js'
 import { headerSearch, mapTable } from './map-table.js'
 import { specialsIn, type MapContext, type MappedPage } from './mapped-row.js'
@@ -28,7 +29,8 @@ async function recordMapping(context: MapContext, sheet?: Sheet): Promise<(row: 
   )
   const reshape = isReshaped(options) ? await reshaping(options, findings) : undefined
 
-  const mapOne = ({ line, data, className }: RawRow): MappedPage => {
+  const mapOne = (row: RawRow): MappedPage => {
+    const { line, data, className } = row
     if (
       className === undefined &&
       isRecord(data) &&
@@ -53,7 +55,7 @@ async function recordMapping(context: MapContext, sheet?: Sheet): Promise<(row: 
     const known = name === undefined ? context.defaultClass() : catalog.find(String(name))
     if (!known) return unusable(catalog.unknownClass(String(name)))
     const record = (envelope?.values ?? data) as SourceRecord
-    const values = mapper.row(known, record, line)
+    const values = mapper.row(known, record, row)
     const { key, schemas, origin } = envelope ?? specialsIn(known, values)
     const cell =
       options.key === undefined ? undefined : options.key === '$key' ? key : valueAt(record, options.key)
@@ -72,6 +74,16 @@ async function recordMapping(context: MapContext, sheet?: Sheet): Promise<(row: 
 
   return (row) => {
     if (!reshape || !isPlainObject(row.data)) return mapOne(row)
+    // A function would take it for a value.
+    const [header, unknown] =
+      (sheet &&
+        context.options.transform &&
+        Object.entries(row.data).find(([, cell]) => cell instanceof BadValue)) ||
+      []
+    if (unknown instanceof BadValue)
+      return [
+        { line: row.line, fault: { ...unknown.fault, message: `${show(header)} ${unknown.fault.message}` } },
+      ]
     let rows: readonly unknown[]
     try {
       rows = reshape(sheet ? plainCells(row.data) : row.data)
@@ -101,7 +113,9 @@ async function* mapFile(file: OpenSource, context: MapContext): AsyncGenerator<M
   }
   const sheet = await file.sheet?.(ANY_HEADER)
   const mapRow = await recordMapping(context, sheet)
-  for await (const page of sheet ? sheetRecords(sheet) : (file.json?.() ?? [])) yield page.flatMap(mapRow)
+  const edits = new ExportEdits(context.destination, context.catalog, context.findings, false)
+  for await (const page of sheet ? sheetRecords(sheet, context.findings) : (file.json?.() ?? []))
+    yield (await edits.inJson(page)).flatMap(mapRow)
 }
 
 /** Reads one source, and gives its rows in the terms of their classes. */

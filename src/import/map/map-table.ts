@@ -8,6 +8,7 @@ import type { Cells, HeaderSearch, Sheet, TableRow } from '../read/raw-row.js'
 import type { CellContext } from './cell-reader.js'
 import { plainText } from './cell-values.js'
 import { columnOf, settingFor, type Column } from './columns.js'
+import { ExportEdits } from './export-edits.js'
 import {
   specialsIn,
   type MapContext,
@@ -70,11 +71,16 @@ export async function* mapTable(
   const labelIndex = header.cells.findIndex(
     (name) => options.key !== undefined && loosely(name) === loosely(options.key),
   )
+  const edits = columns.some(({ special }) => special === '$origin')
+    ? new ExportEdits(context.destination, catalog, findings, true)
+    : undefined
   for await (const page of sheet.pages) {
-    yield page.map((row): MappedRow | UnusableRow => {
+    const edited = await edits?.inTable(known, columns, page)
+    yield (edited?.map(({ row }) => row) ?? page).map((row, index): MappedRow | UnusableRow => {
       const { line } = row
       if (row.cells instanceof BadValue) return { line, fault: row.cells.fault }
       const values = read(row as TableRow & { cells: Cells })
+      for (const [name, conflict] of edited?.[index]?.conflicts ?? []) values[name] = conflict
       const label = labelIndex < 0 ? undefined : plainText(row.cells[labelIndex] ?? '') || null
       return { line, known, values, label, ...specialsIn(known, values) }
     })

@@ -4,6 +4,7 @@ import type { Fault } from '../../model/scalars.js'
 import type { Findings } from '../read/findings.js'
 import type { Source } from '../read/sources.js'
 import type { SourceRecord } from '../source-options.js'
+import type { Destination } from './export-edits.js'
 
 /** One row by the names of its class's properties, with values as a batch would take them. */
 export interface MappedRow {
@@ -31,6 +32,7 @@ export interface MapContext {
   readonly catalog: Catalog
   readonly options: Source
   readonly findings: Findings
+  readonly destination: Destination
   /** The class of rows that do not name their own. Throws `Unreadable` if there is none. */
   defaultClass(): KnownClass
   /** Gives the column that a property's path came from. */

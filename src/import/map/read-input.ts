@@ -12,6 +12,7 @@ import type { Source } from '../read/sources.js'
 import type { Spool } from '../spool.js'
 import { classOfFile } from './class-of-file.js'
 import { columnOf, settingFor } from './columns.js'
+import type { Destination } from './export-edits.js'
 import { mapSource } from './map-source.js'
 import type { MapContext, MappedRow, UnusableRow } from './mapped-row.js'
 import { RowChecker, type LookupMade } from './to-items.js'
@@ -20,6 +21,7 @@ const MOST_NOTES = 100
 
 export interface Reading {
   readonly catalog: Catalog
+  readonly destination: Destination
   readonly inventory: Inventory
   readonly rows: Spool<bigint, Row>
   readonly notes: string[]
@@ -65,6 +67,7 @@ export async function readInput(
     const context: MapContext = {
       catalog,
       findings,
+      destination: reading.destination,
       options: source,
       defaultClass: () => (fallback ??= classOfFile(catalog, source)),
       nameColumns: (columnOf) => (info.columnOf = columnOf),

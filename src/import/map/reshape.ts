@@ -1,7 +1,8 @@
+import { FIXED_LIMITS } from '../../codec/rules.js'
 import { isList } from '../../errors/guards.js'
 import { count, printable, show } from '../../errors/wording.js'
-import { Fraction, wholeIn } from '../../formats/parse-json.js'
-import { Unreadable } from '../../formats/unreadable.js'
+import { Fraction, jsonTextOf, wholeIn } from '../../formats/parse-json.js'
+import { BadValue, Unreadable } from '../../formats/unreadable.js'
 import { isPlainObject } from '../../model/json-values.js'
 import type { Findings } from '../read/findings.js'
 import { loosely } from '../read/loosely.js'
@@ -11,8 +12,8 @@ import type { Join, SourceOptions, SourceRecord } from '../source-options.js'
 
 type Reshape = (record: SourceRecord) => readonly unknown[]
 
-export const isReshaped = ({ vectors, joins, transform }: SourceOptions): boolean =>
-  Boolean(vectors ?? joins ?? transform)
+export const isReshaped = ({ vectors, joins, overflows, where, transform }: SourceOptions): boolean =>
+  Boolean(vectors ?? joins ?? overflows ?? where ?? transform)
 
 const ordered = new Intl.Collator('en', { numeric: true })
 
@@ -74,9 +75,34 @@ function withNumbers(value: unknown): unknown {
     : value
 }
 
+/** Cuts text into pieces that each fit a property, between characters. */
+function piecesOf(text: string): string[] {
+  const bytes = Buffer.from(text)
+  const pieces: string[] = []
+  for (let start = 0, end; start < bytes.length; start = end) {
+    for (end = Math.min(start + FIXED_LIMITS.textBytes, bytes.length); ((bytes[end] ?? 0) & 0xc0) === 0x80;)
+      end--
+    pieces.push(bytes.toString('utf8', start, end))
+  }
+  return pieces
+}
+
+/** A value that is no text goes as its JSON. */
+function overflowing(record: SourceRecord, vector: string, column: string): [string, unknown][] {
+  const value = valueAt(record, column)
+  if (value === undefined || (value instanceof BadValue && !(value instanceof Fraction))) return []
+  if (value === null) return [[vector, null]]
+  const text = typeof value === 'string' ? value : jsonTextOf(value)
+  const [first = '', ...rest] = /\p{Cs}/u.test(text) ? [text] : piecesOf(text)
+  return [
+    [column, first],
+    [vector, rest.length > 0 ? rest : null],
+  ]
+}
+
 /** Gathers numbered columns and join tables into vectors, and then applies the source's own function. */
 export async function reshaping(source: Source, findings: Findings): Promise<Reshape> {
-  const { vectors = {}, transform } = source
+  const { vectors = {}, overflows = {}, where = {}, transform } = source
   const joins: [string, (record: SourceRecord) => unknown[]][] = []
   for (const [name, join] of Object.entries(source.joins ?? {}))
     joins.push([name, await loadJoin(source, join, findings)])
@@ -84,6 +110,7 @@ export async function reshaping(source: Source, findings: Findings): Promise<Res
   const isElement = (value: unknown): boolean =>
     value !== null && value !== undefined && !source.nulls?.includes(value as string)
   return (record) => {
+    if (Object.entries(where).some(([path, text]) => spelling(valueAt(record, path)) !== text)) return []
     const whole = Object.fromEntries([
       ...Object.entries(record).filter(([key]) => !gathered.has(loosely(key))),
       ...Object.entries(vectors).map(([name, columns]) => [
@@ -91,6 +118,7 @@ export async function reshaping(source: Source, findings: Findings): Promise<Res
         columns.map((column) => valueAt(record, column)).filter(isElement),
       ]),
       ...joins.map(([name, elementsFor]) => [name, elementsFor(record)]),
+      ...Object.entries(overflows).flatMap(([vector, column]) => overflowing(record, vector, column)),
     ]) as SourceRecord
     return transform ? [transform(withNumbers(whole) as SourceRecord) ?? []].flat() : [whole]
   }

@@ -7,7 +7,7 @@ import type { ValueKind } from '../../model/kinds.js'
 import { withoutExponent } from './cell-values.js'
 
 /** Inside a JSON value, numbers are JavaScript's. One that would be rounded stays a bigint, and is refused. */
-function withPlainNumbers(value: unknown): unknown {
+export function withPlainNumbers(value: unknown): unknown {
   if (value instanceof Fraction) return Number(value.digits)
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : value
   if (isList(value)) return value.map(withPlainNumbers)

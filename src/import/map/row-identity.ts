@@ -45,6 +45,9 @@ export class RowIdentity {
       this.claim(this.inventory.keysOf(known.id), key, this.root, ['$key'], 'DuplicateKey', key)
     const [basis, name] = this.identify(item, uniqueName, key)
     this.inventory.identities.set(this.root, basis, content, name)
+    if (basis === Basis.Unique) return
+    const columns = this.inventory.columnsOf(known.id)
+    for (const [propertyId] of item.values) columns.add(propertyId)
   }
 
   /** Gives its item. One that an earlier row describes in the same words, unique value included, is that one. */

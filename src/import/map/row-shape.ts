@@ -3,6 +3,7 @@ import type { Catalog } from '../../model/catalog.js'
 import { isLookup, type PropertyInfo } from '../../model/definitions.js'
 import type { Fault } from '../../model/scalars.js'
 import type { Cells, TableRow } from '../read/raw-row.js'
+import { notingLinks, unknownCell } from '../read/records.js'
 import { CellReader, holdsText, readCell, type CellContext } from './cell-reader.js'
 import { plainText, type CellType } from './cell-values.js'
 import { lookupOf, waysToName, type Column } from './columns.js'
@@ -96,9 +97,15 @@ export class RowShape {
     wrap: (value: unknown) => unknown = (value) => value,
   ): Reader {
     const reader = new CellReader(column, holds, this.context)
+    const links = notingLinks(this.context.findings)
     const shape = { isVector, isText: holdsText(holds), wrap }
     return (row) => {
-      const cell = row.cells[column.index]
+      let cell = row.cells[column.index]
+      const detail = cell === undefined ? undefined : row.details?.[column.index]
+      if (detail?.unknown) return unknownCell(detail.unknown)
+      if (detail?.link && holds.kind?.name === 'url') cell = detail.link
+      else if (detail?.link && detail.link !== cell) links.add(row.line, detail.link, column.header)
+      else if (!shape.isText && holds.kind?.name !== 'enum') cell = detail?.exact ?? cell
       return readCell(reader, cell ? plainText(cell) : cell, row, shape)
     }
   }

@@ -11,6 +11,8 @@ const PAGE = 1000
 export class Matches {
   /** For each matched item, the property that matched. */
   readonly matchedBy = new Map<number, string>()
+  /** Rows that were found by their content, which the journal has yet to learn. */
+  readonly recognised: number[] = []
   private readonly taken = new Map<bigint, number>()
 
   /** What the journal says that a row became, for when the directory has its unique value no more. */
@@ -22,6 +24,10 @@ export class Matches {
 
   fallBackOn(itemId: number, id: bigint): void {
     this.fallbacks.setId(itemId, id)
+  }
+
+  isTaken(id: bigint): boolean {
+    return this.taken.has(id)
   }
 
   hasFallback(itemId: number): boolean {

@@ -1,20 +1,21 @@
 import type { Backend, SettleOptions } from '../../backend/backend.js'
-import { count } from '../../errors/wording.js'
+import { count, printable } from '../../errors/wording.js'
 import { checkHistory, checkOtherChains } from '../journal/history.js'
-import type { Journal } from '../journal/journal.js'
+import { TAG_LENGTH, type Journal } from '../journal/journal.js'
 import { cannotGoOn, settlePending, type Unsettled } from '../journal/settle.js'
 import type { OldJournals } from '../journal/version-1.js'
 import { Action } from '../plan/item-plan.js'
 import type { Row } from '../plan/items.js'
 import type { Planning } from '../plan/planning.js'
 import type { Spool } from '../spool.js'
-import { refuseEditedRows, refuseUnnamedRows } from './edited-rows.js'
-import { inputFiles, traceFiles, type Lineages } from './file-lineage.js'
-import { digestOf } from './identities.js'
+import { refuseEditedRows } from './edited-rows.js'
+import { Basis, DIGEST_LENGTH, digestOf } from './identities.js'
+import { digestsIn, inputFiles, recordFiles, withRecords, type InputFile } from './input-files.js'
 import { Matches } from './match-existing.js'
 import { matchKeys, noteOtherSpellings } from './match-keys.js'
-import { latestWrites, matchOrigins, recall, skipCopies, type Recalling } from './recall.js'
-import { isOfLineage, RowNames } from './row-names.js'
+import { latestWrites, matchOrigins, recall, skipNested, type Recalling } from './recall.js'
+import { RowNames } from './row-names.js'
+import { matchSameRows } from './same-rows.js'
 
 export interface MatchOptions extends SettleOptions {
   readonly isDryRun: boolean
@@ -23,7 +24,9 @@ export interface MatchOptions extends SettleOptions {
 
 /** The input, with the entity that each row already is. */
 export interface Matched extends Recalling {
-  readonly lineages: Lineages
+  readonly files: readonly InputFile[]
+  /** The next entity's id, before anything is written. */
+  readonly since: bigint
   /** A digest of each source. */
   readonly inputs: readonly string[]
   /** Batches that a fresh start gives up on. */
@@ -40,6 +43,30 @@ function ownUnsettled(
     for (const name of names.of(itemId))
       if (unsettled.has(name)) own.set(itemId, unsettled.get(name) as Unsettled)
   return own
+}
+
+/** The batches in flight that have a row of one of these paths, or a row with the content of one of theirs. */
+function unsettledFor(files: readonly InputFile[], unsettled: ReadonlyMap<string, Unsettled>): Unsettled[] {
+  const digests = new Set(unsettled.size > 0 ? files.flatMap(({ rows }) => [...digestsIn(rows)]) : [])
+  const isOfPath = (name: string): boolean =>
+    files.some(({ before }) => before && name.startsWith(before[1].tag))
+  return [...unsettled].flatMap(([name, batch]) =>
+    isOfPath(name) || digests.has(name.slice(TAG_LENGTH, TAG_LENGTH + DIGEST_LENGTH)) ? batch : [],
+  )
+}
+
+function noteFirstWithoutKey(planning: Planning, files: readonly InputFile[]): void {
+  const { inventory, catalog } = planning
+  const classIds = new Set<bigint | undefined>()
+  for (const { path, roots } of files)
+    for (const itemId of path ? roots : [])
+      if (inventory.identities.basis(itemId) === Basis.Content) classIds.add(inventory.classIds[itemId])
+  for (const known of catalog.all().filter(({ id, entityCount }) => classIds.has(id) && entityCount === 0n))
+    planning.note(
+      printable(
+        `rows of ${known.name} have no unique value, so only their content identifies them, and a file in which one is edited will be refused; to allow edits, name the column that identifies a row (--key)`,
+      ),
+    )
 }
 
 /** Settles what was in flight, and finds the entity of each row: by the journal, by an export's ids, and by its values. */
@@ -65,28 +92,25 @@ export async function matchInput(
   const all = inputFiles(inventory)
   const inputs = all.map((file) => digestOf(file.rows))
   if (!isFresh) checkOtherChains(journal, inputs, backend.genesisHash, notes)
-  const lineages = await traceFiles(inventory, all, journal, isFresh, notes)
+  const files = await withRecords(inventory, all, journal, isFresh, notes)
   const recalling = {
     planning,
     journal,
     matches: new Matches(planning),
-    names: new RowNames(inventory, lineages.files),
+    names: new RowNames(inventory, files),
   }
   const { matches, names } = recalling
+  const nextId = async (): Promise<bigint> => (await planning.reader()).nextId('NextEntityId')
   const earlier = isFresh
     ? undefined
-    : await old?.adopt(journal, backend, names, options, () => recordFiles(journal, lineages))
+    : await old?.adopt(journal, backend, names, options, async () =>
+        recordFiles(journal, files, await nextId()),
+      )
 
   // Even before a fresh start: a batch still in a pool could otherwise land after the plan is made.
   const left = await settlePending(journal, backend, isDryRun ? null : options)
   const unsettled = ownUnsettled(recalling, left)
-  // A row that was edited or deleted since has another name, and its file still depends on the batch.
-  const blocking = [
-    ...unsettled.values(),
-    ...[...left].flatMap(([name, batch]) =>
-      lineages.files.some(({ lineage }) => isOfLineage(name, lineage)) ? batch : [],
-    ),
-  ]
+  const blocking = [...unsettled.values(), ...unsettledFor(files, left)]
   if (blocking[0] && !isDryRun && !isFresh) throw cannotGoOn(blocking[0].error)
   const abandoned = [...new Set(blocking.map(({ batch }) => batch))]
   if (isDryRun && !isFresh && abandoned.length > 0) {
@@ -98,8 +122,7 @@ export async function matchInput(
 
   for (let itemId = 0; earlier?.wasImported && onExisting !== 'update' && itemId < inventory.size; itemId++)
     itemPlan.setAction(itemId, Action.Done)
-  skipCopies(recalling, lineages.files, notes)
-  if (!isFresh && (await journal.hasRows())) {
+  if ((await journal.load(isFresh ? [] : uniqueNames(inventory))) && !isFresh) {
     planning.notBefore(await checkHistory(backend, latestWrites(recalling), journal.label, options))
     await recall(recalling)
   }
@@ -107,15 +130,18 @@ export async function matchInput(
   await matches.findAll()
   await matchKeys(planning, matches)
   matches.useFallbacks()
-  await refuseEditedRows(recalling, lineages.files)
-  await refuseUnnamedRows(planning, rows, earlier?.unnamed ?? [])
+  journal.unload()
+  if (!isFresh) {
+    await matchSameRows(recalling, files, rows, earlier?.unnamed ?? [])
+    await refuseEditedRows(recalling, files)
+  }
+  skipNested(planning)
+  noteFirstWithoutKey(planning, files)
   await noteOtherSpellings(planning, notes)
-  return { ...recalling, lineages, inputs, abandoned }
+  return { ...recalling, files, inputs, abandoned, since: await nextId() }
 }
 
-export function recordFiles(journal: Journal, { files, displaced, outdated }: Lineages): Promise<void> {
-  return journal.setFiles(
-    [...displaced, ...files.map(({ lineage, path, rows }) => ({ lineage, path, rows }))],
-    outdated,
-  )
+function* uniqueNames({ identities, size }: Planning['inventory']): Generator<string> {
+  for (let itemId = 0; itemId < size; itemId++)
+    if (identities.basis(itemId) === Basis.Unique) yield identities.name(itemId)
 }

@@ -1,11 +1,9 @@
 import { readAll } from '../../client/bulk.js'
-import { count } from '../../errors/wording.js'
 import { isSameDirectory } from '../../export/origin.js'
 import { rewound } from '../journal/history.js'
 import type { Became, Intended, Journal } from '../journal/journal.js'
 import { Action } from '../plan/item-plan.js'
 import type { Planning } from '../plan/planning.js'
-import type { InputFile } from './file-lineage.js'
 import { Basis } from './identities.js'
 import type { Matches } from './match-existing.js'
 import type { RowNames } from './row-names.js'
@@ -96,10 +94,9 @@ export async function recall(recalling: Recalling): Promise<void> {
     )
     for (const [itemId, became] of page) {
       const basis = identities.basis(itemId)
-      if (itemPlan.action(itemId) === Action.Done) continue
-      if (basis === Basis.Nested && itemPlan.action(inventory.rootOf(itemId)) === Action.Done)
-        itemPlan.setAction(itemId, Action.Done)
-      else if (!became || !there.has(became.id)) continue
+      if (itemPlan.action(itemId) === Action.Done || !became || !there.has(became.id)) continue
+      // Files that were joined or split have rows that are one entity.
+      if (basis === Basis.Content && matches.isTaken(became.id)) itemPlan.set(itemId, became.id, Action.Done)
       else if (became.content === undefined) itemPlan.set(itemId, became.id, Action.Finish)
       else if (became.isSame && onExisting !== 'update') itemPlan.set(itemId, became.id, Action.Done)
       else if (basis === Basis.Unique || basis === Basis.KeyProperty) matches.fallBackOn(itemId, became.id)
@@ -123,34 +120,23 @@ export async function matchOrigins({ planning, matches }: Recalling): Promise<vo
   }
 }
 
-/** A copy of a file, given with it, adds nothing. Its rows have no key or unique value, so nothing refers to them. */
-export function skipCopies(
-  { planning, names }: Recalling,
-  files: readonly InputFile[],
-  notes: string[],
-): void {
-  const { inventory, itemPlan } = planning
-  const families = new Map<string, InputFile[]>()
-  for (const file of files) families.set(file.lineage, [...(families.get(file.lineage) ?? []), file])
-  for (const family of families.values()) {
-    const seen = new Set<string>()
-    for (const { source, roots } of family.length > 1 ? family : []) {
-      const again = roots.filter((itemId) => seen.size === seen.add(names.of(itemId)[0]).size)
-      for (const itemId of again)
-        if (inventory.identities.basis(itemId) === Basis.Content) itemPlan.setAction(itemId, Action.Done)
-      if (again.length > 0)
-        notes.push(
-          `${source.name} repeats ${count(again.length, 'row')} of ${family[0]?.source.name}, and is taken for a copy; they are imported once`,
-        )
-    }
-  }
+/** What is nested in a row that is done is done too. */
+export function skipNested({ inventory, itemPlan }: Planning): void {
+  for (const [itemId, root] of inventory.roots.entries())
+    if (inventory.identities.basis(itemId) === Basis.Nested && itemPlan.action(root) === Action.Done)
+      itemPlan.setAction(itemId, Action.Done)
 }
 
-/** Teaches the journal the new names of rows that need no write. */
-export async function recordKept({ planning, journal, names }: Recalling): Promise<void> {
+/** Teaches the journal the new names of rows that were there before this run. */
+export async function recordKept({ planning, journal, names, matches }: Recalling): Promise<void> {
   const { inventory, itemPlan, onExisting } = planning
   const kept: Intended[] = []
   const flush = async (): Promise<void> => journal.record(kept.splice(0), await planning.finalBlock())
+  for (const itemId of matches.recognised.filter((each) => !inventory.invalid.has(each))) {
+    const entity = names.intended(itemId, itemPlan.id(itemId), itemPlan.action(itemId) !== Action.Finish)
+    if (kept.push(entity) === PAGE) await flush()
+  }
+  if (kept.length > 0) await flush()
   for (let itemId = 0; itemId < inventory.size; itemId++) {
     const [action, id] = [itemPlan.action(itemId), itemPlan.id(itemId)]
     if (!names.isLabelled(itemId) || id === undefined || (action !== Action.Keep && action !== Action.Done))

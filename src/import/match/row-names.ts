@@ -1,30 +1,30 @@
 import type { FileRecord, Intended } from '../journal/journal.js'
 import type { Inventory, SourceInfo } from '../plan/inventory.js'
-import { digestsIn, type InputFile } from './file-lineage.js'
+import { digestsIn, type InputFile } from './input-files.js'
 import { Basis } from './identities.js'
 
 /** The names of a file's rows by their content: the digest, and how often it occurred before. */
 export function* contentNames({
-  lineage,
+  tag,
   rows,
-}: FileRecord): Generator<[digest: string, occurrence: number, lineage: string]> {
+}: FileRecord): Generator<[digest: string, occurrence: number, tag: string]> {
   const seen = new Map<string, number>()
   for (const digest of digestsIn(rows)) {
     const occurrence = seen.get(digest) ?? 0
     seen.set(digest, occurrence + 1)
-    yield [digest, occurrence, lineage]
+    yield [digest, occurrence, tag]
   }
 }
 
-export const contentName = (digest: string, occurrence: number, lineage: string): string =>
-  `${lineage}${digest}${occurrence}`
-export const isOfLineage = (name: string, lineage: string): boolean => name.startsWith(lineage)
+export const contentName = (digest: string, occurrence: number, tag: string): string =>
+  `${tag}${digest}${occurrence}`
+export const nestedName = (rootName: string, offset: number): string => `${rootName}/${offset}`
 export const valueName = (classId: bigint | undefined, name: string): string => `${classId}/${name}`
 
 /** The names under which the journal keeps what each item became. */
 export class RowNames {
   private readonly occurrences: Uint32Array
-  private readonly lineages = new Map<SourceInfo, string>()
+  private readonly tags = new Map<SourceInfo, string>()
 
   constructor(
     private readonly inventory: Inventory,
@@ -32,7 +32,7 @@ export class RowNames {
   ) {
     this.occurrences = new Uint32Array(inventory.size)
     for (const file of files) {
-      this.lineages.set(file.source, file.lineage)
+      this.tags.set(file.source, file.tag)
       let place = 0
       for (const [, occurrence] of contentNames(file))
         this.occurrences[file.roots[place++] as number] = occurrence
@@ -47,7 +47,7 @@ export class RowNames {
     const root = this.inventory.rootOf(itemId)
     const own = valueName(
       classIds[itemId],
-      basis === Basis.Nested ? `${this.of(root)[0]}/${itemId - root}` : identities.name(itemId),
+      basis === Basis.Nested ? nestedName(this.of(root)[0], itemId - root) : identities.name(itemId),
     )
     return this.isLabelled(itemId) ? [own, this.byContent(itemId)] : [own]
   }
@@ -57,17 +57,27 @@ export class RowNames {
     return basis === Basis.Label || basis === Basis.KeyProperty
   }
 
+  occurrence(itemId: number): number {
+    return this.occurrences[itemId] ?? 0
+  }
+
   intended(itemId: number, id: bigint | string | undefined, isComplete: boolean): Intended {
     const content = isComplete ? this.inventory.identities.content(itemId) : undefined
-    return { names: this.of(itemId), isLabelled: this.isLabelled(itemId), id: id?.toString(), content }
+    const isUnique = this.inventory.identities.basis(itemId) === Basis.Unique
+    return {
+      names: this.of(itemId),
+      ...(isUnique ? { isUnique } : { isLabelled: this.isLabelled(itemId) }),
+      id: id?.toString(),
+      content,
+    }
   }
 
   private byContent(itemId: number): string {
     const { inventory } = this
     return contentName(
       inventory.identities.content(itemId),
-      this.occurrences[itemId] ?? 0,
-      this.lineages.get(inventory.sourceOf(itemId)) ?? '',
+      this.occurrence(itemId),
+      this.tags.get(inventory.sourceOf(itemId)) ?? '',
     )
   }
 }

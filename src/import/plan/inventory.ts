@@ -40,6 +40,9 @@ export class Inventory {
   /** Unique texts that Unicode can also spell in another way. */
   readonly otherSpellings: (UniqueLookup & { readonly itemId: number })[] = []
 
+  /** By class, the properties that some row has a column for. */
+  private readonly columns = new Map<bigint, Set<number>>()
+
   constructor(readonly log: ProblemLog) {}
 
   get size(): number {
@@ -77,6 +80,12 @@ export class Inventory {
 
   originsOf(directory: string): Map<bigint, number> {
     return inner(this.origins, directory)
+  }
+
+  columnsOf(classId: bigint): Set<number> {
+    let columns = this.columns.get(classId)
+    if (!columns) this.columns.set(classId, (columns = new Set()))
+    return columns
   }
 
   keysOf(classId: bigint): Map<string, number> {

@@ -28,8 +28,8 @@ export class Links {
     readonly reader: DirectoryReader,
   ) {}
 
-  /** Fetches what these items refer to in the directory. */
-  async load(items: readonly Item[]): Promise<void> {
+  /** Fetches what these items refer to in the directory, and gives its ids. */
+  async load(items: readonly Item[]): Promise<bigint[]> {
     const links: [KnownClass, Link][] = []
     for (const { classId, values } of items) {
       for (const [propertyId, value] of values) {
@@ -51,6 +51,7 @@ export class Links {
       .map(([known, link]) => this.find(known, link))
       .filter((target) => typeof target === 'bigint')
     await this.reader.load(ids.map((id) => ['EntityById', [id]]))
+    return ids
   }
 
   /** The input's own entity that a link names. It goes before the directory's. */

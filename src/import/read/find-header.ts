@@ -36,7 +36,7 @@ export const ANY_HEADER: HeaderSearch = {
     const names = new Set(cells.filter(Boolean)).size
     const rows = below.filter((row) => row.some(Boolean))
     const fitting = rows.filter(
-      (row) => row.length <= cells.length && row.filter(Boolean).length <= names + 1,
+      (row) => row.findLastIndex(Boolean) < cells.length && row.filter(Boolean).length <= names + 1,
     )
     const isWide = rows.length === 0 || rows.some((row) => row.length * 2 > cells.length)
     return isWide && fitting.length * 2 >= rows.length ? Math.min(names, 2) : 0

@@ -8,10 +8,11 @@ import { OpenFile } from '../../formats/open-file.js'
 import { parseJson } from '../../formats/parse-json.js'
 import { TempFile } from '../../formats/temp-file.js'
 import { BadValue, Unreadable } from '../../formats/unreadable.js'
-import { isZip, readWorkbook, type WorkbookSheet } from '../../formats/workbook.js'
+import type { WorkbookSheet } from '../../formats/workbook/workbook.js'
 import type { FormatOptions } from '../source-options.js'
 import { bestHeader } from './find-header.js'
 import type { Findings } from './findings.js'
+import { refuseOtherFormats } from './other-formats.js'
 import type { HeaderSearch, RawRow, Sheet } from './raw-row.js'
 import { readJson, readJsonAt, readJsonLines } from './read-json.js'
 import { csvSheet, workbookSheet } from './read-sheet.js'
@@ -30,6 +31,8 @@ export interface OpenSource {
   readonly json?: () => Iterable<RawRow[]>
   close(): void
 }
+
+const isZip = (file: OpenFile): boolean => file.read(0, 4).toString('hex') === '504b0304'
 
 /** A file is read more than once, so a stream or a pipe is first copied to disk. */
 async function open(source: FileSource): Promise<OpenFile> {
@@ -106,7 +109,7 @@ async function contentOf(
   findings: Findings,
 ): Promise<Omit<OpenSource, 'close'>> {
   if (isZip(file)) {
-    const sheets = await readWorkbook(file)
+    const sheets = (await import('../../formats/workbook/workbook.js')).readWorkbook(file)
     return {
       tables: () => (sheets.length > 1 ? sheets.map(({ name }) => ({ sheet: name })) : []),
       sheet: (search) => workbookSheet(chosenSheet(sheets, source.sheet, search, findings), search, findings),
@@ -116,6 +119,7 @@ async function contentOf(
   const text = (): Iterable<string> => textOf(file, encoding)
   let sample = ''
   for (const chunk of text()) if ((sample += chunk).length >= SAMPLE_LENGTH) break
+  if (!source.format) refuseOtherFormats(source.name, sample)
   const format = formatOf(source, sample)
   if (format !== 'json' && format !== 'jsonl')
     return {

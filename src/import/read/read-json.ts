@@ -1,6 +1,6 @@
 import { isRecord } from '../../errors/guards.js'
 import { show } from '../../errors/wording.js'
-import { arrayPaths, jsonAt } from '../../formats/json-at.js'
+import { arrayPaths, jsonAt, pathTest } from '../../formats/json-at.js'
 import { parseJson } from '../../formats/parse-json.js'
 import { splitJson } from '../../formats/split-json.js'
 import { BadValue, MAX_ROW_BYTES, ROW_TOO_LARGE, Unreadable } from '../../formats/unreadable.js'
@@ -81,10 +81,11 @@ export function* readJson(open: () => Iterable<string>): Generator<RawRow> {
 
 export function* readJsonAt(open: () => Iterable<string>, path: string): Generator<RawRow> {
   let isFound = false
-  const text = (): Iterable<string> => jsonAt(open(), (each) => each === path && (isFound = true))
+  const isAtPath = pathTest(path)
+  const text = (): Iterable<string> => jsonAt(open(), (each) => isAtPath(each) && (isFound = true))
   yield* readJson(text)
   if (isFound) return
-  const paths = arrayPaths(open(), 20).filter(Boolean).map(show)
+  const paths = arrayPaths(open(), 20, true).filter(Boolean).map(show)
   throw new Unreadable(
     'NoRows',
     `it has no rows at ${show(path)}${paths.length > 0 ? `; it has lists at ${paths.join(', ')}` : ''}`,

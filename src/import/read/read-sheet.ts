@@ -1,12 +1,14 @@
 import { count, show } from '../../errors/wording.js'
 import { csvRecords, quotedCells, type CsvRecord } from '../../formats/csv-records.js'
 import { BadValue } from '../../formats/unreadable.js'
-import type { WorkbookSheet } from '../../formats/workbook.js'
+import type { WorkbookSheet } from '../../formats/workbook/workbook.js'
 import type { FormatOptions } from '../source-options.js'
 import { bestHeader, findHeader, noHeader } from './find-header.js'
 import { Tally, type Findings } from './findings.js'
 import type { Cells, HeaderSearch, Sheet, TableRow } from './raw-row.js'
 import { RowWidths } from './row-widths.js'
+
+const TOTAL = /^(?:(?:grand |sub)?totals?|sum|summe|gesamt|totaal|totale|totalt)(?: \w+)?:?$/i
 
 const isExportHeader = (names: readonly string[]): boolean =>
   names[0] === '$key' && names.includes('$schemas')
@@ -18,6 +20,14 @@ function rowFilter(
 ): (line: number, cells: Cells) => Cells | BadValue | undefined {
   if (header.line > 1) findings.note(`has its header on line ${header.line}; what is above it was left out`)
   const rowNumbers = findings.noting('row number', 'in a first column with no header, which was left out')
+  let last: [line: number, cells: Cells] | undefined
+  findings.atEnd(() => {
+    const label = last?.[1].find((cell) => cell && TOTAL.test(cell))
+    if (label && last?.[1].some((cell) => /^[^a-z]*\d[^a-z]*$/i.test(cell ?? '')))
+      findings.note(
+        `ends on line ${last[0]} with 1 row that says ${show(label)}, and was read like the others; if it only adds them up, delete it`,
+      )
+  })
   return (line, cells) => {
     // Ctrl-Z ends a file from DOS.
     if (
@@ -36,6 +46,7 @@ function rowFilter(
     const stray = cells.findIndex(
       (cell, index) => cell && !header.cells[index] && !(isNumbered && index === 0),
     )
+    last = [line, cells]
     if (stray < 0) return cells
     const message = `cell ${stray + 1} (${show(cells[stray])}) has no header; a cell that holds the delimiter must be in quotes`
     return new BadValue({ code: 'InvalidCsv', message })
@@ -102,17 +113,39 @@ export async function csvSheet(
   return { header, isExport, quotesText, thousands: delimiter === ',' ? ',' : undefined, pages: pages() }
 }
 
-export function workbookSheet({ rows }: WorkbookSheet, search: HeaderSearch, findings: Findings): Sheet {
+export function workbookSheet(
+  { rows, details }: WorkbookSheet,
+  search: HeaderSearch,
+  findings: Findings,
+): Sheet {
   const [index, score] = bestHeader(rows, search)
   if (score === 0) throw noHeader(search)
-  const header = { line: index + 1, cells: rows[index] ?? [] }
+  const header = { line: index + 1, cells: (rows[index] ?? []).map((name) => name.trim()) }
   const keep = rowFilter(header, findings)
+  const merged = findings.noting('merged cell', 'whose value was given to each row that it spans')
   const page = rows.flatMap((row, offset): TableRow[] => {
-    const cells = keep(
-      offset + 1,
-      row.map((cell) => cell || null),
+    const line = offset + 1
+    const cells =
+      row.length > 0 &&
+      keep(
+        line,
+        Array.from(
+          { length: Math.max(row.length, header.cells.length) },
+          (_, column) => row[column]?.trim() || null,
+        ),
+      )
+    details[offset]?.forEach(
+      ({ isMerged }, column) =>
+        cells && isMerged && merged.add(line, row[column] ?? '', header.cells[column]),
     )
-    return cells ? [{ line: offset + 1, cells, isQuoted: () => false }] : []
+    return cells ? [{ line, cells, details: details[offset], isQuoted: () => false }] : []
   })
-  return { header, isExport: isExportHeader(header.cells), quotesText: false, thousands: ',', pages: [page] }
+  return {
+    header,
+    isExport: isExportHeader(header.cells),
+    quotesText: false,
+    thousands: ',',
+    isWorkbook: true,
+    pages: [page],
+  }
 }

@@ -7,37 +7,59 @@ import { isPlainObject } from '../../model/json-values.js'
 import { wrongType } from '../../model/scalars.js'
 import type { SourceRecord } from '../source-options.js'
 import { ANY_HEADER } from './find-header.js'
-import type { Findings } from './findings.js'
+import type { Findings, Tally } from './findings.js'
 import { loosely } from './loosely.js'
 import { openSource, type FileSource } from './open-source.js'
-import type { Cells, RawRow, Sheet } from './raw-row.js'
+import type { RawRow, Sheet, TableRow } from './raw-row.js'
 
 /** A table's rows as objects by their headers, for what works on any source alike. */
-export async function* sheetRecords({ header, pages }: Sheet): AsyncGenerator<RawRow[]> {
+export async function* sheetRecords({ header, pages }: Sheet, findings: Findings): AsyncGenerator<RawRow[]> {
   const twice = header.cells.find((name, index) => name && header.cells.indexOf(name) < index)
   if (twice) throw new Unreadable('InvalidColumn', `two columns are named ${show(twice)}`, header.line)
-  const recordOf = (cells: Cells): SourceRecord =>
-    Object.fromEntries(
-      header.cells.flatMap((name, index) =>
-        name && index < cells.length ? [[unguard(name), cells[index]]] : [],
-      ),
-    )
-  for await (const page of pages)
-    yield page.map(({ line, cells }) => ({ line, data: cells instanceof BadValue ? cells : recordOf(cells) }))
+  const names = header.cells.map(unguard)
+  const links = notingLinks(findings)
+  const recordOf = ({ line, cells, details, isQuoted }: TableRow): RawRow => {
+    if (cells instanceof BadValue) return { line, data: cells }
+    const fields: [string, unknown][] = []
+    const shown = details && new Map<string, { exact: string; shown: string }>()
+    for (const [index, name] of names.entries()) {
+      const [cell, { exact, unknown, link } = {}] = [cells[index], details?.[index]]
+      if (!name || cell === undefined) continue
+      fields.push([name, unknown ? unknownCell(unknown) : (exact ?? cell)])
+      if (exact && cell) shown?.set(name, { exact, shown: cell })
+      if (link && link !== cell) links.add(line, link, name)
+    }
+    return {
+      line,
+      shown,
+      data: Object.fromEntries(fields),
+      isQuoted: (name) => isQuoted(names.indexOf(name)),
+    }
+  }
+  for await (const page of pages) yield page.map(recordOf)
 }
+
+export const unknownCell = (message: string): BadValue => new BadValue({ code: 'UnknownCell', message })
+
+export const notingLinks = (findings: Findings): Tally =>
+  findings.noting(
+    'link',
+    'whose label was read and whose address was left out; a property of type url takes the address',
+  )
 
 /** Every record of a file, with no class in mind. Throws `Unreadable` at the first that is none. */
 export async function* readRecords(
   source: FileSource,
   findings: Findings,
-): AsyncGenerator<{ line: number; record: SourceRecord; sheet: Sheet | undefined }> {
+): AsyncGenerator<RawRow & { record: SourceRecord; sheet: Sheet | undefined }> {
   const file = await openSource(source, findings)
   try {
     const sheet = await file.sheet?.(ANY_HEADER)
-    const pages = sheet ? sheetRecords(sheet) : (file.json?.() ?? [])
+    const pages = sheet ? sheetRecords(sheet, findings) : (file.json?.() ?? [])
     for await (const page of pages) {
-      for (const { line, data } of page) {
-        if (isPlainObject(data)) yield { line, record: data, sheet }
+      for (const row of page) {
+        const { line, data } = row
+        if (isPlainObject(data)) yield { ...row, record: data, sheet }
         else {
           const { code, message } = data instanceof BadValue ? data.fault : wrongType('an object', data)
           throw new Unreadable(code, message, line)

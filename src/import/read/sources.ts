@@ -43,7 +43,11 @@ function filesIn(path: string): string[] {
   if (existsSync(join(path, 'entityBatches'))) return filesIn(join(path, 'entityBatches'))
   const names = readdirSync(path).filter((name) => formatOfName(name) && !/^[.~]|^model\.json$/.test(name))
   if (names.length === 0)
-    throw invalid('NoInput', path, 'the folder has no CSV, TSV, JSON, JSON Lines or Excel files')
+    throw invalid(
+      'NoInput',
+      path,
+      'the folder has no CSV, TSV, JSON, JSON Lines or Excel files; for Markdown and others, see "Importing other formats" in docs/recipes.md',
+    )
   return names.sort().map((name) => join(path, name))
 }
 
