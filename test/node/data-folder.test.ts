@@ -90,7 +90,7 @@ test('a folder or a chain of a later format is refused', async () => {
   await rewrite(
     join(data, 'chain'),
     (key) => key === '#version',
-    () => '3',
+    () => '4',
   )
   await rewrite(
     join(old, 'chain'),
