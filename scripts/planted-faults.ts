@@ -32,12 +32,6 @@ const BY_CATCHER: Readonly<Record<string, readonly Row[]>> = {
     ],
     ['the best nonce counts as final', 'chain/delivery/search.ts', 'atFinal > nonce ?', 'atBest > nonce ?'],
     [
-      "a replacement is taken for a stranger's",
-      'chain/delivery/variants.ts',
-      ' && (era?.period ?? Infinity) > until - since',
-      '',
-    ],
-    [
       'equal work gets an open nonce',
       'backend/open-work.ts',
       'this.calls.size > 0 &&',
@@ -114,12 +108,6 @@ const BY_CATCHER: Readonly<Record<string, readonly Row[]>> = {
       'return this.store.write(batch === undefined ? [] : [[batch, null]]).then(() => this.store.write(writes))',
     ],
     [
-      'an edited file does not wait for its unsettled batch',
-      'import/match/match-input.ts',
-      '...unsettledFor(files, left)',
-      '',
-    ],
-    [
       "the client's inBlock is inherited",
       'import/import-content.ts',
       "waitFor: 'finalized'",
@@ -128,6 +116,12 @@ const BY_CATCHER: Readonly<Record<string, readonly Row[]>> = {
     ['the store does not sync', 'storage/store.ts', '{ sync: true }', '{ sync: false }'],
   ],
   'test/import/resume.test.ts': [
+    [
+      'an edited file does not wait for its unsettled batch',
+      'import/match/match-input.ts',
+      '...unsettledFor(files, left)',
+      '',
+    ],
     [
       '--key reads only the first page',
       'import/match/match-keys.ts',
@@ -156,6 +150,18 @@ const BY_CATCHER: Readonly<Record<string, readonly Row[]>> = {
     ],
   ],
   'test/client/write/ownership.test.ts': [
+    [
+      'a lookup trusts a block that is not final',
+      'client/write/final-lookups.ts',
+      'owners.peek(lookup) === id',
+      'owners.peek(lookup) !== id + 1n',
+    ],
+    [
+      "a replacement is taken for a stranger's",
+      'chain/delivery/variants.ts',
+      ' && (era?.period ?? Infinity) > until - since',
+      '',
+    ],
     [
       'a failed read hides a receipt',
       'client/write/vector.ts',

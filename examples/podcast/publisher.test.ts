@@ -82,6 +82,19 @@ describe.each([
     ])
   })
 
+  test('drafts are published together, and then suggested, listed and counted', async () => {
+    await app.saveEpisode('tides', { slug: 'new', title: 'Neap Tide', seconds: 60 })
+    expect(await app.publishDrafts('tides')).toEqual({ updated: 1, skipped: [] })
+    await app.saveEpisode('tides', { slug: 'new', title: 'Neap Tides', seconds: 60 })
+    const items = []
+    for await (const each of app.archive('tides')) items.push(each)
+    expect([titlesOf({ items }).at(-1), titlesOf(await app.suggest('neap ti'))]).toEqual([
+      'Neap Tides',
+      ['Neap Tides'],
+    ])
+    expect(await app.statistics()).toMatchObject([{ count: 4, sum: { seconds: 600n } }])
+  })
+
   test('saving again updates, and tags and people are shared', async () => {
     await app.saveShow('tides', { title: 'Tides and Currents' }, ['Ann', 'Ben'])
     await publisher(asBob().with({ signer: charlie, persona: member(2) })).saveShow(
@@ -154,7 +167,13 @@ describe.each([
 
   test('the model gains a schema, and the episodes are migrated to it', async () => {
     const next = createClient({ backend, model: nextModel, signer: bob, persona: member(1) })
-    expect((await next.checkModel()).map(({ kind }) => kind)).toEqual(['missing', 'missing', 'missing'])
+    expect((await next.checkModel()).map(({ kind }) => kind)).toEqual([
+      'missing',
+      'missing',
+      'missing',
+      'warning',
+      'warning',
+    ])
     await next.with({ signer: alice }).deploy()
     expect([await next.checkModel(), await upgradeEpisodes(next)]).toEqual([
       [],

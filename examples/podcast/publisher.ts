@@ -3,7 +3,10 @@ import type { model, nextModel } from './model.js'
 
 type Podcasts = typeof model
 export type Episode = Entity<Podcasts, 'Episode'>
-export type NewEpisode = Omit<Input<Podcasts, 'Episode'>, 'show' | 'tags'> & { tags?: string[] }
+export type NewEpisode = Omit<Input<Podcasts, 'Episode'>, 'show' | 'tags' | 'status'> & {
+  tags?: string[]
+  status?: Episode['values']['status']
+}
 
 const published = (handle: string) =>
   ({ show: { is: { handle } }, status: 'published', publishedAt: { lte: new Date() } }) as const
@@ -20,6 +23,7 @@ export function publisher(client: Client<Podcasts>) {
         .submit()
     },
 
+    /** A new episode is a draft unless it says otherwise, and one that exists keeps its status. */
     async saveEpisode(handle: string, { slug, tags = [], ...values }: NewEpisode) {
       const links = {
         show: { existing: { handle } },
@@ -27,7 +31,12 @@ export function publisher(client: Client<Podcasts>) {
       }
       await client
         .batch()
-        .upsert('Episode', { slug }, { ...values, ...links })
+        .upsert(
+          'Episode',
+          { slug },
+          { ...values, ...links },
+          { onCreate: { status: values.status ? undefined : 'draft' } },
+        )
         .submit()
     },
 
@@ -44,6 +53,22 @@ export function publisher(client: Client<Podcasts>) {
     search: (words: string) =>
       client.query('Episode', {
         where: { $or: [{ title: { search: words } }, { tags: { some: { name: { search: words } } } }] },
+      }),
+
+    suggest: (typed: string) =>
+      client.query('Episode', { where: { title: { autocomplete: typed } }, limit: 5 }),
+
+    /** All of a show's episodes, oldest first, however many there are. */
+    archive: (handle: string) =>
+      client.list('Episode', { where: published(handle), orderBy: { publishedAt: 'asc' } }),
+
+    /** For each show: how many episodes it has, how long they last together, and when the last came out. */
+    statistics: () => client.aggregate('Episode', { by: 'show', sum: ['seconds'], max: ['publishedAt'] }),
+
+    publishDrafts: (handle: string) =>
+      client.updateMany('Episode', {
+        where: { show: { is: { handle } }, status: 'draft' },
+        map: ({ values }) => ({ status: 'published', publishedAt: values.publishedAt ?? new Date() }),
       }),
 
     /** Every show, with its latest episode. */

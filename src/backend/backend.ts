@@ -166,6 +166,8 @@ export interface SubscribeOptions extends WaitOptions {
   from?: number | undefined
   /** Told why the subscription ended, or what the listener threw. Such errors are uncaught unless given. */
   onError?: ((error: unknown) => void) | undefined
+  /** Told when a development chain takes blocks back. No event undoes theirs, so read again what you hold. */
+  onRevert?: (() => void) | undefined
 }
 
 /** The half of a backend that reads. */
@@ -174,6 +176,8 @@ export interface ChainReader {
   view(options?: ReadOptions): Promise<StateView>
   /** The hash of the block at a height, which outlives its state. `null` if there is none, `undefined` if forgotten. */
   blockHash(number: number, options?: WaitOptions): Promise<Hex | null | undefined>
+  /** When a block was made. Nothing where the chain keeps no time, or has pruned that block's state. */
+  blockTime?(block: BlockRef, options?: WaitOptions): Promise<Date | undefined>
   /** Mostly answered from memory, unless `isFresh`. */
   finalHead(options?: WaitOptions & { isFresh?: boolean }): Promise<FinalHead>
   /** The block at a height, on the chain that ends in `head`. */

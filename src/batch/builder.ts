@@ -18,6 +18,13 @@ export interface UpdateOptions {
   ifUnchanged?: boolean | undefined
 }
 
+export interface UpsertOptions<Values> {
+  /** More values, for a new entity only. */
+  onCreate?: Values | undefined
+}
+
+type Target<M extends Model, C extends string> = IdInput | Existing<M, C> | EntityHandle<C> | Draft<C>
+
 /** Records steps. Nothing is checked or read until the batch is built. */
 export class BatchBuilder<M extends Model = Model> {
   protected readonly steps: Step[] = []
@@ -46,7 +53,7 @@ export class BatchBuilder<M extends Model = Model> {
   ): this
   addSchema<C extends ClassName<M>>(
     className: C,
-    target: IdInput | Existing<M, NoInfer<C>>,
+    target: Target<M, NoInfer<C>>,
     schemaId: number,
     values?: Changes<M, NoInfer<C>>,
   ): this
@@ -63,8 +70,9 @@ export class BatchBuilder<M extends Model = Model> {
   ): this
   update<C extends ClassName<M>>(
     className: C,
-    target: IdInput | Existing<M, NoInfer<C>>,
+    target: Target<M, NoInfer<C>>,
     values: Changes<M, NoInfer<C>>,
+    options?: UpdateOptions,
   ): this
   update(...args: unknown[]): this {
     const [className, target, values, options] = withClassName(args)
@@ -87,11 +95,21 @@ export class BatchBuilder<M extends Model = Model> {
     target: C | Draft<C>,
     where: UniqueValue<M, NoInfer<C>>,
     values?: Changes<M, NoInfer<C>>,
+    options?: UpsertOptions<Changes<M, NoInfer<C>>>,
   ): this
-  upsert(target: string | Draft, where: unknown, values: unknown = {}): this {
+  upsert(
+    target: string | Draft,
+    where: unknown,
+    values: unknown = {},
+    options?: UpsertOptions<unknown>,
+  ): this {
+    warnOfUnknownOptions('upsert', options, ['onCreate'])
     const [className, own] = target instanceof Draft ? [target.className, target] : [target]
     return this.add('upsert', className, own, values, {
       where: copyValues(where, this.placer('upsert', className)),
+      ...(options?.onCreate !== undefined && {
+        onCreate: copyValues(options.onCreate, this.placer('upsert', className)),
+      }),
     })
   }
 
@@ -101,7 +119,7 @@ export class BatchBuilder<M extends Model = Model> {
    * @example batch.update(video, { channel: other }).remove(channel, { ifUnchanged: true })
    */
   remove<C extends ClassName<M>>(target: Draft<C> | EntityHandle<C>, options?: UpdateOptions): this
-  remove<C extends ClassName<M>>(className: C, target: IdInput | Existing<M, NoInfer<C>>): this
+  remove<C extends ClassName<M>>(className: C, target: Target<M, NoInfer<C>>, options?: UpdateOptions): this
   remove(...args: unknown[]): this {
     const [className, target, options] = withClassName(args)
     return this.add('remove', className, target, {}, this.guard('remove', className, target, options))
@@ -119,7 +137,7 @@ export class BatchBuilder<M extends Model = Model> {
     className: string,
     target: unknown,
     values: unknown,
-    details?: Pick<Step, 'schemas' | 'where' | 'expected'>,
+    details?: Pick<Step, 'schemas' | 'where' | 'onCreate' | 'expected'>,
   ): this {
     const place = this.placer(kind, className)
     this.steps.push({

@@ -29,6 +29,9 @@ const ROOT: Path = []
 const nameOf = ({ className, label }: Draft): string =>
   `draft ${label === undefined ? `of ${printable(className)}` : show(label)}`
 
+const stated = (values: RawValues): RawValues =>
+  Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined))
+
 class BatchCompiler extends EntityWriter {
   private steps: readonly Step[] = []
   private readonly creatingStep = new Map<Draft, number>()
@@ -97,12 +100,17 @@ class BatchCompiler extends EntityWriter {
     return this.report(path, { code: 'DraftNotCreated', message })
   }
 
-  protected override existingOrNew(known: KnownClass, values: RawValues, path: Path): Pointer | undefined {
+  protected override existingOrNew(
+    known: KnownClass,
+    values: RawValues,
+    path: Path,
+    onCreate: RawValues,
+  ): Pointer | undefined {
     const keys = known.properties.filter(({ name, unique }) => unique && (values[name] ?? null) !== null)
     const wheres = keys.length > 0 ? keys.map(({ name }) => ({ [name]: values[name] })) : [{}]
     const pointer = this.findOrClaim(known, wheres, new Draft(known.name), path)
     if (pointer !== undefined)
-      this.createOrChange(known, pointer, values, values, path, { onlyIfDifferent: true })
+      this.createOrChange(known, pointer, { values, onCreate }, path, { onlyIfDifferent: true })
     return pointer
   }
 
@@ -119,9 +127,7 @@ class BatchCompiler extends EntityWriter {
 
   private upsert(known: KnownClass, step: Step): void {
     const pointer = this.targetOfUpsert(this.ownDraft(step), step)
-    const stated = Object.entries(step.values).filter(([, value]) => value !== undefined)
-    if (pointer !== undefined)
-      this.createOrChange(known, pointer, { ...step.where, ...Object.fromEntries(stated) }, step.values, ROOT)
+    if (pointer !== undefined) this.createOrChange(known, pointer, step, ROOT)
   }
 
   /** Decided where the draft is first used, which may be before its own step. */
@@ -159,18 +165,30 @@ class BatchCompiler extends EntityWriter {
   private createOrChange(
     known: KnownClass,
     pointer: Pointer,
-    all: RawValues,
-    changes: RawValues,
+    { where, values, onCreate = {} }: Pick<Step, 'where' | 'values' | 'onCreate'>,
     path: Path,
     options?: ChangeOptions,
   ): void {
+    for (const name of Object.keys(stated(onCreate)).filter(
+      (each) => where?.[each] !== undefined || values[each] !== undefined,
+    ))
+      this.report([...path, name], { code: 'InvalidValue', message: 'is given twice, once in onCreate' })
     if (typeof pointer !== 'bigint' && !this.supported.has(pointer)) {
       if (this.begun.has(pointer)) return
       this.begun.add(pointer)
-      return this.addSchemas(known, pointer, NO_SCHEMAS, all, undefined, path)
+      return this.addSchemas(
+        known,
+        pointer,
+        NO_SCHEMAS,
+        { ...where, ...stated(values), ...stated(onCreate) },
+        undefined,
+        path,
+      )
     }
+    // A misspelt name must not wait for the first new entity.
+    for (const name of Object.keys(onCreate)) this.property(known, name, path)
     const supported = this.schemasOf(known, pointer)
-    if (supported) this.change(known, pointer, supported, changes, path, options)
+    if (supported) this.change(known, pointer, supported, values, path, options)
   }
 
   private alter(known: KnownClass, { kind, target, values, schemas, expected }: Step): void {

@@ -27,6 +27,7 @@ export interface SavedBatch {
     values: unknown
     schemas?: readonly number[] | undefined
     where?: unknown
+    onCreate?: unknown
     expected?: { values: unknown; controller?: unknown; stored?: unknown } | undefined
   }[]
 }
@@ -48,6 +49,7 @@ const savedBatch = (): StoredFormat<SavedBatch> => ({
         values: z.unknown(),
         schemas: z.array(z.number()).optional(),
         where: z.unknown().optional(),
+        onCreate: z.unknown().optional(),
         expected: z
           .strictObject({
             values: z.unknown(),
@@ -66,8 +68,12 @@ const mayHide = ({ values, stored }: Expected): boolean =>
 
 export function saveBatch(steps: readonly Step[], persona: Actor | undefined): SavedBatch {
   const drafts = new Map<Draft, number>()
-  let version: SavedBatch['version'] = steps.some(({ where, expected }) => where ?? expected) ? 2 : 1
-  const inVersion2 = (form: Json): Json => ((version = 2), form)
+  let version: SavedBatch['version'] = 1
+  const inVersion = (least: SavedBatch['version'], form: Json): Json => (
+    (version = least > version ? least : version),
+    form
+  )
+  const inVersion2 = (form: Json): Json => inVersion(2, form)
   const saved = steps.map((step, index) => {
     const save = (value: unknown, path: Path): Json => {
       if (
@@ -91,6 +97,15 @@ export function saveBatch(steps: readonly Step[], persona: Actor | undefined): S
         const inner = value[form]
         if (form === 'className,id' && typeof value.className === 'string')
           return { className: value.className, id: save(value.id, path) }
+        if (
+          form === 'existingOrNew,onCreate' &&
+          isPlainObject(value.existingOrNew) &&
+          isPlainObject(value.onCreate)
+        )
+          return inVersion(3, {
+            existingOrNew: saveAll(value.existingOrNew, path),
+            onCreate: saveAll(value.onCreate, path),
+          })
         if (!isReferenceForm(form) || !isPlainObject(inner))
           return inVersion2({ object: saveAll(value, path) })
         return form === 'existingOrNew'
@@ -109,7 +124,9 @@ export function saveBatch(steps: readonly Step[], persona: Actor | undefined): S
           value === undefined ? [] : [[name, save(value, [...path, name])]],
         ),
       )
-    const { kind, className, target, values, schemas, where, expected } = step
+    const { kind, className, target, values, schemas, where, onCreate, expected } = step
+    if (kind === 'remove' || onCreate || (expected && mayHide(expected))) version = 3
+    else if (where ?? expected) inVersion2(null)
     return {
       kind,
       className,
@@ -117,6 +134,7 @@ export function saveBatch(steps: readonly Step[], persona: Actor | undefined): S
       values: saveAll(values, []),
       ...(schemas && { schemas }),
       ...(where && { where: saveAll(where, []) }),
+      ...(onCreate && { onCreate: saveAll(onCreate, []) }),
       ...(expected && {
         expected: {
           values: saveAll(expected.values, []),
@@ -128,9 +146,7 @@ export function saveBatch(steps: readonly Step[], persona: Actor | undefined): S
   })
   return {
     format: FORMAT,
-    version: steps.some(({ kind, expected }) => kind === 'remove' || (expected && mayHide(expected)))
-      ? 3
-      : version,
+    version,
     persona: persona ? toReadable(Actor, persona) : null,
     drafts: [...drafts.keys()].map(({ className, label }) =>
       label === undefined ? { className } : { className, label },
@@ -158,6 +174,11 @@ export function loadBatch(input: unknown): { steps: Step[]; persona: Actor | und
         return drafts[value.draft]
       if (form === 'className,id') return { className: value.className, id: load(value.id, depth + 1) }
       if (isReferenceForm(form)) return { [form]: loadAll(value[form], depth + 1) }
+      if (form === 'existingOrNew,onCreate')
+        return {
+          existingOrNew: loadAll(value.existingOrNew, depth + 1),
+          onCreate: loadAll(value.onCreate, depth + 1),
+        }
       if (form === 'number' && typeof value.number === 'number') return value.number
       if (form === 'time' && typeof value.time === 'string') return new Date(value.time)
       if (form === 'object') return loadAll(value.object, depth + 1)
@@ -179,7 +200,8 @@ export function loadBatch(input: unknown): { steps: Step[]; persona: Actor | und
       controller: step.expected.controller,
       stored: step.expected.stored,
     }
-    return { ...step, target, values: loadAll(step.values, 0), where, expected }
+    const onCreate = step.onCreate === undefined ? undefined : loadAll(step.onCreate, 0)
+    return { ...step, target, values: loadAll(step.values, 0), where, onCreate, expected }
   })
   try {
     return { steps, persona: saved.persona === null ? undefined : fromReadable(Actor, saved.persona) }

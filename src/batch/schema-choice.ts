@@ -70,7 +70,7 @@ function choose(known: KnownClass, rules: Rules, { given, supported }: SchemaReq
   const modelSuffices =
     declared.length > 0 &&
     given.every((name) => start.has(name) || declared.some(({ properties }) => properties.includes(name)))
-  const candidates = modelSuffices ? declared : known.schemas.filter(open)
+  let candidates = modelSuffices ? declared : known.schemas.filter(open)
   const deadEnds = new Set<string>()
 
   const search = (held: ReadonlySet<string>, mustAdd: boolean, lenient: boolean): number[] | undefined => {
@@ -88,8 +88,16 @@ function choose(known: KnownClass, rules: Rules, { given, supported }: SchemaReq
     deadEnds.add(key)
     return lenient ? [] : undefined
   }
+  const isNew = supported.length === 0
+  const found = search(start, isNew, false)
+  if (found) return found
   // With no way through, the nearest one is taken, so that the faults say what it lacks.
-  return search(start, supported.length === 0, false) ?? search(start, supported.length === 0, true) ?? []
+  const nearest = search(start, isNew, true) ?? []
+  if (isNew || rules.sharedValuesSatisfySchemas) return nearest
+  // A stored entity may be unable to take the model's schema, and able to take a part of it.
+  candidates = known.schemas.filter(open)
+  deadEnds.clear()
+  return search(start, false, false) ?? nearest
 }
 
 export function planSchemas(known: KnownClass, rules: Rules, request: SchemaRequest): SchemaPlan {
@@ -137,6 +145,11 @@ export function planSchemas(known: KnownClass, rules: Rules, request: SchemaRequ
         : { code: 'ClassSchemaNotActive', property, message: 'is in no active schema' },
     )
   }
+  // Where the model's schema is stored in parts, the chain would let a required part be left out.
+  const isInParts = !rules.sharedValuesSatisfySchemas && known.declaredSchemas.length === 0
+  for (const property of isInParts && !chosen && supported.length === 0 ? (known.required ?? []) : [])
+    if (!held.has(property) && !given.includes(property) && known.propertyNamed.has(property))
+      faults.push({ code: 'MissingRequiredProperty', property, message: 'is required' })
   return { steps, faults }
 }
 

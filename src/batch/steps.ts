@@ -1,7 +1,7 @@
 import { invalid } from '../errors/errors.js'
 import { isList, isRecord } from '../errors/guards.js'
 import { printable, show } from '../errors/wording.js'
-import { Draft, isReferenceForm } from '../model/draft.js'
+import { Draft, referenceFormOf } from '../model/draft.js'
 import { isDate, isJsonData, isPlainObject } from '../model/json-values.js'
 
 export type RawValues = Readonly<Record<string, unknown>>
@@ -24,6 +24,8 @@ export interface Step {
   readonly schemas?: readonly number[] | undefined
   /** For `upsert`, the unique value. */
   readonly where?: RawValues | undefined
+  /** For `upsert`, the values that only a new entity gets. */
+  readonly onCreate?: RawValues | undefined
   /** For `update` and `remove`, what the entity must still be. */
   readonly expected?: Expected | undefined
 }
@@ -50,9 +52,13 @@ function copyValue(value: unknown, depth: number, place: () => string): unknown 
   // A JSON value may have these two keys as well, and keeps its others.
   if ('className' in object && 'id' in object && ('inboundReferences' in object || !isJsonData(object)))
     return { className: object.className, id: object.id }
-  const [form, ...others] = Object.keys(object)
-  if (isReferenceForm(form) && others.length === 0 && isRecord(object[form]) && !isDate(object[form]))
-    return { [form]: copyValues(object[form], place, depth + 1) }
+  const form = referenceFormOf(object)
+  if (form && isRecord(object[form]) && !isDate(object[form])) {
+    const parts = Object.entries(object).filter(([, part]) => part !== undefined)
+    return Object.fromEntries(
+      parts.map(([key, part]) => [key, isRecord(part) ? copyValues(part, place, depth + 1) : part]),
+    )
+  }
   return isPlainObject(object) ? copyValues(object, place, depth + 1) : value
 }
 

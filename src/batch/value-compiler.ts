@@ -11,7 +11,7 @@ import { isList, isRecord } from '../errors/guards.js'
 import { formatPath, printable, show } from '../errors/wording.js'
 import { unknownProperty, type KnownClass } from '../model/catalog.js'
 import type { PropertyInfo } from '../model/definitions.js'
-import { Draft } from '../model/draft.js'
+import { Draft, referenceFormOf } from '../model/draft.js'
 import { checkedScalar } from '../model/rich-values.js'
 import { asId, INPUT_TYPES, lengthFault, toWireScalar, wrongType, type Fault } from '../model/scalars.js'
 import type { Facts, UniqueLookup } from './facts.js'
@@ -109,10 +109,11 @@ export class ValueCompiler {
       const message = `must be of class ${printable(known.name)}, got one of class ${printable(String(record.className))}`
       return this.report(path, { code: 'ReferencedEntityDoesNotMatchItsClass', message })
     }
-    const isSole = Object.keys(record).length === 1
-    if (isSole && isRecord(record.new)) return this.nested(known, record.new, path)
-    if (isSole && isRecord(record.existingOrNew)) return this.existingOrNew(known, record.existingOrNew, path)
-    if (!isSole || !isRecord(record.existing))
+    const [form, { onCreate = {} }] = [referenceFormOf(record), record]
+    if (form === 'new' && isRecord(record.new)) return this.nested(known, record.new, path)
+    if (form === 'existingOrNew' && isRecord(record.existingOrNew) && isRecord(onCreate))
+      return this.existingOrNew(known, record.existingOrNew, path, onCreate)
+    if (form !== 'existing' || !isRecord(record.existing))
       return this.report(
         path,
         wrongType('a draft, an id, { new: … }, { existing: … } or { existingOrNew: … }', value),
@@ -172,7 +173,12 @@ export class ValueCompiler {
     return this.report(path, { code: 'InvalidValue', message: 'is { new: … }, which only a batch takes' })
   }
 
-  protected existingOrNew(_known: KnownClass, _values: RawValues, path: Path): Pointer | undefined {
+  protected existingOrNew(
+    _known: KnownClass,
+    _values: RawValues,
+    path: Path,
+    _onCreate: RawValues,
+  ): Pointer | undefined {
     return this.report(path, {
       code: 'InvalidValue',
       message: 'is { existingOrNew: … }, which only a batch takes',

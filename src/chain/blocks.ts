@@ -2,7 +2,7 @@ import type { BlockRef } from '../backend/block.js'
 import type { Hex } from '../codec/bytes.js'
 import type { DirectoryEvent } from '../codec/pallet/events.js'
 import { AccountId } from '../codec/pallet/records.js'
-import { u32 } from '../codec/scale/index.js'
+import { u32, u64 } from '../codec/scale/index.js'
 import { storageKey } from '../codec/storage-keys.js'
 import { ConnectionError, hasCode } from '../errors/errors.js'
 import { isList } from '../errors/guards.js'
@@ -14,6 +14,7 @@ import type { Rpc } from './rpc/rpc.js'
 import type { Runtime, RuntimeSource } from './runtime.js'
 
 const EVENTS = { prefix: 'System', name: 'Events', keys: [] } as const
+const TIME = { prefix: 'Timestamp', name: 'Now', keys: [] } as const
 const ACCOUNT = { prefix: 'System', name: 'Account', keys: [['Blake2_128Concat', AccountId]] } as const
 
 /** Ancestors at most this far back are found by following parents, which the cache mostly has. */
@@ -107,6 +108,12 @@ export class Blocks {
       'UnreadableEvents',
       `the events of block ${number} (${hash}) cannot be read: ${fault}`,
     )
+  }
+
+  async timeOf({ hash }: BlockRef): Promise<Date | undefined> {
+    const stored = await this.rpc.call<Hex | null>('state_getStorage', storageKey(TIME, []), hash)
+    const time = stored?.length === 18 ? Number(u64.decode(stored)) : 0
+    return time > 0 ? new Date(time) : undefined
   }
 
   accountAt(account: Hex, block: Hex): Promise<Hex | null> {

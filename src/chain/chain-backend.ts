@@ -69,6 +69,10 @@ export async function openBackend(
     view: (wait = {}) => openView(chain, wait),
     blockHash: (number, wait = {}) =>
       read('the read', wait, () => rpc.call<Hex | null>('chain_getBlockHash', number)),
+    blockTime: (block, wait = {}) =>
+      withDeadline('the read', wait, READ_TIMEOUT, (race) =>
+        retrying(rpc, race, () => blocks.timeOf(block), 'mayBeUnknown'),
+      ).catch((error: unknown) => (hasCode(error, 'UnknownBlock') ? undefined : Promise.reject(error))),
     finalHead: (wait = {}) =>
       read('the read', wait, async () => {
         if (wait.isFresh) chain.heads.forget()

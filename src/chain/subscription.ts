@@ -18,10 +18,12 @@ class Follower {
   private next = 0
   /** Blocks below this are never reported. */
   private first = 0
+  private finalNumber = 0
 
   constructor(
     private readonly chain: Chain,
     private readonly report: (events: BlockEvents) => void,
+    private readonly reportRevert: () => void,
   ) {}
 
   async begin(from: number | undefined): Promise<void> {
@@ -32,6 +34,7 @@ class Follower {
     const hashes = await blocks.ancestors(finalized, oldest, last)
     for (const [offset, hash] of hashes.entries()) this.passed.set(oldest + offset, hash)
     this.next = last + 1
+    this.finalNumber = finalized.number
     this.first = from !== undefined && from > finalized.number ? from : 0
   }
 
@@ -64,6 +67,9 @@ class Follower {
           `the chain was reverted or reset to before block ${number + 1}`,
         )
       if (passed !== (await this.chain.blocks.ancestors(finalized, number, number))[0]) continue
+      if (this.chain.rpc.node?.isAlone && (number < top || finalized.number < this.finalNumber))
+        this.reportRevert()
+      this.finalNumber = finalized.number
       if (number < top) this.next = number + 1
       return
     }
@@ -79,7 +85,11 @@ export async function subscribe(
   const { signal, onError } = options
   const scope = new Scope()
   const { race } = scope
-  const follower = new Follower(chain, (events) => scope.isOver || notify(listener, events, onError))
+  const follower = new Follower(
+    chain,
+    (events) => scope.isOver || notify(listener, events, onError),
+    () => scope.isOver || notify(options.onRevert, undefined, onError),
+  )
   await withDeadline('subscribing', options, READ_TIMEOUT, (bounded) =>
     retrying(rpc, bounded, () => follower.begin(options.from), 'exist'),
   )

@@ -4,6 +4,7 @@ import { TransactionError } from '../backend/transaction-error.js'
 import { ConnectionError, DirectoryError, FormatError } from '../errors/errors.js'
 import { addCallCommands } from './commands/calls.js'
 import { addChainSpecCommand } from './commands/chain-spec.js'
+import { addEditCommands } from './commands/edit.js'
 import { addExportCommand } from './commands/export.js'
 import { addImportCommand } from './commands/import.js'
 import { addInferCommand } from './commands/infer.js'
@@ -55,6 +56,7 @@ function createProgram(): Command {
     addImportCommand,
     addExportCommand,
     addReadCommands,
+    addEditCommands,
     addCallCommands,
     addRolesCommand,
     addMirrorCommand,

@@ -26,11 +26,23 @@ import type {
 } from '../model/infer.js'
 import { jsonable } from '../model/json-values.js'
 import type { Model } from '../model/model.js'
-import type { Include, Included, Query, Stated } from '../query/types.js'
+import type {
+  Aggregate,
+  AggregateQuery,
+  AmountName,
+  ComparableName,
+  GroupName,
+  Groups,
+  Include,
+  Included,
+  Query,
+  Stated,
+} from '../query/types.js'
 import { CouncilCalls } from './admin/council.js'
-import { modelDifferences, type DeployPlan, type ModelDifference } from './admin/deploy-plan.js'
+import type { DeployPlan } from './admin/deploy-plan.js'
 import { deploy, type DeployOptions } from './admin/deploy.js'
 import { LeadCalls } from './admin/lead.js'
+import { modelDifferences, type ModelDifference } from './admin/model-differences.js'
 import { migrate, type MigrateOptions, type Migration } from './admin/migrate.js'
 import {
   join,
@@ -40,6 +52,7 @@ import {
   type RoleSetUp,
   type WantedRoles,
 } from './admin/roles.js'
+import { updateMany, type UpdateManyOptions, type Updates } from './admin/update-many.js'
 import { BULK, type BulkAccess } from './bulk.js'
 import { ClientContext, type ClientOptions } from './context.js'
 import { toController, type Controller, type Persona } from './personae.js'
@@ -55,6 +68,7 @@ import {
   type Group,
   type Limits,
 } from './read/permissions.js'
+import { aggregate } from './read/query/aggregate.js'
 import type { Page } from './read/query/page.js'
 import { countMatches, runQuery } from './read/query/query.js'
 import { watchQuery, type WatchOptions } from './read/query/watch.js'
@@ -160,11 +174,23 @@ export class Client<M extends Model = Model> {
     return migrate(this.#context, className, options as unknown as MigrateOptions)
   }
 
+  /**
+   * Changes every entity that meets the conditions, in guarded batches, each entity once.
+   *
+   * @example await client.updateMany('Track', { where: { album }, map: ({ values }) => ({ seconds: values.seconds + 1 }) })
+   */
+  updateMany<C extends ClassName<M>>(
+    className: C,
+    options: UpdateManyOptions<M, NoInfer<C>>,
+  ): Promise<Updates> {
+    return updateMany(this.#context, className, options as unknown as UpdateManyOptions)
+  }
+
   /** Every difference between the client's model and the directory. Empty if they agree. */
   async checkModel(options?: ReadOptions): Promise<ModelDifference[]> {
     const { model } = this.#context.options
     if (!model) throw invalid('ModelRequired', 'checkModel', 'pass a model to createClient')
-    return modelDifferences(model.classes, await (await this.#reader('checkModel', options)).catalog())
+    return modelDifferences(model.classes, await this.#reader('checkModel', options))
   }
 
   /**
@@ -185,6 +211,24 @@ export class Client<M extends Model = Model> {
     query?: Pick<Query<M, NoInfer<C>>, 'where'> & ReadOptions,
   ): Promise<number> {
     return countMatches(this.#context, className, query)
+  }
+
+  /**
+   * Counts, exact sums and extremes, for each value of a property or for all matches. The groups come in order of key.
+   *
+   * @example const [{ sum }] = await client.aggregate('Track', { where: { album }, sum: ['seconds'] })
+   */
+  aggregate<
+    C extends ClassName<M>,
+    By extends GroupName<M, C> = never,
+    Sum extends AmountName<M, C> = never,
+    Min extends ComparableName<M, C> = never,
+    Max extends ComparableName<M, C> = never,
+  >(
+    className: C,
+    query?: AggregateQuery<M, NoInfer<C>, By, Sum, Min, Max> & ReadOptions,
+  ): Promise<Groups<Aggregate<M, C, By, Sum, Min, Max>, By>> {
+    return aggregate(this.#context, className, query) as Promise<never>
   }
 
   /** Gives a query's page at the final block, and again whenever it changes. Resolves to the function that stops. */
@@ -238,9 +282,19 @@ export class Client<M extends Model = Model> {
    */
   list<C extends ClassName<M>, D extends Depth = 0>(
     className: C,
-    options?: ListOptions<D>,
-  ): AsyncGenerator<Entity<M, C, D>, void, undefined> {
-    return listEntities(this.#context, className, options) as AsyncGenerator<Entity<M, C, D>, void, undefined>
+    options?: ListOptions<D> & { where?: undefined; orderBy?: undefined; include?: undefined },
+  ): AsyncGenerator<Entity<M, C, D>, void, undefined>
+  /**
+   * Every page of a query, one entity at a time.
+   *
+   * @example for await (const track of client.list('Track', { where: { album }, orderBy: { number: 'asc' } })) play(track)
+   */
+  list<C extends ClassName<M>, const I extends Include<M, C> = Include<M, C>>(
+    className: C,
+    query: Omit<Query<M, NoInfer<C>, I>, 'limit' | 'after'> & Omit<ListOptions, 'depth'>,
+  ): AsyncGenerator<Included<M, C, Stated<I>>, void, undefined>
+  list(className: string, options?: ListOptions): AsyncGenerator<unknown, void, undefined> {
+    return listEntities(this.#context, className, options)
   }
 
   async classes(options?: ReadOptions): Promise<ClassInfo[]> {

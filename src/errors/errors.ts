@@ -88,6 +88,7 @@ export function invalid(code: string, place: string, message: string): Validatio
 export interface DispatchContext extends ErrorContext {
   operation?: number | undefined
   transactionHash?: string | undefined
+  path?: Problem['path'] | undefined
 }
 
 /** The directory refused a call. `code` is the runtime's error name. */
@@ -101,11 +102,20 @@ export class DispatchError extends DirectoryError {
   readonly operation: number | undefined
   /** Set when the call failed in a block. Unset when a dry run caught it, and nothing was signed. */
   readonly transactionHash: string | undefined
+  /** The property at fault, where there is one. */
+  readonly path: Problem['path']
 
   constructor(code: string, summary: string, context: DispatchContext = {}) {
     super(code, summary, context)
     this.operation = context.operation
     this.transactionHash = context.transactionHash
+    this.path = context.path
+  }
+
+  /** Its one problem, so that a form can treat it as it does a `ValidationError`. */
+  get problems(): readonly Problem[] {
+    const { code, place = '', summary: message, path = [] } = this
+    return [{ code, place, message, path }]
   }
 }
 

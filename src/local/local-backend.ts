@@ -58,7 +58,7 @@ export class LocalBackend implements Backend {
   readonly genesisHash: Hex
   readonly maxCallBytes = MAX_EXTRINSIC_BYTES - ENVELOPE_BYTES
   private readonly accounts = new KeyedMutex<Hex>()
-  private readonly listeners = new Set<(events: BlockEvents) => void>()
+  private readonly listeners = new Set<{ report(events: BlockEvents): void; reportRevert(): void }>()
   private readonly snapshots = new WeakMap<Snapshot, readonly LocalBlock[]>()
   private readonly open = new OpenWork()
   private moved = deferred<void>()
@@ -118,6 +118,7 @@ export class LocalBackend implements Backend {
     this.ledger.blocks = blocks
     this.ledger.head.revision.open()
     this.outdateHead()
+    for (const { reportRevert } of [...this.listeners]) reportRevert()
   }
 
   /** An independent backend that starts from this one's state and blocks. */
@@ -276,11 +277,12 @@ export class LocalBackend implements Backend {
         notify(listener, { block, events, views: this.ledger.viewsAround(block) }, onError)
     }
     for (const past of this.ledger.blocks) if (past.block.number >= from) report(past)
+    const subscriber = { report, reportRevert: () => notify(options.onRevert, undefined, onError) }
     const unsubscribe = (): void => {
-      this.listeners.delete(report)
+      this.listeners.delete(subscriber)
       signal?.removeEventListener('abort', unsubscribe)
     }
-    this.listeners.add(report)
+    this.listeners.add(subscriber)
     signal?.addEventListener('abort', unsubscribe)
     return unsubscribe
   }
@@ -297,6 +299,6 @@ export class LocalBackend implements Backend {
 
   private announce(events: BlockEvents): void {
     this.outdateHead()
-    for (const listener of [...this.listeners]) listener(events)
+    for (const { report } of [...this.listeners]) report(events)
   }
 }

@@ -15,6 +15,8 @@ import type { SqlView } from './read/sql-view.js'
 /** What one block did to an entity. */
 export interface Change {
   readonly block: BlockRef
+  /** When that block was made. `null` where the chain keeps no time, or the change was found by comparison. */
+  readonly time: Date | null
   /** Who made it. `null` if several did, or if it was found by comparison. */
   readonly persona: Persona | null
   /** All who are known to have had a part in it. */
@@ -27,10 +29,11 @@ export interface Change {
 
 /** Only what came before each change is stored: what came after is the next one's, or else the entity. */
 export async function readHistory(site: Site, view: SqlView, id: bigint): Promise<Change[]> {
+  // The time is read through JSON, since a mirror that an earlier release writes has no such column.
   const rows = await view.rows(
-    sql`select revision::text as id, block_number::text, block_hash, encode(before, 'hex') as before,
+    sql`select revision::text as id, block_number::text, block_hash, to_jsonb(change) ->> 'block_time' as time, encode(before, 'hex') as before,
       array_to_string(array(select encode(persona, 'hex') from unnest(personae) persona), ' ') as personae
-      from ${own(site, 'history')} where entity_id = any(${idList([id])})`,
+      from ${own(site, 'history')} change where entity_id = any(${idList([id])})`,
   )
   rows.sort((a, b) => Number(a.id) - Number(b.id))
   const catalog = catalogOf(view.state.classes)
@@ -47,6 +50,7 @@ export async function readHistory(site: Site, view: SqlView, id: bigint): Promis
       : []
     return jsonable({
       block: { number: Number(row.block_number), hash: row.block_hash as Hex },
+      time: row.time ? new Date(row.time) : null,
       persona: (personae.length === 1 && personae[0]) || null,
       personae,
       before: states[index] ?? null,

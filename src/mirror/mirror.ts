@@ -33,7 +33,7 @@ export interface MirrorOptions extends WaitOptions {
   /** Never becomes the writer, so the database's user needs only to read. */
   readOnly?: boolean | undefined
   onProgress?: ((progress: MirrorProgress) => void) | undefined
-  /** Told when following fails. It goes on by itself after a lost connection. */
+  /** Told when following fails. It goes on by itself after what may pass, such as a lost connection or a lock. */
   onError?: ((error: unknown) => void) | undefined
 }
 
@@ -118,7 +118,7 @@ export async function mirrorIn(
   signal?.addEventListener('abort', stop)
   try {
     throwIfAborted(options, 'opening the mirror')
-    await reader.refresh()
+    await reader.open({ timeout, signal })
     if (!options.readOnly) await follower.catchUp()
   } catch (error) {
     await follower.release()

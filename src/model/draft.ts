@@ -31,3 +31,11 @@ export function draft<const Class extends string>(className: Class, label?: stri
 /** The keys under which a reference describes its target by values. */
 export const isReferenceForm = (key: unknown): key is 'new' | 'existing' | 'existingOrNew' =>
   key === 'new' || key === 'existing' || key === 'existingOrNew'
+
+/** The form of a reference that describes its target by values, if it is one. `onCreate` may stand beside `existingOrNew`. */
+export function referenceFormOf(value: object): 'new' | 'existing' | 'existingOrNew' | undefined {
+  const [form, ...others] = Object.keys(value).filter(
+    (key) => key !== 'onCreate' || !('existingOrNew' in value),
+  )
+  return isReferenceForm(form) && others.length === 0 ? form : undefined
+}

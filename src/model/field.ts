@@ -2,7 +2,7 @@ import { byteLength } from '../codec/bytes.js'
 import { invalid } from '../errors/errors.js'
 import { isList } from '../errors/guards.js'
 import type { PropertyDefinition, ScalarType } from './definitions.js'
-import { STORED_AS, URL_BYTES, type JsonSchema, type ValueKind } from './kinds.js'
+import { STORED_AS, URL_BYTES, type JsonSchema, type StandardInput, type ValueKind } from './kinds.js'
 
 export interface RefKind<Class extends string = string> {
   readonly ref: Class
@@ -109,12 +109,13 @@ export const t = {
   text: (maxBytes: number): Field<'text'> => field('text', { maxBytes: maxBytes ?? null }),
   /** Written as text, stored and read as its hash. */
   hashedText: (maxBytes?: number): Field<'hash'> => field('hashedText', { maxBytes: maxBytes ?? null }),
-  /** A `Date`, stored as milliseconds since 1970. */
-  timestamp: (): Field<RichKind<Date, 'ordered'>> => rich({ name: 'timestamp' }),
+  /** A `Date`, stored as milliseconds since 1970. ISO text with its zone may be written too. */
+  timestamp: (): Field<RichKind<Date, 'ordered'> & { written: string }> => rich({ name: 'timestamp' }),
   /** A day with no zone, as `'2021-09-25'`. */
   date: (): Field<RichKind<string, 'ordered'>> => rich({ name: 'date' }),
   /** An exact number with `scale` decimals, as a string: `'0.10'`. */
-  decimal: (scale: number): Field<RichKind<string, 'ordered'>> => rich({ name: 'decimal', scale }),
+  decimal: (scale: number): Field<RichKind<string, 'ordered'> & { isDecimal: true }> =>
+    rich({ name: 'decimal', scale }),
   /** One of these texts. Like the rest of a property, the list can never change. */
   enum<const Value extends string>(values: readonly Value[]): Field<RichKind<Value, 'text'>> {
     const sizes = isList(values) ? values.map((value) => byteLength(String(value))) : []
@@ -123,10 +124,10 @@ export const t = {
   /** An absolute URL, stored as typed, of at most 2,048 bytes unless given. */
   url: (maxBytes = URL_BYTES): Field<RichKind<string, 'text'>> => rich({ name: 'url' }, maxBytes),
   /** Data that fits a zod schema, stored as JSON of at most this many bytes. With `null`, any JSON. */
-  json<Value = unknown>(
-    schema: JsonSchema<Value> | null,
+  json<Value = unknown, Written = never>(
+    schema: (JsonSchema<Value> & StandardInput<Written>) | null,
     maxBytes: number,
-  ): Field<RichKind<Value, 'opaque'>> {
+  ): Field<RichKind<Value, 'opaque'> & { written: Written | Uint8Array }> {
     if (schema !== null && typeof schema?.safeParse !== 'function')
       throw invalid('InvalidModel', 't.json', 'expected a zod schema, or null for any JSON')
     return rich({ name: 'json', ...(schema && { schema }) }, maxBytes ?? null)

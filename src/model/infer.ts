@@ -43,12 +43,15 @@ export interface New<M extends Model, C extends string> {
 /** The entity that has one of these unique values, updated with the rest; or else a new one. */
 export interface ExistingOrNew<M extends Model, C extends string> {
   readonly existingOrNew: Changes<M, C>
+  /** More values, for a new entity only. */
+  readonly onCreate?: Changes<M, C> | undefined
 }
 
 export type Reference<M extends Model, C extends string> =
   Draft<C> | IdInput | EntityHandle<C> | New<M, C> | Existing<M, C> | ExistingOrNew<M, C>
 
 type RichValue<K> = K extends RichKind ? K['rich'] : never
+type RichInput<K> = RichValue<K> | (K extends { written: infer Written } ? Written : never)
 
 interface ScalarInputs {
   boolean: boolean
@@ -64,7 +67,7 @@ type InputOf<M extends Model, K> = K extends keyof ScalarInputs
     ? Reference<M, C>
     : K extends VecKind<infer Element>
       ? readonly InputOf<M, Element>[]
-      : RichValue<K>
+      : RichInput<K>
 
 type FieldInput<M extends Model, C extends string, P extends keyof Fields<M, C>> =
   InputOf<M, KindOf<M, C, P>> | (Fields<M, C>[P]['types']['optional'] extends true ? null : never)
@@ -95,7 +98,7 @@ export type LookupOf<K> = K extends keyof ScalarInputs
     ? IdInput | EntityHandle<C>
     : K extends VecKind<infer Element>
       ? readonly LookupOf<Element>[]
-      : RichValue<K>
+      : RichInput<K>
 
 /** One unique property and its value. */
 export type UniqueValue<M extends Model, C extends string> =
@@ -177,6 +180,6 @@ export interface Entity<M extends Model = Model, C extends string = string, D ex
   readonly rawText: RawText<M, C>
   /** Present if stored values do not fit their richer types. They are here as stored, and `null` in `values`. */
   readonly invalid?: Readonly<Record<string, unknown>>
-  /** Present if a schema has dropped or added keys of a JSON value. It has that value's stored text. */
+  /** Present if a schema has dropped or added keys of a JSON value, or a number in it was rounded. It has that value's stored text. */
   readonly rawJson?: Readonly<Record<string, unknown>>
 }

@@ -3,7 +3,7 @@ import { invalid } from '../errors/errors.js'
 import { isRecord } from '../errors/guards.js'
 import { show, suggest } from '../errors/wording.js'
 import type { ClassDefinition, PropertyDefinition } from './definitions.js'
-import { Draft, isReferenceForm } from './draft.js'
+import { Draft, referenceFormOf } from './draft.js'
 import type { ClassName, Input } from './infer.js'
 import type { Model } from './model.js'
 import { checkedScalar } from './rich-values.js'
@@ -31,17 +31,17 @@ function referenceSchema(model: Model, className: string): z.ZodType {
     if (isRecord(value) && (value instanceof Draft || asId(value.id) !== undefined)) {
       return value.className === className ? undefined : wrongType(`a ${className}`, value.className)
     }
-    const form = isRecord(value) && Object.keys(value).length === 1 ? Object.keys(value)[0] : undefined
-    if (!isRecord(value) || !isReferenceForm(form))
+    const form = isRecord(value) && referenceFormOf(value)
+    if (!isRecord(value) || !form)
       return wrongType('a draft, an id, { new }, { existing } or { existingOrNew }', value)
     const definition = classNamed(model, className)
     const schema = { new: valuesSchema, existing: lookupSchema, existingOrNew: upsertSchema }[form](
       model,
       definition,
     )
-    for (const { message, path } of schema.safeParse(value[form]).error?.issues ?? []) {
-      context.addIssue({ code: 'custom', message, path: [form, ...path] })
-    }
+    const parts = { [form]: schema, onCreate: valuesSchema(model, definition).partial().optional() }
+    for (const { message, path } of z.object(parts).safeParse(value).error?.issues ?? [])
+      context.addIssue({ code: 'custom', message, path })
     return undefined
   })
 }

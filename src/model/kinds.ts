@@ -11,6 +11,11 @@ export interface JsonSchema<T = unknown> {
     | { success: false; error: { issues: readonly { path: readonly PropertyKey[]; message: string }[] } }
 }
 
+/** Where a Standard Schema names what it takes, which may lack what has a default. */
+export interface StandardInput<Input> {
+  readonly '~standard'?: { readonly types?: { readonly input: Input } | undefined }
+}
+
 /** What a stored number or text stands for. The chain knows nothing of it. */
 export type ValueKind =
   | { readonly name: 'timestamp' | 'date' | 'url' }

@@ -41,14 +41,20 @@ export function shownValue({ kind }: PropertyInfo, plain: PlainValue): unknown {
   return shown.includes(undefined) ? null : isList(plain) ? shown : shown[0]
 }
 
-/** Whether a read shows less than is stored: bytes that are not UTF-8, a misfit, or JSON that a schema has changed. */
+/** Whether JSON has a number with more digits than JavaScript keeps. */
+function isRounded(json: string): boolean {
+  const tokens = /[\d.]{16}/.test(json) ? json.match(/"(?:[^"\\]|\\.)*"|\d[\d.]{15,}/g) : null
+  return tokens?.some((token) => !token.startsWith('"') && String(Number(token)) !== token) ?? false
+}
+
+/** Whether a read shows less than is stored: bytes that are not UTF-8, a misfit, or JSON that is rounded or that a schema has changed. */
 export function isShownInexactly(property: PropertyInfo, plain: PlainValue): boolean {
   const { kind } = property
   const isInexact = (element: StoredScalar): boolean =>
     element instanceof Uint8Array ||
     (kind?.name === 'json' &&
-      !!kind.schema &&
-      !sameData(JSON.parse(String(element)), fromStored(kind, element)))
+      (isRounded(String(element)) ||
+        (!!kind.schema && !sameData(JSON.parse(String(element)), fromStored(kind, element)))))
   return !fitsKind(property, plain) || elementsIn(plain).some(isInexact)
 }
 

@@ -1,3 +1,4 @@
+import { toText } from '../codec/bytes.js'
 import { recogniseAcrossBuilds } from '../errors/across-builds.js'
 import { count, formatPath, printable, show } from '../errors/wording.js'
 import type { PropertyDefinition } from './definitions.js'
@@ -79,6 +80,11 @@ function readJson(text: string, schema: JsonSchema | undefined): unknown {
 }
 
 function toJsonText(value: unknown, schema: JsonSchema | undefined): Conversion {
+  if (value instanceof Uint8Array) {
+    const text = toText(value)
+    const isJson = typeof text === 'string' && readJson(text, schema) !== undefined
+    return isJson ? { stored: text } : wrongType('JSON in UTF-8 that fits its schema', value)
+  }
   const result = schema?.safeParse(value) ?? { success: true, data: value }
   if (!result.success) {
     const issues = result.error.issues

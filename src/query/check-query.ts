@@ -1,14 +1,15 @@
 import { invalid, ValidationError } from '../errors/errors.js'
-import { isRecord } from '../errors/guards.js'
+import { isList, isRecord } from '../errors/guards.js'
 import { printable, show, suggest } from '../errors/wording.js'
 import type { Catalog, KnownClass } from '../model/catalog.js'
-import { describeProperty } from '../model/definitions.js'
+import { describeProperty, type PropertyInfo } from '../model/definitions.js'
 import { isPlainObject } from '../model/json-values.js'
 import { wrongType } from '../model/scalars.js'
 import { isOrdered, WhereChecker, type QueryPath } from './check-where.js'
 import { fromCursor } from './cursor.js'
 import {
   QUERY_LIMITS,
+  type AggregatePlan,
   type IncludePlan,
   type Position,
   type QueryPlan,
@@ -21,6 +22,11 @@ export type RawQuery = { readonly [Key in (typeof QUERY_KEYS)[number]]?: unknown
 
 export const QUERY_KEYS = ['where', 'orderBy', 'include', 'limit', 'after'] as const
 const BACKWARD_KEYS = ['where', 'orderBy', 'limit', 'include']
+
+const hasExtremes = (property: PropertyInfo): boolean =>
+  isOrdered(property) && !['bool', 'ref'].includes(property.type)
+const isAmount = (property: PropertyInfo): boolean =>
+  hasExtremes(property) && property.type !== 'text' && (property.kind?.name ?? 'decimal') === 'decimal'
 
 class QueryChecker extends WhereChecker {
   selection(
@@ -47,6 +53,37 @@ class QueryChecker extends WhereChecker {
           code: 'UnknownOption',
           message: `is no part of a query here${suggest(name, allowed)}`,
         })
+  }
+
+  aggregate(known: KnownClass, given: Readonly<Record<string, unknown>>): AggregatePlan {
+    const idOf = (
+      name: unknown,
+      path: QueryPath,
+      fits: (property: PropertyInfo) => boolean,
+      lack: string,
+    ): number[] => {
+      if (typeof name !== 'string') return (this.report(path, wrongType("a property's name", name)), [])
+      const property = this.property(known, name, [...path, name])
+      if (property && !fits(property))
+        this.report([...path, name], {
+          code: 'InvalidAggregate',
+          message: `is ${printable(describeProperty(property))}, which ${lack}`,
+        })
+      return property ? [property.id] : []
+    }
+    const listed = (key: string, fits: (property: PropertyInfo) => boolean, lack: string): number[] => {
+      const names = given[key] ?? []
+      if (isList(names)) return [...new Set(names)].flatMap((name) => idOf(name, [key], fits, lack))
+      return (this.report([key], wrongType('a list of properties', names)), [])
+    }
+    return {
+      classId: known.id,
+      where: this.where(known, given.where, ['where']),
+      by: given.by === undefined ? undefined : idOf(given.by, ['by'], isOrdered, 'cannot be grouped by')[0],
+      sum: listed('sum', isAmount, 'has no sum'),
+      min: listed('min', hasExtremes, 'has no least value'),
+      max: listed('max', hasExtremes, 'has no greatest value'),
+    }
   }
 
   private limit(given: unknown, path: QueryPath): number | undefined {
@@ -132,6 +169,25 @@ class QueryChecker extends WhereChecker {
 }
 
 /** Throws every problem at once. `allowed` has the keys that this call takes, its options included. */
+function checked<T>(
+  catalog: Catalog,
+  className: string,
+  query: unknown,
+  action: string,
+  allowed: readonly string[],
+  read: (checker: QueryChecker, known: KnownClass, query: Readonly<Record<string, unknown>>) => T,
+): T {
+  const place = `${action} ${printable(String(className))}`
+  if (!isRecord(query))
+    throw invalid('InvalidValue', place, `the query must be an object, got ${show(query)}`)
+  const known = catalog.named(className)
+  const checker = new QueryChecker(catalog, place)
+  checker.keys(query, allowed, [])
+  const plan = read(checker, known, query)
+  if (checker.problems.length > 0) throw new ValidationError(checker.problems)
+  return plan
+}
+
 export function checkQuery(
   catalog: Catalog,
   className: string,
@@ -139,18 +195,25 @@ export function checkQuery(
   action: string,
   allowed: readonly string[],
 ): QueryPlan {
-  const place = `${action} ${printable(String(className))}`
-  if (!isRecord(query))
-    throw invalid('InvalidValue', place, `the query must be an object, got ${show(query)}`)
-  const known = catalog.named(className)
-  const checker = new QueryChecker(catalog, place)
-  checker.keys(query, allowed, [])
-  const selection = checker.selection(known, query, [], 0, QUERY_LIMITS.pageSize)
-  const after =
-    query.after === undefined || query.after === null
-      ? undefined
-      : fromCursor(known, selection.order, query.after)
-  if (after && 'code' in after) checker.report(['after'], after)
-  if (checker.problems.length > 0) throw new ValidationError(checker.problems)
-  return { ...selection, after: after as Position | undefined }
+  return checked(catalog, className, query, action, allowed, (checker, known, given) => {
+    const selection = checker.selection(known, given, [], 0, QUERY_LIMITS.pageSize)
+    const after =
+      given.after === undefined || given.after === null
+        ? undefined
+        : fromCursor(known, selection.order, given.after)
+    if (after && 'code' in after) checker.report(['after'], after)
+    return { ...selection, after: after as Position | undefined }
+  })
+}
+
+export function checkAggregate(
+  catalog: Catalog,
+  className: string,
+  query: unknown,
+  options: readonly string[],
+): AggregatePlan {
+  const allowed = ['where', 'by', 'sum', 'min', 'max', ...options]
+  return checked(catalog, className, query, 'aggregate', allowed, (checker, known, given) =>
+    checker.aggregate(known, given),
+  )
 }

@@ -11,15 +11,16 @@ import type { PlainValue, StoredScalar } from '../model/plain-value.js'
 import { checkedScalar } from '../model/rich-values.js'
 import { asId, toWireScalar, wrongType, type Fault } from '../model/scalars.js'
 import { QUERY_LIMITS, type Comparison, type Filter, type Subject } from './plan.js'
-import { wordsOf } from './words.js'
+import { literalsOf, wordsOf } from './words.js'
 
 export type QueryPath = readonly (string | number)[]
 
 export const EVERYTHING: Filter = { op: 'and', of: [] }
 export const NOTHING: Filter = { op: 'or', of: [] }
 
+const OWN_KEYS = ['$id', '$controller', '$or', '$and', '$not']
 const COMPARISONS = ['lt', 'lte', 'gt', 'gte']
-const TEXT_OPERATORS = ['contains', 'startsWith', 'search']
+const TEXT_OPERATORS = ['contains', 'startsWith', 'search', 'autocomplete']
 
 /** `$id` takes the conditions of a number. */
 const ID: PropertyInfo = { ...PLAIN_PROPERTY, id: -1, name: '$id', description: '', type: 'ref' }
@@ -76,7 +77,15 @@ export class WhereChecker {
 
   protected property(known: KnownClass, name: string, path: QueryPath): PropertyInfo | undefined {
     const property = known.propertyNamed.get(name)
-    const fault = known.mismatches.get(name) ?? (property ? undefined : unknownProperty(known, name))
+    const own = OWN_KEYS.find((key) => key === `$${name.toLowerCase()}`)
+    const unknown = (): Fault =>
+      own
+        ? {
+            code: 'ClassPropertyNotFound',
+            message: `is not a property of ${printable(known.name)}; did you mean "${own}"?`,
+          }
+        : unknownProperty(known, name)
+    const fault = known.mismatches.get(name) ?? (property ? undefined : unknown())
     return fault ? void this.report(path, fault) : property
   }
 
@@ -175,8 +184,9 @@ export class WhereChecker {
         return { op: 'is', subject, classId: target.id, where: this.where(target, operand, path, depth + 1) }
       }
       case 'search':
+      case 'autocomplete':
         return typeof operand === 'string'
-          ? { op: name, subject, words: [...new Set(wordsOf(operand))] }
+          ? this.search(subject, operand, name === 'autocomplete', path, depth)
           : this.report(path, wrongType('text', operand))
     }
     // A part or a bound of a URL need not be a URL.
@@ -189,6 +199,31 @@ export class WhereChecker {
     return name === 'contains' || name === 'startsWith'
       ? { op: name, subject, text: value as Text }
       : { op: name as Comparison, subject, value }
+  }
+
+  private search(
+    subject: Subject,
+    text: string,
+    isUnfinished: boolean,
+    path: QueryPath,
+    depth: number,
+  ): Filter {
+    const literals = literalsOf(text)
+    // A mark with no letter before it is no word.
+    const typed = wordsOf(text).filter((word) => !/^[\ufe0e\ufe0f]+$/u.test(word))
+    const unfinished = isUnfinished ? typed.pop() : undefined
+    const words = [...new Set(typed)]
+    if (words.length + literals.length > QUERY_LIMITS.words)
+      return this.report(path, {
+        code: 'QueryTooComplex',
+        message: `has ${count(words.length + literals.length, 'word')}, the limit is ${count(QUERY_LIMITS.words, 'word')}`,
+      })
+    return allOf([
+      { op: 'search', subject, words, unfinished },
+      ...literals.map((part): Filter =>
+        this.admits(path, depth) ? { op: 'contains', subject, text: part } : NOTHING,
+      ),
+    ])
   }
 
   /** For references, `some` takes the conditions of their targets, or else those of a single reference. */

@@ -7,7 +7,7 @@ import type { Catalog, KnownClass } from '../model/catalog.js'
 import { elementsIn, type PlainValue, queriedValue, type StoredScalar } from '../model/plain-value.js'
 import { compareScalars, indexIn, isText } from './compare.js'
 import type { Filter, Position, Selection, SortKey, Subject } from './plan.js'
-import { wordsOf } from './words.js'
+import { completes, wordsOf } from './words.js'
 
 /** What evaluating needs to know of a directory. `undefined` is "not fetched yet", as in compiling a batch. */
 export interface QueryFacts {
@@ -72,7 +72,11 @@ function holds(facts: QueryFacts, filter: Filter, row: Row): boolean {
       return isText(value) && indexIn(value, filter.text) === 0
     case 'search': {
       const words = isText(value) ? wordsOf(lossyString(value)) : []
-      return filter.words.every((word) => words.includes(word))
+      const { unfinished } = filter
+      return (
+        filter.words.every((word) => words.includes(word)) &&
+        (unfinished === undefined || words.some((word) => completes(word, unfinished)))
+      )
     }
     case 'is': {
       const entity = typeof value === 'bigint' ? facts.entity(value) : null

@@ -11,6 +11,7 @@ export const QUERY_LIMITS = {
   /** Of conditions, and of includes. */
   nesting: 8,
   inList: 1000,
+  words: 1000,
   conditions: 2000,
   sortKeys: 4,
   cursorLength: 100_000,
@@ -21,6 +22,14 @@ export type Subject = number | 'id' | 'element'
 
 export type Comparison = 'lt' | 'lte' | 'gt' | 'gte'
 
+/** Has all of the words, and one that begins with `unfinished`. */
+export interface SearchFilter {
+  readonly op: 'search'
+  readonly subject: Subject
+  readonly words: readonly string[]
+  readonly unfinished?: string | undefined
+}
+
 /** True or false for every entity, never unknown: so `not` is the exact complement. */
 export type Filter =
   | { readonly op: 'and' | 'or'; readonly of: readonly Filter[] }
@@ -29,7 +38,7 @@ export type Filter =
   | { readonly op: 'in'; readonly subject: Subject; readonly values: readonly PlainValue[] }
   | { readonly op: Comparison; readonly subject: Subject; readonly value: StoredScalar }
   | { readonly op: 'contains' | 'startsWith'; readonly subject: Subject; readonly text: Text }
-  | { readonly op: 'search'; readonly subject: Subject; readonly words: readonly string[] }
+  | SearchFilter
   | { readonly op: 'is'; readonly subject: Subject; readonly classId: bigint; readonly where: Filter }
   | { readonly op: 'some'; readonly subject: Subject; readonly where: Filter }
 
@@ -67,4 +76,21 @@ export type BackwardPlan = Extract<IncludePlan, { direction: 'backward' }>
 
 export interface QueryPlan extends Selection {
   readonly after: Position | undefined
+}
+
+/** Each list has ids of properties. */
+export interface AggregatePlan extends Pick<Selection, 'classId' | 'where'> {
+  readonly by: number | undefined
+  readonly sum: readonly number[]
+  readonly min: readonly number[]
+  readonly max: readonly number[]
+}
+
+/** One group of an aggregate, with a value for each property of the plan's lists. */
+export interface Totals {
+  readonly key: StoredScalar | null
+  count: number
+  readonly sum: (bigint | null)[]
+  readonly min: (StoredScalar | null)[]
+  readonly max: (StoredScalar | null)[]
 }

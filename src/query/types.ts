@@ -30,6 +30,7 @@ interface NoText {
   readonly contains?: OnlyFor<'text'>
   readonly startsWith?: OnlyFor<'text'>
   readonly search?: OnlyFor<'text'>
+  readonly autocomplete?: OnlyFor<'text'>
 }
 
 interface NoVector {
@@ -62,6 +63,8 @@ export interface TextCondition<Value>
   readonly startsWith?: string | undefined
   /** Has all of these words, whatever their case and accents. */
   readonly search?: string | undefined
+  /** As `search`, but the last word may be unfinished. */
+  readonly autocomplete?: string | undefined
 }
 
 export interface ReferenceCondition<M extends Model, C extends string>
@@ -98,26 +101,35 @@ interface EntityConditions<M extends Model, C extends string> {
   readonly $not?: Where<M, C> | undefined
 }
 
+/** Other libraries' names for those keys. */
+interface Misspelt {
+  readonly id?: Mistake<'Write $id'>
+  readonly OR?: Mistake<'Write $or'>
+  readonly AND?: Mistake<'Write $and'>
+  readonly NOT?: Mistake<'Write $not'>
+}
+
 /** Conditions that must all hold. One that is `undefined` is left out. */
 export type Where<M extends Model = Model, C extends string = string> =
   IsUntyped<M> extends true
     ? Readonly<Record<string, unknown>>
-    : EntityConditions<M, C> & {
-        readonly [P in keyof Fields<M, C>]?:
-          LookupOf<KindOf<M, C, P>> | OperatorsOf<M, KindOf<M, C, P>> | null | undefined
-      }
+    : EntityConditions<M, C> &
+        Omit<Misspelt, keyof Fields<M, C>> & {
+          readonly [P in keyof Fields<M, C>]?:
+            LookupOf<KindOf<M, C, P>> | OperatorsOf<M, KindOf<M, C, P>> | null | undefined
+        }
 
 type Direction = 'asc' | 'desc' | undefined
 
 export type Order<M extends Model, C extends string> =
   IsUntyped<M> extends true
     ? Readonly<Record<string, Direction>>
-    : { readonly $id?: Direction } & {
-        readonly [P in keyof Fields<M, C>]?: KindOf<M, C, P> extends
-          VecKind | 'hash' | RichKind<unknown, 'opaque'>
-          ? 'Vectors, hashed text and JSON have no order'
-          : Direction
-      }
+    : { readonly $id?: Direction } & Omit<Pick<Misspelt, 'id'>, keyof Fields<M, C>> & {
+          readonly [P in keyof Fields<M, C>]?: KindOf<M, C, P> extends
+            VecKind | 'hash' | RichKind<unknown, 'opaque'>
+            ? 'Vectors, hashed text and JSON have no order'
+            : Direction
+        }
 
 export type OrderBy<M extends Model = Model, C extends string = string> = Order<M, C> | readonly Order<M, C>[]
 
@@ -232,3 +244,46 @@ export interface Included<M extends Model = Model, C extends string = string, I 
 
 /** The includes that a query certainly has. */
 export type Stated<I> = { [Name in keyof I as undefined extends I[Name] ? never : Name]: I[Name] }
+
+type NamesOf<M extends Model, C extends string, K> =
+  IsUntyped<M> extends true ? string : KeysWith<Fields<M, C>, { kind: K }> & string
+
+type DecimalKind = RichKind & { isDecimal: true }
+type Comparable = 'number' | 'bigint' | 'text' | RichKind<unknown, 'ordered' | 'text'>
+
+export type GroupName<M extends Model, C extends string> = NamesOf<M, C, Comparable | 'boolean' | RefKind>
+export type AmountName<M extends Model, C extends string> = NamesOf<M, C, 'number' | 'bigint' | DecimalKind>
+export type ComparableName<M extends Model, C extends string> = NamesOf<M, C, Comparable>
+
+export interface AggregateQuery<M extends Model, C extends string, By, Sum, Min, Max> {
+  readonly where?: Where<M, C> | undefined
+  /** The property whose values are the groups. One group unless given. */
+  readonly by?: By | undefined
+  readonly sum?: readonly Sum[] | undefined
+  readonly min?: readonly Min[] | undefined
+  readonly max?: readonly Max[] | undefined
+}
+
+type ValueOf<M extends Model, C extends string, P> = Values<M, C>[P & keyof Values<M, C>]
+type SumOf<M extends Model, C extends string, P extends string> =
+  IsUntyped<M> extends true ? bigint | string : KindOf<M, C, P> extends DecimalKind ? string : bigint
+
+/** One group of an aggregate. A sum or an extreme is `null` where no entity has a value. */
+export interface Aggregate<
+  M extends Model = Model,
+  C extends string = string,
+  By extends string = string,
+  Sum extends string = string,
+  Min extends string = string,
+  Max extends string = string,
+> {
+  /** `null` without `by`, and for the entities that have no value. */
+  readonly key: [By] extends [never] ? null : ValueOf<M, C, By>
+  readonly count: number
+  readonly sum: { readonly [P in Sum]: SumOf<M, C, P> | null }
+  readonly min: { readonly [P in Min]: ValueOf<M, C, P> | null }
+  readonly max: { readonly [P in Max]: ValueOf<M, C, P> | null }
+}
+
+/** Without `by` there is exactly one. */
+export type Groups<Group, By> = [By] extends [never] ? [Group] : Group[]

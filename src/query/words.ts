@@ -21,3 +21,17 @@ export function wordsOf(text: string): string[] {
   const folded = text.normalize('NFKD').toUpperCase().toLowerCase().replace(ACCENTS, '')
   return folded.replace(/[øłđħæœςß]/g, (letter) => FOLDED[letter] ?? letter).match(WORD) ?? []
 }
+
+/** An index entry has a limited size, so a longer word is found only whole. */
+export const LONGEST_WORD = 64
+
+export const completes = (word: string, unfinished: string): boolean =>
+  word.length > LONGEST_WORD ? word === unfinished : word.startsWith(unfinished)
+
+/** What a search must find as it is typed: its emoji and other symbols, or where it has no words, all of it. */
+export function literalsOf(text: string): string[] {
+  // A variation selector only chooses how a symbol is drawn.
+  const plain = text.replace(/\ufe0e|\ufe0f/g, ' ')
+  const parts = plain.match(wordsOf(plain).length > 0 ? /\p{So}/gu : /\S+/g) ?? []
+  return [...new Set(parts)].filter((part) => wordsOf(part).length === 0)
+}

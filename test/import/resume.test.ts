@@ -212,6 +212,13 @@ test('an outcome that can no longer be looked up is explained, not guessed', asy
     code: 'OutcomeUnknown',
     message: expect.stringContaining('on a node that still has those blocks'),
   })
+  writeFileSync(file, 'text\nedited\n')
+  const sent = proxy.sent(SUBMIT).length
+  expect([await codeOf(importContent(client, file, { journal })), proxy.sent(SUBMIT).length]).toEqual([
+    'OutcomeUnknown',
+    sent,
+  ])
+  writeFileSync(file, 'text\nonce\n')
   proxy.onReply = undefined
   await importContent(client, file, { journal })
   expect(await valuesOf(client, 'Comment', 'text')).toEqual(['once'])

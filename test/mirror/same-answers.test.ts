@@ -102,7 +102,9 @@ describe('values that SQL finds hard', () => {
       const condition = fc.oneof(
         one('in', fc.array(value, { maxLength: 3 })),
         ...operators.map((operator) => one(operator, value)),
-        ...(name === 'text' ? [one('search', from(TEXTS))] : []),
+        ...(name === 'text'
+          ? [one('search', from(TEXTS)), one('autocomplete', from([...TEXTS, 'x', 'nu', 'drop ta']))]
+          : []),
       )
       const where = fc.oneof(
         one(name, condition),
@@ -146,6 +148,15 @@ describe('values that SQL finds hard', () => {
       const property = fc.asyncProperty(query, async (each) => {
         expect(await pages(mirrored, 'Row', each)).toEqual(await pages(plain, 'Row', each))
       })
+      for (const name of Object.keys(FIELDS)) {
+        const totals = {
+          by: name,
+          sum: ['u64', 'i64', 'i16', 'money'],
+          min: Object.keys(FIELDS),
+          max: Object.keys(FIELDS),
+        }
+        expect(await mirrored.aggregate('Row', totals)).toEqual(await plain.aggregate('Row', totals))
+      }
       await fc.assert(property, { seed: kind, numRuns: serverUrl ? 1500 : 120 })
     }
   })
@@ -235,6 +246,9 @@ test("JSON that only the model's schema refuses is null with the mirror too", as
   ]) {
     expect(await pages(mirrored, 'Note', { where, limit: 2 })).toEqual(
       await pages(plain, 'Note', { where, limit: 2 }),
+    )
+    expect(await mirrored.aggregate('Note', { where, by: 'box' })).toEqual(
+      await plain.aggregate('Note', { where, by: 'box' }),
     )
     const query = { include: { 'Note.box': { where, limit: 3 } } }
     expect(await mirrored.query('Box', query)).toEqual(await plain.query('Box', query))

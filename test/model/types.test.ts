@@ -2,8 +2,9 @@ import { expect, test } from 'vitest'
 import { typeErrors } from '../support/compile.js'
 
 const SETUP = `
-import { createClient, defineModel, draft, t, type Entity, type Input } from 'content-directory-sdk'
+import { createClient, defineModel, draft, member, t, type Entity, type Input } from 'content-directory-sdk'
 import { localBackend } from 'content-directory-sdk/local'
+import { z } from 'zod'
 const model = defineModel({
   Person: {
     properties: { firstName: t.text(20), isMarried: t.bool(), bestFriend: t.ref('Person').optional() },
@@ -11,6 +12,7 @@ const model = defineModel({
   },
   Place: { properties: { name: t.text(50).unique(), visits: t.uint64(), tags: t.vec(t.text(10), 5).optional() } },
   Stay: { properties: { person: t.ref('Person'), place: t.ref('Place') } },
+  Sale: { properties: { price: t.decimal(2), day: t.date(), extra: t.json(z.object({ size: z.number().default(1) }), 99) } },
   Visit: { properties: { at: t.timestamp(), mood: t.enum(['good', 'bad']), places: t.vec(t.ref('Place'), 3) } },
 })
 const client = createClient({ backend: localBackend(), model })
@@ -39,6 +41,15 @@ const RIGHT = [
   `true satisfies Same<Awaited<ReturnType<typeof plain>>['items'][number]['values'], { person: bigint; place: bigint }>; function plain() { return client.query('Stay') }`,
   `batch.upsert(london, { name: 'London' }).update(found, { place: { existingOrNew: { name: 'Oslo' } } }, { ifUnchanged: true })`,
   `({ name: 'Oslo', visits: 1n }) satisfies Input<typeof model, 'Place'>`,
+  `batch.create('Visit', { at: '2021-09-25T14:30:00Z', mood: 'good', places: [] }).create('Sale', { price: '1', day: '2021-09-25', extra: {} })`,
+  `true satisfies Same<Entity<typeof model, 'Sale'>['values']['extra'], { size: number }>`,
+  `batch.update('Stay', stay, { place: 1 }, { ifUnchanged: true }); client.lead.transferEntity('Stay', stay, member(1))`,
+  `batch.upsert('Place', { name: 'Oslo' }, {}, { onCreate: { visits: 0 } }).update(stay, { place: { existingOrNew: { name: 'Oslo' }, onCreate: { visits: 0 } } })`,
+  `for await (const each of client.list('Stay', { where: { place: 1 }, include: { place: true } })) each.values.place.values.name satisfies string`,
+  `const [group] = await client.aggregate('Sale', { by: 'day', sum: ['price'], max: ['day'] })`,
+  `true satisfies Same<[typeof group.key, typeof group.sum.price, typeof group.max.day], [string, string | null, string | null]>`,
+  `const [total] = await client.aggregate('Place', { sum: ['visits'] }); true satisfies Same<[typeof total.key, typeof total.sum.visits], [null, bigint | null]>`,
+  `client.updateMany('Place', { where: { name: { autocomplete: 'os' } }, map: ({ values }) => ({ visits: values.visits + 1n }) })`,
 ]
 
 const WRONG = {
@@ -58,7 +69,14 @@ const WRONG = {
   [`client.query('Place', { where: { visits: { contains: '1' } } })`]: 'This operator is only for text',
   [`client.query('Place', { where: { name: { has: 'a' } } })`]: 'This operator is only for vectors',
   [`client.query('Visit', { where: { mood: 'fine' } })`]: '"fine"',
-  [`client.query('Visit', { where: { at: { gt: 5 } } })`]: "'Date'",
+  [`client.query('Visit', { where: { at: { gt: 5 } } })`]: 'Date',
+  [`client.query('Place', { where: { id: 1 } })`]: 'Write $id',
+  [`client.query('Place', { where: { OR: [{ visits: 1 }] } })`]: 'Write $or',
+  [`client.aggregate('Sale', { sum: ['day'] })`]: '"price"',
+  [`client.aggregate('Place', { by: 'tags' })`]: '"tags"',
+  [`group.sum.day`]: "'day' does not exist",
+  [`client.updateMany('Place', { map: () => ({ visits: 'many' }) })`]: "'string' is not assignable",
+  [`batch.upsert('Place', { name: 'Oslo' }, {}, { onCreate: { visit: 0 } })`]: "'visit' does not exist",
   [`client.query('Place', { orderBy: { tags: 'asc' } })`]: 'have no order',
   [`client.query('Stay', { include: { person: true, plase: true } })`]:
     'This is no reference from or to Stay',

@@ -59,7 +59,7 @@ function conditionOn(value, operators) {
   return fc.oneof(basic, basic, one('not', basic))
 }
 const BOUNDS = ['lt', 'lte', 'gt', 'gte']
-const onText = conditionOn(text, [...BOUNDS, 'contains', 'startsWith'])
+const onText = conditionOn(text, [...BOUNDS, 'contains', 'startsWith', 'search', 'autocomplete'])
 const onGroup = fc.oneof(
   one('rank', conditionOn(fc.nat(2), BOUNDS)),
   one('code', conditionOn(fc.nat(GROUPS), [])),
@@ -130,6 +130,21 @@ function passes(value, condition, name, groups) {
     return value.some((each) => passes(each, name === 'others' ? { is: operand } : operand, name, groups))
   if (operator === 'contains') return value.includes(operand)
   if (operator === 'startsWith') return value.startsWith(operand)
+  if (operator === 'search' || operator === 'autocomplete') {
+    const words = (each) =>
+      each
+        .toLowerCase()
+        .replace('é', 'e')
+        .match(/[a-z]+/g) ?? []
+    const has = (word, index, { length }) =>
+      words(value).some((each) =>
+        operator === 'autocomplete' && index === length - 1 ? each.startsWith(word) : each === word,
+      )
+    return (
+      words(operand).every(has) &&
+      (operand.match(/😀|\uffff/gu) ?? []).every((symbol) => value.includes(symbol))
+    )
+  }
   const sign = compare(value, operand, name)
   return { lt: sign < 0, lte: sign <= 0, gt: sign > 0, gte: sign >= 0 }[operator]
 }
@@ -158,6 +173,29 @@ async function naive(client, query) {
         query.orderBy.map((key) => byKey(a, b, Object.entries(key))).find(Boolean) ?? Number(a.id - b.id),
     )
 }
+
+function naiveTotals(items, by) {
+  const keys = by
+    ? items
+        .map(({ values }) => values[by])
+        .filter((key, index, all) => all.findIndex((each) => same(each, key, by)) === index)
+    : [null]
+  keys.sort((a, b) => (a === null || b === null ? (a === null) - (b === null) : compare(a, b, by)))
+  return keys.map((key) => {
+    const group = items.filter(({ values }) => !by || same(values[by], key, by))
+    const sorted = (name) =>
+      group.flatMap(({ values }) => values[name] ?? []).sort((a, b) => compare(a, b, name))
+    const total = (name, add, start) => (sorted(name).length > 0 ? sorted(name).reduce(add, start) : null)
+    const at = (index) => Object.fromEntries(EXTREMES.map((name) => [name, sorted(name).at(index) ?? null]))
+    const tenths = total('price', (sum, each) => sum + Math.round(each * 10), 0)
+    const sum = {
+      size: total('size', (a, b) => a + b, 0n),
+      price: tenths === null ? null : (tenths / 10).toFixed(1),
+    }
+    return { key, count: group.length, sum, min: at(0), max: at(-1) }
+  })
+}
+const EXTREMES = ['name', 'size', 'when', 'price']
 const idsOf = (entities) => entities.map(({ id }) => id)
 
 describe.each(RULES.flatMap((rules) => ENGINES.map((engine) => [rules, engine])))(
@@ -230,6 +268,50 @@ describe.each(RULES.flatMap((rules) => ENGINES.map((engine) => [rules, engine]))
                 expected.filter((item) => item.values.others?.includes(id)).slice(0, each.limit),
               )
           }
+        },
+      )
+      await fc.assert(property, runs(20))
+    })
+
+    test('lists, aggregates and updates of many are what a filter, a sort and a loop give', async () => {
+      const by = fc.constantFrom(undefined, 'group', ...Object.keys(VALUES))
+      const property = fc.asyncProperty(
+        items,
+        fc.array(fc.tuple(query, by), { minLength: 8, maxLength: 8 }),
+        async (values, queries) => {
+          await fill(values)
+          for (const [{ limit, ...each }, by] of queries) {
+            const [expected, { where }] = [await naive(client, each), each]
+            expect(await collect(client.list('Item', { ...each, pageSize: limit }))).toEqual(expected)
+            expect(
+              await client.aggregate('Item', {
+                where,
+                by,
+                sum: ['size', 'price'],
+                min: EXTREMES,
+                max: EXTREMES,
+              }),
+            ).toEqual(naiveTotals(expected, by))
+          }
+          const [[{ where }]] = queries
+          const [before, matches] = [
+            await collect(client.list('Item')),
+            await naive(client, { where, orderBy: [] }),
+          ]
+          const own = idsOf(matches.filter(({ controller }) => controller.type === 'Lead'))
+          const { updated, skipped } = await client.updateMany('Item', {
+            where,
+            map: ({ values }) => ({ isOn: !values.isOn }),
+          })
+          expect([
+            updated,
+            idsOf(skipped),
+            (await collect(client.list('Item'))).map(({ values }) => values.isOn),
+          ]).toEqual([
+            own.length,
+            idsOf(matches).filter((id) => !own.includes(id)),
+            before.map(({ id, values }) => (own.includes(id) ? !values.isOn : values.isOn)),
+          ])
         },
       )
       await fc.assert(property, runs(20))

@@ -102,8 +102,9 @@ describe.each(ENGINES)('on %s', (engine) => {
     await client.watch('Loose', {}, ({ items }) => pages.push(items.map(({ values }) => values.a)))
     expect(await client.count('Strict')).toBe(0)
     client.backend.revert(snapshot)
+    await vi.waitFor(() => expect(pages).toHaveLength(2), 10_000)
     await client.batch().create('Loose', { a: 2 }).submit()
-    await vi.waitFor(() => expect(pages).toEqual([[null, 1], [2]]), 10_000)
+    await vi.waitFor(() => expect(pages).toEqual([[null, 1], [], [2]]), 10_000)
   })
 })
 

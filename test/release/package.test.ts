@@ -86,7 +86,7 @@ test.each([
     })
     expect(await cdir('import', 'videos')).toEqual({
       stdout: expect.stringContaining('1 batch written'),
-      stderr: '',
+      stderr: expect.stringMatching(/^note: rows of Playlist have no unique value[^\n]*\n$/),
     })
 
     await expect(cdir('mirror')).rejects.toThrow('npm install @electric-sql/pglite')

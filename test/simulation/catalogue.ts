@@ -64,7 +64,8 @@ export class Catalogue {
       row.text = `edit ${this.serial++}`
       if (!this.key) return { kind, undo: () => (row.text = text) }
     }
-    return { kind }
+    // An edit is known by the path that held the row, so a new path must be imported first.
+    return kind === 'rename' && !this.key ? { kind, mustFinish: true } : { kind }
   }
 
   /** Changes that move rows between files, or give them another column. Equal rows stay together. */

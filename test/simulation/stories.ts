@@ -55,7 +55,7 @@ function checkMarks({ entities, rivalDid, isExcused }, name, own, mayBeUntold) {
     const found = times(String(entities.find((each) => each.id === id).values[name]), mark)
     const isRivals = !own.some((each) => each.mark === mark)
     ok(
-      found === 1 || (found === 0 && isRivals && isExcused(mark, mayBeUntold)),
+      found === 1 || (found === 0 && isExcused(mark, isRivals && mayBeUntold)),
       `mark ${mark} is ${found} times in entity ${id}`,
     )
   }
@@ -181,6 +181,8 @@ export const STORIES = {
 
   transfer: {
     length: 2,
+    // An interruption excuses a lost order, so some runs have none.
+    faults: { crash: 0, crashAtAStep: 0 },
     act: (user, { albums, tracks }, dice) =>
       user.untilDone(
         (client, options) =>

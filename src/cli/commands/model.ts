@@ -1,19 +1,37 @@
+import { createInterface } from 'node:readline'
 import { Option, type Command } from 'commander'
+import { invalid } from '../../errors/errors.js'
 import { count } from '../../errors/wording.js'
 import { reading, writing } from '../directory.js'
 import { withExamples, type SharedFlags } from '../flags.js'
 import { feeClause, print, printJson, tell, write } from '../output.js'
 import { saveFile } from '../save-file.js'
 
-async function runDeploy(path: string, flags: SharedFlags): Promise<void> {
+async function confirm(question: string): Promise<void> {
+  const terminal = createInterface({ input: process.stdin, output: process.stderr })
+  const answer = await new Promise<string>((resolve) => {
+    terminal.on('SIGINT', () => resolve('')).on('close', () => resolve(''))
+    terminal.question(`${question} [y/N] `, resolve)
+  })
+  terminal.close()
+  if (!/^y(es)?$/i.test(answer.trim())) throw invalid('Declined', 'deploy', 'nothing was written')
+}
+
+async function runDeploy(path: string, flags: SharedFlags & { yes?: boolean }): Promise<void> {
   const { loadModel } = await import('../../model-files/load-model.js')
   const { dryRun = false, json } = flags
   const model = await loadModel(path)
   await writing(
     flags,
     async (client) => {
-      const { steps, notes, fee } = await client.deploy({
+      const { steps, notes, warnings, affected, fee } = await client.deploy({
         dryRun,
+        async onPlan(plan) {
+          for (const warning of plan.warnings) tell(`warning: ${warning}`)
+          const isAsked = !dryRun && !flags.yes && process.stdin.isTTY
+          if (isAsked && plan.affected > 0 && plan.steps.length > 0)
+            await confirm(`This affects ${count(plan.affected, 'stored entity', 'stored entities')}. Deploy?`)
+        },
         onStep: ({ summary }) => (json ? tell(summary) : void print(summary)),
       })
       for (const note of notes) tell(`note: ${note}`)
@@ -21,6 +39,8 @@ async function runDeploy(path: string, flags: SharedFlags): Promise<void> {
         return printJson({
           dryRun,
           fee,
+          warnings,
+          affected,
           steps: steps.map(({ action, className, summary }) => ({ action, className, summary })),
         })
       for (const { summary } of dryRun ? steps : []) await print(summary)
@@ -54,6 +74,7 @@ export function addModelCommands(program: Command): void {
     .command('deploy')
     .description("add a model's missing classes and schemas, as the lead")
     .argument('<model>', "a TypeScript or JavaScript module, a JSON model, or a folder in Joystream's format")
+    .option('-y, --yes', 'do not ask, even if stored entities are affected')
     .action((path: string, _, command: Command) => runDeploy(path, command.optsWithGlobals()))
   withExamples(deploy, 'cdir deploy model.ts --dry-run', 'cdir deploy inputs --rules joystream')
 

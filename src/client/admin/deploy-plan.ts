@@ -1,3 +1,4 @@
+import type { Rules } from '../../codec/rules.js'
 import { ascending } from '../../codec/scale/index.js'
 import { ValidationError, type Problem } from '../../errors/errors.js'
 import { printable } from '../../errors/wording.js'
@@ -10,6 +11,9 @@ import {
   type PermissionsInput,
   type PropertyDefinition,
 } from '../../model/definitions.js'
+import type { DirectoryReader } from '../read/directory-reader.js'
+import { type Effect, effectOn } from './stored-content.js'
+import { isInParts, lackingSchemas } from './wanted-schemas.js'
 
 /** One transaction of a deployment. `summary` says it in words. */
 export type DeployStep = { readonly className: string; readonly summary: string } & (
@@ -27,11 +31,15 @@ export interface DeployPlan {
   readonly steps: readonly DeployStep[]
   /** Differences that do no harm and cannot be changed. */
   readonly notes: readonly string[]
+  /** What the model does to stored entities, who can mend that, and what can never be undone. */
+  readonly warnings: readonly string[]
+  /** How many stored entities the model's queries leave out, or show without a value. */
+  readonly affected: number
   /** The total paid, in the chain's smallest unit. In a dry run with a signer, an estimate. */
   readonly fee: bigint
 }
 
-function* conflicts(definition: ClassDefinition, known: KnownClass): Generator<Problem> {
+export function* conflicts(definition: ClassDefinition, known: KnownClass): Generator<Problem> {
   const conflict = (place: string, message: string): Problem => ({
     code: 'IncompatibleModel',
     place: printable(place),
@@ -59,7 +67,7 @@ function* conflicts(definition: ClassDefinition, known: KnownClass): Generator<P
   }
 }
 
-function* remarks(definition: ClassDefinition, known: KnownClass): Generator<string> {
+export function* remarks(definition: ClassDefinition, known: KnownClass, rules: Rules): Generator<string> {
   const kept = 'keeps the description that it was created with'
   if ((definition.description ?? known.description) !== known.description) yield `class ${known.name} ${kept}`
   for (const { name, description } of definition.properties) {
@@ -67,6 +75,7 @@ function* remarks(definition: ClassDefinition, known: KnownClass): Generator<str
     if (stored && (description ?? stored.description) !== stored.description)
       yield `${known.name}.${name} ${kept}`
   }
+  if (isInParts(rules, definition, known)) return
   let nextId = known.schemas.length
   for (const [index, names] of definition.schemas.entries()) {
     const stored = known.schemas.find(({ properties }) => sameNames(properties, names))
@@ -76,13 +85,14 @@ function* remarks(definition: ClassDefinition, known: KnownClass): Generator<str
   }
 }
 
-function* missingSchemas(
-  { name: className, properties, schemas }: ClassDefinition,
+export function* missingSchemas(
+  definition: ClassDefinition,
   known: KnownClass | undefined,
+  rules: Rules,
 ): Generator<DeployStep> {
+  const { name: className, properties } = definition
   const present = new Set(known?.propertyNamed.keys())
-  for (const names of schemas) {
-    if (known?.schemas.some((schema) => sameNames(schema.properties, names))) continue
+  for (const names of lackingSchemas(rules, definition, known)) {
     const existing = names.filter((name) => present.has(name))
     const added = names.flatMap((name) =>
       properties.filter((property) => property.name === name && !present.has(name)),
@@ -99,7 +109,7 @@ function* missingSchemas(
 }
 
 /** Only permissions that the model states are its to manage. */
-function* changedPermissions(
+export function* changedPermissions(
   { name: className, permissions = {} }: ClassDefinition,
   known: KnownClass,
 ): Generator<DeployStep> {
@@ -119,10 +129,12 @@ function* changedPermissions(
 export function planDeployment(
   classes: readonly ClassDefinition[],
   catalog: Catalog,
-): Omit<DeployPlan, 'fee'> {
+  rules: Rules,
+): Pick<DeployPlan, 'steps' | 'notes'> {
   const pairs = classes.map((definition) => [definition, catalog.find(definition.name)] as const)
-  const ofExisting = <T>(visit: (definition: ClassDefinition, known: KnownClass) => Iterable<T>): T[] =>
-    pairs.flatMap(([definition, known]) => (known ? [...visit(definition, known)] : []))
+  const ofExisting = <T>(
+    visit: (definition: ClassDefinition, known: KnownClass, rules: Rules) => Iterable<T>,
+  ): T[] => pairs.flatMap(([definition, known]) => (known ? [...visit(definition, known, rules)] : []))
   const problems = ofExisting(conflicts)
   if (problems.length > 0) throw new ValidationError(problems)
   const created = pairs.flatMap(
@@ -138,56 +150,25 @@ export function planDeployment(
             },
           ],
   )
-  const schemas = pairs.flatMap(([definition, known]) => [...missingSchemas(definition, known)])
+  const schemas = pairs.flatMap(([definition, known]) => [...missingSchemas(definition, known, rules)])
   return {
     steps: [...created, ...schemas, ...ofExisting(changedPermissions)],
     notes: ofExisting(remarks).map(printable),
   }
 }
 
-/** One way in which a model and a directory differ. */
-export interface ModelDifference {
-  /**
-   * `missing` is what `deploy` would add or set, `conflict` what it would refuse,
-   * `extra` what only the directory has, and `note` what does no harm and cannot be changed.
-   */
-  readonly kind: 'missing' | 'conflict' | 'extra' | 'note'
-  readonly className: string
-  readonly message: string
-}
-
-function* differencesOf(
+/** What deploying would mean for a class that exists. */
+export async function consequencesFor(
+  reader: DirectoryReader,
   definition: ClassDefinition,
   known: KnownClass,
-): Generator<[ModelDifference['kind'], string]> {
-  for (const { place, message } of conflicts(definition, known)) yield ['conflict', `${place}: ${message}`]
-  for (const { name } of definition.properties)
-    if (!known.propertyNamed.has(name)) yield ['missing', `${known.name}.${name} is not in the directory`]
-  for (const { summary } of [...missingSchemas(definition, known), ...changedPermissions(definition, known)])
-    yield ['missing', `deploy would ${summary}`]
-  for (const { name } of known.properties)
-    if (!definition.properties.some((property) => property.name === name))
-      yield ['extra', `${known.name}.${name} is not in the model`]
-  for (const schema of known.schemas)
-    if (!known.declaredSchemas.includes(schema))
-      yield ['extra', `schema ${schema.id} of ${known.name} is not in the model`]
-  for (const remark of remarks(definition, known)) yield ['note', remark]
-}
-
-export function modelDifferences(classes: readonly ClassDefinition[], catalog: Catalog): ModelDifference[] {
-  const of = (className: string, kind: ModelDifference['kind'], message: string): ModelDifference => ({
-    kind,
-    className,
-    message: printable(message),
-  })
-  const extra = catalog.all().filter(({ name }) => !classes.some((definition) => definition.name === name))
-  return [
-    ...classes.flatMap((definition) => {
-      const { name } = definition
-      const known = catalog.find(name)
-      if (!known) return of(name, 'missing', `class ${name} is not in the directory`)
-      return [...differencesOf(definition, known)].map(([kind, message]) => of(name, kind, message))
-    }),
-    ...extra.map(({ name }) => of(name, 'extra', `class ${name} is not in the model`)),
-  ]
+): Promise<Effect> {
+  const { affected, warnings } = await effectOn(reader, definition, known)
+  const added = definition.properties.filter(({ name }) => !known.propertyNamed.has(name))
+  const permanent = added.map((property) =>
+    printable(
+      `${known.name}.${property.name} is for good: it can never be removed, renamed, or made other than ${describeProperty(property)}`,
+    ),
+  )
+  return { affected, warnings: [...warnings, ...(known.schemas.length > 0 ? permanent : [])] }
 }

@@ -2,15 +2,19 @@ import type { SubmitOptions } from '../../backend/backend.js'
 import { WRITE_OPTIONS } from '../../backend/options.js'
 import { invalid } from '../../errors/errors.js'
 import { warnOfUnknownOptions } from '../../errors/unknown-options.js'
+import type { ClassDefinition } from '../../model/definitions.js'
 import type { ClientContext } from '../context.js'
+import type { DirectoryReader } from '../read/directory-reader.js'
 import { totalFee } from '../write/receipt.js'
 import { plannedFrom, run, type Action, type Move } from '../write/runner.js'
 import { addingSchema, creating, settingPermissions } from './class-calls.js'
-import { planDeployment, type DeployPlan, type DeployStep } from './deploy-plan.js'
+import { consequencesFor, planDeployment, type DeployPlan, type DeployStep } from './deploy-plan.js'
 
 export interface DeployOptions extends SubmitOptions {
   /** Gives the plan and sends nothing. With a signer, the plan is also checked against limits and roles. */
   dryRun?: boolean | undefined
+  /** Awaited before anything is sent. Throw to stop. */
+  onPlan?: ((plan: Omit<DeployPlan, 'fee'>) => void | Promise<void>) | undefined
   /** Called after each step that was sent. */
   onStep?: ((step: DeployStep) => void) | undefined
 }
@@ -39,17 +43,33 @@ function wavesOf(steps: readonly DeployStep[]): DeployStep[][] {
   return waves
 }
 
+async function planWithWarnings(
+  reader: DirectoryReader,
+  classes: readonly ClassDefinition[],
+): Promise<Omit<DeployPlan, 'fee'>> {
+  const catalog = await reader.catalog()
+  const plan = { ...planDeployment(classes, catalog, reader.rules), warnings: [] as string[], affected: 0 }
+  for (const definition of classes) {
+    const known = catalog.find(definition.name)
+    const effect = known && (await consequencesFor(reader, definition, known))
+    plan.warnings.push(...(effect?.warnings ?? []))
+    plan.affected += effect?.affected ?? 0
+  }
+  return plan
+}
+
 export async function deploy(
   context: ClientContext,
-  { onStep, ...options }: DeployOptions = {},
+  { onStep, onPlan, ...options }: DeployOptions = {},
 ): Promise<DeployPlan> {
-  warnOfUnknownOptions('deploy', options, [...WRITE_OPTIONS, 'onStep'])
+  warnOfUnknownOptions('deploy', options, [...WRITE_OPTIONS, 'onStep', 'onPlan'])
   const { model, signer } = context.options
   if (!model) throw invalid('ModelRequired', 'deploy', 'pass a model to createClient')
-  const plan = planDeployment(
+  const plan = await planWithWarnings(
+    await context.reader({ timeout: options.timeout, signal: options.signal }),
     model.classes,
-    await (await context.reader({ timeout: options.timeout, signal: options.signal })).catalog(),
   )
+  await onPlan?.(plan)
   if (!signer && (options.dryRun || plan.steps.length === 0)) return { ...plan, fee: 0n }
   const taken: DeployStep[] = []
   const action: Action = {
@@ -67,7 +87,7 @@ export async function deploy(
           },
         }
       }
-      for (const wave of wavesOf(planDeployment(model.classes, await reader.catalog()).steps))
+      for (const wave of wavesOf(planDeployment(model.classes, await reader.catalog(), reader.rules).steps))
         yield plannedFrom(reader, [...following.splice(0), ...wave.map(moveAt)])
     },
   }

@@ -7,7 +7,7 @@ import { warnOfUnknownOptions } from '../../errors/unknown-options.js'
 import { printable } from '../../errors/wording.js'
 import type { ClassOptions, Id, IdInput, PermissionsInput } from '../../model/definitions.js'
 import type { FieldType } from '../../model/field.js'
-import type { Changes, ClassName, Existing } from '../../model/infer.js'
+import type { Changes, ClassName, EntityHandle, Existing } from '../../model/infer.js'
 import { checkKeys, toProperties, type Model } from '../../model/model.js'
 import { toId } from '../../model/scalars.js'
 import type { ClientContext } from '../context.js'
@@ -244,7 +244,7 @@ export class LeadCalls<M extends Model = Model> {
    */
   async transferEntity<C extends ClassName<M>>(
     className: C,
-    target: IdInput | Existing<M, NoInfer<C>>,
+    target: IdInput | Existing<M, NoInfer<C>> | EntityHandle<NoInfer<C>>,
     controller: Persona | Controller,
     references?: Changes<M, NoInfer<C>>,
     { cascade, ...options }: SubmitOptions & { cascade?: boolean | undefined } = {},

@@ -12,6 +12,8 @@ import { UniqueOwners, type OwnerHints } from './unique-owners.js'
 /** The directory at one block, by the names of its classes and properties. */
 export class DirectoryReader extends RecordCache {
   readonly owners: UniqueOwners
+  /** The entities that values of a write have named by a unique value. */
+  readonly found = new Map<string, { lookup: UniqueLookup; id: bigint }>()
 
   constructor(
     view: StateView,
@@ -43,6 +45,7 @@ export class DirectoryReader extends RecordCache {
         owner: (lookup) => {
           const owner = this.owners.peek(lookup)
           if (owner === undefined) lookups.push(lookup)
+          else if (owner !== null) this.found.set(`${owner}/${lookup.propertyId}`, { lookup, id: owner })
           return owner
         },
       })

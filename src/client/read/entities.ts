@@ -9,10 +9,12 @@ import { printable, show } from '../../errors/wording.js'
 import type { Catalog } from '../../model/catalog.js'
 import type { Depth, Entity } from '../../model/infer.js'
 import { toId } from '../../model/scalars.js'
+import type { RawQuery } from '../../query/check-query.js'
 import type { ClientContext } from '../context.js'
 import { checkClass, type DirectoryReader } from './directory-reader.js'
 import { entityPages, PAGE_SIZE, type StoredEntity } from './entity-pages.js'
 import { checkFit, toEntity } from './entity-values.js'
+import { LIST_KEYS, listMatches } from './query/list.js'
 import { readAll } from './record-cache.js'
 
 export interface GetOptions<D extends Depth = Depth> extends ReadOptions {
@@ -118,8 +120,10 @@ export async function* listEntities(
   className: string,
   options: ListOptions = {},
 ): AsyncGenerator<Entity, void, undefined> {
-  warnOfUnknownOptions('list', options, [...GET_OPTIONS, 'pageSize'])
   const pageSize = bounded('pageSize', options.pageSize ?? PAGE_SIZE, 1, 1000)
+  if (LIST_KEYS.some((key) => (options as RawQuery)[key] !== undefined))
+    return yield* listMatches(context, className, options, pageSize)
+  warnOfUnknownOptions('list', options, [...GET_OPTIONS, ...LIST_KEYS, 'pageSize'])
   const mayMove = [undefined, 'best', 'finalized'].includes(options.at as string)
   let reader = await context.reader(options)
   // Entities made since the listing began are left out, or a loop that creates some might never end.

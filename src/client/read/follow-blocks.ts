@@ -1,5 +1,5 @@
 import type { BlockEvents, SubscribeOptions } from '../../backend/backend.js'
-import { reportError } from '../../backend/notify.js'
+import { notify, reportError } from '../../backend/notify.js'
 import { hasCode } from '../../errors/errors.js'
 import type { ClientContext } from '../context.js'
 
@@ -18,6 +18,8 @@ export async function followBlocks(
   context: ClientContext,
   options: SubscribeOptions,
   handle: BlockHandler,
+  handleRevert: (isStopped: () => boolean) => void | Promise<void> = () =>
+    notify(options.onRevert, undefined, options.onError),
 ): Promise<() => void> {
   let isOver = false
   let queue: Promise<void> | undefined
@@ -28,12 +30,12 @@ export async function followBlocks(
     if (!isStopped() && !hasCode(error, 'Closed')) reportError(error, options.onError)
     stop()
   }
-  const run = (events: BlockEvents): void | Promise<void> => {
-    const result = isStopped() ? undefined : handle(events, isStopped)
+  const run = (task: typeof handleRevert): void | Promise<void> => {
+    const result = isStopped() ? undefined : task(isStopped)
     return result?.catch(async (error: unknown) => {
       if (isPruned(error)) await new Promise((resolve) => setTimeout(resolve, PAUSE))
       else if (!hasCode(error, 'Timeout')) return fail(error)
-      return run(events)
+      return run(task)
     })
   }
   const enqueue = (task: () => void | Promise<void>): void => {
@@ -42,10 +44,14 @@ export async function followBlocks(
     queue = result
     void result.finally(() => queue === result && (queue = undefined))
   }
-  unsubscribe = await context.backend.subscribe((events) => enqueue(() => run(events)), {
-    ...options,
-    onError: (error) => enqueue(() => fail(error)),
-  })
+  unsubscribe = await context.backend.subscribe(
+    (events) => enqueue(() => run(() => handle(events, isStopped))),
+    {
+      ...options,
+      onRevert: () => enqueue(() => run(handleRevert)),
+      onError: (error) => enqueue(() => fail(error)),
+    },
+  )
   if (isOver) unsubscribe()
   return stop
 }

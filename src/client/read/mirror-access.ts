@@ -2,7 +2,7 @@ import type { Backend, StateView } from '../../backend/backend.js'
 import type { WaitOptions } from '../../backend/deadline.js'
 import type { Hex } from '../../codec/bytes.js'
 import { invalid } from '../../errors/errors.js'
-import type { Filter, Position, Selection } from '../../query/plan.js'
+import type { AggregatePlan, Filter, Position, Selection, Totals } from '../../query/plan.js'
 import type { StoredEntity } from './entity-pages.js'
 
 // What the client needs of a mirror. `src/mirror` provides it, so that only its users load a database.
@@ -15,9 +15,10 @@ export type Search = Pick<Selection, 'classId' | 'where' | 'order' | 'limit'>
 export interface MirrorView extends StateView {
   /** The first matches after a position. */
   first(search: Search, after: Position | undefined): Promise<StoredEntity[]>
-  /** For each parent, the first matches that refer to it by a property. */
+  /** For each parent, the first matches that refer to it by a property, and perhaps some later ones. */
   firstOfEach(search: Search, propertyId: number, parents: readonly bigint[]): Promise<StoredEntity[]>
   count(classId: bigint, where: Filter): Promise<number>
+  totals(plan: AggregatePlan): Promise<Totals[]>
   /** The entities of a class that refer to any of the targets by any of the properties. */
   pointingAt(classId: bigint, propertyIds: readonly number[], targets: readonly bigint[]): Promise<bigint[]>
 }

@@ -22,6 +22,8 @@ export type SubscriptionEvent = DirectoryEvent & {
   readonly className?: string
   /** For a change of values: the properties whose values differ from the block before. */
   readonly properties?: readonly string[]
+  /** When its block was made. The local backend keeps no time. */
+  readonly time?: Date
 }
 
 type Records = ReadonlyMap<bigint, EntityRecord | undefined>
@@ -33,6 +35,7 @@ interface Change {
   readonly after: Records
   /** False if `after` is of a later block, and tells only the classes. */
   readonly isExact: boolean
+  readonly time?: Date | undefined
 }
 
 function propertiesOf(
@@ -60,7 +63,12 @@ function named(event: DirectoryEvent, change: Change): SubscriptionEvent {
     'entityId' in event ? (change.after.get(event.entityId) ?? change.before?.get(event.entityId)) : undefined
   const known = change.catalog.withId(entity?.class_id ?? ('classId' in event ? event.classId : -1n))
   const properties = known && propertiesOf(event, known, change)
-  return jsonable({ ...event, ...(known && { className: known.name }), ...(properties && { properties }) })
+  return jsonable({
+    ...event,
+    ...(known && { className: known.name }),
+    ...(properties && { properties }),
+    ...(change.time && { time: new Date(change.time) }),
+  })
 }
 
 const entityIdsIn = (events: readonly DirectoryEvent[]): bigint[] => [
@@ -110,14 +118,16 @@ async function fetchChange(
   }
   const unlessPruned = (error: unknown): Promise<undefined> =>
     isPruned(error) ? Promise.resolve(undefined) : Promise.reject(error)
-  const [exact, before] = await Promise.all([
+  const [exact, before, time] = await Promise.all([
     described(block).catch(unlessPruned),
     ids.length > 0 ? stateAt(block.number - 1).catch(unlessPruned) : undefined,
+    context.backend.blockTime?.(block, options),
   ])
   return {
     ...(exact ?? (await described('finalized'))),
     before: before?.records,
     isExact: exact !== undefined,
+    time,
   }
 }
 
@@ -126,7 +136,7 @@ export function subscribeToEvents(
   listener: (event: SubscriptionEvent, block: BlockRef) => void,
   given: SubscribeOptions,
 ): Promise<() => void> {
-  warnOfUnknownOptions('subscribe', given, [...WAIT_OPTIONS, 'from', 'onError'])
+  warnOfUnknownOptions('subscribe', given, [...WAIT_OPTIONS, 'from', 'onError', 'onRevert'])
   const options = context.settings(given)
   return followBlocks(context, options, (next, isStopped) => {
     const { block, events, views } = next

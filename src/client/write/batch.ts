@@ -18,6 +18,7 @@ import type { Model } from '../../model/model.js'
 import type { ClientContext } from '../context.js'
 import type { Persona } from '../personae.js'
 import { type Build, buildSteps, type BuiltBatch } from './built-batch.js'
+import { planOnFinalLookups } from './final-lookups.js'
 import { rememberDrafts } from './prepared-drafts.js'
 import { type Effects, effectsOf, extended, type Receipt } from './receipt.js'
 import { remainingSteps } from './remaining-steps.js'
@@ -150,7 +151,10 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
     const plan = (): Promise<Frozen> =>
       buildInTurn(
         context,
-        () => this.freeze(this.sender({}), read, steps, settings.preflight),
+        () =>
+          planOnFinalLookups(context, settings, () =>
+            this.freeze(this.sender({}), read, steps, settings.preflight),
+          ),
         finished.promise,
         settings,
       )
@@ -213,7 +217,9 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
   ): Promise<T> {
     if (this.stage !== 'open') throw alreadySubmitted()
     const plan = async (): Promise<Frozen> => {
-      const frozen = await this.freeze(sender(), options)
+      const frozen = await planOnFinalLookups(this.context, this.context.settings(options), () =>
+        this.freeze(sender(), options),
+      )
       rememberDrafts(frozen)
       return frozen
     }

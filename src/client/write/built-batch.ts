@@ -8,7 +8,7 @@ import type { Draft } from '../../model/draft.js'
 import type { Persona } from '../personae.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
 import type { Ordinals } from './receipt.js'
-import { subjectOf } from './refusals.js'
+import { pathOf } from './refusals.js'
 import type { Planned } from './write.js'
 
 /** A batch as it goes on the wire. */
@@ -61,11 +61,7 @@ export async function buildSteps(
     const step = origin && steps[origin.step]
     return {
       place: origin && step ? placeOf(origin.step, step) : 'batch',
-      subject: subjectOf(
-        failure,
-        catalog.withId(classIdAt(reader, operations, operation) ?? -1n),
-        origin?.path,
-      ),
+      path: pathOf(failure, catalog.withId(classIdAt(reader, operations, operation) ?? -1n), origin?.path),
     }
   }
   const unenforced = reader.rules.guardsInBatches ? [] : guards

@@ -167,7 +167,7 @@ export class Cascade implements Action {
           kind === 'remove'
             ? `remove ${className} ${String(target)}`
             : kind && `clearing a reference in entity ${String(target)}`
-        return { subject: build.locate?.(failure).subject ?? '', place: printable(place ?? this.place) }
+        return { path: build.locate?.(failure).path ?? [], place: printable(place ?? this.place) }
       }
       return { ...build, locate }
     }

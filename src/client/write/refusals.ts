@@ -11,23 +11,23 @@ const REFERRERS_NAMED = 3
 /** An error is not worth a longer scan. */
 const PAGES_SEARCHED = 40
 
-/** The property at fault, below `path`, with the place and the id of a bad reference. */
-export function subjectOf(
+/** The property at fault, below `path`, with the place of a bad reference. */
+export function pathOf(
   { propertyId, reference }: CallFailure,
   known: ClassInfo | undefined,
   path: Path = [],
-): string {
+): Path {
   const property = known?.properties[propertyId ?? -1]
-  const steps = [
+  return [
     ...path,
     ...(property ? [property.name] : []),
     ...(reference?.index === undefined ? [] : [reference.index]),
   ]
-  return formatPath(steps) + (reference ? ` (entity ${reference.id})` : '')
 }
 
 /** A refusal in words. `cause` replaces the error's usual meaning. */
-export function explain({ name }: CallFailure, subject?: string, cause = meaningOf(name)): string {
+export function explain({ name, reference }: CallFailure, path: Path = [], cause = meaningOf(name)): string {
+  const subject = (formatPath(path) + (reference ? ` (entity ${reference.id})` : '')).trim()
   return `${subject ? `${subject}: ` : ''}${cause} (${printable(name)})`
 }
 

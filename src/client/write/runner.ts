@@ -1,7 +1,7 @@
 import type { SubmitOptions } from '../../backend/backend.js'
 import { deferred } from '../../backend/deferred.js'
 import { TransactionError } from '../../backend/transaction-error.js'
-import { DirectoryError, DispatchError } from '../../errors/errors.js'
+import { DirectoryError, DispatchError, ValidationError } from '../../errors/errors.js'
 import { present } from '../../errors/guards.js'
 import type { ClientContext } from '../context.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
@@ -13,8 +13,8 @@ import { check, foresee, submit, type Planned } from './write.js'
 export interface Move {
   readonly place: string
   plan(reader: DirectoryReader): Planned | Promise<Planned>
-  /** Told of its receipt, also in a rehearsal, and also where only part of a batch stands. */
-  onReceipt?(receipt: Receipt): void
+  /** Told of its receipt, also in a rehearsal, and also where only the operations before `failedAt` stand. */
+  onReceipt?(receipt: Receipt, failedAt?: number): void
 }
 
 /** Moves that do not depend on each other, and are in flight together. */
@@ -50,7 +50,14 @@ export const stale = (place: string, what: string): DispatchError =>
 export const plannedFrom = ({ view }: DirectoryReader, moves: Wave): Wave =>
   moves.map((move) => ({
     ...move,
-    plan: async (now) => ({ ...(await move.plan(now)), plannedAt: view.block }),
+    async plan(now) {
+      try {
+        return { ...(await move.plan(now)), plannedAt: view.block }
+      } catch (error) {
+        const hasMovedOn = error instanceof ValidationError && now.view.block.hash !== view.block.hash
+        throw hasMovedOn ? stale(move.place, 'the directory') : error
+      }
+    },
   }))
 
 const isTooLarge = ({ code }: DirectoryError): boolean => ['BatchTooLarge', 'CallTooHeavy'].includes(code)
@@ -100,16 +107,18 @@ async function perform(
     if (failures.length > 0) break
     const signed = deferred<void>()
     const onStatus: SubmitOptions['onStatus'] = (status) => (signed.resolve(), options.onStatus?.(status))
+    let failedAt: number | undefined
     const send = async (): Promise<Receipt | undefined> => {
       const checked = await check(reader, context.signer().address, place, await plan(reader))
       const { receipt, refusal } = await submit(context, checked, { ...options, onStatus })
       if (refusal) failures.push(refusal)
+      failedAt = refusal?.operation
       return !refusal || (!checked.isAtomic && refusal.operation) ? receipt : undefined
     }
     const sent = send().catch((error: unknown) => void failures.push(error))
     reported = reported
       .then(() => sent)
-      .then((receipt) => receipt && (done.push(receipt), onReceipt?.(receipt)))
+      .then((receipt) => receipt && (done.push(receipt), onReceipt?.(receipt, failedAt)))
       .catch((error: unknown) => failures.push(error))
     await Promise.race([signed.promise, sent])
   }
@@ -157,7 +166,12 @@ export async function run(
           await perform(context, wave.slice(start, start + AT_ONCE), await read(), done, options)
       return done
     } catch (error) {
-      if (!(error instanceof DirectoryError)) throw error
+      if (!(error instanceof DirectoryError)) {
+        // A caller's own `map` has thrown.
+        if (error instanceof Error && done.length > 0)
+          Reflect.set(error, 'message', `${error.message}; ${action.advice(done)}`)
+        throw error
+      }
       if (done.length > before) tries = 0
       const mayBeginAgain = action.rehearse !== 'once' || done.length === 0
       if (mayBeginAgain && isTooLarge(error) && room > 1) [room, tries] = [room >> 1, 0]

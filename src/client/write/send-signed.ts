@@ -58,7 +58,7 @@ async function open(
   })
   const locate: Planned['locate'] = ({ operation }) => ({
     place: operation === undefined ? place : `${place}, wire operation ${operation + 1}`,
-    subject: '',
+    path: [],
   })
   return { call, bytes, place, reader, catalog, unenforced, locate, ordinals: rememberedOrdinals(bytes) }
 }

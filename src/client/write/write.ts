@@ -1,6 +1,7 @@
 import type { Outcome, SubmitOptions } from '../../backend/backend.js'
 import { WRITE_OPTIONS } from '../../backend/options.js'
 import type { Guard } from '../../batch/unchanged.js'
+import type { Path } from '../../batch/value-compiler.js'
 import { toHex } from '../../codec/bytes.js'
 import type { Call } from '../../codec/pallet/calls.js'
 import { DispatchError } from '../../errors/errors.js'
@@ -9,10 +10,12 @@ import type { CallFailure } from '../../executor/execute.js'
 import type { ClassInfo } from '../../model/definitions.js'
 import type { ClientContext } from '../context.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
+import { budgetWarnings } from './budget-wrap.js'
 import { dryRunCall, forecastFee, isSelfContained, sizeWarnings } from './dry-run.js'
+import { planOnFinalLookups } from './final-lookups.js'
 import { findOverwrites } from './overwrites.js'
 import { extended, forecast, receiptOf, type Ordinals, type Receipt } from './receipt.js'
-import { causeOf, explain, subjectOf } from './refusals.js'
+import { causeOf, explain, pathOf } from './refusals.js'
 import { Submission, type Work } from './submission.js'
 
 /** One call, with what its messages need. */
@@ -27,7 +30,7 @@ export interface Planned {
   /** For a call that would apply twice if it were made twice: the block whose state asked for it. */
   readonly plannedAt?: Work['plannedAt']
   /** For a batch: the step and the property at fault. */
-  locate?(failure: CallFailure): { place: string; subject: string }
+  locate?(failure: CallFailure): { place: string; path: Path }
 }
 
 /** A planned call, frozen with the state that it was planned from. */
@@ -45,12 +48,13 @@ export function refusalOf(
   transactionHash?: string,
   cause?: string,
 ): DispatchError {
-  const { place, subject } = planned.locate?.(failure) ?? {
+  const { place, path } = planned.locate?.(failure) ?? {
     place: planned.place,
-    subject: subjectOf(failure, planned.known),
+    path: pathOf(failure, planned.known),
   }
-  return new DispatchError(failure.name, explain(failure, subject, cause), {
+  return new DispatchError(failure.name, explain(failure, path, cause), {
     place,
+    path: path.length > 0 ? path : undefined,
     operation: failure.operation,
     transactionHash,
   })
@@ -83,7 +87,11 @@ export async function check<P extends Planned>(
     reader,
     address,
     events: result.events,
-    warnings: [...(planned.warnings ?? []), ...sizeWarnings(rules, result)],
+    warnings: [
+      ...(planned.warnings ?? []),
+      ...sizeWarnings(rules, result),
+      ...(await budgetWarnings(reader, call)),
+    ],
     isAtomic: rules.atomicBatches,
     isSelfContained: call.type === 'transaction' && isSelfContained(call.value),
     carried: carried?.length ? carried : undefined,
@@ -148,8 +156,10 @@ export async function write(
   warnOfUnknownOptions(place.replace(/ .*/s, ''), options, WRITE_OPTIONS)
   const { address } = context.signer()
   const settings = context.settings(options)
-  const reader = await context.reader({ timeout: settings.timeout, signal: settings.signal })
-  const checked = await check(reader, address, place, await plan(reader))
+  const checked = await planOnFinalLookups(context, settings, async () => {
+    const reader = await context.reader({ timeout: settings.timeout, signal: settings.signal })
+    return check(reader, address, place, await plan(reader))
+  })
   if (settings.dryRun) return foresee(context, checked, address, settings)
   const { receipt, refusal } = await submit(context, checked, settings)
   if (refusal) throw refusal

@@ -19,7 +19,9 @@ export interface Database {
   readonly label: string
   readonly isEmbedded: boolean
   readonly executor: Executor
-  /** `undefined` while another process has it. */
+  /** For reads that may be given up. `cancel` ends their statements in the server too. */
+  session(): { readonly executor: Executor; cancel(): void }
+  /** `undefined` while another process has it, or this user cannot write. */
   claim(schema: string): Promise<Claim | undefined>
   close(): Promise<void>
 }
@@ -29,8 +31,17 @@ export interface Connection {
   release(): void
 }
 
-/** Lost connections, shutdowns, deadlocks and a server that is full of clients. */
-const PASSING_STATES = /^(08|57|40|53300)/
+/** The classes of SQLSTATE that tell of the server's condition, and not of the statement. */
+const PASSING_CLASSES = {
+  '08': 'connection',
+  '25': 'transaction state, such as read-only',
+  '40': 'deadlock or conflict',
+  '53': 'disk, memory or clients',
+  '55': 'locked or in use',
+  '57': 'shutdown or cancellation',
+  '58': 'input and output',
+}
+const LOCK_NOT_AVAILABLE = '55P03'
 
 /** The SQLSTATE behind an error of the mirror. */
 export function sqlStateOf(error: unknown): string | undefined {
@@ -42,8 +53,12 @@ export function databaseError(cause: unknown, place: string): DirectoryError {
   if (cause instanceof DirectoryError) return cause
   const state = sqlStateOf(cause)
   const summary = printable(messageOf(cause instanceof AggregateError ? cause.errors[0] : cause))
-  return state === undefined || PASSING_STATES.test(state)
-    ? new ConnectionError('DatabaseUnreachable', summary, { place, cause })
+  const hint =
+    state === LOCK_NOT_AVAILABLE
+      ? "; another session holds a lock on the mirror's tables, as a long report does"
+      : ''
+  return state === undefined || state.slice(0, 2) in PASSING_CLASSES
+    ? new ConnectionError('DatabaseUnreachable', summary + hint, { place, cause })
     : new FormatError('DatabaseRefused', summary, { place, cause })
 }
 

@@ -60,6 +60,7 @@ export async function openEmbedded(folder: string | undefined): Promise<Database
     label,
     isEmbedded: true,
     executor,
+    session: () => ({ executor, cancel() {} }),
     claim: async () => ({ executor, release: async () => {} }),
     close: () =>
       turns.run(null, async () => {

@@ -1,11 +1,21 @@
 import { createHash } from 'node:crypto'
 import { sql } from 'kysely'
-import { invalid } from '../../errors/errors.js'
+import { ConnectionError, invalid } from '../../errors/errors.js'
 import { printable } from '../../errors/wording.js'
-import { type Database, databaseError, executorOver, loadDriver, rowsOf } from './database.js'
+import { cancelStatement } from './cancel.js'
+import {
+  type Connection,
+  type Database,
+  databaseError,
+  executorOver,
+  loadDriver,
+  rowsOf,
+} from './database.js'
 import { typed } from './parameters.js'
 
 const CONNECT_TIMEOUT = 10_000
+/** Short, since all other statements on a table queue behind a writer that waits to alter it. It tries again. */
+const LOCK_TIMEOUT = '500ms'
 
 /** Only the host and the database: a password can stand before the host, or among the parameters. */
 function labelOf(url: string): string {
@@ -37,10 +47,37 @@ export async function openServer(url: string): Promise<Database> {
   // A lost connection also fails its next statement, which is where it is dealt with.
   const ignore = (): void => {}
   const pool = new pg.Pool(settings).on('error', ignore).on('connect', (client) => client.on('error', ignore))
+  const busy = new Set<() => void>()
+  const session: Database['session'] = () => {
+    const own = new Set<() => void>()
+    let isCancelled = false
+    const connect = async (): Promise<Connection> => {
+      const client = await pool.connect()
+      const end = (isBroken: boolean): void => {
+        if (busy.delete(cancel) && own.delete(cancel)) client.release(isBroken)
+      }
+      // The connection goes too, so that a late cancellation cannot meet another statement.
+      const cancel = (): void => (cancelStatement(client), end(true))
+      for (const set of [busy, own]) set.add(cancel)
+      if (isCancelled || pool.ending) {
+        end(false)
+        throw new ConnectionError('Aborted', 'the read was given up', { place: label })
+      }
+      return { query: (text, parameters) => client.query(text, parameters), release: () => end(false) }
+    }
+    return {
+      executor: executorOver(connect, label),
+      cancel() {
+        isCancelled = true
+        for (const cancel of own) cancel()
+      },
+    }
+  }
   return {
     label,
     isEmbedded: false,
-    executor: executorOver(async () => pool.connect(), label),
+    executor: session().executor,
+    session,
     async claim(schema) {
       // The writes go over the connection that holds the lock, so none can outlast it.
       const client = await pool
@@ -51,13 +88,16 @@ export async function openServer(url: string): Promise<Database> {
         label,
       )
       const key = typed(String(lockKeyOf(schema)), 'bigint')
-      const [row] = await rowsOf(executor, sql`select pg_try_advisory_lock(${key})::text as taken`).catch(
-        (error: unknown) => {
-          client.release(true)
-          throw error
-        },
-      )
-      if (row?.taken !== 'true') return void client.release()
+      const mayWrite = sql`current_setting('transaction_read_only') = 'off' and not exists (
+        select from pg_class join pg_namespace space on space.oid = relnamespace
+        where nspname::text = ${typed(schema, 'text')} and relname = '$mirror' and not has_table_privilege(pg_class.oid, 'update'))`
+      const take = sql`select case when ${mayWrite} then case when pg_try_advisory_lock(${key})
+        then set_config('lock_timeout', ${sql.lit(LOCK_TIMEOUT)}, false) end end as taken`
+      const [row] = await rowsOf(executor, take).catch((error: unknown) => {
+        client.release(true)
+        throw error
+      })
+      if (!row?.taken) return void client.release()
       return {
         executor,
         async release() {
@@ -66,6 +106,9 @@ export async function openServer(url: string): Promise<Database> {
         },
       }
     },
-    close: () => pool.end(),
+    close() {
+      for (const cancel of busy) cancel()
+      return pool.end()
+    },
   }
 }

@@ -127,12 +127,7 @@ class UpdateWriter {
         : [],
     )
     const columns = Object.entries({ id: 'bigint', table_name: 'text', record: 'bytea', exact: 'integer[]' })
-    await this.insert(
-      '$classes',
-      columns,
-      rows,
-      sql`on conflict (id) do update set record = excluded.record, exact = excluded.exact`,
-    )
+    await this.insert('$classes', columns, rows, true)
   }
 
   private async differences(): Promise<Difference[]> {
@@ -160,7 +155,7 @@ class UpdateWriter {
     const changes = differences.filter(({ before, after }) => ownPart(before) !== ownPart(after))
     await this.delete(
       sql`${own(site, 'entities')} where id`,
-      differences.filter(({ before }) => before),
+      differences.filter(({ after }) => !after),
     )
     await this.insert(
       '$entities',
@@ -168,17 +163,20 @@ class UpdateWriter {
       differences.flatMap(({ id, after }) =>
         after ? [[String(id), String(after.entity.class_id), bytea(after.record)]] : [],
       ),
+      differences.some(({ before }) => before),
     )
     for (const [classId, table] of this.tables) {
+      const stored = changes.filter(({ before }) => before?.classId === classId)
       await this.delete(
         sql`${sql.id(site.schema, table.name)} where "$id"`,
-        changes.filter(({ before }) => before?.classId === classId),
+        stored.filter(({ after }) => after?.entity.class_id !== classId),
       )
-      await this.insertRows(
+      await this.writeRows(
         table,
         changes.flatMap(({ id, after }) =>
           after?.entity.class_id === classId ? [toRow(site.rules, table, [id, after.entity])] : [],
         ),
+        stored.length > 0,
       )
     }
     if (!this.state.hasBegun) return
@@ -192,6 +190,7 @@ class UpdateWriter {
         revision: 'bigint',
         block_number: 'bigint',
         block_hash: 'text',
+        block_time: 'timestamptz',
         personae: 'bytea[]',
         class_id: 'bigint',
         before: 'bytea',
@@ -201,6 +200,7 @@ class UpdateWriter {
         String(revision),
         String(number),
         hash,
+        (update.personae?.has(id) && update.time?.toISOString()) || null,
         personaeOf(id),
         before ? String(before.classId) : null,
         bytea(before?.record),
@@ -208,7 +208,7 @@ class UpdateWriter {
     )
   }
 
-  private async insertRows(before: Table, rows: readonly TableRow[]): Promise<void> {
+  private async writeRows(before: Table, rows: readonly TableRow[], mayExist: boolean): Promise<void> {
     if (rows.length === 0) return
     const table = tableOf(before.info, [
       ...exactIdsOf(before),
@@ -225,6 +225,7 @@ class UpdateWriter {
       rows.map(({ cells, exact }) =>
         cells.concat(doubled.map(({ property }) => exact?.get(property.id) ?? null)),
       ),
+      mayExist,
     )
   }
 
@@ -233,13 +234,17 @@ class UpdateWriter {
       await this.run(sql`delete from ${tableAndColumn} = any(${idList(differences.map(({ id }) => id))})`)
   }
 
-  /** Many rows travel as one parameter, in JSON. */
+  /** Many rows travel as one parameter, in JSON. One that exists, by its first column, is updated: others' foreign keys may hang from it. */
   private async insert(
     name: string,
     columns: readonly [name: string, type: string][],
     rows: readonly (string | null)[][],
-    onConflict: Sql = sql``,
+    mayExist = false,
   ): Promise<void> {
+    const [key, ...rest] = columns.map(([column]) => sql.id(column))
+    const onConflict = mayExist
+      ? sql`on conflict (${key}) do update set ${sql.join(rest.map((column) => sql`${column} = excluded.${column}`))}`
+      : sql``
     const names = sql.join(columns.map(([column]) => sql.id(column)))
     const cells = sql.raw(columns.map(([, type], index) => `(cells ->> ${index})::${type}`).join())
     for (let next = 0; next < rows.length;) {

@@ -1,9 +1,10 @@
 import { setImmediate as breathe, setTimeout as sleep } from 'node:timers/promises'
 import type { Backend } from '../../backend/backend.js'
-import { Scope, type WaitOptions } from '../../backend/deadline.js'
+import { READ_TIMEOUT, Scope, throwIfAborted, type WaitOptions } from '../../backend/deadline.js'
 import { isPruned } from '../../client/read/follow-blocks.js'
 import { ConnectionError, hasCode } from '../../errors/errors.js'
 import { present } from '../../errors/guards.js'
+import { sqlStateOf } from '../database/database.js'
 import type { WantedIndexes } from '../layout/indexes.js'
 import type { Site } from '../layout/own-tables.js'
 import { type MirrorPosition, type MirrorState, wholeAt } from '../state.js'
@@ -51,10 +52,22 @@ export class Follower {
     return this.writer !== undefined
   }
 
-  /** Goes as far as the block that is final now. Failures are thrown. */
+  /** Goes as far as the block that is final now. Failures are thrown, those of a busy database once they have lasted. */
   async catchUp(): Promise<void> {
+    const { timeout = READ_TIMEOUT, signal } = this.options.wait
     const { number } = (await this.backend.finalHead(this.options.wait)).block
-    while ((await this.claim()) && !(await this.step())) {
+    for (let failingSince = Infinity; ;) {
+      try {
+        if (!(await this.claim()) || (await this.step())) return
+        failingSince = Infinity
+      } catch (error) {
+        failingSince = Math.min(failingSince, Date.now())
+        if (!sqlStateOf(error) || !mayPass(error) || Date.now() + PAUSE - failingSince > timeout) throw error
+        await this.release()
+        await sleep(PAUSE, undefined, { signal }).catch(() =>
+          throwIfAborted({ signal }, 'opening the mirror'),
+        )
+      }
       const block = this.writer && wholeAt(this.writer.state)
       if (block && block.number >= number) return
     }

@@ -24,6 +24,8 @@ export interface Update {
   /** Ids from here on have no entity. */
   readonly endOfIds?: bigint | undefined
   readonly personae?: ReadonlyMap<bigint, readonly Actor[]>
+  /** The block's, where the changes are known to be that block's. */
+  readonly time?: Date | undefined
 }
 
 export type Step = 'start over' | 'next block' | 'compare' | 'wait'
@@ -97,7 +99,10 @@ export async function nextBlock(
   if (parentHash !== parent.hash) return undefined
   const position = { block, comparingFrom }
   if (events.length === 0) return { position, classes: new Map(), entities: new Map() }
-  const view = await backend.view({ ...wait, at: block })
+  const [view, time] = await Promise.all([
+    backend.view({ ...wait, at: block }),
+    backend.blockTime?.(block, wait),
+  ])
   const entities = await changedBy(events, view, () => backend.view({ ...wait, at: parent }))
   // A class counts its entities, and a removal does not name its class.
   const touched = new Set([
@@ -109,5 +114,5 @@ export async function nextBlock(
   // An entity that is yet to be compared may also differ by what others did.
   for (const id of personae.keys())
     if (comparingFrom !== undefined && id >= comparingFrom) personae.delete(id)
-  return { position, classes: await readClasses(view, [...touched]), entities, personae }
+  return { position, classes: await readClasses(view, [...touched]), entities, personae, time }
 }

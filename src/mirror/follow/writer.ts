@@ -1,8 +1,8 @@
 import { sql } from 'kysely'
 import { type Claim, type Executor, rowsOf } from '../database/database.js'
 import { typed } from '../database/parameters.js'
-import { indexesOf, type WantedIndexes } from '../layout/indexes.js'
-import { createLayout, hasLayout, own, type Site } from '../layout/own-tables.js'
+import { indexesOf, retiredIndexOf, type WantedIndexes } from '../layout/indexes.js'
+import { completeLayout, createLayout, hasLayout, own, type Site } from '../layout/own-tables.js'
 import { exactIdsOf } from '../layout/tables.js'
 import { loadState, type MirrorState, wholeAt } from '../state.js'
 import { applyUpdate } from './apply.js'
@@ -34,7 +34,11 @@ export class Writer {
       if (!(await hasLayout(executor, site)))
         await executor.transaction().execute((each) => createLayout(each, site))
       const writer = new Writer(claim, site, wanted, await loadState(executor, site))
-      if (wholeAt(writer.state)) await writer.addIndexes(executor, writer.state)
+      await completeLayout(executor, site)
+      if (wholeAt(writer.state)) {
+        await writer.addIndexes(executor, writer.state)
+        await writer.renewStatistics()
+      }
       return writer
     } catch (error) {
       await claim.release()
@@ -66,9 +70,16 @@ export class Writer {
       sql`select indexname::text as name from pg_indexes where schemaname::text = ${typed(schema, 'text')}`,
     )
     const existing = new Set(rows.map(({ name }) => name))
-    for (const table of tables.values())
-      for (const [name, statement] of indexesOf(executor, schema, table, this.wanted))
-        if (!existing.has(name)) await rowsOf(executor, statement)
+    for (const table of tables.values()) {
+      for (const [name, statement] of indexesOf(executor, schema, table, this.wanted)) {
+        if (existing.has(name)) continue
+        await rowsOf(executor, statement)
+        // The planner knows nothing yet of an index on an expression.
+        this.written += Number(table.info.entityCount)
+      }
+      const retired = retiredIndexOf(executor, table)
+      if (existing.has(retired)) await rowsOf(executor, sql`drop index ${sql.id(schema, retired)}`)
+    }
   }
 
   /** A server would get round to it within a minute, and PGlite never. */
@@ -87,7 +98,7 @@ export class Writer {
     ]
     await rowsOf(
       this.claim.executor,
-      sql`${sql.raw(site.database.isEmbedded ? 'vacuum (analyze)' : 'analyze')} ${sql.join(names)}`,
+      sql`${sql.raw(site.database.isEmbedded ? 'vacuum (analyze)' : 'analyze (skip_locked)')} ${sql.join(names)}`,
     )
   }
 }

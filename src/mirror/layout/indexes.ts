@@ -7,6 +7,7 @@ import { isOrdered } from '../../query/check-where.js'
 import type { Executor, Sql } from '../database/database.js'
 import { isSearchable } from './rows.js'
 import type { Column, Table } from './tables.js'
+import { indexedWords } from './word-index.js'
 
 /** For each class, lists of properties: the first are compared for equality, and the last orders. */
 export type WantedIndexes = Readonly<Record<string, readonly (readonly string[])[]>>
@@ -31,11 +32,22 @@ export function keyOf({ name, exactName, type }: Column, row: (name: string) => 
 const ordered = (columns: readonly Column[]): Sql =>
   sql`(${sql.join([...columns.map((column) => sql`(${keyOf(column)})${sql.raw(isTime(column) ? ' desc' : '')}`), sql`"$id"`])})`
 
+/** The way that a column's own index runs, if it has one in order. Within equal values, ids rise. */
+export const indexedDirection = (column: Column): 'asc' | 'desc' | undefined =>
+  isOrdered(column.property) && bytesOf(column) <= SHORT_TEXT ? (isTime(column) ? 'desc' : 'asc') : undefined
+
+const nameOf = (executor: Executor, { info }: Table, definition: Sql): string =>
+  `$index${info.id}_${createHash('sha256').update(definition.compile(executor).sql).digest('hex').slice(0, 16)}`
+
+/** The index of words that earlier releases made. */
+export const retiredIndexOf = (executor: Executor, table: Table): string =>
+  nameOf(executor, table, sql`using gin (string_to_array("$words", ' '))`)
+
 function usualIndexOf(column: Column): Sql | undefined {
   const { property, isVector, name } = column
-  if (property.kind?.name === 'json' || property.type === 'bool') return undefined
+  if (property.kind?.name === 'json' || (isVector && property.type === 'bool')) return undefined
   if (isVector) return bytesOf(column) <= SHORT_TEXT ? sql`using gin (${sql.id(name)})` : undefined
-  if (isOrdered(property) && bytesOf(column) <= SHORT_TEXT) return ordered([column])
+  if (indexedDirection(column)) return ordered([column])
   return property.unique ? sql`using hash ((${keyOf(column)}))` : undefined
 }
 
@@ -103,12 +115,12 @@ export function indexesOf(
   const definitions = [
     ...table.columns.flatMap((column) => usualIndexOf(column) ?? []),
     ...pairs.slice(0, MOST_PAIRS),
-    ...(hasWords ? [sql`using gin (string_to_array("$words", ' '))`] : []),
+    ...(hasWords ? [sql`using gin (${indexedWords(sql`"$words"`)})`] : []),
     ...lists.map((names) => wantedIndexOf(table, names)),
   ]
   return new Map(
     definitions.map((definition) => {
-      const name = `$index${table.info.id}_${createHash('sha256').update(definition.compile(executor).sql).digest('hex').slice(0, 16)}`
+      const name = nameOf(executor, table, definition)
       return [name, sql`create index ${sql.id(name)} on ${sql.id(schema, table.name)} ${definition}`]
     }),
   )

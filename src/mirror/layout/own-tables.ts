@@ -78,8 +78,19 @@ export async function createLayout(transaction: Executor, site: Site): Promise<v
     sql`create table ${own(site, 'classes')} (id bigint primary key, table_name text not null, record bytea not null, exact integer[] not null)`,
     sql`create table ${own(site, 'entities')} (id bigint primary key, class_id bigint not null, record bytea not null)`,
     sql`create table ${own(site, 'history')} (entity_id bigint, revision bigint, block_number bigint not null, block_hash text not null,
-      personae bytea[] not null, class_id bigint, before bytea, primary key (entity_id, revision))`,
+      personae bytea[] not null, class_id bigint, before bytea, block_time timestamptz, primary key (entity_id, revision))`,
     sql`insert into ${own(site, 'mirror')} (format, version, genesis_hash) values (${sql.lit(FORMAT)}, ${sql.lit(VERSION)}, ${typed(site.genesisHash, 'text')})`,
   ]
   for (const statement of statements) await rowsOf(transaction, statement)
+}
+
+/** Adds what an earlier release's mirror lacks. That release can still read and write it afterwards. */
+export async function completeLayout(executor: Executor, site: Site): Promise<void> {
+  const found = await rowsOf(
+    executor,
+    sql`select 1 from pg_attribute join pg_class on pg_class.oid = attrelid join pg_namespace space on space.oid = relnamespace
+      where nspname::text = ${typed(site.schema, 'text')} and relname = '$history' and attname = 'block_time'`,
+  )
+  if (found.length === 0)
+    await rowsOf(executor, sql`alter table ${own(site, 'history')} add block_time timestamptz`)
 }

@@ -6,19 +6,16 @@ import { referencesIn } from '../../codec/pallet/stored-values.js'
 import type { Rules } from '../../codec/rules.js'
 import type { PropertyInfo } from '../../model/definitions.js'
 import { elementsIn, queriedValue, type StoredScalar } from '../../model/plain-value.js'
-import { wordsOf } from '../../query/words.js'
+import { LONGEST_WORD, wordsOf } from '../../query/words.js'
 import { arrayText } from '../database/parameters.js'
 import { exactText } from './column-types.js'
 import { type Column, type Table, typeOf } from './tables.js'
-
-/** An index entry has a limited size, and a word has none. */
-const LONGEST_WORD = 64
 
 export const wordKey = (word: string): string =>
   word.length > LONGEST_WORD ? `#${createHash('sha256').update(word).digest('base64')}` : word
 
 /** Where a mistyped value refers to an entity, its column is null and `$words` has this. */
-export const strayKey = (propertyId: number, target: bigint): string => `${propertyId}>${target}`
+export const strayKey = (propertyId: number, target: bigint | ''): string => `${propertyId}>${target}`
 
 export const isSearchable = ({ type, kind }: PropertyInfo): boolean =>
   type === 'text' && kind?.name !== 'json'

@@ -1,13 +1,15 @@
 import { sql } from 'kysely'
+import { type Text, utf8Encoder } from '../../codec/bytes.js'
 import { isList, present } from '../../errors/guards.js'
 import type { StoredScalar } from '../../model/plain-value.js'
-import type { Filter, Subject } from '../../query/plan.js'
+import type { Filter, SearchFilter, Subject } from '../../query/plan.js'
 import type { Sql } from '../database/database.js'
 import { arrayText, typed } from '../database/parameters.js'
 import { BIGINT, type ColumnType, exactText } from '../layout/column-types.js'
 import { keyOf } from '../layout/indexes.js'
 import { controllerText, strayKey, wordKey } from '../layout/rows.js'
 import type { Column, Table } from '../layout/tables.js'
+import { hasKeys } from '../layout/word-index.js'
 
 const SIGNS = { lt: '<', lte: '<=', gt: '>', gte: '>=' } as const
 
@@ -17,7 +19,7 @@ export interface Operand {
   readonly plain: Sql
   /** Set where `plain` may be only an approximation. */
   readonly exact: Sql | undefined
-  /** What its words begin with in `$words`. */
+  /** For an element: what its words begin with in `$words`. */
   readonly wordPrefix?: Sql
 }
 
@@ -49,7 +51,6 @@ export function operandOf(source: Source, subject: Subject): Operand {
     type: column.type,
     plain: comparable(cellOf(source, column.name), column.type),
     exact: column.exactName ? keyOf(column, (name) => cellOf(source, name)) : undefined,
-    wordPrefix: sql.lit(`${subject}:`),
   }
 }
 
@@ -87,11 +88,37 @@ function vectorEquals(
   return exactName ? sql`(${isEqual} and ${cellOf(source, exactName)} is null)` : isEqual
 }
 
-function hasWords(source: Source, prefix: Sql | undefined, words: readonly string[]): Sql {
-  const keys = words.map(
-    (word) => sql`${present(prefix, "a text's words")} || ${typed(wordKey(word), 'text')}`,
+const isSeeking = ({ words, unfinished }: SearchFilter): boolean =>
+  words.length > 0 || unfinished !== undefined
+
+/** Whether the words are in `$words` behind a prefix. It uses no index. */
+function holdsWords(source: Source, prefix: Sql, { words, unfinished }: SearchFilter): Sql {
+  const keys = sql`array(select ${prefix} || word from unnest(${typed(arrayText(words.map(wordKey)), 'text[]')}) word)`
+  const beginning = (word: string): Sql =>
+    sql`position(' ' || ${prefix} || ${typed(wordKey(word), 'text')} in ' ' || ${cellOf(source, '$words')}) > 0`
+  return joined(
+    [sql`${wordsIn(source)} @> ${keys}`, ...(unfinished === undefined ? [] : [beginning(unfinished)])],
+    'and',
   )
-  return sql`${wordsIn(source)} @> array[${sql.join(keys)}]`
+}
+
+function hasWords(source: Source, propertyId: number, filter: SearchFilter): Sql {
+  const keyOfWord = (word: string): string => `${propertyId}:${wordKey(word)}`
+  return hasKeys(
+    cellOf(source, '$words'),
+    filter.words.map(keyOfWord),
+    filter.unfinished && keyOfWord(filter.unfinished),
+    holdsWords(source, sql.lit(`${propertyId}:`), filter),
+  )
+}
+
+/** As a range, which an index can give. */
+function beginsWith(whole: Sql, text: Text): Sql {
+  const bytes = typeof text === 'string' ? utf8Encoder.encode(text) : text
+  const last = bytes.findLastIndex((byte) => byte < 0xff)
+  const next = Uint8Array.from(bytes.subarray(0, last + 1), (byte, index) => byte + Number(index === last))
+  const from = sql`${whole} >= ${typed(exactText(bytes), 'bytea')}`
+  return last < 0 ? from : joined([from, sql`${whole} < ${typed(exactText(next), 'bytea')}`], 'and')
 }
 
 /** Turns a filter into SQL that is true exactly where the filter passes, and false or null elsewhere. */
@@ -144,14 +171,13 @@ export class Conditions {
       case 'startsWith': {
         const [whole, part] = sidesOf(operand, filter.text)
         if (filter.op === 'contains') return sql`position(${part} in ${whole}) > 0`
-        return whole === operand.plain
-          ? sql`starts_with(${whole}, ${part})`
-          : sql`position(${part} in ${whole}) = 1`
+        return whole === operand.plain ? sql`starts_with(${whole}, ${part})` : beginsWith(whole, filter.text)
       }
       case 'search':
-        return filter.words.length > 0
-          ? hasWords(source, operand.wordPrefix, filter.words)
-          : sql`${operand.plain} is not null`
+        if (!isSeeking(filter)) return sql`${operand.plain} is not null`
+        return operand.wordPrefix
+          ? holdsWords(source, operand.wordPrefix, filter)
+          : hasWords(source, filter.subject as number, filter)
       case 'is': {
         const target = this.source(filter.classId)
         return sql`exists (select from ${this.from(target)} where ${cellOf(target, '$id')} = ${operand.plain} and ${this.of(target, filter.where)})`
@@ -169,8 +195,17 @@ export class Conditions {
       : sql`${cellOf(source, name)} = any(${targets})`
   }
 
+  /** The same for one target. With `=`, an index on the reference and a time gives that time's order. */
+  pointsAtOne(source: Source, propertyId: number, target: Sql): Sql {
+    const { name, isVector } = columnOf(source, propertyId)
+    return isVector
+      ? this.pointsAt(source, propertyId, sql`array[${target}]`)
+      : sql`${cellOf(source, name)} = ${target}`
+  }
+
   hasStray(source: Source, propertyId: number, targets: readonly bigint[]): Sql {
-    return sql`${wordsIn(source)} && ${typed(arrayText(targets.map((target) => strayKey(propertyId, target))), 'text[]')}`
+    const exact = sql`${wordsIn(source)} && ${typed(arrayText(targets.map((target) => strayKey(propertyId, target))), 'text[]')}`
+    return joined([hasKeys(cellOf(source, '$words'), [], strayKey(propertyId, ''), sql`true`), exact], 'and')
   }
 
   private not(source: Source, filter: Filter): Sql {
@@ -196,8 +231,8 @@ export class Conditions {
     }
     const found = sql`exists (select from unnest(${vector}) with ordinality ${sql.id(alias)} (value, place) where ${this.of({ ...source, element }, filter)})`
     // The index cannot tell which element has the words, but it narrows the rows.
-    return filter.op === 'search' && filter.words.length > 0
-      ? joined([hasWords(source, sql.lit(`${property.id}:`), filter.words), found], 'and')
+    return filter.op === 'search' && isSeeking(filter)
+      ? joined([hasWords(source, property.id, filter), found], 'and')
       : found
   }
 }

@@ -17,6 +17,8 @@ import { Overtaken, SqlView } from './sql-view.js'
 /** How long a reader waits before it looks again, at first and at most. */
 const POLL = { first: 5, most: 200 }
 
+const SLOW = 'a statement was slow, or waited for a lock that another session holds'
+
 /** Answers reads at a block that is new enough. */
 export class MirrorReader implements MirrorAccess {
   readonly genesisHash: Hex
@@ -39,33 +41,57 @@ export class MirrorReader implements MirrorAccess {
     this.moved = deferred()
   }
 
-  async refresh(): Promise<void> {
-    const known = this.state
-    const state = await loadState(this.site.database.executor, this.site, known)
-    if (this.state === known || state.revision > this.state.revision) this.state = state
+  /** Learns where the mirror stands. */
+  open(options: WaitOptions): Promise<void> {
+    return this.bounded('opening the mirror', options, (race, executor) => race(this.refresh(executor)))
   }
 
   read<T>(backend: Backend, options: WaitOptions, work: (view: SqlView) => Promise<T>): Promise<T> {
     let isWaiting = false
-    const attempt = async (race: Race): Promise<T> => {
-      const isFresh = await race(freshness(backend, options))
-      for (let pause = POLL.first; ; pause = Math.min(pause * 2, POLL.most)) {
-        if (this.trouble !== undefined && !mayPass(this.trouble)) throw this.trouble
-        const moved = this.moved.promise
-        const found = await race(this.tryRead(isFresh, work))
-        if (found) return found.result
-        if (isWaiting) await race(Promise.race([moved, sleep(pause)]))
-        isWaiting = true
-        await race(this.refresh())
-      }
-    }
-    return withDeadline("the mirror's answer", options, READ_TIMEOUT, attempt).catch((error: unknown) => {
-      if (!isWaiting || !hasCode(error, 'Timeout')) throw error
-      throw new ConnectionError('Timeout', `${error.summary}: ${this.whyBehind()}`, {
-        place: this.site.database.label,
+    return this.bounded(
+      "the mirror's answer",
+      options,
+      async (race, executor) => {
+        const isFresh = await race(freshness(backend, options))
+        for (let pause = POLL.first; ; pause = Math.min(pause * 2, POLL.most)) {
+          if (this.trouble !== undefined && !mayPass(this.trouble)) throw this.trouble
+          const moved = this.moved.promise
+          const found = await race(this.tryRead(executor, isFresh, work))
+          if (found) return found.result
+          if (isWaiting) await race(Promise.race([moved, sleep(pause)]))
+          isWaiting = true
+          await race(this.refresh(executor))
+        }
+      },
+      () => (isWaiting ? this.whyBehind() : SLOW),
+    )
+  }
+
+  private async bounded<T>(
+    what: string,
+    options: WaitOptions,
+    work: (race: Race, executor: Executor) => Promise<T>,
+    why = (): string => SLOW,
+  ): Promise<T> {
+    const { database } = this.site
+    const { executor, cancel } = database.session()
+    try {
+      return await withDeadline(what, options, READ_TIMEOUT, (race) => work(race, executor))
+    } catch (error) {
+      cancel()
+      if (hasCode(this.trouble, 'Closed')) throw this.trouble
+      if (!hasCode(error, 'Timeout')) throw error
+      throw new ConnectionError('Timeout', `${error.summary}: ${why()}`, {
+        place: database.label,
         cause: this.trouble,
       })
-    })
+    }
+  }
+
+  private async refresh(executor: Executor): Promise<void> {
+    const known = this.state
+    const state = await loadState(executor, this.site, known)
+    if (this.state === known || state.revision > this.state.revision) this.state = state
   }
 
   private whyBehind(): string {
@@ -78,6 +104,7 @@ export class MirrorReader implements MirrorAccess {
 
   /** First without a transaction, which saves three round trips, and with one if the writer gets in between. */
   private async tryRead<T>(
+    session: Executor,
     isFresh: Freshness,
     work: (view: SqlView) => Promise<T>,
   ): Promise<{ result: T } | undefined> {
@@ -89,15 +116,12 @@ export class MirrorReader implements MirrorAccess {
         : undefined
     }
     try {
-      return await at(site.database.executor, state)
+      return await at(session, state)
     } catch (error) {
       // A statement for an outdated layout names what is not there.
       if (!(error instanceof Overtaken) && !sqlStateOf(error)?.startsWith('42')) throw error
     }
-    const transaction = site.database.executor
-      .transaction()
-      .setIsolationLevel('repeatable read')
-      .setAccessMode('read only')
+    const transaction = session.transaction().setIsolationLevel('repeatable read').setAccessMode('read only')
     return transaction.execute(async (executor) => {
       await rowsOf(executor, sql`lock table ${own(site, 'mirror')} in access share mode`)
       const current = await loadState(executor, site, state)

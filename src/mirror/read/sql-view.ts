@@ -5,13 +5,26 @@ import type { MirrorView, Search } from '../../client/read/mirror-access.js'
 import type { Rules } from '../../codec/rules.js'
 import { UnsupportedError } from '../../errors/errors.js'
 import type { RecordRef } from '../../executor/state/records.js'
-import type { Filter, Position } from '../../query/plan.js'
+import type { AggregatePlan, Filter, Position, Totals } from '../../query/plan.js'
 import { type Executor, rowsOf, type Sql, type TextRow } from '../database/database.js'
 import { idList } from '../database/parameters.js'
 import { own, type Site } from '../layout/own-tables.js'
 import type { MirrorState } from '../state.js'
-import { Conditions, joined } from './conditions.js'
-import { keysOf, orderBy, stretchesAfter } from './ordering.js'
+import { Conditions, joined, type Source } from './conditions.js'
+import { keysOf, stretchesAfter } from './ordering.js'
+import { totalsOf, totalsStatement } from './totals.js'
+
+const FEW = 200
+/** Each is a round trip. */
+const LOOKUPS = 4
+
+/** Whether every match must pass a condition that only an inverted index can serve. */
+function isGuessed(filter: Filter): boolean {
+  if (filter.op === 'and') return filter.of.some(isGuessed)
+  return filter.op === 'or'
+    ? filter.of.length > 0 && filter.of.every(isGuessed)
+    : ['some', 'search'].includes(filter.op)
+}
 
 /** The mirror has moved on since the view's first statement. */
 export class Overtaken extends Error {}
@@ -73,16 +86,17 @@ export class SqlView implements MirrorView {
     { classId, where, order, limit }: Search,
     after: Position | undefined,
   ): Promise<StoredEntity[]> {
-    const { conditions } = this
-    const source = conditions.source(classId)
-    const passes = conditions.of(source, where)
+    const source = this.conditions.source(classId)
+    let filter = await this.withTargets(where)
+    // The planner guesses that these have many matches, and would walk the whole order to find few or none.
+    const few = isGuessed(filter) ? await this.fewMatches(classId, filter) : undefined
+    if (few?.length === 0) return []
+    if (few) filter = { op: 'in', subject: 'id', values: few }
     let found: StoredEntity[] = []
     for (const stretch of stretchesAfter(keysOf(source, order), after))
       if (found.length < limit)
         found = found.concat(
-          await this.entities(
-            sql`select "$id" as id from ${conditions.from(source)} where ${passes} and ${stretch.where} order by ${stretch.orderBy} limit ${sql.lit(limit - found.length)}`,
-          ),
+          await this.entities(stretch(this.matching(source, filter), limit - found.length)),
         )
     return found
   }
@@ -94,22 +108,29 @@ export class SqlView implements MirrorView {
   ): Promise<StoredEntity[]> {
     const { conditions } = this
     const source = conditions.source(classId)
-    const matching = (pointing: Sql): Sql =>
-      sql`select "$id" as id from ${conditions.from(source)} where ${pointing} and ${conditions.of(source, where)}`
+    const rows = this.matching(source, where)
     if (limit === Infinity)
-      return this.entities(matching(conditions.pointsAt(source, propertyId, idList(parents))))
-    const ofParent = matching(conditions.pointsAt(source, propertyId, sql`array["$parent".id]`))
+      return this.entities(
+        sql`select "$id" as id ${rows} and ${conditions.pointsAt(source, propertyId, idList(parents))}`,
+      )
+    const ofParent = sql`${rows} and ${conditions.pointsAtOne(source, propertyId, sql`"$parent".id`)}`
+    const stretches = stretchesAfter(keysOf(source, order), undefined).map(
+      (stretch) => sql`select id from (${stretch(ofParent, limit)}) run`,
+    )
     return this.entities(
-      sql`select distinct own.id from unnest(${idList(parents)}) "$parent" (id), lateral (${ofParent} order by ${orderBy(keysOf(source, order))} limit ${sql.lit(limit)}) own`,
+      sql`select distinct own.id from unnest(${idList(parents)}) "$parent" (id), lateral (${sql.join(stretches, sql` union all `)}) own`,
     )
   }
 
   async count(classId: bigint, where: Filter): Promise<number> {
-    const source = this.conditions.source(classId)
-    const [row] = await this.rows(
-      sql`select count(*)::text as id from ${this.conditions.from(source)} where ${this.conditions.of(source, where)}`,
-    )
-    return Number(row?.id)
+    const [totals] = await this.totals({ classId, where, by: undefined, sum: [], min: [], max: [] })
+    return totals?.count ?? 0
+  }
+
+  async totals(plan: AggregatePlan): Promise<Totals[]> {
+    const source = this.conditions.source(plan.classId)
+    const rows = await this.rows(totalsStatement(source, plan, this.matching(source, plan.where)))
+    return rows.map((row) => totalsOf(source, plan, row))
   }
 
   async pointingAt(
@@ -134,6 +155,32 @@ export class SqlView implements MirrorView {
       sql`select "$id"::text as id from ${conditions.from(source)} where ${joined(ways, 'or')}`,
     )
     return rows.map(({ id }) => BigInt(id as string))
+  }
+
+  private matching(source: Source, filter: Filter): Sql {
+    return sql`from ${this.conditions.from(source)} where ${this.conditions.of(source, filter)}`
+  }
+
+  /** The ids of all matches, unless there are many. The limit stands outside, so that it cannot sway the plan. */
+  private async fewMatches(classId: bigint, filter: Filter): Promise<bigint[] | undefined> {
+    const rows = await this.rows(
+      sql`with "$matches" as materialized (select "$id" ${this.matching(this.conditions.source(classId), filter)})
+        select "$id"::text as id from "$matches" limit ${sql.lit(FEW + 1)}`,
+    )
+    return rows.length > FEW ? undefined : rows.map(({ id }) => BigInt(id as string))
+  }
+
+  /** Where few targets meet an `is`, it becomes a list of them, which the reference's indexes can serve. */
+  private async withTargets(filter: Filter, budget = { lookups: LOOKUPS }): Promise<Filter> {
+    if (filter.op === 'some') return { ...filter, where: await this.withTargets(filter.where, budget) }
+    if (filter.op === 'is' && budget.lookups-- > 0) {
+      const values = await this.fewMatches(filter.classId, filter.where)
+      return values ? { op: 'in', subject: filter.subject, values } : filter
+    }
+    if (filter.op !== 'and' && filter.op !== 'or') return filter
+    const of: Filter[] = []
+    for (const each of filter.of) of.push(await this.withTargets(each, budget))
+    return { op: filter.op, of }
   }
 
   private async entities(ids: Sql): Promise<StoredEntity[]> {

@@ -1,14 +1,18 @@
-import type { Budget, ClassInfo, Entity, Persona } from 'content-directory-sdk'
+import type { Budget, ClassInfo, Controller, Entity, Persona } from 'content-directory-sdk'
 import { holderName, type Property } from './wording.js'
 
 // Why a persona may not do something, or `undefined` if it may. The dry run still has the last word.
 
 const NO_ROLE = 'This account has no role in the directory.'
 
-function controls(persona: Persona, { controller }: Entity): boolean {
-  if (persona.type === 'Member') return controller.type === 'Member' && controller.value === persona.value
-  return controller.type === (persona.type === 'Lead' ? 'Lead' : 'Maintainers')
-}
+type Holder = Persona | Controller | undefined
+
+const controllerName = (holder: Holder): string | undefined =>
+  holder && holderName(holder.type === 'Curator' ? { type: 'Maintainers' } : holder)
+
+export const isSameHolder = (a: Holder, b: Holder): boolean => controllerName(a) === controllerName(b)
+
+const controls = (persona: Persona, { controller }: Entity): boolean => isSameHolder(persona, controller)
 
 function notMaintaining(persona: Persona, { name, permissions }: ClassInfo): string | undefined {
   return persona.type === 'Curator' && !permissions.maintainers.includes(persona.value[0])

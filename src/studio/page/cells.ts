@@ -22,7 +22,27 @@ function localText(date: Date): string {
   return local.toJSON()?.slice(0, -5) ?? ''
 }
 
-function cellOf({ type, kind }: Property, value: unknown): Cell {
+/** The stored text of JSON that `values` shows rounded, for each element. */
+export function exactJsonOf({ rawJson = {} }: Entity, { name }: Property): readonly string[] {
+  return Object.hasOwn(rawJson, name) ? ([rawJson[name]].flat() as string[]) : []
+}
+
+/** A text area has only line feeds. This makes its edit in the text as it was, whose other line breaks stay. */
+export function withEdit(before: string, typed: string): string {
+  if (!before.includes('\r')) return typed
+  const units = before.match(/\r\n|[^]/g) ?? []
+  const shown = (unit: string | undefined): string | undefined => (unit?.startsWith('\r') ? '\n' : unit)
+  const most = Math.min(units.length, typed.length)
+  let [start, end] = [0, 0]
+  while (start < most && shown(units[start]) === typed[start]) start++
+  while (start + end < most && shown(units.at(-1 - end)) === typed.at(-1 - end)) end++
+  const inserted = typed
+    .slice(start, typed.length - end)
+    .replaceAll('\n', /\r\n?|\n/.exec(before)?.[0] ?? '\n')
+  return units.slice(0, start).join('') + inserted + units.slice(units.length - end).join('')
+}
+
+function cellOf({ type, kind }: Property, value: unknown, exactJson: string | undefined): Cell {
   if (value === null || value === undefined) return BLANK
   if (type === 'ref' || type === 'hashedText') return { text: '', value }
   return {
@@ -30,7 +50,7 @@ function cellOf({ type, kind }: Property, value: unknown): Cell {
       value instanceof Date
         ? localText(value)
         : kind?.name === 'json'
-          ? JSON.stringify(value, null, 2)
+          ? (exactJson ?? JSON.stringify(value, null, 2))
           : String(value),
     value,
   }
@@ -41,11 +61,12 @@ export function fieldsOf(properties: readonly Property[], entity: Entity | undef
     properties.map((property) => {
       const value =
         entity && Object.hasOwn(entity.values, property.name) ? entity.values[property.name] : null
+      const exact = entity ? exactJsonOf(entity, property) : []
       return [
         property.name,
         property.maxLength === null
-          ? [cellOf(property, value)]
-          : ((value ?? []) as unknown[]).map((each) => cellOf(property, each)),
+          ? [cellOf(property, value, exact[0])]
+          : ((value ?? []) as unknown[]).map((each, index) => cellOf(property, each, exact[index])),
       ]
     }),
   )
@@ -66,7 +87,11 @@ export function valueOf({ type, kind }: Property, { text, value }: Cell): unknow
     return Number.isNaN(Date.parse(text)) ? refuse('Give a date and a time.') : new Date(text)
   if (kind?.name === 'json') {
     try {
-      return JSON.parse(text)
+      const parsed: unknown = JSON.parse(text)
+      // Parsing would round a long number, so such JSON is given as its bytes.
+      return /[\d.]{16}/.test(text)
+        ? new TextEncoder().encode(text.replace(/("(?:[^"\\]|\\.)*")|\s+/g, '$1'))
+        : parsed
     } catch {
       refuse('This is not valid JSON.')
     }

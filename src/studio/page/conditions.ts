@@ -39,13 +39,13 @@ export function testsFor(property: Property): Test[] {
   ]
 }
 
-/** Any part of a word is found as it is typed or capitalised, and a whole word whatever its case and accents. */
+/** Any part of a word is found as it is typed or capitalised, and a word's beginning whatever its case and accents. */
 export function searchFor({ properties }: ClassInfo, text: string): Where {
   const anywhere = (word: string): Where => {
     const parts = new Set([word, word.toLowerCase(), word.charAt(0).toUpperCase() + word.slice(1)])
     const tests = [
       ...[...parts].map((contains) => ({ contains })),
-      ...(/[\p{L}\p{N}]/u.test(word) ? [{ search: word }] : []),
+      ...(/[\p{L}\p{N}]/u.test(word) ? [{ autocomplete: word }] : []),
     ]
     const inText = properties
       .filter(isText)

@@ -11,7 +11,10 @@ const root = document.getElementById('studio') as HTMLElement
 async function start(): Promise<void> {
   const settings = (await (await fetch('settings.json')).json()) as StudioSettings
   const studio = await Studio.open(await connect(settings.urls), settings)
-  addEventListener('beforeunload', (event) => studio.pending.entries.length > 0 && event.preventDefault())
+  addEventListener(
+    'beforeunload',
+    (event) => studio.pending.entries.length + studio.pending.unfinished.size > 0 && event.preventDefault(),
+  )
   root.replaceChildren()
   render(
     <StudioContext.Provider value={studio}>

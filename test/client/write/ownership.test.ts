@@ -84,6 +84,30 @@ test('an upsert that loses its race in a block which is then forked away is appl
   expect(await titles(client)).toEqual(['a'])
 })
 
+test('a write does not name an entity by an id that a fork could give to another', async () => {
+  const client = await deployed(library)
+  const { backend } = client
+  const [start, { block }] = [backend.snapshot(), await backend.finalHead()]
+  await client.batch().create('Shelf', { name: 'wanted' }).submit()
+  const fork = async () => {
+    backend.revert(start)
+    await client.batch().create('Shelf', { name: 'other' }).create('Shelf', { name: 'wanted' }).submit()
+  }
+  // The shelf's block is not final, and is gone by the next head or the next signature.
+  let forked
+  const unsure = Object.assign(Object.create(backend), {
+    finalHead: async ({ isFresh }) =>
+      forked ? backend.finalHead() : { block, outdated: isFresh && (forked = fork()) },
+    submit: async (...call) => (await (forked ??= fork()), backend.submit(...call)),
+  })
+  await client
+    .with({ backend: unsure })
+    .batch()
+    .upsert('Shelf', { name: 'wanted' }, { tags: ['mine'] })
+    .submit()
+  expect(await valuesOf(client, 'Shelf', 'tags')).toEqual([null, ['mine']])
+})
+
 describe('under joystream rules, when reads fail once a write has landed', () => {
   async function setUp() {
     const client = await deployed(library, localBackend({ rules: 'joystream' }))

@@ -6,7 +6,16 @@ import type { QueryPlan, Selection } from '../../../query/plan.js'
 import type { StoredEntity } from '../entity-pages.js'
 import type { MirrorView } from '../mirror-access.js'
 import type { EntityStore } from './entity-store.js'
-import { byParent, classOf, countIn, type Finder, type Match, matchesIn } from './select.js'
+import {
+  byParent,
+  classOf,
+  countIn,
+  everyMatch,
+  type Finder,
+  type Match,
+  matchesIn,
+  totalsIn,
+} from './select.js'
 
 // What `select.ts` does by scanning, done by a mirror.
 
@@ -53,6 +62,13 @@ export const finderIn = (mirror: MirrorView): Finder => ({
   async count(store, plan) {
     const { where, isExact } = loosen(store.catalog, plan)
     return isExact ? mirror.count(plan.classId, where) : countIn(matchPagesIn(mirror, store, plan, PAGE))
+  },
+
+  async totals(store, plan) {
+    const { where, isExact } = loosen(store.catalog, plan)
+    return isExact
+      ? mirror.totals({ ...plan, where })
+      : totalsIn(store, plan, matchPagesIn(mirror, store, everyMatch(plan), PAGE))
   },
 
   async referrers(store, plan, parents) {

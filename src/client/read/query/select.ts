@@ -4,13 +4,23 @@ import type { Entity as EntityRecord } from '../../../codec/pallet/values.js'
 import { ascending } from '../../../codec/scale/index.js'
 import { isList, present } from '../../../errors/guards.js'
 import type { KnownClass } from '../../../model/catalog.js'
-import { elementsIn } from '../../../model/plain-value.js'
+import type { PropertyInfo } from '../../../model/definitions.js'
+import { elementsIn, queriedValue, type StoredScalar } from '../../../model/plain-value.js'
 import { INPUT_TYPES, scalarFault } from '../../../model/scalars.js'
 import { candidatesOf, idBoundsOf, type Candidate } from '../../../query/candidates.js'
 import { comparePositions } from '../../../query/compare.js'
 import { positionIn } from '../../../query/evaluate.js'
-import type { BackwardPlan, Filter, Position, QueryPlan, Selection } from '../../../query/plan.js'
+import type {
+  AggregatePlan,
+  BackwardPlan,
+  Filter,
+  Position,
+  QueryPlan,
+  Selection,
+  Totals,
+} from '../../../query/plan.js'
 import { SortedList } from '../../../query/sorted-list.js'
+import { Tally } from '../../../query/totals.js'
 import { entityPages, PAGE_SIZE, readEntities, type IdRange, type StoredEntity } from '../entity-pages.js'
 import type { EntityStore } from './entity-store.js'
 
@@ -100,6 +110,36 @@ export async function countIn(pages: AsyncIterable<Match[]>): Promise<number> {
   return total
 }
 
+export async function totalsIn(
+  store: EntityStore,
+  plan: AggregatePlan,
+  pages: AsyncIterable<Match[]>,
+): Promise<Totals[]> {
+  const { properties } = classOf(store, plan.classId)
+  const tally = new Tally(plan)
+  for await (const matches of pages)
+    for (const { record } of matches)
+      tally.add(
+        (id) =>
+          queriedValue(
+            store.reader.rules,
+            properties[id] as PropertyInfo,
+            record.values.get(id),
+          ) as StoredScalar | null,
+      )
+  return tally.totals
+}
+
+/** Every match of a filter, by id. */
+export const everyMatch = ({ classId, where }: AggregatePlan): QueryPlan => ({
+  classId,
+  where,
+  order: [],
+  limit: Infinity,
+  includes: [],
+  after: undefined,
+})
+
 export const isAfterCursor = ({ after, order }: QueryPlan, position: Position): boolean =>
   !after || comparePositions(order, position, after) > 0
 
@@ -142,6 +182,8 @@ export interface Finder {
   /** A page, and one match more if there is one. */
   first(store: EntityStore, plan: QueryPlan): Promise<Match[]>
   count(store: EntityStore, plan: QueryPlan): Promise<number>
+  /** In no order. */
+  totals(store: EntityStore, plan: AggregatePlan): Promise<Totals[]>
   /** The referrers of all these entities at once. */
   referrers(store: EntityStore, plan: BackwardPlan, parents: readonly bigint[]): Promise<Map<bigint, Match[]>>
 }
@@ -149,6 +191,7 @@ export interface Finder {
 export const SCANNER: Finder = {
   first: firstMatches,
   count: (store, plan) => countIn(matchPages(store, plan)),
+  totals: (store, plan) => totalsIn(store, plan, matchPages(store, everyMatch(plan))),
   referrers(store, plan, parents) {
     const isVector = classOf(store, plan.classId).properties[plan.propertyId]?.maxLength !== null
     const pointing: Filter = isVector

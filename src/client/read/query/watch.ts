@@ -14,6 +14,7 @@ import { followBlocks, isPruned } from '../follow-blocks.js'
 import type { EntityStore } from './entity-store.js'
 import { LiveSelection } from './live-selection.js'
 import { type Page, pageOf } from './page.js'
+import { PageChanges } from './page-changes.js'
 import { openQuery, runQuery } from './query.js'
 import { isAfterCursor, parentsOf } from './select.js'
 
@@ -74,16 +75,6 @@ class LiveQuery {
   }
 }
 
-/** Tells a listener of each page that differs from the last. */
-function showChanges(listener: (page: Page) => void, onError: WatchOptions['onError']): (page: Page) => void {
-  let shown = ''
-  return (page) => {
-    const text = JSON.stringify([page.items, page.next])
-    if (text !== shown) notify(listener, page, onError)
-    shown = text
-  }
-}
-
 /** With a mirror a query is cheap, so it is simply run again. */
 async function watchInMirror(
   context: ClientContext,
@@ -105,6 +96,10 @@ async function watchInMirror(
       passed = block.number
       if (mayDiffer && !isStopped()) tell(page)
     },
+    async (isStopped) => {
+      page = await run()
+      if (!isStopped()) tell(page)
+    },
   )
 }
 
@@ -118,7 +113,11 @@ export async function watchQuery(
   warnOfUnknownOptions('watch', options, [...WAIT_OPTIONS, 'onError'])
   const { timeout, signal, onError } = { ...query, ...options }
   const wait = context.settings({ timeout, signal })
-  const tell = showChanges(listener, onError)
+  const changes = new PageChanges()
+  const tell = (page: Page): void => {
+    const changed = changes.changed(page)
+    if (changed) notify(listener, changed, onError)
+  }
   if (context.mirror) {
     const whole = isRecord(query) ? { ...query, timeout, signal } : query
     const run = (): Promise<Page> =>
@@ -167,5 +166,8 @@ export async function watchQuery(
   }
   await show(() => false)
   // From a block that has passed, so that blocks which replace it after a revert are reported too.
-  return followBlocks(context, { ...wait, onError, from: at.number }, onBlock)
+  return followBlocks(context, { ...wait, onError, from: at.number }, onBlock, async (isStopped) => {
+    ;[live, at, isBroken] = [...(await start()), false]
+    await show(isStopped)
+  })
 }

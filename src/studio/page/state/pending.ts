@@ -11,7 +11,7 @@ import {
   type Receipt,
   type TransactionStatus,
 } from 'content-directory-sdk'
-import type { Fields } from '../cells.js'
+import { fieldsOf, type Fields } from '../cells.js'
 import { count, explain } from '../wording.js'
 
 /** One creation or edit that waits to be signed. */
@@ -25,6 +25,27 @@ export interface Entry {
 }
 
 export const isEdit = (target: Draft | Entity): target is Entity => 'id' in target
+
+/** An edit on top of what others have changed since. It stays as it is if they changed one of its own properties. */
+export async function rebased(reader: Client, entry: Entry): Promise<Entry> {
+  const { info, target, values } = entry
+  const now = isEdit(target) && (await reader.entity(target.id))
+  if (!now || !isEdit(target)) return entry
+  const stateOf = (entity: Entity, names: readonly string[]): string => {
+    const { controller, ...parts } = JSON.parse(JSON.stringify(entity)) as Record<
+      string,
+      Record<string, unknown> | undefined
+    >
+    const stored = ['values', 'rawText', 'rawJson', 'invalid'].map((part) =>
+      names.map((name) => parts[part]?.[name]),
+    )
+    return JSON.stringify([controller, stored])
+  }
+  const differsIn = (names: readonly string[]): boolean => stateOf(target, names) !== stateOf(now, names)
+  if (!differsIn(Object.keys(now.values)) || differsIn(Object.keys(values))) return entry
+  const typed = [...entry.fields].filter(([name]) => Object.hasOwn(values, name))
+  return { ...entry, target: now, fields: new Map([...fieldsOf(info.properties, now), ...typed]) }
+}
 
 export function batchOf(client: Client, entries: readonly Entry[]): Batch {
   const batch = client.batch()
@@ -56,6 +77,8 @@ function summaryOf({ block, fee, overwritten = [] }: Receipt, entries: number, {
 /** The changes that are signed together, and what became of them. */
 export class Pending {
   entries: readonly Entry[] = []
+  /** Forms that were typed in and left, by their address. */
+  readonly unfinished = new Map<string, Pick<Entry, 'key' | 'target' | 'fields'>>()
   stage: Stage = 'open'
   report: { readonly text: string; readonly isBad: boolean } | undefined
   /** Kept until its outcome is known: submitting the same batch again never writes twice. */
@@ -85,6 +108,17 @@ export class Pending {
       throw new Error('The pending changes are being saved; try again when that is done')
     this.entries = entries
     this.say('open', undefined)
+  }
+
+  async rebase(reader: Client): Promise<void> {
+    const before = this.entries
+    const after = await Promise.all(before.map((entry) => rebased(reader, entry)))
+    if (
+      this.stage === 'open' &&
+      this.entries === before &&
+      after.some((entry, index) => entry !== before[index])
+    )
+      this.entries = after
   }
 
   /** Gives up what a partly saved batch has left. */

@@ -45,6 +45,7 @@ export class Studio {
   static async open(backend: Backend, settings: StudioSettings): Promise<Studio> {
     const studio = new Studio(createClient({ backend }), settings)
     await studio.reader.subscribe(() => studio.refreshSoon(), {
+      onRevert: () => studio.refreshSoon(),
       onError: (error) =>
         studio.tell(`This page no longer follows the directory; load it again. ${explain(error)}`, true),
     })
@@ -99,6 +100,7 @@ export class Studio {
 
   async refresh(): Promise<void> {
     this.classes = await this.reader.classes()
+    await this.pending.rebase(this.reader)
     this.cache = new EntityCache(this.reader)
     this.changed()
   }

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact'
-import { isBlank } from '../cells.js'
+import { isBlank, withEdit } from '../cells.js'
 import type { CellProps } from './cell-props.js'
 import { Picker } from './picker.js'
 
@@ -15,9 +15,9 @@ export function CellInput(props: CellProps): VNode {
     'aria-label': label,
     'aria-describedby': describedBy,
     'aria-invalid': isInvalid,
-    value: cell.text,
+    value: cell.text.replace(/\r\n?/g, '\n'),
     onInput: ({ currentTarget }: { currentTarget: { value: string } }) =>
-      onChange({ text: currentTarget.value }),
+      onChange({ text: withEdit(cell.text, currentTarget.value) }),
   }
   const choices =
     type === 'bool'

@@ -1,8 +1,11 @@
+import type { Controller, Persona } from 'content-directory-sdk'
 import type { Cell } from '../cells.js'
 import type { Property } from '../wording.js'
 
 export interface CellProps {
   readonly property: Property
+  /** Whose the entity is, or will be. */
+  readonly owner?: Controller | Persona | undefined
   readonly cell: Cell
   readonly label: string
   readonly describedBy?: string

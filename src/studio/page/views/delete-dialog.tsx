@@ -1,13 +1,34 @@
-import type { ClassInfo, Entity, Removal } from 'content-directory-sdk'
+import { DispatchError, type ClassInfo, type Entity, type Removal } from 'content-directory-sdk'
 import type { VNode } from 'preact'
 import { useEffect, useId, useRef, useState } from 'preact/hooks'
-import { useStudio, type Loaded } from '../hooks.js'
+import { whyNotDelete, whyNotEdit } from '../abilities.js'
+import { useLoaded, useStudio, type Loaded } from '../hooks.js'
 import { go } from '../routes.js'
 import { count, explain, nameOf } from '../wording.js'
 import { EntityName, Gradually } from './value.js'
 
 const stepsOf = ({ removed, cleared }: Removal): string =>
   [...removed.map(({ id }) => id), ...cleared.map(({ id, property }) => `${id}.${property}`)].join()
+
+/** A cascade's error names the entity that it stopped at, which may be somebody else's. */
+function Refusal({ error, entity }: { error: unknown; entity: Entity }): VNode {
+  const studio = useStudio()
+  const place = error instanceof DispatchError ? error.place : undefined
+  const id = BigInt(/ (\d+)$/.exec(place ?? '')?.[1] ?? entity.id)
+  const { value: blocker } = useLoaded(async () => (id === entity.id ? null : studio.reader.entity(id)), [id])
+  const info = blocker && studio.classNamed(blocker.className)
+  const isRemoved = place?.startsWith('remove')
+  const whyNot = blocker && info && (isRemoved ? whyNotDelete : whyNotEdit)(studio.persona, info, blocker)
+  return (
+    <p class="notice bad">
+      It could not be deleted.{' '}
+      {blocker &&
+        info &&
+        `${blocker.className} “${nameOf(info, blocker)}” ${isRemoved ? 'would have to go with it' : 'refers to it'}. `}
+      {whyNot || (blocker !== undefined && explain(error))}
+    </p>
+  )
+}
 
 export function DeleteDialog({
   info,
@@ -61,7 +82,10 @@ export function DeleteDialog({
       <h2 id={id}>Delete {name}?</h2>
       <div role="status">
         {hasGrown && <p class="notice waiting">The directory has changed, so look at the plan again.</p>}
-        {error !== undefined && <p class="notice bad">It could not be deleted. {explain(error)}</p>}
+        {error !== undefined && <Refusal error={error} entity={entity} />}
+        {plan?.warnings.map((warning) => (
+          <p class="notice waiting">{explain(warning)}</p>
+        ))}
         {!plan && error === undefined && <p class="soft">Working out what this would do…</p>}
         {plan && (
           <p>

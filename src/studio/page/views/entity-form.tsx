@@ -12,7 +12,7 @@ import { whyNotCreate, whyNotEdit, whyNotSet } from '../abilities.js'
 import { changesIn, fieldsOf } from '../cells.js'
 import { useLoaded, useStudio } from '../hooks.js'
 import { linkTo } from '../routes.js'
-import { batchOf, isEdit, type Entry } from '../state/pending.js'
+import { batchOf, isEdit, rebased, type Entry } from '../state/pending.js'
 import { entryOf, explain, explainProblem, nameOf } from '../wording.js'
 import { Field } from './field.js'
 
@@ -42,14 +42,36 @@ export function EntityForm({
   entity?: Entity
   entry?: Entry
 }): VNode {
-  const { client, persona, pending } = useStudio()
+  const { client, reader, persona, pending } = useStudio()
   // The form keeps what it began with, so that a change by someone else is noticed, and never overwritten.
-  const [{ key, target, entity, initial }] = useState(() => {
-    const target = entry?.target ?? given ?? draft(info.name)
+  const [{ address, key, target, entity, initial, begun }] = useState(() => {
+    const edited = entry?.target ?? given
+    const address =
+      edited && isEdit(edited)
+        ? linkTo('edit', edited.id)
+        : entry
+          ? linkTo('pending', entry.key)
+          : linkTo('new', info.id)
+    const begun = pending.unfinished.get(address) ?? entry
+    const target = begun?.target ?? given ?? draft(info.name)
     const entity = isEdit(target) ? target : undefined
-    return { key: entry?.key ?? pending.newKey(), target, entity, initial: fieldsOf(info.properties, entity) }
+    return {
+      address,
+      key: begun?.key ?? pending.newKey(),
+      target,
+      entity,
+      begun,
+      initial: fieldsOf(info.properties, entity),
+    }
   })
-  const [fields, setFields] = useState(entry?.fields ?? initial)
+  const [fields, setFields] = useState(begun?.fields ?? initial)
+  useLayoutEffect(() => {
+    if (fields !== (begun?.fields ?? initial)) pending.unfinished.set(address, { key, target, fields })
+  }, [fields])
+  const leave = (): void => {
+    pending.unfinished.delete(address)
+    location.hash = back
+  }
   const [checked, setChecked] = useState(fields)
   const [errors, setErrors] = useState<ReadonlyMap<string, string>>(new Map())
   const form = useRef<HTMLFormElement>(null)
@@ -64,12 +86,15 @@ export function EntityForm({
 
   async function add(): Promise<void> {
     const { values, errors: found } = changesIn(info.properties, initial, fields)
-    const entryNow = (): Entry => ({ key, info, target, fields, values: Object.fromEntries(values) })
-    const check = (next = entryNow()): Promise<readonly Problem[]> =>
-      problemsOf(client, pending.including(next), next)
+    const entryNow = (): Promise<Entry> =>
+      rebased(reader, { key, info, target, fields, values: Object.fromEntries(values) })
+    const check = async (): Promise<readonly Problem[]> => {
+      const next = await entryNow()
+      return problemsOf(client, pending.including(next), next)
+    }
     if (entity && values.size + found.size === 0) {
       pending.set(pending.entries.filter((each) => each.key !== key))
-      return void (location.hash = back)
+      return leave()
     }
     // A required list that was left alone is an empty one.
     for (const { code, path: [name] = [] } of await check())
@@ -85,8 +110,8 @@ export function EntityForm({
     setChecked(fields)
     setErrors(found)
     if (found.size > 0) return
-    pending.set(pending.including(entryNow()))
-    location.hash = back
+    pending.set(pending.including(await entryNow()))
+    leave()
   }
   const onSubmit = (event: Event): void => {
     event.preventDefault()
@@ -103,6 +128,7 @@ export function EntityForm({
           <Field
             key={property.id}
             property={property}
+            owner={entity?.controller ?? persona}
             cells={fields.get(property.name) ?? []}
             error={
               fields.get(property.name) === checked.get(property.name) ? errors.get(property.name) : undefined
@@ -121,7 +147,9 @@ export function EntityForm({
         <button class="primary" disabled={whyNot !== undefined}>
           Add to pending changes
         </button>
-        <a href={back}>Cancel</a>
+        <a href={back} onClick={leave}>
+          Cancel
+        </a>
       </div>
       {whyNot && <p class="soft small">{whyNot}</p>}
     </form>

@@ -3,10 +3,10 @@ import { useId, useLayoutEffect, useRef } from 'preact/hooks'
 import { BLANK, type Cell } from '../cells.js'
 import { count, typeName, type Property } from '../wording.js'
 import { CellInput } from './cell-input.js'
+import type { CellProps } from './cell-props.js'
 import { Gradually } from './value.js'
 
-interface Props {
-  readonly property: Property
+interface Props extends Pick<CellProps, 'property' | 'owner'> {
   readonly cells: readonly Cell[]
   readonly error: string | undefined
   readonly whyNot: string | undefined
@@ -30,7 +30,7 @@ function hintOf(property: Property): string {
 }
 
 /** One property of a form. */
-export function Field({ property, cells, error, whyNot, onChange }: Props): VNode {
+export function Field({ property, owner, cells, error, whyNot, onChange }: Props): VNode {
   const id = useId()
   const { name, maxLength } = property
   const box = useRef<HTMLFieldSetElement>(null)
@@ -44,6 +44,7 @@ export function Field({ property, cells, error, whyNot, onChange }: Props): VNod
   const input = (cell: Cell, index: number, label: string): VNode => (
     <CellInput
       property={property}
+      owner={owner}
       cell={cell}
       label={label}
       describedBy={id}

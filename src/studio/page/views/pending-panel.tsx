@@ -4,6 +4,7 @@ import { useLoaded, useStudio } from '../hooks.js'
 import { linkTo } from '../routes.js'
 import { batchOf, isEdit, type Entry } from '../state/pending.js'
 import { entryOf, explain, explainProblem, nameOf, titleOf } from '../wording.js'
+import { ChangedValues } from './changed-values.js'
 
 /** Why a dry run failed, by the entry at fault, or by -1. */
 type Objections = ReadonlyMap<number, string>
@@ -35,6 +36,7 @@ function Change({ entry, objection }: { entry: Entry; objection: string | undefi
       <p class="soft small">
         {isEdit(target) ? `${info.name}: changes ${Object.keys(values).join(', ')}` : `A new ${info.name}`}
       </p>
+      <ChangedValues entry={entry} />
       {objection && <p class="bad small">{objection}</p>}
     </li>
   )

@@ -1,10 +1,12 @@
+import type { ClassInfo, Entity } from 'content-directory-sdk'
 import type { VNode } from 'preact'
 import { useId, useState } from 'preact/hooks'
+import { isSameHolder } from '../abilities.js'
 import { BLANK } from '../cells.js'
-import { searchFor } from '../conditions.js'
+import { isSortable, searchFor } from '../conditions.js'
 import { useLoaded, useSettled, useStudio } from '../hooks.js'
 import { isEdit, type Entry } from '../state/pending.js'
-import { explain, nameOf, titleOf } from '../wording.js'
+import { explain, holderName, nameOf, titleOf } from '../wording.js'
 import type { CellProps } from './cell-props.js'
 
 const OFFERED = 8
@@ -13,14 +15,28 @@ interface Option {
   readonly label: string
   readonly note: string
   readonly value: unknown
-  readonly isClosed?: boolean
 }
 
 const draftName = ({ info, values }: Entry): string => titleOf(info, values) ?? `New ${info.name}`
 
+/** The first plain value in which an entity differs from the others of its name. */
+function distinctionOf(info: ClassInfo | undefined, entity: Entity, all: readonly Entity[]): string {
+  const namesakes = all.filter((other) => other !== entity && nameOf(info, other) === nameOf(info, entity))
+  const shown = ({ values }: Entity, name: string): string => {
+    const value: unknown = values[name] ?? '—'
+    return value instanceof Date ? value.toLocaleString() : String(value).slice(0, 40)
+  }
+  const telling = info?.properties
+    .filter((property) => isSortable(property) && property.type !== 'ref')
+    .find(({ name }) => namesakes.some((other) => shown(other, name) !== shown(entity, name)))
+  if (telling) return `${telling.name} ${shown(entity, telling.name)} · `
+  return namesakes.length > 0 ? `of ${holderName(entity.controller)} · ` : ''
+}
+
 /** A combo box for a reference: it searches the class, and offers what the pending changes will create. */
 export function Picker({
   property,
+  owner,
   cell,
   label,
   describedBy,
@@ -36,19 +52,18 @@ export function Picker({
   const [typed, setTyped] = useState<string | undefined>(undefined)
   const [active, setActive] = useState(0)
   const search = useSettled(typed)
+  const mayBeOwn = !property.sameController || isSameHolder(owner, studio.persona)
   const drafts = studio.pending.entries.filter(
-    (entry) => !isFilter && !isEdit(entry.target) && entry.info.name === className,
+    (entry) => !isFilter && mayBeOwn && !isEdit(entry.target) && entry.info.name === className,
   )
-  const { value: found, error } = useLoaded(
-    async () => ({
-      search,
-      items:
-        info && search !== undefined
-          ? (await studio.reader.query(className, { where: searchFor(info, search), limit: OFFERED })).items
-          : [],
-    }),
-    [search],
-  )
+  const { value: found, error } = useLoaded(async () => {
+    const items: Entity[] = []
+    if (!info || search === undefined) return { search, items }
+    const where = { ...searchFor(info, search), $controller: property.sameController ? owner : undefined }
+    for await (const entity of studio.reader.list(className, { where, pageSize: 2 * OFFERED }))
+      if ((isFilter || entity.referenceable) && items.push(entity) === OFFERED) break
+    return { search, items }
+  }, [search])
   const { value: stored } = useLoaded(
     async () => (typeof cell.value === 'bigint' ? studio.cache.get(className, cell.value) : undefined),
     [cell.value],
@@ -71,19 +86,15 @@ export function Picker({
     ...drafts
       .map((entry) => ({ label: draftName(entry), note: 'pending', value: entry.target }))
       .filter((each) => each.label.toLowerCase().includes(typed?.toLowerCase() ?? '')),
-    ...(isCurrent ? (found?.items ?? []) : []).map((entity) => {
-      const isClosed = !isFilter && !entity.referenceable
-      return {
-        label: nameOf(info, entity),
-        note: isClosed ? 'closed to references' : `#${entity.id}`,
-        value: entity.id,
-        isClosed,
-      }
-    }),
+    ...(isCurrent ? (found?.items ?? []) : []).map((entity, _, all) => ({
+      label: nameOf(info, entity),
+      note: `${distinctionOf(info, entity, all)}#${entity.id}`,
+      value: entity.id,
+    })),
   ]
   const open = (text: string): void => (setTyped(text), setActive(0))
   const pick = (option: Option | undefined): void => {
-    if (!option || option.isClosed) return
+    if (!option) return
     onChange({ text: '', value: option.value })
     setTyped(undefined)
   }
@@ -134,7 +145,6 @@ export function Picker({
               role="option"
               class="spread"
               aria-selected={index === active}
-              aria-disabled={option.isClosed}
               onClick={() => pick(option)}
             >
               <span class="clipped">{option.label}</span> <span class="soft">{option.note}</span>

@@ -1,6 +1,7 @@
 import type { Entity } from 'content-directory-sdk'
 import type { ComponentChildren, VNode } from 'preact'
 import { useState } from 'preact/hooks'
+import { exactJsonOf } from '../cells.js'
 import { useLoaded, useStudio } from '../hooks.js'
 import { linkTo } from '../routes.js'
 import { nameOf, type Property } from '../wording.js'
@@ -46,15 +47,17 @@ export function Gradually<T>({ items, keepsLast, children }: ListProps<T>): VNod
 function Scalar({
   property: { type, kind, references },
   value,
+  exactJson,
   isBrief,
 }: {
   property: Property
   value: unknown
+  exactJson: string | undefined
   isBrief: boolean
 }): VNode {
   if (references !== null && typeof value === 'bigint')
     return <EntityLink className={references} id={value} />
-  if (kind?.name === 'json') return <code>{JSON.stringify(value, null, isBrief ? 0 : 2)}</code>
+  if (kind?.name === 'json') return <code>{exactJson ?? JSON.stringify(value, null, isBrief ? 0 : 2)}</code>
   if (value instanceof Date)
     return (
       <time title={value.toISOString()}>
@@ -91,10 +94,11 @@ export function Value({
   const value = Object.hasOwn(entity.values, name) ? entity.values[name] : null
   const entries = property.maxLength !== null && Array.isArray(value) ? (value as unknown[]) : undefined
   if (value === null || entries?.length === 0) return <span class="soft">—</span>
-  if (!entries) return <Scalar property={property} value={value} isBrief={isBrief} />
-  const chip = (entry: unknown): VNode => (
+  const exact = exactJsonOf(entity, property)
+  if (!entries) return <Scalar property={property} value={value} exactJson={exact[0]} isBrief={isBrief} />
+  const chip = (entry: unknown, index: number): VNode => (
     <span class="chip">
-      <Scalar property={property} value={entry} isBrief />
+      <Scalar property={property} value={entry} exactJson={exact[index]} isBrief />
     </span>
   )
   if (!isBrief) return <Gradually items={entries}>{chip}</Gradually>
