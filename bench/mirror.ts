@@ -110,6 +110,22 @@ async function measure(smallUrl: string, url: string): Promise<void> {
   )
   reportAtMost('Newest 20 among 1,000,000', times.many, 'among 10,000', times.few, 1.5)
   reportAtMost('', times.many, 'the same SQL by hand', times.written, 3)
+  const grouped =
+    'select channel, count(*), sum(views), max("publishedAt") from large."Video" group by channel order by channel'
+  const totals = await withMirror(client, 'large', (many) =>
+    medians(
+      {
+        aggregate: async () =>
+          assert.equal(
+            (await many.aggregate('Video', { by: 'channel', sum: ['views'], max: ['publishedAt'] })).length,
+            CHANNELS,
+          ),
+        written: async () => assert.equal((await byHand.query(grouped)).rowCount, CHANNELS),
+      },
+      7,
+    ),
+  )
+  reportAtMost('An aggregate of 1,000,000', totals.aggregate, 'the same SQL by hand', totals.written, 2)
   await Promise.all([small.backend.close(), client.backend.close()])
 }
 

@@ -176,6 +176,8 @@ export interface ChainReader {
   view(options?: ReadOptions): Promise<StateView>
   /** The hash of the block at a height, which outlives its state. `null` if there is none, `undefined` if forgotten. */
   blockHash(number: number, options?: WaitOptions): Promise<Hex | null | undefined>
+  /** Whether the node calls its chain one for development. */
+  isDevelopment?(options?: WaitOptions): Promise<boolean>
   /** When a block was made. Nothing where the chain keeps no time, or has pruned that block's state. */
   blockTime?(block: BlockRef, options?: WaitOptions): Promise<Date | undefined>
   /** Mostly answered from memory, unless `isFresh`. */

@@ -103,8 +103,8 @@ class BatchCompiler extends EntityWriter {
   protected override existingOrNew(
     known: KnownClass,
     values: RawValues,
-    path: Path,
     onCreate: RawValues,
+    path: Path,
   ): Pointer | undefined {
     const keys = known.properties.filter(({ name, unique }) => unique && (values[name] ?? null) !== null)
     const wheres = keys.length > 0 ? keys.map(({ name }) => ({ [name]: values[name] })) : [{}]

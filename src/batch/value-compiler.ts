@@ -112,7 +112,7 @@ export class ValueCompiler {
     const [form, { onCreate = {} }] = [referenceFormOf(record), record]
     if (form === 'new' && isRecord(record.new)) return this.nested(known, record.new, path)
     if (form === 'existingOrNew' && isRecord(record.existingOrNew) && isRecord(onCreate))
-      return this.existingOrNew(known, record.existingOrNew, path, onCreate)
+      return this.existingOrNew(known, record.existingOrNew, onCreate, path)
     if (form !== 'existing' || !isRecord(record.existing))
       return this.report(
         path,
@@ -176,8 +176,8 @@ export class ValueCompiler {
   protected existingOrNew(
     _known: KnownClass,
     _values: RawValues,
-    path: Path,
     _onCreate: RawValues,
+    path: Path,
   ): Pointer | undefined {
     return this.report(path, {
       code: 'InvalidValue',

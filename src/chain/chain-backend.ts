@@ -42,7 +42,7 @@ export async function openBackend(
     const names = endpoints.map(({ name }) => name).join(' or ')
     throw new ConnectionError(
       'Unreachable',
-      `no answer from ${names} within ${options.timeout ?? patience} ms`,
+      `no answer from ${names} within ${options.timeout ?? patience} ms${/; the last attempt failed.*/.exec(cause.message)?.[0] ?? ''}`,
       { cause },
     )
   })
@@ -69,6 +69,8 @@ export async function openBackend(
     view: (wait = {}) => openView(chain, wait),
     blockHash: (number, wait = {}) =>
       read('the read', wait, () => rpc.call<Hex | null>('chain_getBlockHash', number)),
+    isDevelopment: (wait = {}) =>
+      read('the read', wait, async () => (await rpc.call('system_chainType')) === 'Development'),
     blockTime: (block, wait = {}) =>
       withDeadline('the read', wait, READ_TIMEOUT, (race) =>
         retrying(rpc, race, () => blocks.timeOf(block), 'mayBeUnknown'),

@@ -8,7 +8,7 @@ import { messageOf } from '../errors/wording.js'
 import type { Model } from '../model/model.js'
 import { DEFAULT_DATA, type SharedFlags, UsageError } from './flags.js'
 import { tell } from './output.js'
-import { signerOf } from './signer.js'
+import { isSuriBlank, signerOf } from './signer.js'
 
 export async function withBackend<T>(
   flags: SharedFlags,
@@ -18,8 +18,13 @@ export async function withBackend<T>(
   const { url, fallbackUrl = [], rules, timeout, data = DEFAULT_DATA } = flags
   if (url === undefined && fallbackUrl.length > 0) throw new UsageError('--fallback-url needs --url')
   let damage: FormatError | undefined
-  const onError = (error: unknown): void =>
-    error instanceof FormatError ? void (damage = error) : tell(`error: ${messageOf(error)}`)
+  let backend: Backend | undefined
+  const onError = (error: unknown): void => {
+    if (!(error instanceof FormatError)) return tell(`error: ${messageOf(error)}`)
+    damage ??= error
+    // Otherwise a write would wait for a block that cannot be stored.
+    void backend?.close()
+  }
   // Looking at a chain that does not exist yet must not create it, and so fix its rule set.
   const node =
     url === undefined
@@ -32,7 +37,7 @@ export async function withBackend<T>(
         })
       : undefined
   try {
-    const backend = node
+    backend = node
       ? await (await import('../node/own-backend.js')).backendOf(node)
       : await (await import('../chain/connect.js')).connect([String(url), ...fallbackUrl], { timeout })
     try {
@@ -60,9 +65,15 @@ export async function writing(
 ): Promise<void> {
   const signer = await signerOf(flags)
 
-  return withBackend(flags, mayCreate && !flags.dryRun, (backend) =>
-    use(createClient({ backend, model, signer, timeout: flags.timeout })),
-  )
+  return withBackend(flags, mayCreate && !flags.dryRun, async (backend) => {
+    if (isSuriBlank(flags) && !(await backend.isDevelopment?.({ timeout: flags.timeout })))
+      throw invalid(
+        'InvalidSigner',
+        'CDIR_SURI',
+        'it is empty, and this is no development chain; give it your key, or name a development key with --signer',
+      )
+    return use(createClient({ backend, model, signer, timeout: flags.timeout }))
+  })
 }
 
 /** `--as`, or else the lead if the signer is it, or else the signer's only persona. */

@@ -2,6 +2,7 @@ import { createRequire } from 'node:module'
 import { Command, CommanderError } from 'commander'
 import { TransactionError } from '../backend/transaction-error.js'
 import { ConnectionError, DirectoryError, FormatError } from '../errors/errors.js'
+import { withoutSecrets } from '../errors/secrets.js'
 import { addCallCommands } from './commands/calls.js'
 import { addChainSpecCommand } from './commands/chain-spec.js'
 import { addEditCommands } from './commands/edit.js'
@@ -47,7 +48,12 @@ function createProgram(): Command {
     .configureHelp({ showGlobalOptions: true })
     // An unknown `--flag=value` is repeated without its value, which may be a secret.
     .configureOutput({
-      outputError: (text) => tell(text.trimEnd().replace(/^(error: unknown option '[^=']*)=.*/s, "$1'")),
+      outputError: (text) =>
+        tell(
+          withoutSecrets(text)
+            .trimEnd()
+            .replace(/^(error: unknown option '[^=']*)=.*/s, "$1'"),
+        ),
     })
   addSharedFlags(program)
   for (const add of [

@@ -6,6 +6,21 @@ import { printable } from '../errors/wording.js'
 import { isDevUri } from '../local/dev-signer.js'
 import type { SharedFlags } from './flags.js'
 
+/** A variable that is set and empty is mostly a secret that did not arrive. */
+export const isSuriBlank = ({ signer, keystore }: SharedFlags): boolean =>
+  signer === undefined && keystore === undefined && process.env.CDIR_SURI?.trim() === ''
+
+/** The keyring would pad any short text into a seed, which anyone can guess. */
+function checkStrength(uri: string): void {
+  const phrase = uri.replace(/\/.*/s, '')
+  if (phrase === '' || /^0x[\da-f]{64}$/i.test(phrase) || phrase.length > 32) return
+  throw invalid(
+    'InvalidSigner',
+    'CDIR_SURI',
+    `it is neither a mnemonic phrase nor a 32-byte hex seed, so others could guess its key. If you do mean that key, give it as the seed that this prints: node -p "process.env.CDIR_SURI.trim().replace(/[^/]+/, (text) => '0x' + Buffer.from(text.padEnd(32)).toString('hex'))"`,
+  )
+}
+
 // No message here repeats a library's: those can quote the secret.
 export async function signerOf({ signer, keystore, keyType }: SharedFlags): Promise<Signer> {
   const uri = signer ?? (process.env.CDIR_SURI?.trim() || '//Alice')
@@ -14,6 +29,7 @@ export async function signerOf({ signer, keystore, keyType }: SharedFlags): Prom
   if (quick) return quick
   const { pairFromJson, pairFromUri, quickSigner } = await import('../local/keys.js')
   if (keystore === undefined) {
+    checkStrength(uri)
     return pairFromUri(uri, keyType).then(quickSigner, () => {
       throw invalid(
         'InvalidSigner',

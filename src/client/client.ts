@@ -15,6 +15,7 @@ import { invalid } from '../errors/errors.js'
 import { warnOfUnknownOptions } from '../errors/unknown-options.js'
 import type { ClassInfo, IdInput } from '../model/definitions.js'
 import type {
+  Changes,
   ClassName,
   Depth,
   ElementInput,
@@ -170,7 +171,10 @@ export class Client<M extends Model = Model> {
    *
    * @example await client.migrate('Video', { to: 1, map: ({ values }) => ({ milliseconds: values.seconds * 1000 }) })
    */
-  migrate<C extends ClassName<M>>(className: C, options: MigrateOptions<M, NoInfer<C>>): Promise<Migration> {
+  migrate<C extends ClassName<M>, const Values extends Changes<M, C> = Changes<M, C>>(
+    className: C,
+    options: MigrateOptions<M, NoInfer<C>, Values>,
+  ): Promise<Migration> {
     return migrate(this.#context, className, options as unknown as MigrateOptions)
   }
 
@@ -179,9 +183,9 @@ export class Client<M extends Model = Model> {
    *
    * @example await client.updateMany('Track', { where: { album }, map: ({ values }) => ({ seconds: values.seconds + 1 }) })
    */
-  updateMany<C extends ClassName<M>>(
+  updateMany<C extends ClassName<M>, const Values extends Changes<M, C> = Changes<M, C>>(
     className: C,
-    options: UpdateManyOptions<M, NoInfer<C>>,
+    options: UpdateManyOptions<M, NoInfer<C>, Values>,
   ): Promise<Updates> {
     return updateMany(this.#context, className, options as unknown as UpdateManyOptions)
   }

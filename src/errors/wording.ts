@@ -1,4 +1,4 @@
-import { isBuiltIn } from './guards.js'
+import { isBuiltIn, isRecord } from './guards.js'
 
 const INVISIBLE = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu
 const QUOTED_LENGTH = 60
@@ -27,7 +27,7 @@ export function count(amount: number | bigint, one: string, many = `${one}s`): s
 }
 
 export function messageOf(error: unknown): string {
-  return error instanceof Error || isBuiltIn(error, 'Error') ? error.message : String(error)
+  return isRecord(error) && typeof error.message === 'string' ? error.message : String(error)
 }
 
 /** The end of an "unknown name" message: the nearest known name, or else a few of them. */

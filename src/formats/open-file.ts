@@ -13,8 +13,12 @@ export class OpenFile {
     return bytes.subarray(0, readSync(this.descriptor, bytes, 0, length, position))
   }
 
-  *chunks(size = 1 << 16): Generator<Buffer> {
-    for (let position = 0, chunk; (chunk = this.read(position, size)).length > 0; position += chunk.length)
+  *chunks(size = 1 << 16, start = 0): Generator<Buffer> {
+    for (
+      let position = start, chunk;
+      (chunk = this.read(position, size)).length > 0;
+      position += chunk.length
+    )
       yield chunk
   }
 

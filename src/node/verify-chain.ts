@@ -8,7 +8,7 @@ import { storageItems } from '../codec/type-names.js'
 import { FormatError } from '../errors/errors.js'
 import { messageOf, printable } from '../errors/wording.js'
 import { verifyStore } from '../storage/folder-store.js'
-import { damaged } from '../storage/sealed-records.js'
+import { damaged } from '../storage/failures.js'
 import { encodeHeader, extrinsicsRootOf } from './block-builder.js'
 import { BlockStore, type Header, readSummary } from './block-store.js'
 

@@ -2,9 +2,9 @@ import {
   closeSync,
   constants,
   existsSync,
-  mkdirSync,
   openSync,
   readFileSync,
+  realpathSync,
   renameSync,
   rmSync,
   writeSync,
@@ -13,9 +13,10 @@ import { join } from 'node:path'
 import { ClassicLevel } from 'classic-level'
 import { FormatError } from '../errors/errors.js'
 import { printable, show } from '../errors/wording.js'
-import { findDamage, rootCause } from './inspect-folder.js'
-import { lock } from './lock.js'
-import { CHECKSUMS, damaged, sealed, withSeals } from './sealed-records.js'
+import { damaged, isBroken, isUnwritable, rootCause, unusable, unwritable } from './failures.js'
+import { lock, type Unlock } from './lock.js'
+import { openScratchCopy } from './scratch-copy.js'
+import { CHECKSUMS, sealed, withSeals } from './sealed-records.js'
 import { keysUnder, type Store, storeOver, type Write } from './store.js'
 
 /** How many writes the database holds. A file beside it says how many it must hold. */
@@ -40,11 +41,9 @@ async function create(database: string, writes: Iterable<Write>): Promise<void> 
   rmSync(draft, { recursive: true, force: true })
   const level = new ClassicLevel(draft)
   await level.open()
-  await storeOver(level).write([
-    ...sealed([...writes, [COUNT_KEY, '0']], CHECKSUMS[VERSION]),
-    [VERSION_KEY, VERSION],
-  ])
-  await level.close()
+  await storeOver(level)
+    .write([...sealed([...writes, [COUNT_KEY, '0']], CHECKSUMS[VERSION]), [VERSION_KEY, VERSION]])
+    .finally(() => level.close())
   renameSync(draft, database)
 }
 
@@ -59,99 +58,136 @@ function recordsOf(store: Store, place: string): Store {
   )
 }
 
+type Check = (store: Store) => void | Promise<void>
+
+/** A checked copy of a folder's records. Its tables are checked too if asked, or if its records have no checksums. */
 async function inspect(
   folder: string,
   place: string,
-  check: (store: Store) => void | Promise<void>,
-): Promise<void> {
+  { isOurs, check, checksTables = false }: { isOurs: boolean; check: Check; checksTables?: boolean },
+): Promise<Store> {
   const [database, countFile] = [join(folder, 'db'), join(folder, 'writes')]
   if (!existsSync(database)) throw damaged('its database is missing', place)
   const promised = existsSync(countFile) ? Number(readFileSync(countFile, 'latin1')) : 0
-  const damage = await findDamage(database, join(folder, 'inspection'), async (copy) => {
+  const copy = await openScratchCopy(database, place, isOurs)
+  try {
+    const needsTables = checksTables || copy.get(VERSION_KEY) === undefined
+    const change =
+      needsTables && (await (await import('./table-checksums.js')).changedTable(database, copy.tables))
+    if (change) throw damaged(change, place)
     const store = recordsOf(copy, place)
-    if (!(Number(store.get(COUNT_KEY)) >= (promised || 0))) return 'its latest writes are missing'
-    return void (await check(store))
-  })
-  if (damage) throw damaged(damage, place)
+    if (!(Number(store.get(COUNT_KEY)) >= (promised || 0)))
+      throw damaged('its latest writes are missing', place)
+    await check(store)
+    return store
+  } catch (error) {
+    await copy.close()
+    throw isBroken(error) ? damaged(rootCause(error), place) : error
+  }
 }
 
-/** Takes the folder's lock. It is released if `use` fails, and otherwise by the function that `use` is given. */
-async function locked<T>(
-  folder: string,
-  place: string,
-  use: (unlock: () => Promise<void>) => Promise<T>,
-): Promise<T> {
-  let held: ClassicLevel | undefined
+interface Hold {
+  readonly unlock: Unlock
+  /** Why the lock could not be taken, on a disk that is full or read-only. Then only a copy may be read. */
+  readonly obstacle?: unknown
+}
+
+/** Takes the folder's lock. It is released if `use` fails, and otherwise by `use`. */
+async function holding<T>(folder: string, place: string, use: (hold: Hold) => Promise<T>): Promise<T> {
+  let hold: Hold | undefined
   try {
-    mkdirSync(folder, { recursive: true })
-    const guard = (held = await lock(
-      join(folder, 'lock'),
-      place,
-      'stop that one, or if it is a node, connect to it by its URL',
-    ))
-    return await use(() => guard.close())
+    hold = await lock(folder, place, 'stop that one, or if it is a node, connect to it by its URL').then<
+      Hold,
+      Hold
+    >(
+      (unlock) => ({ unlock }),
+      (obstacle: unknown) =>
+        isUnwritable(obstacle) && hasStore(folder)
+          ? { unlock: async () => {}, obstacle }
+          : Promise.reject(obstacle),
+    )
+    return await use(hold)
   } catch (cause) {
-    await held?.close()
-    throw cause instanceof FormatError
-      ? cause
-      : new FormatError('Unusable', `it cannot be opened: ${printable(rootCause(cause))}`, { place, cause })
+    await hold?.unlock()
+    throw unusable(cause, place)
   }
 }
 
 export const hasStore = (folder: string): boolean =>
   existsSync(join(folder, 'db')) || existsSync(join(folder, 'writes'))
 
-/** A store on disk for one process at a time. A write is on the disk when it resolves; a damaged folder is left as it is. */
+/**
+ * A store on disk for one holder at a time. A write is on the disk when it resolves. A damaged folder is left as it is,
+ * and one that cannot be written can still be read.
+ */
 export function folderStore(folder: string, { label, initial, check }: FolderOptions): Promise<Store> {
-  const [place, database] = [printable(label), join(folder, 'db')]
-  return locked(folder, place, async (unlock) => {
-    if (!hasStore(folder)) await create(database, initial())
-    await inspect(folder, place, check)
-    const level = new ClassicLevel(database, { createIfMissing: false, writeBufferSize: 16 << 20 })
-    await level.open()
-    return counted(recordsOf(storeOver(level), place), join(folder, 'writes'), unlock)
+  const place = printable(label)
+  return holding(folder, place, async ({ unlock, obstacle }) => {
+    const checked = (): Promise<Store> => inspect(folder, place, { isOurs: !obstacle, check })
+    const forReading = async (cause: unknown): Promise<Store> => ({
+      ...(await checked()),
+      write: () => Promise.reject(unwritable(cause, place)),
+    })
+    if (!hasStore(folder)) await create(join(folder, 'db'), initial())
+    if (!obstacle) await (await checked()).close()
+    const store = await (obstacle
+      ? forReading(obstacle)
+      : forWriting(folder, place).catch((cause: unknown) =>
+          isUnwritable(cause) ? forReading(cause) : Promise.reject(cause),
+        ))
+    return { ...store, close: () => store.close().finally(unlock) }
   })
 }
 
-/** Reads every record of a folder, through a copy, and then lets `check` judge them. Gives how many there are. */
-export function verifyStore(
-  folder: string,
-  label: string,
-  check: (store: Store) => void | Promise<void>,
-): Promise<number> {
+/** Reads every table and record of a folder, through a copy, and then lets `check` judge them. Gives how many records there are. */
+export function verifyStore(folder: string, label: string, check: Check): Promise<number> {
   const place = printable(label)
-  return locked(folder, place, async (unlock) => {
+  return holding(folder, place, async ({ unlock, obstacle }) => {
     let records = 0
-    await inspect(folder, place, async (store) => {
+    const checkAll: Check = async (store) => {
       for await (const key of keysUnder(store, ''))
         records += Number(key !== VERSION_KEY && store.get(key) !== undefined)
       await check(store)
-    })
+    }
+    await (await inspect(folder, place, { isOurs: !obstacle, check: checkAll, checksTables: true })).close()
     await unlock()
     return records
   })
 }
 
-function counted(store: Store, countFile: string, unlock: () => Promise<void>): Store {
-  const file = openSync(countFile, constants.O_WRONLY | constants.O_CREAT)
+async function forWriting(folder: string, place: string): Promise<Store> {
+  const file = openSync(join(folder, 'writes'), constants.O_WRONLY | constants.O_CREAT)
+  const level = new ClassicLevel(realpathSync.native(join(folder, 'db')), {
+    createIfMissing: false,
+    writeBufferSize: 16 << 20,
+  })
+  await level.open().catch((error: unknown) => (closeSync(file), Promise.reject(error)))
+  const store = recordsOf(storeOver(level), place)
   let count = Number(store.get(COUNT_KEY))
-  let last: Promise<unknown> = Promise.resolve()
+  // One at a time, and none after a failure: LevelDB would go on behind a torn record, where nothing can be read again.
+  let last: Promise<void> = Promise.resolve()
+  const append = async (writes: readonly Write[]): Promise<void> => {
+    try {
+      await store.write([...writes, [COUNT_KEY, String(++count)]])
+      writeSync(file, String(count).padStart(COUNT_DIGITS, '0'), 0)
+    } catch (cause) {
+      throw unwritable(cause, place)
+    }
+  }
   return {
     ...store,
-    write(writes) {
-      // One at a time, so that the count in the database never goes back.
-      const done = last.then(async () => {
-        await store.write([...writes, [COUNT_KEY, String(count + 1)]])
-        writeSync(file, String(++count).padStart(COUNT_DIGITS, '0'), 0)
-      })
-      last = done.catch(() => {})
-      return done
+    get(key) {
+      try {
+        return store.get(key)
+      } catch (error) {
+        throw isBroken(error) ? damaged(rootCause(error), place) : error
+      }
     },
+    write: (writes) => (last = last.then(() => append([...writes]))),
     async close() {
-      await last
+      await last.catch(() => {})
       closeSync(file)
       await store.close()
-      await unlock()
     },
   }
 }

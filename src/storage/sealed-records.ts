@@ -1,6 +1,6 @@
 import * as zlib from 'node:zlib'
-import { FormatError } from '../errors/errors.js'
-import { printable, show } from '../errors/wording.js'
+import { show } from '../errors/wording.js'
+import { damaged } from './failures.js'
 import type { Store, Write } from './store.js'
 
 // As Node's binding opens LevelDB, it never compares the checksums of its tables. So each record has one of its own.
@@ -53,10 +53,3 @@ export function withSeals(store: Store, checksum: Checksum, place: string): Stor
     write: (writes) => store.write(sealed(writes, checksum)),
   }
 }
-
-export const damaged = (what: string, place: string): FormatError =>
-  new FormatError(
-    'Damaged',
-    `it is damaged (${printable(what)}), and was left as it is; restore it from a copy, or use another folder`,
-    { place },
-  )

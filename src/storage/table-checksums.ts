@@ -1,3 +1,5 @@
+import { readdirSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { uncompress } from 'snappyjs'
 import { isRecord } from '../errors/guards.js'
 
@@ -75,4 +77,15 @@ export async function tableCheck(): Promise<(table: Buffer) => boolean> {
       throw error
     }
   }
+}
+
+/** What is wrong with the first table of a database that has changed. Only one that is in use must be finished. */
+export async function changedTable(database: string, inUse: readonly string[]): Promise<string | undefined> {
+  const isIntact = await tableCheck()
+  for (const name of readdirSync(database).filter((file) => file.endsWith('.ldb'))) {
+    const table = readFileSync(join(database, name))
+    if (endsAsTable(table) ? !isIntact(table) : inUse.includes(name))
+      return `bytes of its table ${name} have changed`
+  }
+  return undefined
 }

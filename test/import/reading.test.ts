@@ -36,6 +36,14 @@ describe('tables as people save them', () => {
     Object.entries({
       clean: CLEAN,
       gzip: gzipSync(CLEAN),
+      ...Object.fromEntries(
+        [1, 512, 70_000].map((zeros) => [
+          `gzip with ${zeros} zeros after each part`,
+          Buffer.concat(
+            [CLEAN.slice(0, 60), CLEAN.slice(60)].flatMap((part) => [gzipSync(part), Buffer.alloc(zeros)]),
+          ),
+        ]),
+      ),
       'a byte-order mark': `\uFEFF${CLEAN}`,
       'UTF-16 with tabs, as Excel saves it': utf16(`\uFEFF${table('\t', '\r\n')}`),
       'UTF-16, big-endian': utf16(`\uFEFF${CLEAN}`).swap16(),
@@ -113,6 +121,7 @@ describe('tables as people save them', () => {
   test.each([
     ['videos.xlsx', Buffer.from('PK\x03\x04rest'), 'zip file, as .xlsx'],
     ['videos.csv', Buffer.from('d0cf11e0a1b11ae1', 'hex'), 'old Office file'],
+    ['videos.csv', Buffer.concat([gzipSync(CLEAN), Buffer.from('\0\0more')]), 'gzip data cannot be unpacked'],
     ['videos.csv', gzipSync(CLEAN).subarray(0, 40), 'gzip data cannot be unpacked'],
     ['videos.csv', gzipSync(Buffer.alloc(70 << 20, 10)), 'unpacks to more than 64 MiB'],
     ['videos.csv', '<html><table>', 'HTML or XML'],

@@ -49,6 +49,7 @@ const RIGHT = [
   `const [group] = await client.aggregate('Sale', { by: 'day', sum: ['price'], max: ['day'] })`,
   `true satisfies Same<[typeof group.key, typeof group.sum.price, typeof group.max.day], [string, string | null, string | null]>`,
   `const [total] = await client.aggregate('Place', { sum: ['visits'] }); true satisfies Same<[typeof total.key, typeof total.sum.visits], [null, bigint | null]>`,
+  `client.updateMany('Visit', { map: () => ({ mood: 'good' }) }); client.migrate('Visit', { to: 0, map: () => ({ mood: 'bad' }) })`,
   `client.updateMany('Place', { where: { name: { autocomplete: 'os' } }, map: ({ values }) => ({ visits: values.visits + 1n }) })`,
 ]
 
@@ -75,7 +76,7 @@ const WRONG = {
   [`client.aggregate('Sale', { sum: ['day'] })`]: '"price"',
   [`client.aggregate('Place', { by: 'tags' })`]: '"tags"',
   [`group.sum.day`]: "'day' does not exist",
-  [`client.updateMany('Place', { map: () => ({ visits: 'many' }) })`]: "'string' is not assignable",
+  [`client.updateMany('Place', { map: () => ({ visits: 'many' }) })`]: '"many"',
   [`batch.upsert('Place', { name: 'Oslo' }, {}, { onCreate: { visit: 0 } })`]: "'visit' does not exist",
   [`client.query('Place', { orderBy: { tags: 'asc' } })`]: 'have no order',
   [`client.query('Stay', { include: { person: true, plase: true } })`]:

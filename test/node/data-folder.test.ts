@@ -50,7 +50,6 @@ test('a damaged folder is refused, and no byte of it changes', async () => {
     [/\.log$/, rmSync],
     [/\.ldb$/, rmSync],
     [/\.ldb$/, halve],
-    [/\.ldb$/, flip],
   ]
   for (const [pattern, damage] of damages) {
     const data = tempFolder()
@@ -100,6 +99,24 @@ test('a folder or a chain of a later format is refused', async () => {
   expect([await codeOf(createNode({ data })), await codeOf(createNode({ data: old }))]).toEqual([
     'UnknownVersion',
     'UnknownVersion',
+  ])
+})
+
+test('a changed table is found by cdir verify, and in a folder of version 1 at its opening', async () => {
+  const [data, old] = [await usedFolder(), version1()]
+  for (const database of [data, old].map((folder) => join(folder, 'chain/db'))) {
+    const table = join(
+      database,
+      readdirSync(database).findLast((name) => name.endsWith('.ldb')),
+    )
+    writeFileSync(
+      table,
+      readFileSync(table).map((byte, index) => (index === 50 ? ~byte : byte)),
+    )
+  }
+  expect([(await cdir(['verify', '--data', data])).code, await codeOf(createNode({ data: old }))]).toEqual([
+    4,
+    'Damaged',
   ])
 })
 

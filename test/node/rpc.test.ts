@@ -66,7 +66,7 @@ test('malformed JSON, parameters and SCALE get an RPC error, and it keeps servin
     '7',
     '[]',
     '{"id":1}',
-    '{"jsonrpc":"2.0","id":1,"method":"system_name","params":{}}',
+    '{"jsonrpc":"2.0","id":1,"method":"system_name","params":{"a":1}}',
   ])
     codes.push((await exchange(text)).error.code)
   const requests = [

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process'
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { build, preview } from 'vite'
-import { expect, onTestFinished, test } from 'vitest'
+import { onTestFinished, test } from 'vitest'
 import { openPage } from '../support/browser.js'
 import { deployed } from '../support/clients.js'
 import { root } from '../support/compile.js'

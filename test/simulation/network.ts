@@ -1,4 +1,5 @@
 import { providerLink } from '../../src/chain/rpc/provider-link.js'
+import { Throttle } from '../../src/chain/rpc/throttle.js'
 import { SocketLink } from '../../src/chain/rpc/socket-link.js'
 import { refusal } from './pool.js'
 
@@ -134,7 +135,7 @@ export function endpointsFor(world, program) {
       name: `endpoint ${index}`,
       open: (onEnd) =>
         isHttp
-          ? providerLink(httpProvider(world, route, program), onEnd)
+          ? providerLink(httpProvider(world, route, program), new Throttle(), onEnd)
           : new SocketLink(new Socket(world, route, program), onEnd),
     }
   })

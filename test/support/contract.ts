@@ -594,11 +594,11 @@ export function backendContract(rules, open) {
       const model = defineModel({ Shelf: { properties: { name: t.text(300).unique(), room: t.text(9) } } })
       const grown = createClient({ backend, model, signer: alice, persona: lead() })
       expect((await grown.deploy()).steps.map(({ summary }) => summary)).toEqual([
-        'add schema to Shelf: name, room',
+        isStandard ? 'add schema to Shelf: name, room' : 'add schema to Shelf: room',
       ])
       expect(
         (await client.get('Shelf', await create('Shelf', { name: 'a', room: 'hall' }, grown))).schemas,
-      ).toEqual([1])
+      ).toEqual(isStandard ? [1] : [0, 1])
     })
   })
 }

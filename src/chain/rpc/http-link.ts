@@ -1,22 +1,19 @@
-import { utf8Encoder } from '../../codec/bytes.js'
 import { isBuiltIn, isRecord } from '../../errors/guards.js'
 import { messageOf } from '../../errors/wording.js'
-import { RATE_LIMITED, REQUEST_TOO_BIG } from './failures.js'
+import { REQUEST_TOO_BIG } from './failures.js'
 import { errorOf, type Link, parseMessage, type Reply, requestText } from './link.js'
-
-/** The JSON-RPC code for each HTTP status that says something about the request and not about the endpoint. */
-const STATUS_CODES: Readonly<Record<number, number>> = { 413: REQUEST_TOO_BIG, 429: RATE_LIMITED }
+import type { Throttle } from './throttle.js'
 
 /** JSON-RPC by POST. It has no subscriptions, so the backend polls. */
-export function httpLink(address: string, onEnd: (why: string) => void): Link {
-  const url = new URL(address)
-  const headers = new Headers({ 'content-type': 'application/json' })
-  // `fetch` refuses a URL with credentials, and would quote it.
-  if (url.username || url.password) {
-    const credentials = utf8Encoder.encode(decodeURIComponent(`${url.username}:${url.password}`))
-    headers.set('authorization', `Basic ${btoa(String.fromCharCode(...credentials))}`)
-    url.username = url.password = ''
-  }
+export function httpLink(
+  address: URL,
+  credentials: Record<string, string>,
+  throttle: Throttle,
+  onEnd: (why: string) => void,
+): Link {
+  // `fetch` refuses a URL with credentials.
+  const url = Object.assign(new URL(address), { username: '', password: '' })
+  const headers = { 'content-type': 'application/json', ...credentials }
   const running = new Set<AbortController>()
 
   const post = async (body: string): Promise<Reply> => {
@@ -25,8 +22,12 @@ export function httpLink(address: string, onEnd: (why: string) => void): Link {
     try {
       const response = await fetch(url, { method: 'POST', headers, body, signal: controller.signal })
       const reply = parseMessage(await response.text())
-      const code = STATUS_CODES[response.status]
-      if (code) return { error: { code, message: `HTTP ${response.status}` } }
+      const { status } = response
+      const error =
+        status === 413
+          ? { code: REQUEST_TOO_BIG, message: 'HTTP 413' }
+          : throttle.note(status, response.headers.get('retry-after'))
+      if (error) return { error }
       if (reply && ('result' in reply || isRecord(reply.error))) return reply
       throw new Error(`it answered HTTP ${response.status}, and not in JSON-RPC`)
     } catch (error) {
@@ -39,7 +40,10 @@ export function httpLink(address: string, onEnd: (why: string) => void): Link {
 
   return {
     async send(method, params) {
-      const { result, error } = await post(requestText(1, method, params))
+      const { refusal } = throttle
+      const { result, error } = refusal
+        ? { result: undefined, error: refusal }
+        : await post(requestText(1, method, params))
       if (error) throw errorOf(error)
       return result
     },

@@ -26,6 +26,7 @@ export class Rpc {
   node: NodeInfo | undefined
   private connection: Connection | undefined
   private isReady = false
+  private lastEnd: ConnectionError | undefined
   private position = 0
   /** Why each endpoint turned us away, since the last connection. */
   private readonly refusals = new Map<Endpoint, ConnectionError>()
@@ -48,7 +49,11 @@ export class Rpc {
   current(): Connection {
     if (this.failure) throw this.failure
     if (this.connection && this.isReady) return this.connection
-    throw [...this.refusals.values()].at(-1) ?? new ConnectionError('Disconnected', 'there is no connection')
+    throw (
+      [...this.refusals.values()].at(-1) ??
+      this.lastEnd ??
+      new ConnectionError('Disconnected', 'there is no connection')
+    )
   }
 
   async call<T>(method: string, ...params: unknown[]): Promise<T> {
@@ -117,6 +122,7 @@ export class Rpc {
     const wasReady = this.isReady
     this.connection = undefined
     this.isReady = false
+    this.lastEnd = error
     if (this.failure) return
     // A storage query is made smaller instead.
     if (wasReady && silentOn && !silentOn.includes('state_queryStorageAt'))

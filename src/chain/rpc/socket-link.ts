@@ -1,7 +1,13 @@
 import { isRecord } from '../../errors/guards.js'
 import { errorOf, parseMessage, requestText, type Link, type Reply, type Topic } from './link.js'
+import type { Throttle } from './throttle.js'
 
-/** What browsers' WebSocket and the `ws` package have in common. Only `ws` can `terminate`. */
+interface Handshake {
+  readonly statusCode?: number | undefined
+  readonly headers: { readonly 'retry-after'?: string | undefined }
+}
+
+/** What browsers' WebSocket and the `ws` package have in common. Only `ws` can `terminate`, or tell why a handshake failed. */
 export interface Socket {
   addEventListener(type: 'open', listener: () => void): void
   addEventListener(type: 'message', listener: (event: { data: unknown }) => void): void
@@ -10,6 +16,7 @@ export interface Socket {
   send(text: string): void
   close(): void
   terminate?(): void
+  on?(type: 'unexpected-response', listener: (request: unknown, response: Handshake) => void): void
 }
 
 /** Notifications that may wait for the reply which names their subscription. */
@@ -25,8 +32,14 @@ export class SocketLink implements Link {
 
   constructor(
     private readonly socket: Socket,
+    throttle: Throttle,
     onEnd: (why: string) => void,
   ) {
+    socket.on?.('unexpected-response', (_, { statusCode, headers }) => {
+      const error = throttle.note(statusCode, headers['retry-after'])
+      if (!error) return onEnd(`it answered the handshake with HTTP ${statusCode}`)
+      for (const answer of this.awaited.values()) answer({ error })
+    })
     socket.addEventListener('open', () => {
       for (const text of this.unsent ?? []) socket.send(text)
       this.unsent = undefined

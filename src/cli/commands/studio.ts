@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import type { Command } from 'commander'
 import { invalid } from '../../errors/errors.js'
+import { withoutSecrets } from '../../errors/secrets.js'
 import { printable } from '../../errors/wording.js'
 import { spellPersona } from '../../studio/settings.js'
 import { withBackend } from '../directory.js'
@@ -19,7 +20,9 @@ async function serve(flags: StudioFlags, urls: readonly string[], name: string):
   ).serveStudio({ urls, name, devKey: signer, keyType, persona }, port)
   await untilStopped(async (_, stopped) => {
     await print(
-      json ? JSON.stringify({ url: studio.url, nodeUrl: urls[0] }) : `The studio is at ${studio.url}`,
+      json
+        ? JSON.stringify({ url: studio.url, nodeUrl: withoutSecrets(urls[0] ?? '') })
+        : `The studio is at ${studio.url}`,
     )
     await stopped
   })

@@ -18,11 +18,15 @@ import type { Receipt } from '../write/receipt.js'
 import { run, type Action, type Stage, type Wave } from '../write/runner.js'
 import { Editor, type EditReport, ENTITIES_PER_BATCH } from './editable.js'
 
-export interface MigrateOptions<M extends Model = Model, C extends string = string> extends SubmitOptions {
+export interface MigrateOptions<
+  M extends Model = Model,
+  C extends string = string,
+  Values = Changes<M, C>,
+> extends SubmitOptions {
   /** The id of the schema that every entity is to have. */
   to: number
   /** An entity's values for that schema. Those that it has already are updated. */
-  map?: ((entity: Entity<M, C>) => Changes<M, C> | Promise<Changes<M, C>>) | undefined
+  map?: ((entity: Entity<M, C>) => Values | Promise<Values>) | undefined
   persona?: Persona | undefined
 }
 

@@ -23,11 +23,15 @@ import type { Receipt } from '../write/receipt.js'
 import { run, type Action, type Stage, type Wave } from '../write/runner.js'
 import { Editor, type EditReport, ENTITIES_PER_BATCH } from './editable.js'
 
-export interface UpdateManyOptions<M extends Model = Model, C extends string = string> extends SubmitOptions {
+export interface UpdateManyOptions<
+  M extends Model = Model,
+  C extends string = string,
+  Values = Changes<M, C>,
+> extends SubmitOptions {
   /** Every entity of the class unless given. */
   where?: Where<M, C> | undefined
   /** An entity's new values. It is called again for one that another writer changes first. */
-  map: (entity: Entity<M, C>) => Changes<M, C> | Promise<Changes<M, C>>
+  map: (entity: Entity<M, C>) => Values | Promise<Values>
   persona?: Persona | undefined
 }
 

@@ -1,9 +1,10 @@
 import { existsSync, mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs'
-import { join, resolve } from 'node:path'
+import { resolve } from 'node:path'
 import type { PGlite } from '@electric-sql/pglite'
 import { KeyedMutex } from '../../backend/keyed-mutex.js'
 import { FormatError } from '../../errors/errors.js'
 import { messageOf, printable } from '../../errors/wording.js'
+import { unusable } from '../../storage/failures.js'
 import { lock } from '../../storage/lock.js'
 import { type Connection, type Database, executorOver, loadDriver } from './database.js'
 
@@ -20,7 +21,9 @@ async function start(
     throw new FormatError('WrongFormat', 'it holds other files; give the mirror a folder of its own', {
       place,
     })
-  const guard = await lock(join(folder, 'lock'), place, 'to share a mirror, keep it in a PostgreSQL server')
+  const unlock = await lock(folder, place, 'to share a mirror, keep it in a PostgreSQL server').catch(
+    (cause: unknown) => Promise.reject(unusable(cause, place)),
+  )
   const path = resolve(folder, 'postgres')
   try {
     if (!existsSync(path)) {
@@ -29,9 +32,9 @@ async function start(
       await (await PGlite.create(`${path}.new`)).close()
       renameSync(`${path}.new`, path)
     }
-    return { engine: await PGlite.create(path), unlock: () => guard.close() }
+    return { engine: await PGlite.create(path), unlock }
   } catch (cause) {
-    await guard.close()
+    await unlock()
     throw new FormatError(
       'Unusable',
       `it cannot be opened (${printable(messageOf(cause))}); move it away, and the mirror is made again from the chain`,

@@ -55,7 +55,9 @@ export class RpcConnection {
 
   private async run(name: string, given: unknown): Promise<Answer> {
     const method = methodsOf(this.chain).get(name)
-    const params = isRecord(given) ? method?.parameterNames?.map((each) => given[each]) : given
+    const params = isRecord(given)
+      ? (method?.parameterNames?.map((each) => given[each]) ?? (Object.keys(given).length === 0 && []))
+      : given
     if (!isList(params)) throw invalidParams('expected an array')
     if (UNSUBSCRIBE_METHODS.has(name)) {
       const feed = typeof params[0] === 'string' ? this.feeds.get(params[0]) : undefined

@@ -14,7 +14,7 @@ export const UNSUBSCRIBE_METHODS: ReadonlySet<string> = new Set(
 
 function served(listed: Record<string, Method>): ReadonlyMap<string, Method> {
   // Without the `dev_` methods: polkadot.js warns of each listed method that it does not know.
-  const methods = [...Object.keys(listed), ...UNSUBSCRIBE_METHODS].sort()
+  const methods = [...Object.keys(listed), ...UNSUBSCRIBE_METHODS, 'rpc_methods'].sort()
   return new Map(
     Object.entries({ ...listed, ...devMethods, rpc_methods: method([], () => ({ version: 1, methods })) }),
   )

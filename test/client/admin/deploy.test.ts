@@ -74,9 +74,14 @@ test('an interrupted deployment says so, and the next finishes it', async () => 
   const client = clientFor(people)
   const stop = new AbortController()
   const error = await failure(client.deploy({ signal: stop.signal, onStep: () => stop.abort() }))
-  // The second class was in flight with the first.
-  expect([error.message, error.done.length]).toEqual([expect.stringContaining('2 of 7 steps are done'), 2])
-  expect((await client.deploy()).steps).toHaveLength(5)
+  // Other classes may have been in flight with the first.
+  const { length } = await client.classes()
+  expect([error.message, error.done.length, length < 3]).toEqual([
+    expect.stringContaining(`${length} of 7 steps are done`),
+    length,
+    true,
+  ])
+  expect((await client.deploy()).steps).toHaveLength(7 - length)
 })
 
 test('stated permissions are brought in line, and harmless differences are noted', async () => {

@@ -396,6 +396,7 @@ test('checkModel lists every difference', async () => {
     'extra: schema 0 of A is not in the model',
     'note: class A keeps the description that it was created with',
     "note: schema 0 of the model's A has id 1 in the directory",
+    'warning: A.c is for good: it can never be removed, renamed, or made other than bool',
     'missing: class C is not in the directory',
     'extra: class B is not in the model',
   ])
