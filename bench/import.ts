@@ -3,22 +3,30 @@ import { createWriteStream, mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { pipeline } from 'node:stream/promises'
+import { createClient, defineModel, t, type Model } from 'content-directory-sdk'
 import { connect } from 'content-directory-sdk/chain'
 import { reportAtMost, reportFigure } from './measure.js'
 import { costOf, withNode, type Cost } from './node-process.js'
-import { deployedOn, video } from './work.js'
+import { alice, model, PROPERTIES, video } from './work.js'
+
+const KEYLESS: Model = defineModel({ Video: { properties: { ...PROPERTIES, slug: t.text(40) } } })
 
 function* table(rows: number): Generator<string> {
   yield `${Object.keys(video(0)).join()}\n`
   for (let n = 0; n < rows; n++) yield `${Object.values(video(n)).join()}\n`
 }
 
-async function importRows(rows: number): Promise<Cost> {
+async function importRows(rows: number, hasKey = true): Promise<Cost> {
   const folder = mkdtempSync(join(tmpdir(), 'cdir-bench-'))
   try {
     await pipeline(table(rows), createWriteStream(join(folder, 'videos.csv')))
     const imported = await withNode(['--data', join(folder, 'node')], async (url) => {
-      const client = await deployedOn(await connect(url))
+      const client = createClient({
+        backend: await connect(url),
+        model: hasKey ? model : KEYLESS,
+        signer: alice,
+      })
+      await client.deploy()
       const cost = costOf(['import', 'videos.csv', '--url', url], folder)
       assert.equal((await client.classes())[0]?.entityCount, BigInt(rows))
       await client.backend.close()
@@ -42,3 +50,8 @@ reportFigure(
 const large = await importRows(1_000_000)
 reportAtMost('Import 1,000,000 rows', large.milliseconds, '100,000 rows', small.milliseconds, 12)
 reportFigure('', `importer's peak ${large.mebibytes} MiB`)
+const keyless = await importRows(1_000_000, false)
+reportFigure(
+  'The same, with no unique value',
+  `${Math.round(keyless.milliseconds / 1000)} s, importer's peak ${keyless.mebibytes} MiB`,
+)

@@ -10,18 +10,20 @@ import {
 import { devSigner } from 'content-directory-sdk/local'
 
 /** The work of every benchmark: three texts (the first unique), a Bool and four integers. */
+export const PROPERTIES = {
+  slug: t.text(40).unique(),
+  summary: t.text(300),
+  title: t.text(60),
+  isPublic: t.bool(),
+  width: t.uint16(),
+  seconds: t.uint32(),
+  views: t.uint64(),
+  score: t.int32(),
+}
+
 export const model = defineModel({
   Video: {
-    properties: {
-      slug: t.text(40).unique(),
-      summary: t.text(300),
-      title: t.text(60),
-      isPublic: t.bool(),
-      width: t.uint16(),
-      seconds: t.uint32(),
-      views: t.uint64(),
-      score: t.int32(),
-    },
+    properties: PROPERTIES,
   },
 })
 

@@ -2,8 +2,8 @@ import { deserialize, serialize } from 'node:v8'
 import { TempFile } from '../formats/temp-file.js'
 
 const PAGE = { items: 500, bytes: 1 << 20 }
-/** An input up to this size stays in memory. */
-const AT_HAND = { items: 100_000, bytes: 32 << 20 }
+/** An input up to this size stays in memory, where it takes about ten times its bytes. */
+const AT_HAND = { items: 50_000, bytes: 20 << 20 }
 
 interface Group<Item> {
   /** Its items, or their place on the disk. */
@@ -33,7 +33,7 @@ export class Spool<Key, Item> {
     group.pages.push(this.file ? saved(group.open, this.file) : group.open)
     group.open = []
     group.bytes = 0
-    if (this.file || (total.items < AT_HAND.items && total.bytes < AT_HAND.bytes)) return
+    if (this.file || (total.items <= AT_HAND.items && total.bytes < AT_HAND.bytes)) return
     const file = (this.file = new TempFile())
     for (const { pages } of this.groups.values())
       for (const [index, page] of pages.entries()) if (Array.isArray(page)) pages[index] = saved(page, file)

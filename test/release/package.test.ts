@@ -89,6 +89,10 @@ test.each([
       stderr: expect.stringMatching(/^note: rows of Playlist have no unique value[^\n]*\n$/),
     })
 
+    await cdir('chain-spec', '--dev', '--with-content', '--out', 'chain.json')
+    const { top } = JSON.parse(readFileSync(join(project, 'chain.json'), 'utf8')).genesis.raw
+    expect(Object.values(top).join()).toContain(Buffer.from('Finding Polaris').toString('hex'))
+
     await expect(cdir('mirror')).rejects.toThrow('npm install @electric-sql/pglite')
     const studio = spawn(join(project, 'node_modules/.bin/cdir'), ['studio', '--port', '0', '--json'], {
       cwd: project,
