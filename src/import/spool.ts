@@ -3,7 +3,7 @@ import { TempFile } from '../formats/temp-file.js'
 
 const PAGE = { items: 500, bytes: 1 << 20 }
 /** An input up to this size stays in memory, where it takes about ten times its bytes. */
-const AT_HAND = { items: 50_000, bytes: 20 << 20 }
+const AT_HAND = { items: 25_000, bytes: 10 << 20 }
 
 interface Group<Item> {
   /** Its items, or their place on the disk. */
