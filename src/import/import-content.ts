@@ -218,6 +218,7 @@ class Import {
     const { log, inventory } = this
     const { skipInvalid = false } = this.options
     const rows = inventory.roots.reduce((sum, root, itemId) => sum + Number(root === itemId), 0)
+    if (this.rows.isOnDisk) this.tasks.moveToDisk()
     const plan = await planImport(
       planning,
       matches,

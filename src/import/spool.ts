@@ -3,7 +3,7 @@ import { TempFile } from '../formats/temp-file.js'
 
 const PAGE = { items: 500, bytes: 1 << 20 }
 /** An input up to this size stays in memory, where it takes about ten times its bytes. */
-const AT_HAND = { items: 25_000, bytes: 10 << 20 }
+const AT_HAND = { items: 50_000, bytes: 20 << 20 }
 
 interface Group<Item> {
   /** Its items, or their place on the disk. */
@@ -22,6 +22,10 @@ export class Spool<Key, Item> {
     return [...this.groups.keys()]
   }
 
+  get isOnDisk(): boolean {
+    return this.file !== undefined
+  }
+
   add(key: Key, item: Item, bytes: number): void {
     const { total } = this
     let group = this.groups.get(key)
@@ -33,7 +37,11 @@ export class Spool<Key, Item> {
     group.pages.push(this.file ? saved(group.open, this.file) : group.open)
     group.open = []
     group.bytes = 0
-    if (this.file || (total.items <= AT_HAND.items && total.bytes < AT_HAND.bytes)) return
+    if (total.items > AT_HAND.items || total.bytes > AT_HAND.bytes) this.moveToDisk()
+  }
+
+  moveToDisk(): void {
+    if (this.file) return
     const file = (this.file = new TempFile())
     for (const { pages } of this.groups.values())
       for (const [index, page] of pages.entries()) if (Array.isArray(page)) pages[index] = saved(page, file)

@@ -69,8 +69,10 @@ type InputOf<M extends Model, K> = K extends keyof ScalarInputs
       ? readonly InputOf<M, Element>[]
       : RichInput<K>
 
-type FieldInput<M extends Model, C extends string, P extends keyof Fields<M, C>> =
-  InputOf<M, KindOf<M, C, P>> | (Fields<M, C>[P]['types']['optional'] extends true ? null : never)
+/** By the field's own type, so that the compiler works it out once for all the properties that have it. */
+type FieldInput<M extends Model, F> = F extends { types: { kind: infer K; optional: infer Optional } }
+  ? InputOf<M, K> | (Optional extends true ? null : never)
+  : never
 
 type AnyValues = Readonly<Record<string, unknown>>
 
@@ -78,7 +80,7 @@ type AnyValues = Readonly<Record<string, unknown>>
 export type Changes<M extends Model, C extends string> =
   IsUntyped<M> extends true
     ? AnyValues
-    : { readonly [P in keyof Fields<M, C>]?: FieldInput<M, C, P> | undefined }
+    : { readonly [P in keyof Fields<M, C>]?: FieldInput<M, Fields<M, C>[P]> | undefined }
 
 /**
  * The values of a new entity.
@@ -89,7 +91,7 @@ export type Input<M extends Model, C extends string> =
   IsUntyped<M> extends true
     ? AnyValues
     : Changes<M, C> & {
-        readonly [P in RequiredKeys<M['types'][C]> & keyof Fields<M, C>]: FieldInput<M, C, P>
+        readonly [P in RequiredKeys<M['types'][C]> & keyof Fields<M, C>]: FieldInput<M, Fields<M, C>[P]>
       }
 
 export type LookupOf<K> = K extends keyof ScalarInputs

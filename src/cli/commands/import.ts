@@ -20,7 +20,7 @@ type ImportFlags = SharedFlags &
     mapping?: string
   }
 
-const MANY_ROWS = 25_000
+const MANY_ROWS = 50_000
 const PROBLEMS_SHOWN = 10
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM']
 
