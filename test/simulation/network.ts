@@ -135,8 +135,8 @@ export function endpointsFor(world, program) {
       name: `endpoint ${index}`,
       open: (onEnd) =>
         isHttp
-          ? providerLink(httpProvider(world, route, program), new Throttle(), onEnd)
-          : new SocketLink(new Socket(world, route, program), onEnd),
+          ? providerLink(httpProvider(world, route, program), onEnd)
+          : new SocketLink(new Socket(world, route, program), new Throttle(), onEnd),
     }
   })
 }
