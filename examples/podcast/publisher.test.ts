@@ -173,6 +173,7 @@ describe.each([
       'missing',
       'warning',
       'warning',
+      'warning',
     ])
     await next.with({ signer: alice }).deploy()
     expect([await next.checkModel(), await upgradeEpisodes(next)]).toEqual([

@@ -52,7 +52,9 @@ function schemaFor(
     ...lackingSchemas(rules, definition, known),
   ]
   const declared = isInParts(rules, definition, known) ? undefined : known.declaredSchemas.at(-1)
-  return declared?.id ?? all.findLastIndex((names) => names.includes(name))
+  return declared?.properties.includes(name)
+    ? declared.id
+    : all.findLastIndex((names) => names.includes(name))
 }
 
 export async function effectOn(
@@ -62,7 +64,14 @@ export async function effectOn(
 ): Promise<Effect> {
   const { rules } = reader
   const required = known.required ?? []
-  const unsure = required.filter((name) => known.schemas.some(({ properties }) => !properties.includes(name)))
+  const isNew = (name: string): boolean => !known.propertyNamed.has(name)
+  const unsure = [
+    ...required.filter((name) => known.schemas.some(({ properties }) => !properties.includes(name))),
+    // What only a new schema requires takes no entity out of a query, but is there to be migrated to.
+    ...definition.properties.flatMap(({ name, optional }) =>
+      !optional && isNew(name) && !required.includes(name) ? name : [],
+    ),
+  ]
   const checked = known.properties.filter(({ kind }) => kind?.name === 'json' && kind.schema)
   if (known.entityCount === 0n || unsure.length + checked.length === 0) return { affected: 0, warnings: [] }
 
@@ -76,7 +85,7 @@ export async function effectOn(
       )
       // One with no schema is in no query as it is.
       if (supported_schemas.length === 0 || absent.length + unfit.length === 0) continue
-      affected++
+      affected += Number(unfit.length > 0 || absent.some((name) => required.includes(name)))
       const holder = describeHolder(entity_permissions.controller)
       for (const [troubles, name] of [
         ...absent.map((each) => [lacking, each] as const),
@@ -95,7 +104,7 @@ export async function effectOn(
   const warnings = [
     ...[...lacking].map(
       ([name, troubled]) =>
-        `${known.name}.${name} is required, so ${share(troubled)} drop out of this model's queries until they have it: migrate('${known.name}', { to: ${schemaFor(reader, definition, known, name)}, map }). ${troubled.whoCanMend(known)}`,
+        `${known.name}.${name} is ${required.includes(name) ? `required, so ${share(troubled)} drop out of this model's queries` : `new, so ${share(troubled)} read it as null`} until they have it: migrate('${known.name}', { to: ${schemaFor(reader, definition, known, name)}, map }). ${troubled.whoCanMend(known)}`,
     ),
     ...[...misfits].map(
       ([name, troubled]) =>

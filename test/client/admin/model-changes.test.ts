@@ -52,6 +52,25 @@ describe.each(RULES)('under %s rules', (rules) => {
     expect([await next.count('Track'), await checked()]).toEqual([2, []])
   })
 
+  test("a second schema says beforehand that the lead cannot migrate members' entities, and who can", async () => {
+    const { withModel } = await setUp({ title }, { title: 'a' })
+    const model = defineModel({
+      Track: { properties: { title, year: t.uint16() }, schemas: [['title'], ['year']] },
+    })
+    const next = createClient({
+      backend: withModel({ title }).backend,
+      model,
+      signer: alice,
+      persona: lead(),
+    })
+    const { affected, warnings } = await next.deploy()
+    expect([affected, warnings[0]]).toEqual([
+      0,
+      expect.stringMatching(/1 of 1 entity.*to: 1.*Only its controller.*member 1 has 1.*curator/),
+    ])
+    expect((await next.migrate('Track', { to: 1, map: () => ({ year: 1 }) })).skipped).toHaveLength(1)
+  })
+
   test('a tighter JSON schema warns, though there is nothing to deploy', async () => {
     const { withModel } = await setUp(
       { data: t.json(z.any(), 99) },
