@@ -198,7 +198,9 @@ export const STORIES = {
           ),
         ['ProvidedEntityControllerIsEqualToTheCurrentOne'],
       ),
-    rival: (rival, { albums }) =>
+    // Seldom, since one reported overwrite excuses the whole order.
+    rival: (rival, { albums }, dice) =>
+      dice.chance(0.2) &&
       rival.change(albums[0], 'tracks', (old) => old.toReversed()) && { isReversal: true },
     check({ of, entities, rivalDid, isExcused, wasInterrupted }, { albums, tracks }) {
       const [album] = of('Album')
