@@ -1,6 +1,6 @@
 import { copyFileSync, cpSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { member } from 'content-directory-sdk'
+import { defineModel, member, t } from 'content-directory-sdk'
 import { importContent } from 'content-directory-sdk/import'
 import { localBackend } from 'content-directory-sdk/local'
 import { expect, test } from 'vitest'
@@ -87,6 +87,37 @@ test('a partly applied joystream batch is finished, not repeated', async () => {
   await asBob.remove('Video', { existing: { slug: 'b' } })
   await importContent(client, file, { journal })
   expect(await contentOf(client)).toEqual(await undisturbed(file, 'joystream'))
+})
+
+test('a nested entity that a failed batch began is finished after its file is renamed, and that import stops too', async () => {
+  const model = defineModel({
+    Media: { properties: { url: t.text(9) } },
+    Clip: { properties: { media: t.ref('Media') } },
+  })
+  const client = await deployed(model, localBackend({ rules: 'joystream' }))
+  const [rows, options] = ['media.url\na\nb\n', { journal: tempFolder(), className: 'Clip' }]
+  const allow = (isActive) => client.with({ signer: alice }).lead.setSchemaActive('Media', 0, isActive)
+  const submit = client.backend.submit.bind(client.backend)
+  client.backend.submit = async (...call) => (
+    (client.backend.submit = submit),
+    await allow(false),
+    submit(...call)
+  )
+  await failure(importContent(client, fileWith('first.csv', rows), options))
+  await allow(true)
+  const renamed = fileWith('second.csv', rows)
+  await failure(
+    importContent(
+      client.with({ signer: watched(alice, () => Promise.reject(new Error('no'))) }),
+      renamed,
+      options,
+    ),
+  )
+  await importContent(client, renamed, options)
+  expect([await valuesOf(client, 'Media', 'url'), (await valuesOf(client, 'Clip', 'media')).length]).toEqual([
+    ['a', 'b'],
+    2,
+  ])
 })
 
 test("under joystream rules an import goes on after another writer has taken a row's unique value", async () => {

@@ -85,6 +85,10 @@ describe.skipIf(!serverUrl)('at ten times the size, no more than twice the rows 
     ['a deep page among equal keys', { orderBy: { status: 'asc' }, isDeep: true }],
     ['a deep page among equal keys, descending', { orderBy: { status: 'desc' }, isDeep: true }],
     ['`is` with an order', { where: { channel: { is: { handle: 'c3' } } }, orderBy: newest }],
+    [
+      '`is` with an order and no match',
+      { where: { channel: { is: { handle: `c${CHANNELS}` } } }, orderBy: newest },
+    ],
     ['`some: { is }` with no target', { where: { guests: { some: { is: { handle: 'none' } } } } }],
     ['`some: { is }` with no match', { where: { guests: { some: { is: { handle: `c${CHANNELS}` } } } } }],
     ['`has` with no match', { where: { tags: { has: 'none' } }, orderBy: newest }],

@@ -63,6 +63,9 @@ function dealer(): <T>(list: readonly T[] | undefined, isFree: (each: T) => bool
   }
 }
 
+/** A row that its own file never came to write. */
+const unwritten = (row: Held | undefined): Twin | undefined => row && { name: row.name }
+
 class SameRows {
   /** By content, the rows that the files so far are to write. */
   private readonly coming = new Map<string, Twin[]>()
@@ -156,7 +159,7 @@ class SameRows {
           ? { ...known, id }
           : isContent &&
             (deal(this.coming.get(digest), () => true) ??
-              (dealAgain(rows, ({ became, tag }) => !became && tag !== file.tag) && {}))
+              unwritten(dealAgain(rows, ({ became, tag }) => !became && tag !== file.tag)))
       if (twin) twins.set(itemId, twin)
     }
     for (const itemId of open.filter((each) => !twins.has(each) && (isRepeat ?? !wasHeld(each))))
@@ -168,20 +171,32 @@ class SameRows {
   }
 
   private take(itemId: number, { id, name, path, became, isLesser }: Twin): void {
-    const { planning, matches, journal } = this.recalling
-    const { inventory, itemPlan, onExisting } = planning
+    const { planning, matches } = this.recalling
+    const { itemPlan, onExisting } = planning
+    if (id === undefined && name !== undefined) return this.takeNested(itemId, name)
     if (id === undefined) return void (path !== undefined && itemPlan.setAction(itemId, Action.Done))
+    const isBegun = name !== undefined && became?.content === undefined
+    // These first, so that the journal never knows the row by its new name without them.
+    if (isBegun) this.takeNested(itemId, name)
     matches.recognised.push(itemId)
-    if (name === undefined || became?.content !== undefined) {
+    if (!isBegun) {
       if ((isLesser ?? onExisting === 'update') && !matches.isTaken(id))
         matches.add(itemId, id, 'content', [])
       else itemPlan.set(itemId, id, Action.Done)
       return
     }
     itemPlan.set(itemId, id, Action.Finish)
+  }
+
+  /** A batch that failed midway may have made a row's nested entities, with or without the row's own. */
+  private takeNested(itemId: number, name: string): void {
+    const { planning, matches, journal } = this.recalling
+    const { inventory, itemPlan } = planning
     for (let nested = itemId + 1; inventory.roots[nested] === itemId; nested++) {
       const begun = journal.became(valueName(inventory.classIds[nested], nestedName(name, nested - itemId)))
-      if (begun) itemPlan.set(nested, begun.id, Action.Finish)
+      if (!begun) continue
+      itemPlan.set(nested, begun.id, Action.Finish)
+      matches.recognised.push(nested)
     }
   }
 
