@@ -40,6 +40,18 @@ const BY_CATCHER: Readonly<Record<string, readonly Row[]>> = {
   ],
   actions: [
     [
+      'an import is planned on a block that is not final',
+      'import/import-content.ts',
+      "isDryRun ? 'best' : 'finalized'",
+      "'best'",
+    ],
+    [
+      'a row cannot yield its unique value while an unfinished row refers to it',
+      'import/match/match-existing.ts',
+      ' - (this.rewritten.get(id) ?? 0)',
+      '',
+    ],
+    [
       'a failure in a block that is not final is believed',
       'client/write/submission.ts',
       "options.waitFor === 'inBlock' && !wrote(landed)",

@@ -202,9 +202,10 @@ class Import {
       },
       directory: inventory.origins.size > 0 ? await this.destination.mark() : '',
       recalled: (classId, name) => (isFresh ? undefined : journal.became(valueName(classId, name))?.id),
-      finalBlock: async () => (await backend.view({ ...submit, at: 'finalized' })).block,
       notBefore: (height) => readers.notBefore(height),
-      reader: () => readers.next(),
+      // A fork could give the id of an entity that is not final to another, or take back what a row is skipped for.
+      reader: () => readers.next(isDryRun ? 'best' : 'finalized'),
+      latest: () => readers.next(),
       note: (text) => void (notes.includes(text) || notes.push(text)),
     }
     return matchInput(

@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { defineModel, member, t } from 'content-directory-sdk'
 import { importContent } from 'content-directory-sdk/import'
 import { localBackend } from 'content-directory-sdk/local'
-import { expect, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { alice, bob, codeOf, deployed, failure, RULES, valuesOf, watched } from '../support/clients.js'
 import { catalogue, contentOf, fileWith, problemsOf } from '../support/importing.js'
 import { tempFolder, testBackend, testNode } from '../support/nodes.js'
@@ -133,6 +133,66 @@ test("under joystream rules an import goes on after another writer has taken a r
   await failure(importContent(client.with({ signer }), file, { journal }))
   await importContent(client, file, { journal, onExisting: 'skip' })
   expect((await valuesOf(client, 'Video', 'slug')).filter(Boolean).sort()).toEqual(['a', 'b', 'c'])
+})
+
+describe('under joystream rules, when another writer takes the unique value of a row that others refer to', () => {
+  /** The rival goes just before the import's signature of that number. */
+  async function overtaken(signature, options) {
+    const client = await deployed(catalogue, localBackend({ rules: 'joystream' }))
+    const [file, journal] = [fileWith('videos.csv', 'slug,related\na,b\nb,\n'), tempFolder()]
+    const rival = client.with({ signer: bob, persona: member(1) })
+    const signer = watched(alice, async (count) => {
+      if (count === signature) await rival.batch().create('Video', { slug: 'b' }).submit()
+    })
+    const error = await failure(importContent(client.with({ signer }), file, { journal, ...options }))
+    expect(error.message).toContain('the directory has changed since the plan was made')
+    const again = () => importContent(client, file, { journal, onExisting: 'skip' })
+    const [a, b] = await Promise.all(['a', 'b'].map((slug) => client.find('Video', { slug })))
+    return { client, again, a, b }
+  }
+
+  test('rows of the failed batch are pointed at the entity that has it', async () => {
+    const { client, again, a, b } = await overtaken(1)
+    await again()
+    expect((await client.get('Video', a.id)).values.related).toEqual([b.id])
+  })
+
+  test('rows of an earlier batch stop it, with a remedy that works', async () => {
+    const { client, again, a, b } = await overtaken(2, { batchSize: 3 })
+    expect((await failure(again())).message).toContain(`has 1 reference; point those at entity ${b.id}`)
+    await client
+      .batch()
+      .update(a, { related: [b.id] })
+      .submit()
+    expect((await again()).notes.join()).toContain('the bare one can be removed')
+  })
+})
+
+test('an import does not link to an id that a fork could give to another entity', async () => {
+  const client = await deployed(catalogue)
+  const { backend } = client
+  const [start, { block }] = [backend.snapshot(), await backend.finalHead()]
+  await client.batch().create('Channel', { handle: 'wanted' }).submit()
+  const fork = async () => {
+    backend.revert(start)
+    await client
+      .batch()
+      .create('Channel', { handle: 'other' })
+      .create('Channel', { handle: 'wanted' })
+      .submit()
+  }
+  // The channel's block is not final, and is gone by the second look for a final one, or by the signature.
+  let [looks, forked] = [0]
+  const unsure = Object.assign(Object.create(backend), {
+    async view(options) {
+      if (options?.at !== 'finalized') return backend.view(options)
+      return looks++ === 0 ? backend.view({ at: block }) : (await (forked ??= fork()), backend.view())
+    },
+    submit: async (...call) => (await (forked ??= fork()), backend.submit(...call)),
+  })
+  await importContent(client.with({ backend: unsure }), fileWith('videos.csv', 'slug,channel\na,wanted\n'))
+  const { id } = await client.find('Channel', { handle: 'wanted' })
+  expect(await valuesOf(client, 'Video', 'channel')).toEqual([id])
 })
 
 test('a batch whose block was pruned before the import came back is settled by the directory', async () => {

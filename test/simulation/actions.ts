@@ -125,6 +125,7 @@ async function run(world, clock) {
   plan.calmAfter *= story.length ?? 1
   if (dice.chance(0.5)) Object.assign(plan.faults, story.faults)
   world.keepAllBlocks()
+  world.rivalsZeal = story.rivalsZeal ?? world.rivalsZeal
   world.count(`${plan.story} under ${plan.rules} rules`)
   world.rival = (builder) => story.rival?.(new Rival(chain, builder), chain.content, dice, `r${serial++};`)
   world.onBlock = () => world.happens('crash') && setTimeout(() => user.process?.die(), dice.between(0, 5000))

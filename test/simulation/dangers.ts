@@ -17,7 +17,12 @@ export const DANGERS = {
     'pruned',
     'upgrade',
   ],
-  actions: ['an action was interrupted midway', 'an overwrite was reported', 'action: EntityChanged'],
+  actions: [
+    'action: PropertyValueShouldBeUnique',
+    'an action was interrupted midway',
+    'an overwrite was reported',
+    'action: EntityChanged',
+  ],
   imports: [
     'a crash met a write that was not synced',
     'import: ChangedInput',

@@ -1,5 +1,9 @@
 import { deepStrictEqual, ok } from 'node:assert'
+import { runImport } from '../../src/import/import-content.js'
+import { Journal } from '../../src/import/journal/journal.js'
 import { createClient, defineModel, draft, member, t } from '../../src/index.js'
+import { Disk } from './disk.js'
+import { sleep } from './process.js'
 
 export const model = defineModel({
   Tag: { properties: { name: t.text(10).unique() } },
@@ -63,11 +67,21 @@ function checkMarks({ entities, rivalDid, isExcused }, name, own, mayBeUntold) {
 
 const OWN_MARKS = ['u0;', 'u1;']
 
+const POSTS = ['x0', 'y0', 'x1']
+
+function checkTagsOfPosts({ of }) {
+  const nameOf = (id) => of('Tag').find((tag) => tag.id === id)?.values.name
+  deepStrictEqual(
+    of('Post').map(({ values }) => values.text + nameOf(values.tag)),
+    POSTS.map((text) => text + text[0]),
+  )
+}
+
 /** What a user does, what a rival does meanwhile, and what the directory must then hold. */
 export const STORIES = {
   upsert: {
     async act(user) {
-      for (const text of ['x0', 'y0', 'x1'])
+      for (const text of POSTS)
         await user.once((client, options) =>
           client
             .batch()
@@ -76,13 +90,30 @@ export const STORIES = {
         )
     },
     rival: (rival, _, dice) => void rival.create('Tag', 'name', dice.pick(['x', 'y'])),
-    check({ of }) {
-      const nameOf = (id) => of('Tag').find((tag) => tag.id === id)?.values.name
-      deepStrictEqual(
-        of('Post').map(({ values }) => values.text + nameOf(values.tag)),
-        ['x0x', 'y0y', 'x1x'],
+    check: checkTagsOfPosts,
+  },
+
+  import: {
+    faults: { fork: 0.5 },
+    async act(user, _, dice) {
+      const disk = new Disk(user.world)
+      const rows = POSTS.map((text) => ({ text, tag: { name: text[0] } }))
+      await sleep(dice.between(0, 20_000))
+      await user.untilDone(
+        (client, { timeout, signal }) =>
+          runImport(
+            client,
+            { className: 'Post', rows },
+            { timeout, signal, onExisting: 'skip' },
+            async (_, genesisHash) => new Journal(disk.openIn(user.process), genesisHash),
+          ),
+        // The node is behind.
+        ['ChainRewound'],
       )
     },
+    rivalsZeal: 0.7,
+    rival: (rival, _, dice, mark) => void rival.create('Tag', 'name', dice.pick(['x', 'y', mark])),
+    check: checkTagsOfPosts,
   },
 
   'upsert in a block': {

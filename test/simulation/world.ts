@@ -73,6 +73,8 @@ export class World {
   /** Another writer, who goes first in a block. It gives what it did. */
   rival = undefined
   rivalsLastTurns = 4
+  /** Its chance to write in a block that has no other transaction. */
+  rivalsZeal = 0.1
   /** By hash, whether block authors leave a transaction out. */
   censored = new Map()
   mostPooledBytes = 0
@@ -169,7 +171,7 @@ export class World {
 
   /** It mostly writes just ahead of others, and has a few turns left for work that only lands in the calm. */
   rivalFor(candidates) {
-    if (!this.rival || !this.dice.chance(candidates.length > 0 ? 0.5 : this.isCalm ? 0 : 0.1))
+    if (!this.rival || !this.dice.chance(candidates.length > 0 ? 0.5 : this.isCalm ? 0 : this.rivalsZeal))
       return undefined
     return !this.isCalm || this.rivalsLastTurns-- > 0 ? this.rival : undefined
   }

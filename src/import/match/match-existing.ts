@@ -1,11 +1,27 @@
 import type { Path } from '../../batch/value-compiler.js'
-import type { DirectoryReader } from '../../client/bulk.js'
+import { readAll, type DirectoryReader } from '../../client/bulk.js'
 import type { Hex } from '../../codec/bytes.js'
-import { printable } from '../../errors/wording.js'
+import { referencesIn } from '../../codec/pallet/stored-values.js'
+import { count, printable } from '../../errors/wording.js'
 import { Action, ItemPlan } from '../plan/item-plan.js'
 import type { Planning } from '../plan/planning.js'
 
 const PAGE = 1000
+
+/** By target, how many references the entities that this run is to finish hold. It writes those anew. */
+async function referencesOfUnfinished(
+  { itemPlan }: Planning,
+  { view }: DirectoryReader,
+): Promise<Map<bigint, number>> {
+  const ids: bigint[] = []
+  for (let itemId = 0; itemId < itemPlan.size; itemId++)
+    if (itemPlan.action(itemId) === Action.Finish) ids.push(itemPlan.id(itemId) as bigint)
+  const counts = new Map<bigint, number>()
+  for (const entity of await readAll(view, 'EntityById', ids))
+    for (const id of [...(entity?.values.values() ?? [])].flatMap(referencesIn))
+      counts.set(id, (counts.get(id) ?? 0) + 1)
+  return counts
+}
 
 /** Pairs items with the entities that already have their unique values. */
 export class Matches {
@@ -14,6 +30,7 @@ export class Matches {
   /** Rows that were found by their content, which the journal has yet to learn. */
   readonly recognised: number[] = []
   private readonly taken = new Map<bigint, number>()
+  private rewritten: Map<bigint, number> | undefined
 
   /** What the journal says that a row became, for when the directory has its unique value no more. */
   private readonly fallbacks: ItemPlan
@@ -59,8 +76,8 @@ export class Matches {
           for (const [hash, itemId] of page.splice(0)) {
             const owner = reader.owners.peek({ classId, propertyId, hash })
             if (typeof owner === 'bigint' && itemPlan.action(itemId) === Action.Finish)
-              await this.giveUpBare(reader, itemId, owner)
-            this.add(itemId, owner, name, [name])
+              await this.yieldTo(owner, itemId, name, reader)
+            else this.add(itemId, owner, name, [name])
           }
         }
         for (const entry of owners)
@@ -75,16 +92,23 @@ export class Matches {
   }
 
   /** Without rollback, a row can be left as a bare entity while another writer takes its unique value. It is then theirs. */
-  private async giveUpBare(reader: DirectoryReader, itemId: number, owner: bigint): Promise<void> {
+  private async yieldTo(owner: bigint, itemId: number, name: string, reader: DirectoryReader): Promise<void> {
     const { itemPlan, inventory } = this.planning
-    const id = itemPlan.id(itemId)
-    const begun = id === undefined || id === owner ? undefined : await reader.get('EntityById', [id])
-    // Rows that refer to it would be left pointing at nothing.
-    if (!begun || begun.supported_schemas.length > 0 || begun.reference_counter.total > 0) return
-    itemPlan.forget(itemId)
-    this.planning.note(
-      `${inventory.placeOf(itemId)} was begun as entity ${id}, but entity ${owner} has taken its unique value; the bare one can be removed`,
-    )
+    const id = itemPlan.id(itemId) ?? owner
+    const begun = id === owner ? undefined : await reader.get('EntityById', [id])
+    if (begun?.supported_schemas.length === 0) {
+      this.rewritten ??= await referencesOfUnfinished(this.planning, reader)
+      const left = begun.reference_counter.total - (this.rewritten.get(id) ?? 0)
+      const what = `was begun as entity ${id}, but entity ${owner} has taken its unique value`
+      if (left > 0)
+        return inventory.refuse(itemId, [name], {
+          code: 'PropertyValueShouldBeUnique',
+          message: `${what}, and the bare one has ${count(left, 'reference')}; point those at entity ${owner}, or give that entity another value`,
+        })
+      itemPlan.forget(itemId)
+      this.planning.note(`${inventory.placeOf(itemId)} ${what}; the bare one can be removed`)
+    }
+    this.add(itemId, owner, name, [name])
   }
 
   add(itemId: number, id: bigint | null | undefined, property: string, path: Path): void {

@@ -131,7 +131,8 @@ export function skipNested({ inventory, itemPlan }: Planning): void {
 export async function recordKept({ planning, journal, names, matches }: Recalling): Promise<void> {
   const { inventory, itemPlan, onExisting } = planning
   const kept: Intended[] = []
-  const flush = async (): Promise<void> => journal.record(kept.splice(0), await planning.finalBlock())
+  const flush = async (): Promise<void> =>
+    journal.record(kept.splice(0), (await planning.reader()).view.block)
   for (const itemId of matches.recognised.filter((each) => !inventory.invalid.has(each))) {
     const entity = names.intended(itemId, itemPlan.id(itemId), itemPlan.action(itemId) !== Action.Finish)
     if (kept.push(entity) === PAGE) await flush()

@@ -1,4 +1,3 @@
-import type { BlockRef } from '../../backend/block.js'
 import type { DirectoryReader, Persona } from '../../client/bulk.js'
 import type { Catalog } from '../../model/catalog.js'
 import type { Inventory } from './inventory.js'
@@ -28,9 +27,10 @@ export interface Planning {
   recalled(classId: bigint, name: string): bigint | undefined
   /** Adds to the result's notes, once. */
   note(text: string): void
-  finalBlock(): Promise<BlockRef>
   /** Makes every later look one of this block or a later one. */
   notBefore(height: number): void
-  /** A fresh look at the directory. One for each page keeps memory flat, and outlasts a node's pruning. */
+  /** A fresh look at the final directory. One for each page keeps memory flat, and outlasts a node's pruning. */
   reader(): Promise<DirectoryReader>
+  /** A look at the best block, for a batch that is about to be sent. */
+  latest(): Promise<DirectoryReader>
 }

@@ -1,7 +1,11 @@
 import { SUBMIT_TIMEOUT, withDeadline, type WaitOptions } from '../../backend/deadline.js'
 import type { BulkAccess, DirectoryReader } from '../../client/bulk.js'
 
-const POLL = 500
+const POLL = 250
+const AWAITED = {
+  best: 'waiting for the node to catch up',
+  finalized: 'waiting for the latest block to be final, so that the import can be planned on it',
+}
 
 /** Looks at the directory that never go back in time, though the connection may move to a node that is behind. */
 export class RecentReaders {
@@ -16,14 +20,14 @@ export class RecentReaders {
     this.height = Math.max(this.height, height)
   }
 
-  async next(): Promise<DirectoryReader> {
-    const { access, options } = this
-    let reader = await access.reader(options)
+  async next(at: keyof typeof AWAITED = 'best'): Promise<DirectoryReader> {
+    const look = (): Promise<DirectoryReader> => this.access.reader({ ...this.options, at })
+    let reader = await look()
     if (reader.view.block.number < this.height) {
-      await withDeadline('waiting for the node to catch up', options, SUBMIT_TIMEOUT, async (race) => {
+      await withDeadline(AWAITED[at], this.options, SUBMIT_TIMEOUT, async (race) => {
         while (reader.view.block.number < this.height) {
           await race(new Promise((resolve) => setTimeout(resolve, POLL)))
-          reader = await race(access.reader(options))
+          reader = await race(look())
         }
       })
     }

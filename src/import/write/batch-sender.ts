@@ -125,7 +125,7 @@ export class BatchSender {
     const own = new Set(creates)
     const isAllNew = tasks.every(({ writes }) => writes.every(({ itemId }) => own.has(itemId)))
     if (isAllNew && this.reader?.rules.atomicBatches) return this.reader
-    return (this.reader = await this.matched.planning.reader())
+    return (this.reader = await this.matched.planning.latest())
   }
 
   private async pack(batch: PlannedBatch): Promise<Packed> {
