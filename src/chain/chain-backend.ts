@@ -6,14 +6,14 @@ import { ConnectionError, hasCode } from '../errors/errors.js'
 import { present } from '../errors/guards.js'
 import { Blocks } from './blocks.js'
 import { maxCallBytes, type ChainTypes } from './chain-types.js'
-import type { Chain } from './chain.js'
+import { isDevelopment, type Chain } from './chain.js'
 import { tokenOf } from './costs.js'
 import { trace } from './delivery/outcome.js'
 import { Sender } from './delivery/sender.js'
 import { Heads } from './heads.js'
 import { grantRoles } from './roles/grant-roles.js'
 import type { Endpoint } from './rpc/link.js'
-import { retrying } from './rpc/retry.js'
+import { lastAttempt, retrying } from './rpc/retry.js'
 import { Rpc } from './rpc/rpc.js'
 import type { Runtime, RuntimeSource } from './runtime.js'
 import { StorageReader } from './storage-reader.js'
@@ -42,7 +42,7 @@ export async function openBackend(
     const names = endpoints.map(({ name }) => name).join(' or ')
     throw new ConnectionError(
       'Unreachable',
-      `no answer from ${names} within ${options.timeout ?? patience} ms${/; the last attempt failed.*/.exec(cause.message)?.[0] ?? ''}`,
+      `no answer from ${names} within ${options.timeout ?? patience} ms${lastAttempt(cause)}`,
       { cause },
     )
   })
@@ -69,8 +69,7 @@ export async function openBackend(
     view: (wait = {}) => openView(chain, wait),
     blockHash: (number, wait = {}) =>
       read('the read', wait, () => rpc.call<Hex | null>('chain_getBlockHash', number)),
-    isDevelopment: (wait = {}) =>
-      read('the read', wait, async () => (await rpc.call('system_chainType')) === 'Development'),
+    isDevelopment: (wait = {}) => read('the read', wait, () => isDevelopment(chain)),
     blockTime: (block, wait = {}) =>
       withDeadline('the read', wait, READ_TIMEOUT, (race) =>
         retrying(rpc, race, () => blocks.timeOf(block), 'mayBeUnknown'),

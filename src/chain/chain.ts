@@ -15,3 +15,6 @@ export interface Chain {
   /** Only where there are fees. */
   readonly token: Token | undefined
 }
+
+export const isDevelopment = async ({ rpc }: Pick<Chain, 'rpc'>): Promise<boolean> =>
+  (await rpc.call('system_chainType')) === 'Development'

@@ -115,3 +115,15 @@ export function jsonObject(text: string): Record<string, unknown> {
     `expected a JSON object${json instanceof BadValue ? `, but this ${json.fault.message}` : ''}`,
   )
 }
+
+/** The flags that say how a cell is read. */
+export const withCellFlags = (command: Command): Command =>
+  command
+    .option('--list-separator <text>', "between a vector's elements (repeatable; default: |)", repeated)
+    .option('--date-format <format>', 'such as DD/MM/YYYY, or unix or unix-ms')
+    .addOption(
+      new Option('--thousands <char>', 'settles whether 1,234 or 1.234 is a whole number').choices([
+        ',',
+        '.',
+      ]),
+    )

@@ -9,7 +9,7 @@ import { storageKey } from '../../codec/storage-keys.js'
 import { DispatchError, invalid, UnsupportedError } from '../../errors/errors.js'
 import { printable } from '../../errors/wording.js'
 import { palletNamed, type ChainTypes } from '../chain-types.js'
-import type { Chain } from '../chain.js'
+import { isDevelopment, type Chain } from '../chain.js'
 import type { Sender } from '../delivery/sender.js'
 import { retrying } from '../rpc/retry.js'
 import { openView } from '../view.js'
@@ -48,7 +48,7 @@ async function allowances(
   accounts: readonly Hex[],
   block: Hex,
 ): Promise<Method[]> {
-  if (!token || (await rpc.call('system_chainType')) !== 'Development') return []
+  if (!token || !(await isDevelopment({ rpc }))) return []
   const amount = compactU128.encode(ALLOWANCE * 10n ** BigInt(token.decimals))
   const infos = await Promise.all(accounts.map((account) => blocks.accountAt(account, block)))
   return accounts.flatMap((account, index) =>

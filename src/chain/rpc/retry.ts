@@ -9,6 +9,10 @@ const LONGEST_PAUSE = 4000
 const TRIES_FOR_A_BLOCK = 5
 const FAIL_OVER_EVERY = 3
 
+/** What to add about a timeout of `retrying`. */
+export const lastAttempt = ({ cause }: Error): string =>
+  cause instanceof Error ? `; the last attempt failed (${cause.message})` : ''
+
 /** Ends early when the connection changes. */
 async function pause(rpc: Rpc, race: Race, milliseconds: number): Promise<void> {
   let cleanUp = (): void => {}
@@ -33,7 +37,10 @@ export async function retrying<T>(
   let last: ConnectionError | undefined
   let [failures, misses] = [0, 0]
   const timedOut = (error: unknown): never => {
-    if (last && hasCode(error, 'Timeout')) error.message += `; the last attempt failed (${last.message})`
+    if (last && hasCode(error, 'Timeout')) {
+      error.cause = last
+      error.message += lastAttempt(error)
+    }
     throw error
   }
   for (;;) {

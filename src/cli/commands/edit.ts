@@ -1,4 +1,4 @@
-import { type Command, Option } from 'commander'
+import type { Command } from 'commander'
 import { bulkAccessOf } from '../../client/bulk.js'
 import type { Client } from '../../client/client.js'
 import { invalid } from '../../errors/errors.js'
@@ -6,7 +6,7 @@ import { printable, show } from '../../errors/wording.js'
 import type { CellOptions } from '../../import/source-options.js'
 import { draft } from '../../model/draft.js'
 import { personaOf, writing } from '../directory.js'
-import { repeated, type SharedFlags, UsageError, wholeNumber, withExamples } from '../flags.js'
+import { type SharedFlags, UsageError, wholeNumber, withCellFlags, withExamples } from '../flags.js'
 import { feeClause, print, printJson, tell } from '../output.js'
 
 type EditFlags = SharedFlags & Pick<CellOptions, 'listSeparator' | 'dateFormat' | 'thousands'>
@@ -62,18 +62,10 @@ export function addEditCommands(program: Command): void {
     .description("change some of an entity's values")
     .argument('<id>', 'an entity id', wholeNumber)
   for (const command of [create, update])
-    command
+    withCellFlags(command)
       .argument(
         command === create ? '[name=value...]' : '<name=value...>',
         'as a header and a cell of an imported table; an empty value is null',
-      )
-      .option('--list-separator <text>', "between a vector's elements (repeatable; default: |)", repeated)
-      .option('--date-format <format>', 'such as DD/MM/YYYY, or unix or unix-ms')
-      .addOption(
-        new Option('--thousands <char>', 'settles whether 1,234 or 1.234 is a whole number').choices([
-          ',',
-          '.',
-        ]),
       )
       .action((target: string | bigint, pairs: string[]) => runEdit(target, pairs, command.optsWithGlobals()))
   withExamples(create, "cdir create Video slug=dawn title='At dawn' channel.handle=sea 'tags=sun|tide'")

@@ -7,7 +7,15 @@ import { count, show } from '../../errors/wording.js'
 import type { ImportOptions, ImportResult } from '../../import/import-content.js'
 import { describeProblem, ImportError } from '../../import/problems.js'
 import { personaOf, writing } from '../directory.js'
-import { DEFAULT_DATA, repeated, smallNumber, UsageError, withExamples, type SharedFlags } from '../flags.js'
+import {
+  DEFAULT_DATA,
+  repeated,
+  smallNumber,
+  UsageError,
+  withCellFlags,
+  withExamples,
+  type SharedFlags,
+} from '../flags.js'
 import { feeClause, print, printJson, Table, tell } from '../output.js'
 import { ProgressView } from '../progress.js'
 
@@ -167,9 +175,7 @@ export function addImportCommand(program: Command): void {
     .option('--ignore-unknown', 'leave out every column that names no property')
     .option('--rows <path>', 'where the rows are in a JSON file, such as data.items')
     .option('--sheet <name>', 'the sheet of a workbook')
-    .option('--list-separator <text>', "between a vector's elements (repeatable; default: |)", repeated)
     .option('--null <text>', "a marker for null, or '' for none (repeatable)", repeated)
-    .option('--date-format <format>', 'such as DD/MM/YYYY, or unix or unix-ms')
     .option('--quotes', 'quotes enclose cells, even where a cell then looks like several rows')
     .option('--no-quotes', 'a quote is a character like any other')
     .option('--ragged-rows', 'accept rows with fewer or more cells than the header')
@@ -184,12 +190,7 @@ export function addImportCommand(program: Command): void {
     )
     .option('--encoding <name>', 'for text that is neither Unicode nor Windows-1252')
     .option('--delimiter <char>', 'between cells (default: detected)')
-    .addOption(
-      new Option('--thousands <char>', 'settles whether 1,234 or 1.234 is a whole number').choices([
-        ',',
-        '.',
-      ]),
-    )
+  withCellFlags(importing)
     .option('--report <file>', 'where to list every problem (default: problems.csv in the data folder)')
     .option('--journal <dir>', 'where to keep journals (default: imports in the data folder)')
     .option('--fresh', 'disregard the journal, and add every row that has no unique value')

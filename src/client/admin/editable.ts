@@ -19,7 +19,10 @@ export interface EditReport {
   readonly overwritten?: Receipt['overwritten']
 }
 
-export const ENTITIES_PER_BATCH = 250
+const ENTITIES_PER_BATCH = 250
+
+/** How many entities go in a batch with room for so many operations. Each may take two. */
+export const pageSizeFor = (room: number): number => Math.max(Math.min(ENTITIES_PER_BATCH, room >> 1), 1)
 
 /** One persona's edits of many entities, less those that it may not change. */
 export class Editor {

@@ -16,7 +16,7 @@ import { entityPages, type StoredEntity } from '../read/entity-pages.js'
 import { toEntity } from '../read/entity-values.js'
 import type { Receipt } from '../write/receipt.js'
 import { run, type Action, type Stage, type Wave } from '../write/runner.js'
-import { Editor, type EditReport, ENTITIES_PER_BATCH } from './editable.js'
+import { Editor, pageSizeFor, type EditReport } from './editable.js'
 
 export interface MigrateOptions<
   M extends Model = Model,
@@ -73,7 +73,7 @@ class Migrating implements Action {
   async *waves({ read, room }: Stage): AsyncGenerator<Wave, void, undefined> {
     const { place, halfDone } = this
     if (halfDone) yield await this.mend(await read(), halfDone)
-    const size = Math.max(Math.min(ENTITIES_PER_BATCH, room >> 1), 1)
+    const size = pageSizeFor(room)
     // Each page is read at the newest block, so that the values which are mapped are not stale.
     for (;;) {
       const reader = await read()

@@ -8,7 +8,7 @@ import { invalid } from '../../errors/errors.js'
 import { count, printable, show } from '../../errors/wording.js'
 import type { Changes, Entity } from '../../model/infer.js'
 import { jsonable } from '../../model/json-values.js'
-import type { Model } from '../../model/model.js'
+import { checkKeys, type Model } from '../../model/model.js'
 import type { Where } from '../../query/types.js'
 import type { ClientContext } from '../context.js'
 import type { Persona } from '../personae.js'
@@ -21,7 +21,7 @@ import { matchesIn } from '../read/query/select.js'
 import type { Build } from '../write/built-batch.js'
 import type { Receipt } from '../write/receipt.js'
 import { run, type Action, type Stage, type Wave } from '../write/runner.js'
-import { Editor, type EditReport, ENTITIES_PER_BATCH } from './editable.js'
+import { Editor, pageSizeFor, type EditReport } from './editable.js'
 
 export interface UpdateManyOptions<
   M extends Model = Model,
@@ -74,7 +74,7 @@ class Updating implements Action {
 
   async *waves({ read, room }: Stage): AsyncGenerator<Wave, void, undefined> {
     const { editor, ids } = this
-    const size = Math.max(Math.min(ENTITIES_PER_BATCH, room >> 1), 1)
+    const size = pageSizeFor(room)
     while (this.visited < ids.length) {
       const end = Math.min(this.visited + size, ids.length)
       const reader = await read()
@@ -162,13 +162,7 @@ export async function updateMany(
   const { where, map, persona, ...options } = given ?? {}
   const place = `updateMany ${printable(String(className))}`
   // A misspelt `where` must not change everything.
-  const unknown = Object.keys(options).find((key) => !(WRITE_OPTIONS as readonly string[]).includes(key))
-  if (unknown !== undefined)
-    throw invalid(
-      'UnknownOption',
-      place,
-      `${show(unknown)} is no option; it takes where, map, persona and those of a write`,
-    )
+  checkKeys(place, options, ['where', 'map', 'persona', ...WRITE_OPTIONS])
   if (typeof map !== 'function')
     throw invalid(
       'InvalidValue',

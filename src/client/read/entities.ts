@@ -2,7 +2,7 @@ import type { ReadOptions } from '../../backend/backend.js'
 import { READ_OPTIONS } from '../../backend/options.js'
 import { referencesIn } from '../../codec/pallet/stored-values.js'
 import type { Entity as EntityRecord } from '../../codec/pallet/values.js'
-import { ConnectionError, invalid } from '../../errors/errors.js'
+import { invalid } from '../../errors/errors.js'
 import { isRecord } from '../../errors/guards.js'
 import { warnOfUnknownOptions } from '../../errors/unknown-options.js'
 import { printable, show } from '../../errors/wording.js'
@@ -14,7 +14,7 @@ import type { ClientContext } from '../context.js'
 import { checkClass, type DirectoryReader } from './directory-reader.js'
 import { entityPages, PAGE_SIZE, type StoredEntity } from './entity-pages.js'
 import { checkFit, toEntity } from './entity-values.js'
-import { LIST_KEYS, listMatches } from './query/list.js'
+import { LIST_KEYS, listMatches, mayMoveOn } from './query/list.js'
 import { readAll } from './record-cache.js'
 
 export interface GetOptions<D extends Depth = Depth> extends ReadOptions {
@@ -124,7 +124,6 @@ export async function* listEntities(
   if (LIST_KEYS.some((key) => (options as RawQuery)[key] !== undefined))
     return yield* listMatches(context, className, options, pageSize)
   warnOfUnknownOptions('list', options, [...GET_OPTIONS, ...LIST_KEYS, 'pageSize'])
-  const mayMove = [undefined, 'best', 'finalized'].includes(options.at as string)
   let reader = await context.reader(options)
   // Entities made since the listing began are left out, or a loop that creates some might never end.
   const range = { after: -1n, below: await reader.nextId('NextEntityId') }
@@ -138,7 +137,7 @@ export async function* listEntities(
       }
       return
     } catch (error) {
-      if (!mayMove || !(error instanceof ConnectionError) || error.code !== 'UnknownBlock') throw error
+      if (!mayMoveOn(options, error)) throw error
       const { hash } = reader.view.block
       reader = await context.reader(options)
       if (reader.view.block.hash === hash) throw error

@@ -12,6 +12,10 @@ import { SCANNER } from './select.js'
 
 export const LIST_KEYS = ['where', 'orderBy', 'include'] as const
 
+/** Whether a listing has lost its block to pruning, and was not asked for that very block. */
+export const mayMoveOn = ({ at }: ReadOptions, error: unknown): boolean =>
+  isPruned(error) && [undefined, 'best', 'finalized'].includes(at as string)
+
 /** Every page of a query. No entity comes twice, and none that was made after the listing began. */
 export async function* listMatches(
   context: ClientContext,
@@ -21,7 +25,6 @@ export async function* listMatches(
   action = 'list',
 ): AsyncGenerator<Entity, void, undefined> {
   const allowed = [...LIST_KEYS, ...READ_OPTIONS, 'pageSize']
-  const mayMove = [undefined, 'best', 'finalized'].includes(query.at as string)
   const value = await (await context.reader(query)).nextId('NextEntityId')
   const isOld: Filter = { op: 'lt', subject: 'id', value }
   /** A mirror moves on between pages, so an edit of a sort key could bring an entity round again. */
@@ -54,7 +57,7 @@ export async function* listMatches(
     })
   do {
     const page = await nextPage().catch((error: unknown) => {
-      if (!pinned || !mayMove || !isPruned(error)) throw error
+      if (!pinned || !mayMoveOn(query, error)) throw error
       pinned = undefined
       return nextPage()
     })
