@@ -1,7 +1,7 @@
-import { cpSync, readFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { cpSync, readFileSync, writeFileSync } from 'node:fs'
+import { basename, join } from 'node:path'
 import { createClient, curator, lead, signTransaction } from 'content-directory-sdk'
-import { importContent, loadModel } from 'content-directory-sdk/import'
+import { importContent, loadMapping, loadModel } from 'content-directory-sdk/import'
 import { localBackend } from 'content-directory-sdk/local'
 import { describe, expect, test } from 'vitest'
 import { cdir } from './support/cli.js'
@@ -93,6 +93,29 @@ test('a data folder and a journal whose records have checksums', async () => {
   for (const text of ['first', 'second'])
     await importContent(client, { className: 'Note', rows: [{ text }] }, { journal: join(data, 'imports') })
   expect(await valuesOf(client, 'Note', 'text')).toEqual(['first', 'second'])
+})
+
+describe('version 1 of the mapping file and of $origin', () => {
+  const path = (name) => fixture(`formats/mapping-1/${name}`)
+  async function imported() {
+    const data = tempFolder()
+    cpSync(path('data'), data, { recursive: true })
+    const backend = await testBackend((await testNode({ data })).url)
+    return createClient({ backend, signer: alice, persona: lead() })
+  }
+
+  test('a mapping file imports what it did then', async () => {
+    const client = await deployed(await loadModel(path('model.ts')))
+    await importContent(client, await loadMapping(path('mapping.ts')))
+    expect(await contentOf(client)).toEqual(await contentOf(await imported()))
+  })
+
+  test.each(['export/Book.csv', 'export.jsonl'])('an edit of %s reaches its entity', async (name) => {
+    const [client, file] = [await imported(), join(tempFolder(), basename(name))]
+    writeFileSync(file, readFileSync(path(name), 'utf8').replace('Flood', 'Slack'))
+    await importContent(client, file, { onExisting: 'update' })
+    expect(await valuesOf(client, 'Book', 'bookTitle')).toEqual(['Ebb', 'Slack', 'Neap'])
+  })
 })
 
 test('a version 3 batch, which removes entities', async () => {

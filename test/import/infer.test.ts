@@ -71,3 +71,16 @@ test('the flags of an import reach it', async () => {
     { title: 'b', tags: null },
   ])
 })
+
+test.each([
+  ['people.csv', 'Ann,London\nBo,Paris\nCy,London\n', 'seems to have no header: 1 row, which has "London"'],
+  ['posts.json', '{"a1":{"title":"x"},"a2":{"title":"y"}}', 'one object of 2 others, such as "a1"'],
+  [
+    'posts.csv',
+    'id,at\n1,2021-09-25T10:00:00+00:00\n2,2021-09-25 10:00 -0500\n3,2021-09-25T10:00:00Z\n',
+    '1 cell with an offset from UTC, such as "2021-09-25 10:00 -0500"',
+  ],
+])('what may be lost from %s is said', async (name, content, note) => {
+  const folder = folderWith({ [name]: content })
+  expect((await inferredAndImported([join(folder, name)], folder)).stderr).toContain(note)
+})

@@ -135,6 +135,7 @@ describe('tables as people save them', () => {
     ['videos.csv', 'slug,titel\na,b\n', ':1:titel is not a property of Video; did you mean "title"?'],
     ['videos.csv', 'slug,title,Title\na,b,c\n', 'gives the same value as column title'],
     ['videos.csv', 'slug,title\na,b,c\n', ':2 cell 3 ("c") has no header'],
+    ['videos.csv', 'slug,,title\na,b,c\n', ':2 cell 2 ("b") has no header; give its column one'],
     ['videos.csv', 'slug,title,views\na,b,1\nc,d', ':3 the file ends after 2 cells'],
     ['videos.csv', 'slug,title\na,"b\nc,d\n', ':2 a quote that opens a cell is never closed'],
     ['videos.csv', 'slug,title\na,"b\nc,"d" e\nf,g\n', ':2 a '],

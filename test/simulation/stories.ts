@@ -277,6 +277,26 @@ export const STORIES = {
     },
   },
 
+  updateMany: {
+    faults: { fork: 0.4, refusingBlock: 0.4 },
+    async act(user) {
+      // It keeps no record, so it is asked for once.
+      const result = await user.attempt((client, options) =>
+        client.updateMany('Log', { ...options, map: ({ values }) => ({ marks: `${values.marks}!` }) }),
+      )
+      user.wasInterrupted = result instanceof Error
+      if (!user.wasInterrupted) user.note(result)
+    },
+    rival: (rival, { logs }, dice, mark) => appending(dice.pick(logs), 'marks', mark)(rival),
+    check(end) {
+      for (const { id, values } of end.of('Log')) {
+        const found = times(values.marks, '!')
+        ok(found === 1 || (found === 0 && end.wasInterrupted), `entity ${id} was mapped ${found} times`)
+      }
+      checkMarks(end, 'marks', [])
+    },
+  },
+
   deploy: {
     faults: { fork: 0.4, emptyBlock: 0.5 },
     act: (user) =>

@@ -12,6 +12,7 @@ import { NumberSurvey } from './number-survey.js'
 
 const MOST_DISTINCT = 200_000
 const URL_START = /^https?:\/\/[^\s\p{Cc}]+$/u
+const OFFSET = /:\d\d[^+-]*[+-](?!00:?00|00\b)\d\d/
 const TRUTHS = [
   ['true', 'false'],
   ['yes', 'no'],
@@ -48,6 +49,8 @@ export class ColumnSurvey {
   values: Set<string> | undefined = new Set()
   hasRepeats = false
   hasAmbiguousDate = false
+  /** The times that are written with an offset from UTC. */
+  readonly offsets = new Tally()
   readonly dateOrders = new Set(['DD/MM/YYYY', 'MM/DD/YYYY'])
   readonly numbers: NumberSurvey
   readonly separated = ['|', ';', ','].map((separator) => new ListSurvey(separator))
@@ -111,6 +114,7 @@ export class ColumnSurvey {
         typeof element === 'string' && (!cell || isList(whole)),
         cell?.shown !== undefined,
       )
+    if (this.fits.has('timestamp') && OFFSET.test(text)) this.offsets.add(line, text)
     if (cell?.shown && /^0\d/.test(cell.shown) && /^\d+$/.test(String(value))) this.numbers.isPadded = true
   }
 

@@ -207,8 +207,19 @@ export function* remarksOn(guessed: GuessedClass): Generator<string> {
   )
   const isValue = ({ header }: GuessedProperty): boolean =>
     /^-?[\d.,]+$|^https?:/.test(header) || momentIn(header, 'DD/MM/YYYY') !== undefined
-  if (typed.length > 0 && typed.every(isValue))
-    yield `${table.name} seems to have no header: 1 row, which has ${show(typed[0]?.header)}, was taken for one; if it is data, put a line of names above it`
+  // Among texts, the only sign is a name that comes again in its own column.
+  const datum =
+    typed.length > 0
+      ? typed.every(isValue) && typed[0]
+      : properties.find(({ header, column }) => column.isTable && column.values?.has(header))
+  if (datum)
+    yield `${table.name} seems to have no header: 1 row, which has ${show(datum.header)}, was taken for one; if it is data, put a line of names above it`
+  if (
+    table.rows === 1 &&
+    properties.length > 1 &&
+    properties.every(({ column }) => !column.isTable && column.shapes.structure > 0)
+  )
+    yield `${table.name} is one object of ${count(table.columns.size, 'other')}, such as ${show(properties[0]?.header)}, and was taken for 1 row; if each is a row, put them in a list, or see "Importing other formats" in docs/recipes.md`
   if (properties.some(({ isUnique }) => isUnique)) return
   const likely = properties.find((each) => couldBeKey(guessed, each) && !each.type.startsWith('ref'))
   const offer = likely

@@ -188,5 +188,16 @@ export function guessColumn(name: string, column: ColumnSurvey, provenNulls: Rea
       : `${found}, kept as text; if that means null, add it to its nulls`
   })
   const nulls = column.markers.size > 0 ? [...column.markers.keys()].filter(isNull) : undefined
-  return { ...guess, settings: { ...guess.settings, nulls }, remarks: [...guess.remarks, ...markers] }
+  const { count: zoned, first } = column.offsets
+  const offsets =
+    guess.type === 'timestamp()' && first
+      ? [
+          `has ${count(zoned, 'cell')} with an offset from UTC, such as ${show(first.text)}, stored as the same instant without it; to keep it, make it t.${TEXT}`,
+        ]
+      : []
+  return {
+    ...guess,
+    settings: { ...guess.settings, nulls },
+    remarks: [...guess.remarks, ...markers, ...offsets],
+  }
 }

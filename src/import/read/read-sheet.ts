@@ -48,7 +48,7 @@ function rowFilter(
     )
     last = [line, cells]
     if (stray < 0) return cells
-    const message = `cell ${stray + 1} (${show(cells[stray])}) has no header; a cell that holds the delimiter must be in quotes`
+    const message = `cell ${stray + 1} (${show(cells[stray])}) has no header; ${stray < header.cells.length ? 'give its column one' : 'a cell that holds the delimiter must be in quotes'}`
     return new BadValue({ code: 'InvalidCsv', message })
   }
 }
