@@ -13,6 +13,8 @@ export interface CellOptions {
   nulls?: readonly string[] | undefined
   /** The order of a date's parts, such as `DD/MM/YYYY`; or `unix` or `unix-ms` for a count since 1970. */
   dateFormat?: string | undefined
+  /** In a workbook, a text property takes a cell's exact value, and not what the sheet shows. */
+  exact?: boolean | undefined
 }
 
 /** Where a file's records are, and how it is saved. */
@@ -84,6 +86,7 @@ const cell = {
   listSeparator: z.union([text, z.array(text).min(1)]),
   nulls: z.array(z.string()),
   dateFormat: z.string().refine(isDateFormat, 'expected an order such as DD/MM/YYYY, or unix or unix-ms'),
+  exact: z.boolean(),
   createMissing: z.boolean(),
 }
 const format = {

@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { cdir } from '../support/cli.js'
 import { folderWith, inferredAndImported, stored } from '../support/importing.js'
+import { workbook } from '../support/workbook.js'
 
 test('tables are imported through what is inferred, with no edit', async () => {
   const folder = folderWith({
@@ -83,4 +84,19 @@ test.each([
 ])('what may be lost from %s is said', async (name, content, note) => {
   const folder = folderWith({ [name]: content })
   expect((await inferredAndImported([join(folder, name)], folder)).stderr).toContain(note)
+})
+
+test.each(['x', 'x'.repeat(5001)])('a workbook keeps the digits that its formats hide (%#)', async (note) => {
+  const rows = [
+    ['ratio', 'mixed', 'shown', 'note'],
+    [{ cents: '0.333333333333333' }, { cents: '1.256' }, { cents: '1.5' }, note],
+    [{ cents: '0.5' }, 'unknown', 'unknown', 'y'],
+  ]
+  const folder = folderWith({ 'scores.xlsx': workbook({ Scores: rows }) })
+  const { client, stderr } = await inferredAndImported([join(folder, 'scores.xlsx')], folder)
+  expect(await stored(client, 'Score')).toMatchObject([
+    { ratio: '0.333333333333333', mixed: '1.256', shown: '1.50' },
+    { ratio: '0.5', mixed: 'unknown', shown: 'unknown' },
+  ])
+  expect(stderr).toContain('has 1 cell whose format hides digits, such as "0.33"')
 })

@@ -38,6 +38,11 @@ function hasPlainNumbers(value: unknown): boolean {
   return isList(value) || isPlainObject(value) ? Object.values(value).every(hasPlainNumbers) : true
 }
 
+function hidesDigits(shown: string, exact: string): boolean {
+  const digits = exact.replace(/E.*|\D/g, '').replace(/^0+|0+$/g, '')
+  return !shown.replace(/\D/g, '').includes(digits)
+}
+
 /** What every value of a column has in common. */
 export class ColumnSurvey {
   readonly filled = new Tally()
@@ -51,6 +56,8 @@ export class ColumnSurvey {
   hasAmbiguousDate = false
   /** The times that are written with an offset from UTC. */
   readonly offsets = new Tally()
+  /** A workbook's cells whose format hides some of their digits. */
+  readonly rounded = new Tally()
   readonly dateOrders = new Set(['DD/MM/YYYY', 'MM/DD/YYYY'])
   readonly numbers: NumberSurvey
   readonly separated = ['|', ';', ','].map((separator) => new ListSurvey(separator))
@@ -94,6 +101,7 @@ export class ColumnSurvey {
     }
     const text = cell?.shown ?? (typeof value === 'string' ? value : jsonTextOf(value))
     this.filled.add(line, text)
+    if (cell?.shown !== undefined && hidesDigits(cell.shown, String(value))) this.rounded.add(line, text)
     this.bytes.whole = Math.max(this.bytes.whole, Buffer.byteLength(text))
     const isPrinted = typeof value === 'string' && cell && value.startsWith('[')
     const parsed = isPrinted ? parseJson(value, true) : value

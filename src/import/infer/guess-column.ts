@@ -2,6 +2,7 @@ import { FIXED_LIMITS } from '../../codec/rules.js'
 import { count, show } from '../../errors/wording.js'
 import { URL_BYTES } from '../../model/kinds.js'
 import { INTEGER_RANGES } from '../../model/scalars.js'
+import type { Tally } from '../read/findings.js'
 import type { CellOptions } from '../source-options.js'
 import type { ColumnSurvey } from './column-survey.js'
 import type { ListSurvey } from './list-survey.js'
@@ -171,6 +172,9 @@ function shapeOf(
   }
 }
 
+const remarkOn = ({ count: cells, first }: Tally, which: string, outcome: string): string[] =>
+  first ? [`has ${count(cells, 'cell')} ${which}, such as ${show(first.text)}, ${outcome}`] : []
+
 /** `provenNulls` are the markers that stand among numbers or dates elsewhere in the table. */
 export function guessColumn(name: string, column: ColumnSurvey, provenNulls: ReadonlySet<string>): Guess {
   const guess = shapeOf(name, column)
@@ -188,16 +192,24 @@ export function guessColumn(name: string, column: ColumnSurvey, provenNulls: Rea
       : `${found}, kept as text; if that means null, add it to its nulls`
   })
   const nulls = column.markers.size > 0 ? [...column.markers.keys()].filter(isNull) : undefined
-  const { count: zoned, first } = column.offsets
-  const offsets =
-    guess.type === 'timestamp()' && first
-      ? [
-          `has ${count(zoned, 'cell')} with an offset from UTC, such as ${show(first.text)}, stored as the same instant without it; to keep it, make it t.${TEXT}`,
-        ]
-      : []
-  return {
-    ...guess,
-    settings: { ...guess.settings, nulls },
-    remarks: [...guess.remarks, ...markers, ...offsets],
-  }
+  const exact = guess.type === TEXT && column.rounded.count > 0 ? true : undefined
+  const remarks = [
+    ...guess.remarks,
+    ...markers,
+    ...(guess.type === 'timestamp()'
+      ? remarkOn(
+          column.offsets,
+          'with an offset from UTC',
+          `stored as the same instant without it; to keep it, make it t.${TEXT}`,
+        )
+      : []),
+    ...(exact
+      ? remarkOn(
+          column.rounded,
+          'whose format hides digits',
+          'stored with all of them; to store what the sheet shows, delete its exact',
+        )
+      : []),
+  ]
+  return { ...guess, settings: { ...guess.settings, nulls, exact }, remarks }
 }

@@ -103,3 +103,6 @@ export function printedList(cell: string): string[] | undefined {
   }
   return elements
 }
+
+/** A workbook's exact value as text. Its reader adds a zero to three decimals, which could be taken for thousands. */
+export const exactText = (exact: string): string => exact.replace(/^(-?\d{1,3}\.\d{3})0$/, '$1')

@@ -11,7 +11,7 @@ import type { RawRow } from '../read/raw-row.js'
 import { spelling, valueAt } from '../read/records.js'
 import type { SourceRecord } from '../source-options.js'
 import { CellReader, holdsText, readCell, type CellContext } from './cell-reader.js'
-import type { CellType } from './cell-values.js'
+import { exactText, type CellType } from './cell-values.js'
 import { columnOf, lookupOf, type Column } from './columns.js'
 
 const REFERENCE_FORMS = ['id', 'key', 'existing', 'new']
@@ -142,7 +142,7 @@ export class RecordMapper {
     if (typeof given === 'string' && isCell)
       return readCell(
         reader,
-        cell?.exact === given ? cell.shown : given,
+        cell?.exact !== given ? given : reader.settings.exact ? exactText(given) : cell.shown,
         { line },
         { isVector, isText, wrap },
       )

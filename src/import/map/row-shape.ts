@@ -5,7 +5,7 @@ import type { Fault } from '../../model/scalars.js'
 import type { Cells, TableRow } from '../read/raw-row.js'
 import { notingLinks, unknownCell } from '../read/records.js'
 import { CellReader, holdsText, readCell, type CellContext } from './cell-reader.js'
-import { plainText, type CellType } from './cell-values.js'
+import { exactText, plainText, type CellType } from './cell-values.js'
 import { lookupOf, waysToName, type Column } from './columns.js'
 
 type CellsRow = TableRow & { readonly cells: Cells }
@@ -106,6 +106,7 @@ export class RowShape {
       if (detail?.link && holds.kind?.name === 'url') cell = detail.link
       else if (detail?.link && detail.link !== cell) links.add(row.line, detail.link, column.header)
       else if (!shape.isText && holds.kind?.name !== 'enum') cell = detail?.exact ?? cell
+      else if (detail?.exact && reader.settings.exact) cell = exactText(detail.exact)
       return readCell(reader, cell ? plainText(cell) : cell, row, shape)
     }
   }
