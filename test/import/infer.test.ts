@@ -75,6 +75,13 @@ test('the flags of an import reach it', async () => {
 
 test.each([
   ['people.csv', 'Ann,London\nBo,Paris\nCy,London\n', 'seems to have no header: 1 row, which has "London"'],
+  ['people.csv', 'All people\n\nid,name\n1,Ann\n', 'left out: 1 line, such as "All people"'],
+  ['site.json', '{"posts":[{"id":1},{"id":2}],"words":["a"]}', '1 list of no objects, such as "words"'],
+  [
+    'site.json',
+    '{"users":[{"id":"u1"},{"id":"u2"}],"posts":[{"userId":"u1"},{"userId":"u9"}]}',
+    'seems to refer to User, but has 1 value, such as "u9"',
+  ],
   ['posts.json', '{"a1":{"title":"x"},"a2":{"title":"y"}}', 'one object of 2 others, such as "a1"'],
   [
     'posts.csv',

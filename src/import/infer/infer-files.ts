@@ -6,7 +6,8 @@ import { count, printable } from '../../errors/wording.js'
 import { literal, objectKey } from '../../model-files/generate.js'
 import { loosely } from '../read/loosely.js'
 import { sourceOptionsIn, type SourceOptions } from '../source-options.js'
-import { guessClasses, remarksOn, type GuessedClass, type GuessedProperty } from './guess-classes.js'
+import { guessClasses, remarksOn } from './guess-classes.js'
+import type { GuessedClass, GuessedProperty } from './guessed.js'
 import { surveyTables } from './survey-tables.js'
 
 export interface Inferred {

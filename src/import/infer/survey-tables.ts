@@ -72,7 +72,7 @@ async function tablesIn(source: FileSource, findings: Findings): Promise<FormatO
   try {
     const tables = source.rowsAt === undefined && source.sheet === undefined ? file.tables() : []
     if (!file.json || tables.length === 0) return tables.length > 0 ? tables : [{}]
-    const paths: string[] = []
+    const [paths, others]: [string[], string[]] = [[], []]
     for (const { rowsAt = '' } of tables) {
       const [first, second] = await firstRows({ ...source, rowsAt })
       // A list of one object that holds nothing but objects only wraps the rows.
@@ -80,11 +80,16 @@ async function tablesIn(source: FileSource, findings: Findings): Promise<FormatO
         first && !second && Object.values(first).every((value) => isList(value) || isPlainObject(value))
       const inner = isWrapper ? listsIn(first, rowsAt) : []
       if (first) paths.push(...(inner.length > 0 ? inner : [rowsAt]))
+      else others.push(rowsAt)
     }
     // An object that is one row may have lists too.
     if (paths.length === 0) return [{}]
+    const lost =
+      others.length > 0
+        ? `, with ${count(others.length, 'list')} of no objects, such as ${show(others[0])}`
+        : ''
     findings.note(
-      `has rows in ${count(paths.length, 'list')}, such as ${show(paths[0])}, and whatever is beside those was left out; --rows names another place`,
+      `has rows in ${count(paths.length, 'list')}, such as ${show(paths[0])}, and whatever is beside those was left out${lost}; --rows names another place`,
     )
     return paths.map((rowsAt) => ({ rowsAt }))
   } finally {

@@ -18,7 +18,13 @@ function rowFilter(
   header: Sheet['header'],
   findings: Findings,
 ): (line: number, cells: Cells) => Cells | BadValue | undefined {
-  if (header.line > 1) findings.note(`has its header on line ${header.line}; what is above it was left out`)
+  const above = new Tally()
+  findings.atEnd(() => {
+    if (above.first)
+      findings.note(
+        `has its header on line ${header.line}; what is above it was left out: ${count(above.count, 'line')}, such as ${show(above.first.text)}; if those are rows, put the header first, with a name for each column`,
+      )
+  })
   const rowNumbers = findings.noting('row number', 'in a first column with no header, which was left out')
   let last: [line: number, cells: Cells] | undefined
   findings.atEnd(() => {
@@ -29,6 +35,7 @@ function rowFilter(
       )
   })
   return (line, cells) => {
+    if (line < header.line && cells.some(Boolean)) above.add(line, cells.filter(Boolean).join(' '))
     // Ctrl-Z ends a file from DOS.
     if (
       line <= header.line ||

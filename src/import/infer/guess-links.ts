@@ -1,0 +1,147 @@
+import { FIXED_LIMITS } from '../../codec/rules.js'
+import { count, show } from '../../errors/wording.js'
+import { literal } from '../../model-files/generate.js'
+import { loosely } from '../read/loosely.js'
+import type { ColumnSurvey } from './column-survey.js'
+import { TEXT } from './guess-column.js'
+import type { GuessedClass, GuessedProperty } from './guessed.js'
+import { freeName, singular } from './names.js'
+
+// Which columns are keys, and which refer to the keys of another table.
+
+const NAMES_A_KEY = /^(id|pk|slug|handle|uuid|guid|sku|key)$/
+const NAMES_A_PARENT = /^(parent|reportsTo|manager|supervisor|replyTo|inReplyTo)(Id)?$/
+const NAMES_A_PERSON = /(rep|manager|agent|owner|assignee)Id$/i
+
+export const couldBeKey = (
+  { table }: GuessedClass,
+  { column, isVector, overflows, type }: GuessedProperty,
+): boolean =>
+  !isVector &&
+  !overflows &&
+  /^(text|int|uint|url)/.test(type) &&
+  !column.hasRepeats &&
+  column.filled.count === table.rows
+
+const isOwnId = ({ name, table }: GuessedClass, property: GuessedProperty): boolean =>
+  property.header === table.type?.idPath || [`${loosely(name)}id`, 'id'].includes(loosely(property.name))
+
+/** Another table's id may well not repeat so far. */
+export function markKeys(owner: GuessedClass): void {
+  const { properties } = owner
+  for (const [index, property] of properties.entries()) {
+    const isLeadingId =
+      index === 0 &&
+      /Id$/.test(property.name) &&
+      properties.filter(({ name }) => /Id$/.test(name)).length !== properties.length
+    const isNamed =
+      isOwnId(owner, property) || isLeadingId || (NAMES_A_KEY.test(property.name) && !owner.table.type)
+    property.isUnique = isNamed && couldBeKey(owner, property)
+  }
+}
+
+/** The properties that could name a class's rows, the likeliest first. */
+function keysOf(owner: GuessedClass): GuessedProperty[] {
+  const rank = (property: GuessedProperty): number =>
+    Number(isOwnId(owner, property)) + Number(property.isUnique)
+  return owner.properties
+    .filter((each) => each.isUnique || (/(Id|^code|^email)$/.test(each.name) && couldBeKey(owner, each)))
+    .sort((a, b) => rank(b) - rank(a))
+}
+
+function isNamedAfter(target: GuessedClass, owner: GuessedClass, name: string): boolean {
+  return (
+    (target === owner && NAMES_A_PARENT.test(name)) ||
+    singular(loosely(name).replace(/ids?$/, '')).endsWith(loosely(target.name)) ||
+    (NAMES_A_PERSON.test(name) && /^(Employee|User|Person|Staff)$/.test(target.name))
+  )
+}
+
+/** The values that no row has as this key. */
+const strangersTo = ({ column, type }: GuessedProperty, values: readonly string[]): string[] =>
+  values.filter((value) => !column.values?.has(type === TEXT ? value : value.replace(/\.0$/, '')))
+
+/** What keeps a column that is named after a class, and mostly holds its keys, from referring to it. */
+function brokenLink(
+  owner: GuessedClass,
+  { name, column }: GuessedProperty,
+  classes: readonly GuessedClass[],
+): string | undefined {
+  const values = [...(column.values ?? [])]
+  for (const target of classes.filter((each) => isNamedAfter(each, owner, name)))
+    for (const key of keysOf(target).filter((each) => each.column !== column)) {
+      const strangers = strangersTo(key, values)
+      if (strangers.length > 0 && strangers.length * 2 <= values.length)
+        return `seems to refer to ${target.name}, but has ${count(strangers.length, 'value')}, such as ${show(strangers[0])}, that no row has as its ${key.name}; for a reference, mend or empty those, and infer again`
+    }
+  return undefined
+}
+
+function targetOf(
+  owner: GuessedClass,
+  { name }: GuessedProperty,
+  ids: ColumnSurvey,
+  classes: readonly GuessedClass[],
+  isSure: boolean,
+): [GuessedClass, GuessedProperty] | undefined {
+  const values = [...(ids.values ?? [])]
+  const isNamed = (target: GuessedClass): boolean => isNamedAfter(target, owner, name)
+  const has = (key: GuessedProperty): boolean =>
+    key.column !== ids && values.length > 0 && strangersTo(key, values).length === 0
+  const found = classes.flatMap((target) => {
+    const key = (isSure || isNamed(target)) && keysOf(target).find(has)
+    return key && (isSure || target !== owner || !/Id$/.test(name) || NAMES_A_PARENT.test(name))
+      ? [[target, key] as [GuessedClass, GuessedProperty]]
+      : []
+  })
+  const [named] = found
+    .filter(([target]) => isNamed(target))
+    .sort(([a], [b]) => b.name.length - a.name.length)
+  return named ?? (found.length === 1 ? found[0] : undefined)
+}
+
+export function link(owner: GuessedClass, classes: readonly GuessedClass[]): void {
+  for (const [index, property] of owner.properties.entries()) {
+    const { header, column, isVector, overflows, type, remarks } = property
+    const reference = owner.table.references.get(header) ?? undefined
+    const isPlain =
+      !overflows &&
+      !type.startsWith('json') &&
+      !(isVector && column.shapes.list === 0) &&
+      !(property.isUnique && isOwnId(owner, property))
+    const keepsMarkers = column.markers.size > (property.settings.nulls?.length ?? 0)
+    const ids = reference?.ids ?? column
+    const isOneShape = ids.shapes.list === 0 || ids.shapes.plain === 0
+    const [target, key] =
+      ((reference ? isOneShape : isPlain && !keepsMarkers) &&
+        targetOf(owner, property, ids, classes, reference !== undefined)) ||
+      []
+    if (reference && !target)
+      remarks.push(
+        `has references in ${count(column.filled.count, 'row')}, such as ${show(column.filled.first?.text)}, whose targets are not all of one class here; they were kept as they are`,
+      )
+    const obstacle = !reference && !target && isPlain && brokenLink(owner, property, classes)
+    if (obstacle) remarks.push(obstacle)
+    if (!target || !key || ids.longestList > FIXED_LIMITS.vectorLength) continue
+    key.isUnique = true
+    const name = freeName(
+      property.name.replace(/(?<=.)Id(s?)$/, '$1'),
+      owner.properties.filter((other) => other !== property),
+    )
+    owner.properties[index] = {
+      ...property,
+      name,
+      type: `ref(${literal(target.name)})`,
+      reasons: [`every value is the ${key.name} of a row of ${target.name}`],
+      isUnique: false,
+      path: `${name}.${key.name}`,
+      ...(reference && {
+        header: `${header}.${reference.path}`,
+        within: header,
+        isVector: ids.shapes.list > 0,
+        overflows: false,
+        rest: undefined,
+      }),
+    }
+  }
+}
