@@ -17,6 +17,8 @@ export default defineConfig({
     hookTimeout: 120_000,
     // Loading polkadot.js takes seconds, so the files of one worker share their modules.
     isolate: false,
+    // Most of what a test allocates dies young.
+    execArgv: ['--min-semi-space-size=32', '--max-semi-space-size=64'],
     maxWorkers: Math.max(availableParallelism() - 1, 2),
     projects: [
       {

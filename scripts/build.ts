@@ -4,6 +4,7 @@ import { createRequire } from 'node:module'
 import { dirname, join, posix, sep } from 'node:path'
 import ts from 'typescript'
 import { build as buildPage } from 'vite'
+import { inputsDigest, stamp } from './build-stamp.js'
 
 // `dist` has the ES modules, and `dist/cjs` the same in CommonJS. Each loads the matching build of polkadot.js.
 // The declarations exist once, in `dist/cjs`, so that both builds have the very same types.
@@ -21,6 +22,7 @@ function toCommonJs(from: string, to: string): void {
   write(to, ts.transpile(readFileSync(from, 'utf8'), compilerOptions))
 }
 
+const digest = inputsDigest()
 rmSync('dist', { recursive: true, force: true })
 execFileSync(
   process.execPath,
@@ -42,3 +44,4 @@ for (const entry of ENTRY_POINTS)
   )
 
 await buildPage({ root: join('src', 'studio', 'page') })
+stamp(digest)

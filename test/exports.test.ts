@@ -15,7 +15,7 @@ test('the exports of each entry point', async () => {
   )
   const program = ts.createProgram(
     entries.map(([, { types }]) => root + types.slice(2)),
-    { module: ts.ModuleKind.NodeNext },
+    { module: ts.ModuleKind.NodeNext, noLib: true, types: [] },
   )
   const checker = program.getTypeChecker()
   const [exported, commonJsNames] = [{}, required()]

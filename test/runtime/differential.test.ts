@@ -10,7 +10,9 @@ import { palletItem, rawStorage } from '../../src/executor/state/raw.js'
 import { randomCalls } from './random-calls.js'
 import { DIRECTORY_PREFIX, runtime, WasmChain } from './wasm-chain.js'
 
-const CALLS = Number(process.env.RUNTIME_CALLS ?? 5000)
+/** `npm test` has a quick round, and `npm run test:runtime` the full one. */
+const IS_FULL = process.env.RUNTIME_CALLS !== undefined
+const CALLS = Number(process.env.RUNTIME_CALLS ?? 1000)
 const CALLS_PER_CHAIN = 1000
 const { wire } = runtime.rules
 
@@ -78,22 +80,24 @@ function compare(
 test(`${CALLS} random calls give the same outcomes, events and storage on the Wasm as on the executor`, () => {
   let seen
   for (let seed = 1; seed <= CALLS / CALLS_PER_CHAIN; seed++) seen = compare(seed, runtime.rules, seen)
+  expect(seen.successes / CALLS).toBeGreaterThan(0.5)
+  if (!IS_FULL) return
 
   const names = (codec) => signaturesOf(codec).map(({ name }) => name)
   expect(names(wire.Call).filter((name) => !seen.calls.has(name))).toEqual([])
   expect(names(wire.Operation).filter((name) => !seen.operations.has(name))).toEqual([])
   expect(wire.errors.filter((name) => !seen.errors.has(name))).toEqual(UNREACHABLE)
-  expect(seen.successes / CALLS).toBeGreaterThan(0.5)
 }, 600_000)
 
-test.each([
-  'atomicBatches',
+const OTHER_SETTINGS = [
   'replacingRaisesNonce',
   'budgetMovesWithEntity',
   'transferReleasesOldValues',
   'vectorCallsCountSelfReferences',
   'enforcesEntityBytes',
-])('an executor that has %s wrong is found out', (setting) => {
+]
+
+test.each(['atomicBatches', ...(IS_FULL ? OTHER_SETTINGS : [])])('an executor that has %s wrong is found out', (setting) => {
   const faulty = { ...runtime.rules, [setting]: !runtime.rules[setting] }
   expect(() => [1, 2, 3, 4, 5].forEach((seed) => compare(seed, faulty))).toThrow(/seed \d, call \d+/)
 })

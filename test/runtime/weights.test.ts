@@ -44,7 +44,7 @@ test('every random call pays for what it reads and writes, within what it declar
   const state = genesisState(runtime.rules, DEV_ROLES)
   const { Call } = runtime.rules.wire
   const calls = randomCalls(7, state)
-  for (let step = 0; step < 700; step++) {
+  for (let step = 0; step < (process.env.RUNTIME_CALLS ? 700 : 150); step++) {
     const [signer, call] = calls.next().value
     const bytes = Call.encode(call)
     expectPaidFor(chain, signer, bytes)
