@@ -26,6 +26,8 @@ export default defineConfig({
         test: {
           name: 'main',
           include: ['test/**/*.test.ts', 'examples/**/*.test.ts'],
+          // Many tests wait on a socket or a timer.
+          maxWorkers: availableParallelism() + 1,
           exclude: ['test/{live,omni-node,release,soak}/**', '**/node_modules/**'],
           globalSetup: 'test/support/build.ts',
         },
@@ -71,7 +73,10 @@ export default defineConfig({
       },
       // For single files that need no build, as `npm run mutate` runs them.
       { extends: true, test: { name: 'source', include: ['test/**/*.test.ts'] } },
-      { extends: true, test: { name: 'release', include: ['test/release/*.test.ts'] } },
+      {
+        extends: true,
+        test: { name: 'release', include: ['test/release/*.test.ts'], globalSetup: 'test/support/build.ts' },
+      },
     ],
   },
 })

@@ -1,7 +1,5 @@
-import { execFile } from 'node:child_process'
 import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { promisify } from 'node:util'
 import { Keyring } from '@polkadot/keyring'
 import { mnemonicGenerate } from '@polkadot/util-crypto'
 import { expect, test } from 'vitest'
@@ -200,16 +198,4 @@ test('progress is a bar with rate and time left on a terminal, and plain lines e
     `\r\x1b[Kwriting ${'█'.repeat(6)}${'░'.repeat(18)} 2,000 of 8,000 rows, 1,000/s, 6s left`,
   )
   expect(shown(false)).toBe('writing: 2,000 of 8,000 rows, 1,000/s, 6s left\n')
-})
-
-test.each([
-  ['start', /Start here +\[finding-polaris, creme-brulee\]/],
-  ['demo', /schemas \[1, 2\].*bestFriend Ann[^]*(2 Person, 1 Place)[^]*already taken[^]*\1/],
-  ['example:node', /finalized\n"First light" is on field-notes/],
-])('npm run %s shows its result', async (script, expected) => {
-  const { stdout } = await promisify(execFile)('npm', ['run', '--silent', script], {
-    cwd: root,
-    env: { ...process.env, CATALOGUE_DATA: tempFolder() },
-  })
-  expect(stdout).toMatch(expected)
 })

@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path'
 import { promisify } from 'node:util'
 import ts from 'typescript'
 import { expect, onTestFinished, test } from 'vitest'
-import { root, typeErrors } from './support/compile.js'
+import { root, typeErrors } from '../support/compile.js'
 
 const pages = [
   'README.md',
