@@ -9,7 +9,7 @@ import { alice, deployed } from '../support/clients.js'
 import { root } from '../support/compile.js'
 import { folderWith } from '../support/importing.js'
 import { people } from '../support/models.js'
-import { tempFolder, testBackend, testNode } from '../support/nodes.js'
+import { testBackend, testNode } from '../support/nodes.js'
 
 const CATALOGUE = `${root}examples/catalogue`
 
