@@ -28,6 +28,7 @@ class Life extends Process {
     const { disk, told, works, follows, keepsFirst } = program
     Object.assign(this, { program, disk, told, works, follows, keepsFirst })
     this.inherited = works.filter(({ name }) => disk.transactions.has(name))
+    this.landedBefore = new Map(disk.landed)
   }
 
   /** Every result passes through here, so that a dead process learns nothing. */
@@ -99,6 +100,7 @@ class Life extends Process {
     while (!disk.done.has(work.name)) {
       while (!disk.transactions.has(work.name) && this.inherited.some(isAhead))
         await this.attempt(sleep(1000))
+      if (!disk.transactions.has(work.name)) await this.catchUpWith(this.landedBefore.get(work.text))
       if (!disk.transactions.has(work.name)) batch ??= this.batchFor(work)
       const { value: receipt, error } = await this.attempt(this.tryOnce(work, batch))
       const isFinal = work.waitFor === 'finalized'
@@ -117,7 +119,14 @@ class Life extends Process {
         const isOver =
           error instanceof TransactionError ? !error.mayApply : error instanceof DispatchError && isFinal
         if (isOver) {
-          const signed = work.signed.splice(0)
+          // An earlier try may have failed in its block, which was told then.
+          const failed = world.chain.history(world.chain.finalized).filter((each) => each.error)
+          const signed = work.signed
+            .splice(0)
+            .filter(
+              ({ hash, nonce }) =>
+                nonce === error.transaction?.nonce || !failed.some((each) => each.hash === hash),
+            )
           if (error instanceof TransactionError) told.neverApplies.push(...signed.map(({ hash }) => hash))
           for (const each of error instanceof TransactionError ? signed : [])
             if (world.sent.has(each.extrinsic)) this.checkRuledOut(each, `had mayApply false (${error.code})`)
@@ -130,9 +139,20 @@ class Life extends Process {
         continue
       }
       if (world.happens('crashAtAStep')) return (this.die(), never())
+      const landed = disk.transactions.get(work.name)
+      if (landed.nonce >= (disk.landed.get(work.text)?.nonce ?? 0)) disk.landed.set(work.text, landed)
       disk.done.add(work.name)
       disk.transactions.delete(work.name)
       if (dice.chance(0.2)) await this.list()
+    }
+  }
+
+  /** A node that lacks an earlier life's equal work would give its nonce again. Settling it shows the backend its block. */
+  async catchUpWith(transaction) {
+    while (transaction) {
+      const { error } = await this.attempt(this.client.settle(JSON.stringify(transaction)))
+      if (!error || /it is in final block/.test(error.message)) return
+      await this.attempt(sleep(1000))
     }
   }
 
@@ -197,7 +217,13 @@ class Life extends Process {
 /** A user's program with a list of work, which is started again after each crash. */
 export class Program {
   isFinished = false
-  disk = { transactions: new Map(), rests: new Map(), done: new Set(), nextBlock: undefined }
+  disk = {
+    transactions: new Map(),
+    landed: new Map(),
+    rests: new Map(),
+    done: new Set(),
+    nextBlock: undefined,
+  }
   told = {
     receipts: [],
     inFinalBlocks: [],
