@@ -202,6 +202,15 @@ const BY_CATCHER: Readonly<Record<string, readonly Row[]>> = {
     ],
     ['a guard compares JSON as it is shown', 'batch/unchanged.ts', 'isRecord(stored) &&', 'false &&'],
   ],
+  'test/import/racing-edits.test.ts': [
+    [
+      "an export's edit is written over a later change",
+      'import/write/guard-edits.ts',
+      'edited.hasChanged(rules, id, record, property) &&',
+      'false &&',
+    ],
+    ["an export's edit has no guard", 'import/write/guard-edits.ts', 'if (rules.guardsInBatches)', 'if (false)'],
+  ],
   'test/client/admin/actions.test.ts': [
     [
       'a migration adds the schema first',

@@ -17,6 +17,7 @@ import { recordFiles } from './match/input-files.js'
 import { matchInput, type Matched } from './match/match-input.js'
 import { recordKept } from './match/recall.js'
 import { valueName } from './match/row-names.js'
+import { EditedValues } from './plan/edited-values.js'
 import { Inventory } from './plan/inventory.js'
 import { ItemPlan } from './plan/item-plan.js'
 import type { Row, Task } from './plan/items.js'
@@ -134,6 +135,7 @@ class Import {
     const reader = (): Promise<DirectoryReader> => this.readers.next()
     let mark: Promise<string> | undefined
     this.destination = {
+      edited: new EditedValues(),
       reader,
       mark: () => (mark ??= reader().then(({ view }) => directoryMark(access.backend, view, this.submit))),
     }
@@ -196,6 +198,7 @@ class Import {
       onExisting,
       address: signer.address,
       itemPlan: new ItemPlan(inventory.size),
+      edited: this.destination.edited,
       capacity: {
         operations: (await reader.limits()).operations_per_batch,
         bytes: backend.maxCallBytes - CALL_BYTES,

@@ -1,5 +1,5 @@
 import { readAll, type DirectoryReader } from '../../client/bulk.js'
-import { isList, isRecord } from '../../errors/guards.js'
+import { isList, isRecord, present } from '../../errors/guards.js'
 import { show } from '../../errors/wording.js'
 import { cellText } from '../../export/cell-text.js'
 import { exportedProperties, rowsOf, type Naming } from '../../export/export-rows.js'
@@ -7,6 +7,7 @@ import { cellDigest, digestAt, isSameDirectory, parseOrigin } from '../../export
 import { BadValue } from '../../formats/unreadable.js'
 import type { Catalog, KnownClass } from '../../model/catalog.js'
 import type { PropertyInfo } from '../../model/definitions.js'
+import type { EditedValues } from '../plan/edited-values.js'
 import type { Findings, Tally } from '../read/findings.js'
 import type { RawRow, TableRow } from '../read/raw-row.js'
 import { plainText } from './cell-values.js'
@@ -16,6 +17,7 @@ import { withPlainNumbers } from './rich-input.js'
 
 /** The directory that is imported into. */
 export interface Destination {
+  readonly edited: EditedValues
   /** What an export of it says of its origin. */
   mark(): Promise<string>
   reader(): Promise<DirectoryReader>
@@ -150,7 +152,7 @@ export class ExportEdits {
         new Map(Object.entries(values)),
       ]),
     )
-    const order = exportedProperties(known)
+    const [order, records] = [exportedProperties(known), new Map(entities)]
     return origins.map((origin): Judge | undefined => {
       const values = origin && isSameDirectory(origin.directory, directory) && stored.get(String(origin.id))
       if (!values || !origin.digests) return undefined
@@ -168,7 +170,10 @@ export class ExportEdits {
           if (!isSameValue) this.respelt.add(line, text ?? '', property.name)
           return undefined
         }
-        if (cellDigest(now) === exported) return value
+        if (cellDigest(now) === exported) {
+          this.destination.edited.add(reader.rules, id, present(records.get(id), 'an entity'), property)
+          return value
+        }
         // A spreadsheet only ever changes the case of a Bool.
         if (property.type === 'bool' && cellDigest(text?.toLowerCase() ?? null) === exported) return undefined
         const message = `is ${show(text)} here, but entity ${id} has been changed to ${show(now)} since the export; give the cell that value to keep it, or export again`

@@ -1,5 +1,6 @@
 import type { DirectoryReader, Persona } from '../../client/bulk.js'
 import type { Catalog } from '../../model/catalog.js'
+import type { EditedValues } from './edited-values.js'
 import type { Inventory } from './inventory.js'
 import type { ItemPlan } from './item-plan.js'
 
@@ -17,6 +18,7 @@ export interface Planning {
   readonly catalog: Catalog
   readonly inventory: Inventory
   readonly itemPlan: ItemPlan
+  readonly edited: EditedValues
   readonly persona: Persona
   readonly address: string
   readonly onExisting: OnExisting

@@ -23,6 +23,8 @@ import { stepsOf } from './batch-steps.js'
 import type { Pace } from './pace.js'
 import type { PlannedBatch } from './split.js'
 
+const MOST_PACKINGS = 5
+
 /** A planned batch as a call, with the item that each step is for. */
 type Packed = Build & Checked & { readonly stepItems: readonly number[] }
 
@@ -82,7 +84,7 @@ export class BatchSender {
         )
         if (!packed) break
         const signed = deferred<void>()
-        const sent: Promise<void> = this.sendWhenAffordable(batch, packed, [...this.inFlight], signed.resolve)
+        const sent: Promise<void> = this.sendUntilLanded(batch, packed, [...this.inFlight], signed.resolve)
           .catch((error: unknown) => void this.failures.push(this.sized(batch, error)))
           .finally(() => {
             this.inFlight.delete(sent)
@@ -130,8 +132,8 @@ export class BatchSender {
 
   private async pack(batch: PlannedBatch): Promise<Packed> {
     const { planning } = this.matched
-    const steps = stepsOf(planning, batch)
     const reader = await this.readerFor(batch)
+    const steps = await stepsOf(planning, reader, batch)
     const build = await buildSteps(
       reader,
       steps.map(([, step]) => step),
@@ -159,21 +161,26 @@ export class BatchSender {
     return { ...checked, cost }
   }
 
-  /** Each batch in flight holds more of the balance than it will keep, so its end may make room for this one. */
-  private async sendWhenAffordable(
+  /**
+   * Each batch in flight holds more of the balance than it will keep, so its end may make room for this one.
+   * A guard also fails for a change to a value that the batch leaves alone, so that batch is packed again.
+   */
+  private async sendUntilLanded(
     batch: PlannedBatch,
-    packed: Packed,
+    first: Packed,
     earlier: Promise<void>[],
     onSigned: () => void,
   ): Promise<void> {
-    for (;;) {
+    for (let [packed, packings] = [first, 1]; ;) {
       try {
         return await this.send(batch, packed, onSigned)
       } catch (error) {
         const isShort =
           error instanceof TransactionError && error.code === 'InsufficientFunds' && !error.mayApply
-        if (!isShort || earlier.length === 0) throw error
-        await earlier.shift()
+        const isOvertaken = error instanceof DispatchError && error.code === 'EntityChanged'
+        if (isShort && earlier.length > 0) await earlier.shift()
+        else if (isOvertaken && packings++ < MOST_PACKINGS) packed = await this.pack(batch)
+        else throw error
       }
     }
   }

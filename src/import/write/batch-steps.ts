@@ -1,17 +1,22 @@
 import type { Step } from '../../batch/steps.js'
+import type { DirectoryReader } from '../../client/bulk.js'
 import { isList, present } from '../../errors/guards.js'
 import type { PropertyInfo } from '../../model/definitions.js'
 import { Draft } from '../../model/draft.js'
 import { Verbatim } from '../../model/rich-values.js'
 import { isLink, type Write, type WriteValue } from '../plan/items.js'
 import type { Planning } from '../plan/planning.js'
+import { guardEdits } from './guard-edits.js'
 import type { PlannedBatch } from './split.js'
 
 /** A planned batch as a builder's steps, each with the item that it is for. */
-export function stepsOf(
-  { catalog, inventory, itemPlan }: Planning,
+export async function stepsOf(
+  planning: Planning,
+  reader: DirectoryReader,
   { creates, tasks }: PlannedBatch,
-): [number, Step][] {
+): Promise<[number, Step][]> {
+  const { catalog, inventory, itemPlan } = planning
+  const guards = await guardEdits(planning, reader, tasks)
   const drafts = new Map(
     creates.map((itemId) => [
       itemId,
@@ -39,7 +44,8 @@ export function stepsOf(
       if (property.kind || property.references !== null)
         values[name] = storedAs(property, valueOf(value)) as WriteValue
     }
-    return [itemId, { kind, className, schemas, target: targetOf(itemId), values }]
+    const expected = kind === 'update' ? guards.get(itemId) : undefined
+    return [itemId, { kind, className, schemas, target: targetOf(itemId), values, expected }]
   }
   const steps = [...drafts].map(([itemId, draft]): [number, Step] => [
     itemId,

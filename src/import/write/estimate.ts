@@ -26,10 +26,11 @@ export async function estimateFee(
     ...named.filter((itemId) => planning.itemPlan.id(itemId) === undefined),
   ])
   try {
-    const steps = stepsOf(planning, { creates: [...missing], tasks }).map(([, step]) => step)
+    const reader = await planning.reader()
+    const steps = await stepsOf(planning, reader, { creates: [...missing], tasks })
     const { bytes, operations } = await buildSteps(
-      await planning.reader(),
-      steps,
+      reader,
+      steps.map(([, step]) => step),
       planning.persona,
       backend.maxCallBytes,
     )

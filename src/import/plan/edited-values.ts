@@ -1,0 +1,28 @@
+import type { Entity } from '../../codec/pallet/values.js'
+import type { Rules } from '../../codec/rules.js'
+import type { PropertyInfo } from '../../model/definitions.js'
+import { jsonOf } from '../../model/json-values.js'
+import { plainValue } from '../../model/plain-value.js'
+import { digestOf } from '../match/identities.js'
+
+const entryOf = (rules: Rules, entity: Entity, property: PropertyInfo): string =>
+  ` ${property.id}=${digestOf(JSON.stringify(jsonOf(plainValue(rules, property, entity.values.get(property.id)))))}`
+
+/** What the edited cells of an export replace. An edit is written only while the entity still has that value. */
+export class EditedValues {
+  /** One text for each entity, as there may be millions. */
+  private readonly replaced = new Map<bigint, string>()
+
+  add(rules: Rules, id: bigint, entity: Entity, property: PropertyInfo): void {
+    this.replaced.set(id, [this.replaced.get(id), entryOf(rules, entity, property)].join(''))
+  }
+
+  has(id: bigint): boolean {
+    return this.replaced.has(id)
+  }
+
+  hasChanged(rules: Rules, id: bigint, entity: Entity, property: PropertyInfo): boolean {
+    const entries = this.replaced.get(id) ?? ''
+    return entries.includes(` ${property.id}=`) && !entries.includes(entryOf(rules, entity, property))
+  }
+}
