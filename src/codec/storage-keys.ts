@@ -42,7 +42,8 @@ export function storageKey<Keys extends readonly unknown[]>(
     throw new CodecError('InvalidValue', `takes at most ${layouts.length} keys`, { place: item.name })
   return withWriter((writer) => {
     writer.raw(prefixBytes(item))
-    for (const [index, [hasher, codec]] of layouts.slice(0, keys.length).entries()) {
+    for (let index = 0; index < keys.length; index++) {
+      const [hasher, codec] = layouts[index] as StorageItem['keys'][number]
       const { size, hash } = hashers[hasher]
       const start = writer.claim(size)
       try {

@@ -1,4 +1,4 @@
-import { CsvError, parse, type Options } from 'csv-parse'
+import { CsvError, Parser, type Options } from 'csv-parse'
 import { parse as parseAll } from 'csv-parse/sync'
 import { lineBreaks } from './decode-text.js'
 import { MAX_ROW_BYTES, ROW_TOO_LARGE, Unreadable } from './unreadable.js'
@@ -29,6 +29,21 @@ export function quotedCells({ raw }: CsvRecord, delimiter: string): boolean[] {
   return quoted
 }
 
+/** Keeps its records in a list. With `on_record`, the parser would describe each one first. */
+class ListingParser extends Parser {
+  readonly parsed: { record: string[]; raw: string }[] = []
+
+  override push(record: ListingParser['parsed'][number] | null): boolean {
+    if (record === null) return super.push(null)
+    this.parsed.push(record)
+    return true
+  }
+}
+
+/** The parser keeps a quote that is not closed where a cell ends, and the rows up to the next quote with it. */
+const swallowsRows = ({ cells, raw }: CsvRecord): boolean =>
+  !raw.includes('"""') && cells.some((cell) => /^".*[\r\n]/s.test(cell))
+
 /** Every record before the first that cannot be read. */
 export async function* csvRecords(
   chunks: Iterable<string>,
@@ -36,31 +51,26 @@ export async function* csvRecords(
   quotes = true,
 ): AsyncGenerator<CsvRecord[]> {
   let line = 1
-  let records: CsvRecord[] = []
   let unfinished = 0
-  const onRecord = ({ record: cells, raw }: { record: string[]; raw: string }): null => {
-    const breaks = cells.reduce((sum, cell) => sum + lineBreaks(cell), 0)
-    // The parser keeps a quote that is not closed where a cell ends, and the rows up to the next quote with it.
-    if (breaks > 0 && !raw.includes('"""') && cells.some((cell) => /^".*[\r\n]/s.test(cell)))
-      throw new Unreadable('InvalidCsv', UNCLOSED, line)
-    records.push({ line, cells, raw })
-    line += 1 + breaks
-    unfinished = 0
-    return null
-  }
-  const parser = parse({
-    ...dialect(delimiter, quotes),
-    raw: true,
-    on_record: onRecord as unknown as Options['on_record'],
-  })
+  const parser = new ListingParser({ ...dialect(delimiter, quotes), raw: true })
   parser.on('error', () => {}).resume()
   const feed = (chunk?: string): Promise<Error | null | undefined> =>
     new Promise((resolve) => (chunk === undefined ? parser.end(resolve) : parser.write(chunk, resolve)))
   for (const chunk of thenEnd(chunks)) {
-    unfinished += chunk?.length ?? 0
     const error = await feed(chunk)
+    unfinished = parser.parsed.length > 0 ? 0 : unfinished + (chunk?.length ?? 0)
+    const records: CsvRecord[] = []
+    for (const { record: cells, raw } of parser.parsed.splice(0)) {
+      const record = { line, cells, raw }
+      const breaks = cells.reduce((sum, cell) => sum + lineBreaks(cell), 0)
+      if (breaks > 0 && swallowsRows(record)) {
+        yield records
+        throw new Unreadable('InvalidCsv', UNCLOSED, line)
+      }
+      records.push(record)
+      line += 1 + breaks
+    }
     yield records
-    records = []
     if (error instanceof CsvError)
       throw new Unreadable(
         'InvalidCsv',

@@ -20,8 +20,8 @@ async function firstRecords(
 ): Promise<CsvRecord[]> {
   const records: CsvRecord[] = []
   try {
-    for await (const page of csvRecords([sample], delimiter, quotes))
-      records.push(...page.slice(0, LINES_SEARCHED))
+    for await (const page of csvRecords(sample.split(/(?<=\n)/), delimiter, quotes))
+      if (records.push(...page.slice(0, LINES_SEARCHED)) >= LINES_SEARCHED) break
   } catch (error) {
     // With the wrong delimiter, or a sample that ends within quotes.
     if (!(error instanceof Unreadable)) throw error
