@@ -108,7 +108,9 @@ export async function rowsOf(
       })
     const named = new Map(values)
     const digests = columns
-      .map(({ property }) => cellDigest(cellText(property, named.get(property.name))))
+      .map(({ property, naming }) =>
+        cellDigest(cellText(property, named.get(property.name)), typeof naming === 'object'),
+      )
       .join('')
     const isObvious = known.schemas.length === 1 && entity.supported_schemas.length === 1
     return {

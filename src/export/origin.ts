@@ -13,9 +13,12 @@ export interface RowOrigin {
 /** 36 bits: one edit in 69 billion goes unseen. */
 const CELL_DIGEST = 6
 
-/** `null` is an empty cell. */
-export const cellDigest = (cell: string | null): string =>
-  createHash('sha256').update(JSON.stringify(cell)).digest('base64url').slice(0, CELL_DIGEST)
+/** `null` is an empty cell. A reference by a unique value differs from one by id, even where both are spelt `3`. */
+export const cellDigest = (cell: string | null, isByValue = false): string =>
+  createHash('sha256')
+    .update(JSON.stringify(isByValue && cell !== null && cell !== '[]' ? [cell] : cell))
+    .digest('base64url')
+    .slice(0, CELL_DIGEST)
 
 /** A property that the class has gained since was empty. */
 export const digestAt = (digests: string, index: number): string =>

@@ -1,9 +1,10 @@
 import { setImmediate } from 'node:timers/promises'
 import { isList, isRecord } from '../../errors/guards.js'
 import { messageOf, printable, show } from '../../errors/wording.js'
+import { parseOrigin } from '../../export/origin.js'
 import { wholeIn } from '../../formats/parse-json.js'
 import { BadValue, Unreadable } from '../../formats/unreadable.js'
-import { isPlainObject } from '../../model/json-values.js'
+import { isJsonData, isPlainObject } from '../../model/json-values.js'
 import { wrongType, type Fault } from '../../model/scalars.js'
 import { ANY_HEADER } from '../read/find-header.js'
 import { openSource, type OpenSource } from '../read/open-source.js'
@@ -11,92 +12,107 @@ import type { RawRow, Sheet } from '../read/raw-row.js'
 import { sheetRecords, spelling, valueAt } from '../read/records.js'
 import type { SourceRecord } from '../source-options.js'
 import { plainText } from './cell-values.js'
-import { ExportEdits } from './export-edits.js'
+import { ExportEdits, type ClassRecord } from './export-edits.js'
 import { RecordMapper } from './map-record.js'
 import { headerSearch, mapTable } from './map-table.js'
-import { specialsIn, type MapContext, type MappedPage } from './mapped-row.js'
+import {
+  specialsIn,
+  type MapContext,
+  type MappedPage,
+  type MappedRow,
+  type UnusableRow,
+} from './mapped-row.js'
 import { isReshaped, reshaping } from './reshape.js'
 
 const ENVELOPE_KEYS = ['className', 'values', 'key', 'schemas', 'origin']
 
-/** Maps what JSON or code gives: rows, rows in envelopes that name their class, and Joystream's batches. */
-async function recordMapping(context: MapContext, sheet?: Sheet): Promise<(row: RawRow) => MappedPage> {
+const EXPORTED_AT_ONCE = 500
+
+type Opened = ClassRecord & { readonly envelope: SourceRecord | undefined }
+
+/** Finds the class of what JSON or code gives: rows, rows in envelopes that name their class, and Joystream's batches. */
+function opened(context: MapContext, row: RawRow): (Opened | UnusableRow)[] {
+  const { catalog } = context
+  const { line, data, className } = row
+  if (className === undefined && isRecord(data) && typeof data.className === 'string' && isList(data.entries))
+    return data.entries.flatMap((entry) => opened(context, { line, data: entry, className: data.className }))
+  const unusable = (fault: Fault): UnusableRow[] => [{ line, fault }]
+  if (data instanceof BadValue) return unusable(data.fault)
+  if (!isRecord(data)) return unusable(wrongType('an object', data))
+  const envelope =
+    className === undefined && typeof data.className === 'string' && isRecord(data.values) ? data : undefined
+  const stray = envelope && Object.keys(envelope).find((key) => !ENVELOPE_KEYS.includes(key))
+  if (stray)
+    return unusable({
+      code: 'InvalidValue',
+      message: `a row takes ${ENVELOPE_KEYS.join(', ')}, not ${show(stray)}`,
+    })
+  const name = className ?? envelope?.className
+  const known = name === undefined ? context.defaultClass() : catalog.find(String(name))
+  if (!known) return unusable(catalog.unknownClass(String(name)))
+  const record = (envelope?.values ?? data) as SourceRecord
+  return [{ row, known, record, envelope, origin: (envelope ?? specialsIn(known, record)).origin }]
+}
+
+/** Gives the rows that a source's own settings make of one. */
+async function rowReshaping(
+  { options, findings }: MapContext,
+  sheet: Sheet | undefined,
+): Promise<(row: RawRow) => RawRow[]> {
+  const reshape = isReshaped(options) ? await reshaping(options, findings) : undefined
+  return (row) => {
+    if (!reshape || !isPlainObject(row.data)) return [row]
+    const unusable = (fault: Fault): RawRow[] => [{ line: row.line, data: new BadValue(fault) }]
+    // A function would take it for a value.
+    const [header, unknown] =
+      (sheet && options.transform && Object.entries(row.data).find(([, cell]) => cell instanceof BadValue)) ||
+      []
+    if (unknown instanceof BadValue)
+      return unusable({ ...unknown.fault, message: `${show(header)} ${unknown.fault.message}` })
+    try {
+      return reshape(sheet ? plainCells(row.data) : row.data).map((data) => ({ ...row, data }))
+    } catch (error) {
+      if (error instanceof Unreadable) throw error
+      return unusable({
+        code: 'TransformFailed',
+        message: `the transform threw: ${printable(messageOf(error))}`,
+      })
+    }
+  }
+}
+
+async function recordMapping(
+  context: MapContext,
+  sheet?: Sheet,
+): Promise<(page: readonly RawRow[]) => Promise<MappedPage>> {
   const { catalog, options, findings } = context
   const mapper = new RecordMapper(
     catalog,
     { options, findings, sheet, provenNulls: new Set() },
     'rows' in options && !options.transform,
   )
-  const reshape = isReshaped(options) ? await reshaping(options, findings) : undefined
-
-  const mapOne = (row: RawRow): MappedPage => {
-    const { line, data, className } = row
-    if (
-      className === undefined &&
-      isRecord(data) &&
-      typeof data.className === 'string' &&
-      isList(data.entries)
-    )
-      return data.entries.flatMap((entry) => mapOne({ line, data: entry, className: data.className }))
-    const unusable = (fault: Fault): MappedPage => [{ line, fault }]
-    if (data instanceof BadValue) return unusable(data.fault)
-    if (!isRecord(data)) return unusable(wrongType('an object', data))
-    const envelope =
-      className === undefined && typeof data.className === 'string' && isRecord(data.values)
-        ? data
-        : undefined
-    const stray = envelope && Object.keys(envelope).find((key) => !ENVELOPE_KEYS.includes(key))
-    if (stray)
-      return unusable({
-        code: 'InvalidValue',
-        message: `a row takes ${ENVELOPE_KEYS.join(', ')}, not ${show(stray)}`,
-      })
-    const name = className ?? envelope?.className
-    const known = name === undefined ? context.defaultClass() : catalog.find(String(name))
-    if (!known) return unusable(catalog.unknownClass(String(name)))
-    const record = (envelope?.values ?? data) as SourceRecord
-    const values = mapper.row(known, record, row)
+  const reshape = await rowReshaping(context, sheet)
+  const edits = new ExportEdits(context, sheet !== undefined)
+  const mapOne = ({ row, known, record, envelope }: Opened, edited = record): MappedRow => {
+    const values = mapper.row(known, edited, row)
     const { key, schemas, origin } = envelope ?? specialsIn(known, values)
     const cell =
       options.key === undefined ? undefined : options.key === '$key' ? key : valueAt(record, options.key)
-    return [
-      {
-        line,
-        known,
-        values,
-        key,
-        schemas,
-        origin,
-        label: cell === undefined ? cell : spelling(wholeIn(cell)) || null,
-      },
-    ]
+    const label = cell === undefined ? cell : spelling(wholeIn(cell)) || null
+    return { line: row.line, known, values, key, schemas, origin, label }
   }
-
-  return (row) => {
-    if (!reshape || !isPlainObject(row.data)) return mapOne(row)
-    // A function would take it for a value.
-    const [header, unknown] =
-      (sheet &&
-        context.options.transform &&
-        Object.entries(row.data).find(([, cell]) => cell instanceof BadValue)) ||
-      []
-    if (unknown instanceof BadValue)
-      return [
-        { line: row.line, fault: { ...unknown.fault, message: `${show(header)} ${unknown.fault.message}` } },
-      ]
-    let rows: readonly unknown[]
-    try {
-      rows = reshape(sheet ? plainCells(row.data) : row.data)
-    } catch (error) {
-      if (error instanceof Unreadable) throw error
-      return [
-        {
-          line: row.line,
-          fault: { code: 'TransformFailed', message: `the transform threw: ${printable(messageOf(error))}` },
-        },
-      ]
-    }
-    return rows.flatMap((data) => mapOne({ ...row, data }))
+  // A transform may reuse an object, so a row that must wait for the directory waits as a copy.
+  const begin = (each: Opened | UnusableRow): Opened | MappedRow | UnusableRow => {
+    if ('fault' in each) return each
+    const { origin, record, envelope } = each
+    return typeof origin === 'string'
+      ? { ...each, record: { ...record }, envelope: envelope && { ...envelope } }
+      : mapOne(each)
+  }
+  return async (page) => {
+    const rows = page.flatMap((row) => reshape(row).flatMap((part) => opened(context, part).map(begin)))
+    const edited = await edits.inRecords(rows.filter((each) => 'record' in each))
+    return rows.map((each) => ('record' in each ? mapOne(each, edited.get(each)) : each))
   }
 }
 
@@ -112,20 +128,29 @@ async function* mapFile(file: OpenSource, context: MapContext): AsyncGenerator<M
     return
   }
   const sheet = await file.sheet?.(ANY_HEADER)
-  const mapRow = await recordMapping(context, sheet)
-  const edits = new ExportEdits(context.destination, context.catalog, context.findings, false)
+  const mapPage = await recordMapping(context, sheet)
   for await (const page of sheet ? sheetRecords(sheet, context.findings) : (file.json?.() ?? []))
-    yield (await edits.inJson(page)).flatMap(mapRow)
+    yield await mapPage(page)
+}
+
+/** A program may reuse an object once it is asked for the next. Exported rows need a read, so they are copied into pages. */
+async function* pagesFromCode(rows: Iterable<unknown> | AsyncIterable<unknown>): AsyncGenerator<RawRow[]> {
+  const page: RawRow[] = []
+  let line = 0
+  for await (const data of rows) {
+    const mayWait = isRecord(data) && parseOrigin(data.origin ?? data.$origin)?.digests && isJsonData(data)
+    page.push({ line: ++line, data: mayWait ? structuredClone(data) : data })
+    if (!mayWait || page.length === EXPORTED_AT_ONCE) yield page.splice(0)
+  }
+  if (page.length > 0) yield page
 }
 
 /** Reads one source, and gives its rows in the terms of their classes. */
 export async function* mapSource(context: MapContext): AsyncGenerator<MappedPage> {
   const { options: source, findings } = context
   if ('rows' in source) {
-    const mapRow = await recordMapping(context)
-    let line = 0
-    // One to a page: the program may reuse an object as soon as it is asked for the next.
-    for await (const data of source.rows) yield mapRow({ line: ++line, data })
+    const mapPage = await recordMapping(context)
+    for await (const page of pagesFromCode(source.rows)) yield await mapPage(page)
     return
   }
   const file = await openSource(source, findings)

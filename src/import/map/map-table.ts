@@ -72,7 +72,7 @@ export async function* mapTable(
     (name) => options.key !== undefined && loosely(name) === loosely(options.key),
   )
   const edits = columns.some(({ special }) => special === '$origin')
-    ? new ExportEdits(context.destination, catalog, findings, true)
+    ? new ExportEdits(context, true)
     : undefined
   for await (const page of sheet.pages) {
     const edited = await edits?.inTable(known, columns, page)

@@ -4,7 +4,7 @@ import type { Fault } from '../../model/scalars.js'
 import type { Findings } from '../read/findings.js'
 import type { Source } from '../read/sources.js'
 import type { SourceRecord } from '../source-options.js'
-import type { Destination } from './export-edits.js'
+import type { Destination } from './export-judges.js'
 
 /** One row by the names of its class's properties, with values as a batch would take them. */
 export interface MappedRow {

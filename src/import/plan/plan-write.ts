@@ -56,8 +56,8 @@ function growsPast(
   for (const { id } of gained) if (!values.has(id)) values.set(id, { type: 'Null' })
   for (const [property, value = null] of given) {
     // Every id takes as many bytes, so any will do for an entity that has none yet.
-    const ids = property.references !== null && value !== null && (isList(value) ? value.map(() => 0n) : 0n)
-    values.set(property.id, store(toInput(property, ids === false ? value : ids)))
+    const sized = property.references === null ? value : isList(value) ? value.map(() => 0n) : 0n
+    values.set(property.id, value === null ? { type: 'Null' } : store(toInput(property, sized)))
   }
   return exceedsSize(values, bound) && (!entity || sizeOf(values) > sizeOf(entity.values))
 }

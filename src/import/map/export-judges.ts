@@ -1,0 +1,129 @@
+import { readAll, type DirectoryReader } from '../../client/bulk.js'
+import { present } from '../../errors/guards.js'
+import { show } from '../../errors/wording.js'
+import { cellText } from '../../export/cell-text.js'
+import { exportedProperties, namingOf, rowsOf, type Naming } from '../../export/export-rows.js'
+import { cellDigest, digestAt, isSameDirectory, parseOrigin } from '../../export/origin.js'
+import { BadValue } from '../../formats/unreadable.js'
+import type { Catalog, KnownClass } from '../../model/catalog.js'
+import type { PropertyInfo } from '../../model/definitions.js'
+import type { EditedValues } from '../plan/edited-values.js'
+import type { Tally } from '../read/findings.js'
+import { isRespelling } from './respelling.js'
+
+/** The directory that is imported into. */
+export interface Destination {
+  readonly edited: EditedValues
+  /** What an export of it says of its origin. */
+  mark(): Promise<string>
+  reader(): Promise<DirectoryReader>
+}
+
+/** One value of an exported row, as the input has it now. */
+export interface GivenCell {
+  readonly property: PropertyInfo
+  readonly line: number
+  readonly spellings: readonly (string | null)[]
+  /** For a reference, how it names its target. */
+  readonly naming: Naming | undefined
+}
+
+/** Whether a cell was edited, or why it cannot be written. */
+export type Judge = (cell: GivenCell) => boolean | BadValue
+
+/** `respelt` is given for a table, since only that can have been through a spreadsheet. */
+export interface Judging {
+  readonly destination: Destination
+  readonly catalog: Catalog
+  readonly respelt: Tally | undefined
+}
+
+/** The stored value beside the exported one. */
+interface Stored {
+  readonly id: bigint
+  readonly isUnchanged: boolean
+  /** Its text, or nothing if the cell names a target in a way that no export does. */
+  readonly now: string | null | undefined
+  isExported(this: void, text: string | null): boolean
+}
+
+function verdictOn(
+  { property, line, spellings }: GivenCell,
+  { id, isUnchanged, now, isExported }: Stored,
+  respelt: Tally | undefined,
+): boolean | BadValue {
+  const [text = null] = spellings
+  if (now !== undefined && spellings.some((each) => each === now || isExported(each))) return false
+  if (respelt && now !== undefined && spellings.some((each) => isRespelling(now, each))) {
+    const isSameValue =
+      property.type === 'bool' ||
+      (property.type !== 'text' && !/e/i.test(text ?? '') && Number(text) === Number(now))
+    if (!isSameValue) respelt.add(line, text ?? '', property.name)
+    return false
+  }
+  if (isUnchanged) return true
+  // A spreadsheet only ever changes the case of a Bool.
+  if (property.type === 'bool' && isExported(text?.toLowerCase() ?? null)) return false
+  const message = `is ${show(text)} here, but entity ${id} has been changed${now === undefined ? '' : ` to ${show(now)}`} since the export; give the cell that value to keep it, or export again`
+  return new BadValue({ code: 'EntityChanged', message })
+}
+
+/** A judge for each row that says what it was exported with, from an entity that is still here. */
+export async function judgesOf(
+  { destination, catalog, respelt }: Judging,
+  known: KnownClass,
+  given: readonly unknown[],
+): Promise<(Judge | undefined)[]> {
+  const parsed = given.map(parseOrigin)
+  if (!parsed.some((origin) => origin?.digests)) return []
+  const directory = await destination.mark()
+  const origins = parsed.map((origin) =>
+    origin?.digests && isSameDirectory(origin.directory, directory) ? origin : undefined,
+  )
+  const ids = origins.flatMap((origin) => origin?.id ?? [])
+  if (ids.length === 0) return []
+  const reader = await destination.reader()
+  const entities = new Map(
+    (await readAll(reader.view, 'EntityById', ids)).flatMap((entity, index) =>
+      entity?.class_id === known.id ? [[ids[index] ?? 0n, entity] as const] : [],
+    ),
+  )
+  const order = exportedProperties(known)
+  const selection = { reader, directory, catalog, included: new Set<string>() }
+  const usualNaming = ({ references }: PropertyInfo): Naming | undefined =>
+    references === null ? undefined : namingOf(selection, references)
+  const exportedBy = async (naming: typeof usualNaming): Promise<Map<string, Map<string, unknown>>> =>
+    new Map(
+      (await rowsOf(selection, known, [...entities], naming)).map(({ key, values }) => [
+        key,
+        new Map(Object.entries(values)),
+      ]),
+    )
+  const byId = await exportedBy((property) => usualNaming(property) && '$id')
+  const hasLookups = order.some((property) => typeof usualNaming(property) === 'object')
+  const byValue = hasLookups ? await exportedBy(usualNaming) : byId
+
+  return origins.map((origin): Judge | undefined => {
+    const entity = origin && entities.get(origin.id)
+    if (!entity) return undefined
+    const { id, digests = '' } = origin
+    return (cell) => {
+      const { property, naming } = cell
+      if (!order.includes(property)) return true
+      const [asId = null, asValue = null] = [byId, byValue].map((rows) =>
+        cellText(property, present(rows.get(String(id)), 'a row').get(property.name)),
+      )
+      const exported = digestAt(digests, order.indexOf(property))
+      const isById = property.references === null || typeof naming === 'string'
+      const stored = {
+        id,
+        isUnchanged: cellDigest(asId) === exported || (hasLookups && cellDigest(asValue, true) === exported),
+        now: isById ? asId : naming === usualNaming(property) ? asValue : undefined,
+        isExported: (text: string | null): boolean => cellDigest(text, !isById) === exported,
+      }
+      const verdict = verdictOn(cell, stored, respelt)
+      if (verdict === true) destination.edited.add(reader.rules, id, entity, property)
+      return verdict
+    }
+  })
+}
