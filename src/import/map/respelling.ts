@@ -44,11 +44,12 @@ function isSameNumber(exported: string, cell: string): boolean {
     ['.', ','],
     [',', '.'],
   ]
-  if (/^-?\d{1,3}[.,]\d{3}$/.test(exported) && Number(exported.replace(/[.,]/, '')) === Number(cell))
-    return true
+  const isGrouped = /^-?\d{1,3}[.,]\d{3}$/.test(exported) && /^-?\d+$/.test(cell)
+  if (isGrouped && Number(exported.replace(/[.,]/, '')) === Number(cell)) return true
   return marks.some(([ours = '', theirs = '']) => {
     const [before, after] = [numberIn(exported, ours), numberIn(cell, theirs)]
-    if (!before || !after || (ours !== theirs && !cell.includes(theirs))) return false
+    if (!before || !after || (ours !== theirs && !(exported.includes(ours) && cell.includes(theirs))))
+      return false
     const digits = after.isRounded ? Math.min(after.digits, DIGITS.kept) : DIGITS.kept
     return (
       (after.isRounded || after.digits <= DIGITS.kept) &&

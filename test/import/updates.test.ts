@@ -1,0 +1,163 @@
+import { text } from 'node:stream/consumers'
+import { isDeepStrictEqual } from 'node:util'
+import { defineModel, t } from 'content-directory-sdk'
+import { exportContent, importContent } from 'content-directory-sdk/import'
+import { localBackend } from 'content-directory-sdk/local'
+import fc from 'fast-check'
+import { describe, expect, test } from 'vitest'
+import { collect, deployed, failure, RULES } from '../support/clients.js'
+import { folderWith } from '../support/importing.js'
+
+// Updating by import, for every type, is held to a plain three-way merge.
+
+const TYPES = {
+  flag: [t.bool(), [true, false]],
+  small: [t.uint16(), [0, 1, 65_535]],
+  signed: [t.int32(), [0, -5, 1234]],
+  huge: [t.uint64(), [0n, 5n, 2n ** 64n - 1n]],
+  words: [t.text(30), ['a', 'A', ' padded', 'x,"y"\nz', '=1+1', 'a|b', 'NULL', 'é']],
+  at: [
+    t.timestamp(),
+    [new Date(0), new Date('2021-03-04T05:06:07.089Z'), new Date('2021-04-03T05:06:07.089Z')],
+  ],
+  day: [t.date(), ['2021-03-04', '2021-04-03', '1921-03-04']],
+  price: [t.decimal(3), ['0.000', '1.250', '1250.000', '-0.001']],
+  state: [t.enum(['draft', 'None', 'true']), ['draft', 'None', 'true']],
+  link: [t.url(), ['https://example.com/', 'https://example.com/a,b?c=d|e']],
+  data: [t.json(null, 200), [{ a: [1, 'x'] }, [], 'text', 1.5, true, { key: '1' }]],
+  tag: [t.ref('Tag'), [0n, 1n, 2n]],
+}
+
+const model = defineModel({
+  Tag: { properties: { number: t.uint32().unique() } },
+  Thing: {
+    properties: {
+      code: t.text(10).unique(),
+      ...Object.fromEntries(
+        Object.entries(TYPES).flatMap(([name, [type]]) => [
+          [name, type.optional()],
+          [`${name}s`, t.vec(type, 3).optional()],
+        ]),
+      ),
+    },
+  },
+})
+
+/** Under joystream rules a Bool cannot be null. */
+const valuesUnder = (rules) =>
+  Object.fromEntries(
+    Object.entries(TYPES).flatMap(([name, [, pool]]) => [
+      [name, fc.constantFrom(...pool, ...(name === 'flag' && rules === 'joystream' ? [] : [null]))],
+      [`${name}s`, fc.option(fc.array(fc.constantFrom(...pool), { maxLength: 2 }), { freq: 3 })],
+    ]),
+  )
+
+function storyUnder(rules) {
+  const values = valuesUnder(rules)
+  const changes = (maxLength) =>
+    fc
+      .array(fc.oneof(...Object.entries(values).map(([name, value]) => fc.tuple(fc.constant(name), value))), {
+        maxLength,
+      })
+      .map(Object.fromEntries)
+  return fc.record({
+    things: fc.array(fc.record({ base: fc.record(values), mine: changes(8), theirs: changes(3) }), {
+      minLength: 1,
+      maxLength: 2,
+    }),
+    classes: fc.constantFrom(undefined, ['Thing']),
+    hasOrigin: fc.boolean(),
+    isTransformed: fc.boolean(),
+  })
+}
+
+/** Tags have ids and numbers that are easily confused. */
+async function directoryWith(rules, rows) {
+  const client = await deployed(model, localBackend({ rules }))
+  const tags = client.batch()
+  for (const number of [2, 0, 1]) tags.create('Tag', { number })
+  const { created } = await tags.submit()
+  const idOf = (tag) => (tag === null ? null : created[Number(tag)])
+  const linked = ({ tag, tags, ...rest }) => ({
+    ...rest,
+    ...(tag !== undefined && { tag: idOf(tag) }),
+    ...(tags !== undefined && { tags: tags && tags.map(idOf) }),
+  })
+  const batch = client.batch()
+  for (const [index, row] of rows.entries()) batch.create('Thing', { ...linked(row), code: `c${index}` })
+  return { client, linked, ids: (await batch.submit()).created }
+}
+
+async function filesOf(client, options) {
+  const { files } = await exportContent(client, options)
+  return Object.fromEntries(await Promise.all(files.map(async (file) => [file.name, await text(file.text)])))
+}
+
+const ORIGIN = /\bd[\da-f]{11,19}\/\d+\/[\w-]+/g
+
+describe.each(RULES)('under %s rules', (rules) => {
+  test.each(['csv', 'jsonl'])('an update from %s gives what a plain merge does', async (format) => {
+    const seen = new Set()
+    const check = async ({ things, classes, hasOrigin, isTransformed }) => {
+      const { client, linked, ids } = await directoryWith(
+        rules,
+        things.map(({ base }) => base),
+      )
+      const exported = await filesOf(client, { format, classes })
+      // The edited file is the export of a twin that has the edits, with the first one's origins or none.
+      const twin = await directoryWith(
+        rules,
+        things.map(({ base, mine }) => ({ ...base, ...mine })),
+      )
+      const files = Object.entries(await filesOf(twin.client, { format, classes })).map(([name, content]) => {
+        const origins = exported[name].match(ORIGIN)
+        return [
+          name,
+          content.replace(ORIGIN, () => (hasOrigin ? origins.shift() : '')).replaceAll(',"origin":""', ''),
+        ]
+      })
+      for (const [index, { theirs }] of things.entries())
+        if (Object.keys(theirs).length > 0)
+          await client.batch().update('Thing', ids[index], linked(theirs)).submit()
+
+      const conflicts = []
+      const merged = things.map(({ base, mine, theirs }) => {
+        const isChanged = (changes, name) => name in changes && !isDeepStrictEqual(changes[name], base[name])
+        const edits = Object.keys(base).filter((name) => isChanged(mine, name))
+        conflicts.push(
+          ...edits.filter((name) => isChanged(theirs, name) && !isDeepStrictEqual(theirs[name], mine[name])),
+        )
+        return {
+          ...base,
+          ...(hasOrigin && theirs),
+          ...Object.fromEntries(edits.map((name) => [name, mine[name]])),
+        }
+      })
+      const source = {
+        path: folderWith(Object.fromEntries(files)),
+        ...(isTransformed && { transform: (row) => row }),
+      }
+      const run = () => importContent(client, source, { onExisting: 'update' })
+      const isRefused = hasOrigin && conflicts.length > 0
+      seen.add(`${hasOrigin} ${isRefused}`)
+      if (isRefused) {
+        const { problems } = await failure(run())
+        expect(problems.map(({ code, column }) => [code, column.split('.')[0]]).sort()).toEqual(
+          conflicts.map((name) => ['EntityChanged', name]).sort(),
+        )
+      } else {
+        await run()
+        expect((await run()).batches).toBe(0)
+      }
+      const expected = isRefused ? things.map(({ base, theirs }) => ({ ...base, ...theirs })) : merged
+      expect((await collect(client.list('Thing'))).map(({ values }) => ({ ...values }))).toEqual(
+        expected.map((row, index) => ({ ...linked(row), code: `c${index}` })),
+      )
+    }
+    await fc.assert(fc.asyncProperty(storyUnder(rules), check), {
+      seed: 1,
+      numRuns: 20,
+    })
+    expect([...seen].sort()).toEqual(['false false', 'true false', 'true true'])
+  })
+})
