@@ -6,7 +6,7 @@ import { localBackend } from 'content-directory-sdk/local'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { collect, deployed, failure, RULES } from '../support/clients.js'
-import { folderWith } from '../support/importing.js'
+import { fileWith, folderWith, problemsOf, stored } from '../support/importing.js'
 
 // Updating by import, for every type, is held to a plain three-way merge.
 
@@ -61,7 +61,7 @@ function storyUnder(rules) {
       })
       .map(Object.fromEntries)
   return fc.record({
-    things: fc.array(fc.record({ base: fc.record(values), mine: changes(8), theirs: changes(3) }), {
+    things: fc.array(fc.record({ base: fc.record(values), mine: changes(12), theirs: changes(6) }), {
       minLength: 1,
       maxLength: 2,
     }),
@@ -159,5 +159,65 @@ describe.each(RULES)('under %s rules', (rules) => {
       numRuns: 20,
     })
     expect([...seen].sort()).toEqual(['false false', 'true false', 'true true'])
+  })
+})
+
+test('an emptied required value is noted, or in an export refused; an edit adds the schema that it needs', async () => {
+  const client = await deployed(
+    defineModel({
+      Book: {
+        properties: { slug: t.text(9).unique(), title: t.text(9), isbn: t.text(9) },
+        schemas: [['slug', 'title'], ['isbn']],
+      },
+    }),
+  )
+  await client.batch().create('Book', { slug: 'a', title: 'Ebb' }).submit()
+  const run = (content) => importContent(client, fileWith('Book.csv', content), { onExisting: 'update' })
+  const { 'Book.csv': exported } = await filesOf(client, { format: 'csv' })
+  expect((await run('slug,title\na,\n')).notes).toEqual([
+    'Book.title is required, so its empty cells changed nothing',
+  ])
+  expect(await problemsOf(run(exported.replace('Ebb', '')))).toEqual([
+    'Book.csv:2:title is required, so it cannot be emptied',
+  ])
+  await run(exported.replace('Ebb,', 'Ebb,978'))
+  expect(await stored(client, 'Book')).toEqual([{ slug: 'a', title: 'Ebb', isbn: '978' }])
+})
+
+describe('a vector of nested entities', () => {
+  const albums = defineModel({
+    Cover: { properties: { url: t.text(9) } },
+    Track: {
+      properties: { title: t.text(9), seconds: t.uint32().optional(), cover: t.ref('Cover').optional() },
+    },
+    Album: { properties: { slug: t.text(9).unique(), tracks: t.vec(t.ref('Track'), 9) } },
+  })
+  const [a, b, c] = [{ title: 'a', seconds: 1 }, { title: 'b', cover: { url: 'u' } }, { title: 'c' }]
+
+  // Each track afterwards is named by the title that its entity had before.
+  test.each([
+    ['unchanged', [a, b, c], 'abc'],
+    ['reordered', [c, a, b], 'cab'],
+    ['without its first', [b, c], 'bc'],
+    ['with a new first', [{ title: 'd' }, a, b, c], '+abc'],
+    ['with one edited', [a, { ...b, title: 'B' }, c], 'abc'],
+    ['without its first, and with the next edited', [{ ...b, title: 'B' }, c], '+c'],
+    ['reordered, with one replaced', [{ title: 'd' }, c, b], '+cb'],
+  ])('%s', async (_, tracks, before) => {
+    const client = await deployed(albums)
+    const run = async (list) => {
+      await importContent(
+        client,
+        { className: 'Album', rows: [{ slug: 'x', tracks: list }] },
+        { onExisting: 'update' },
+      )
+      return (await collect(client.list('Album', { depth: 2 })))[0].values.tracks
+    }
+    const titles = new Map((await run([a, b, c])).map(({ id, values }) => [id, values.title]))
+    const after = await run(tracks)
+    expect(
+      after.map(({ values }) => ({ ...values, cover: values.cover && { ...values.cover.values } })),
+    ).toEqual(tracks.map((track) => ({ seconds: null, cover: null, ...track })))
+    expect(after.map(({ id }) => titles.get(id) ?? '+').join('')).toBe(before)
   })
 })

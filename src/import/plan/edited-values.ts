@@ -21,8 +21,11 @@ export class EditedValues {
     return this.replaced.has(id)
   }
 
+  includes(id: bigint | undefined, property: PropertyInfo): boolean {
+    return this.replaced.get(id ?? -1n)?.includes(` ${property.id}=`) ?? false
+  }
+
   hasChanged(rules: Rules, id: bigint, entity: Entity, property: PropertyInfo): boolean {
-    const entries = this.replaced.get(id) ?? ''
-    return entries.includes(` ${property.id}=`) && !entries.includes(entryOf(rules, entity, property))
+    return this.includes(id, property) && !this.replaced.get(id)?.includes(entryOf(rules, entity, property))
   }
 }

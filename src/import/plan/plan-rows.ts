@@ -1,6 +1,5 @@
 import type { UniqueLookup } from '../../batch/facts.js'
 import { SchemaPlanner } from '../../batch/schema-choice.js'
-import { referencesIn } from '../../codec/pallet/stored-values.js'
 import type { Entity } from '../../codec/pallet/values.js'
 import { present } from '../../errors/guards.js'
 import { count } from '../../errors/wording.js'
@@ -9,8 +8,9 @@ import { hashOf } from '../map/row-identity.js'
 import type { Matches } from '../match/match-existing.js'
 import { Action } from './item-plan.js'
 import { elementsOf, isLink, type Item, type Row, type Task, type Write } from './items.js'
+import { NestedPairing } from './pair-nested.js'
 import { loadAccess } from './permissions.js'
-import { bytesOf, differs, OPERATION_BYTES, planWrite } from './plan-write.js'
+import { bytesOf, OPERATION_BYTES, planWrite } from './plan-write.js'
 import type { Planning } from './planning.js'
 import { Links } from './resolve-links.js'
 
@@ -81,51 +81,15 @@ export class RowPlanner {
       this.matches.add(item.itemId, links.reader.owners.peek(lookup), name, [...item.path, name])
   }
 
-  /** Fetches the entities that items stand for. When updating, a nested one is the entity that its parent refers to. */
+  /** Fetches the entities that items stand for. */
   private async loadStored(items: readonly Item[], links: Links): Promise<void> {
     const { itemPlan, onExisting } = this.planning
     const { reader } = links
-    const byItem = new Map(items.map((item) => [item.itemId, item]))
-    let level = items.filter(({ itemId }) => itemPlan.id(itemId) !== undefined)
+    const level = items.filter(({ itemId }) => itemPlan.id(itemId) !== undefined)
     if (level.length === 0) return
     await loadAccess(this.planning, reader, new Set(items.map(({ classId }) => classId)))
     await reader.load(level.map(({ itemId }) => ['EntityById', [itemPlan.id(itemId) as bigint]]))
-    while (onExisting === 'update' && level.length > 0) {
-      const pairs = level.flatMap((parent) =>
-        parent.values.flatMap(([propertyId, value]) => {
-          const stored = referencesIn(this.storedOf(parent, links)?.values.get(propertyId))
-          return elementsOf(value).flatMap((link, index) => {
-            const [child, id] = [
-              isLink(link) && 'itemId' in link ? byItem.get(link.itemId) : undefined,
-              stored[index],
-            ]
-            return child && id !== undefined && itemPlan.id(child.itemId) === undefined ? [{ child, id }] : []
-          })
-        }),
-      )
-      await reader.load(pairs.map(({ id }) => ['EntityById', [id]]))
-      level = pairs
-        .filter(
-          ({ child, id }) =>
-            this.standsFor(child, reader.peek('EntityById', [id]), links) &&
-            (itemPlan.setId(child.itemId, id), true),
-        )
-        .map(({ child }) => child)
-    }
-  }
-
-  /** One that others refer to as well, or that has a name of its own, is never changed through its parent. */
-  private standsFor(item: Item, entity: Entity | undefined, links: Links): boolean {
-    if (
-      !entity ||
-      item.values.some(([propertyId, value]) => value !== null && this.propertyOf(item, propertyId).unique)
-    )
-      return false
-    const isSame = ([propertyId, value]: Item['values'][number]): boolean => {
-      const property = this.propertyOf(item, propertyId)
-      return !differs(links.reader.rules, entity, property, links.resolve(item, property, value, true))
-    }
-    return entity.reference_counter.total <= 1 || item.values.every(isSame)
+    if (onExisting === 'update') await new NestedPairing(this.planning, links).pair(items, level)
   }
 
   private task(row: Row, links: Links): Task | undefined {

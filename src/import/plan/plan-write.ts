@@ -9,6 +9,7 @@ import type { Rules } from '../../codec/rules.js'
 import { isList, present } from '../../errors/guards.js'
 import { count, printable } from '../../errors/wording.js'
 import { controllerOf } from '../../executor/access.js'
+import type { KnownClass } from '../../model/catalog.js'
 import type { PropertyInfo } from '../../model/definitions.js'
 import { elementsOf, isLink, type Item, type Write, type WriteValue } from './items.js'
 import { refusalToChange } from './permissions.js'
@@ -62,6 +63,18 @@ function growsPast(
   return exceedsSize(values, bound) && (!entity || sizeOf(values) > sizeOf(entity.values))
 }
 
+/** An empty cell cannot clear a required value. In an export, where somebody has emptied it, that is a problem. */
+function keepRequired(planning: Planning, item: Item, known: KnownClass, property: PropertyInfo): void {
+  const { edited, inventory, itemPlan } = planning
+  if (edited.includes(itemPlan.id(item.itemId), property))
+    inventory.refuse(item.itemId, [...item.path, property.name], {
+      code: 'MissingRequiredProperty',
+      message: 'is required, so it cannot be emptied',
+    })
+  else
+    planning.note(printable(`${known.name}.${property.name} is required, so its empty cells changed nothing`))
+}
+
 /** What it takes to make an entity, new or stored, what the item says. Reports why that cannot be done. */
 export function planWrite(
   planning: Planning,
@@ -83,10 +96,13 @@ export function planWrite(
     const value = links.resolve(item, property, given)
     if (entity && held?.has(property.name)) {
       if (differs(rules, entity, property, value)) changed.push([property, value])
+      else if (value === null && !property.optional) keepRequired(planning, item, known, property)
     } else if (value !== null) added.push([property, value])
   }
 
-  const chosen = item.schemas?.filter((id) => !supported.includes(id))
+  // An export lists the schemas that an entity has, and an edit may need another.
+  const lacking = item.schemas?.filter((id) => !supported.includes(id))
+  const chosen = lacking?.length === 0 && entity && added.length > 0 ? undefined : lacking
   const needsSchemas = supported.length === 0 || added.length > 0 || chosen !== undefined
   const { steps = [], faults = [] } = needsSchemas
     ? planner.plan(
