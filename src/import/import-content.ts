@@ -136,6 +136,7 @@ class Import {
     let mark: Promise<string> | undefined
     this.destination = {
       edited: new EditedValues(),
+      isUpdated: options.onExisting === 'update',
       reader,
       mark: () => (mark ??= reader().then(({ view }) => directoryMark(access.backend, view, this.submit))),
     }

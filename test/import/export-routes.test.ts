@@ -116,3 +116,33 @@ describe.each([
     expect(await valuesOf(client, 'Book', 'shelf')).toEqual([id, 0n])
   })
 })
+
+describe.each(['csv', 'jsonl'])('in %s', (format) => {
+  const fileOf = (text) => fileWith(`Book.${format}`, text)
+
+  test('a removed entity is not brought back by an update, and only once by a restore', async () => {
+    const { client, first, exported, run } = await library()
+    const text = await exported(format)
+    await client.remove('Book', first)
+    expect((await run({ path: fileOf(text.replace('Flow', 'Flood')) })).notes).toEqual([
+      expect.stringMatching(/1 row, such as "entity 2" on line \d, whose entity was removed/),
+    ])
+    expect(await problemsOf(run({ path: fileOf(text.replace('Ebb', 'Ebbs')) }))).toEqual([
+      expect.stringContaining('entity 2 has been removed since'),
+    ])
+    expect(await valuesOf(client, 'Book', 'title')).toEqual(['Flood'])
+    for (const path of [fileOf(text), fileOf(text)]) await importContent(client, path, { onExisting: 'skip' })
+    expect(await valuesOf(client, 'Book', 'title')).toEqual(['Flood', 'Ebb'])
+  })
+
+  test("an added row refers to entities by the export's keys", async () => {
+    const { client, exported, run } = await library()
+    const lines = (await exported(format, {})).split('\n').filter((line) => !line.includes('Shelf'))
+    const added = {
+      csv: ',Tide,009,new,1,,',
+      jsonl: '{"title":"Tide","code":"009","note":"new","shelf":{"key":"1"}}',
+    }
+    await run({ path: fileOf(lines.toSpliced(format === 'csv' ? 1 : 0, 0, added[format]).join('\n')) })
+    expect(await valuesOf(client, 'Book', 'shelf')).toEqual([0n, 0n, 1n])
+  })
+})

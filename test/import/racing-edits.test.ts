@@ -1,3 +1,4 @@
+import { text } from 'node:stream/consumers'
 import { createClient, defineModel, lead, t } from 'content-directory-sdk'
 import { exportContent, importContent } from 'content-directory-sdk/import'
 import { localBackend } from 'content-directory-sdk/local'
@@ -11,6 +12,13 @@ const model = defineModel({
   Book: { properties: { title: t.text(20).unique(), note: t.text(20), price: t.uint32() } },
 })
 
+const exported = async (client, format) => text((await exportContent(client, { format })).files[0].text)
+
+/** A source that is empty, and does something when the import comes to read it. */
+const noRowsAfter = (act) => ({
+  [Symbol.asyncIterator]: () => ({ next: async () => (await act(), { done: true }) }),
+})
+
 /** Has the colleague make `change` to the second book at a moment of the import. */
 async function racing(rules, format, moment, change) {
   const backend = localBackend({ rules })
@@ -20,9 +28,7 @@ async function racing(rules, format, moment, change) {
     .create('Book', { title: 'Ebb', note: 'old', price: 1 })
     .create('Book', { title: 'Flow', note: 'old', price: 1 })
     .submit()
-  let text = ''
-  for await (const piece of (await exportContent(colleague, { format })).files[0].text) text += piece
-  const file = fileWith(`Book.${format}`, text.replaceAll('old', 'mine'))
+  const file = fileWith(`Book.${format}`, (await exported(colleague, format)).replaceAll('old', 'mine'))
 
   let submits = 0
   const at = async (now) =>
@@ -36,9 +42,7 @@ async function racing(rules, format, moment, change) {
     get: (_, name) => (name === 'submit' ? submit : (backend[name]?.bind?.(backend) ?? backend[name])),
   })
   const client = createClient({ backend: overtaken, model, signer: alice, persona: lead() })
-  const afterReading = {
-    [Symbol.asyncIterator]: () => ({ next: async () => (await at('reading'), { done: true }) }),
-  }
+  const afterReading = noRowsAfter(() => at('reading'))
   const options = { onExisting: 'update', batchSize: 1, concurrency: 1 }
   return {
     importing: importContent(client, [file, { className: 'Book', rows: afterReading }], options),
@@ -97,5 +101,17 @@ test('an entity that never stays unchanged ends the import, and another run fini
   expect(await stored()).toEqual([
     ['mine', 'mine'],
     [1, 6],
+  ])
+})
+
+test('an entity that is removed after its row was read is not made anew from its edits', async () => {
+  const client = await deployed(
+    defineModel({ Note: { properties: { a: t.text(9).optional(), b: t.text(9).optional() } } }),
+  )
+  await client.batch().create('Note', { a: 'old', b: 'kept' }).submit()
+  const file = fileWith('Note.csv', (await exported(client, 'csv')).replace('old', 'mine'))
+  const sources = [file, { className: 'Note', rows: noRowsAfter(() => client.remove('Note', 0n)) }]
+  expect(await problemsOf(importContent(client, sources, { onExisting: 'update' }))).toEqual([
+    'Note.csv:2:$origin names entity 0, which was removed while the import ran; run it again',
   ])
 })

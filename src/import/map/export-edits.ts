@@ -5,6 +5,7 @@ import type { Naming } from '../../export/export-rows.js'
 import { BadValue } from '../../formats/unreadable.js'
 import type { KnownClass } from '../../model/catalog.js'
 import type { PropertyInfo } from '../../model/definitions.js'
+import type { Tally } from '../read/findings.js'
 import type { RawRow, TableRow } from '../read/raw-row.js'
 import type { SourceRecord } from '../source-options.js'
 import { plainText } from './cell-values.js'
@@ -21,6 +22,8 @@ export interface ClassRecord {
   readonly origin: unknown
 }
 
+type Edits = SourceRecord | BadValue | null
+
 /** The columns that give a property's whole value. */
 const wholeValues = (columns: readonly Column[]): [Column, PropertyInfo][] =>
   columns.flatMap((column): [Column, PropertyInfo][] => {
@@ -32,6 +35,7 @@ const wholeValues = (columns: readonly Column[]): [Column, PropertyInfo][] =>
 /** Takes out of an export's rows all that the user did not edit, so that only edits are written. */
 export class ExportEdits {
   private readonly judging: Judging
+  private readonly leftOut: Tally
   private readonly columnsByKeys = new Map<string, [Column, PropertyInfo][]>()
 
   constructor(
@@ -41,6 +45,10 @@ export class ExportEdits {
     const remark =
       'that a spreadsheet seems to have respelt, left as stored; to write such a change, export and edit JSON'
     this.judging = { ...context, respelt: isTable ? context.findings.noting('cell', remark) : undefined }
+    this.leftOut = context.findings.noting(
+      'row',
+      'whose entity was removed since the export, left out; to restore such rows, skip existing ones (--on-existing)',
+    )
   }
 
   async inTable(
@@ -52,7 +60,7 @@ export class ExportEdits {
       columns.find(({ special, properties }) => special === '$origin' && properties.length === 0)?.index ?? -1
     const origins = page.map(({ cells }) => (cells instanceof BadValue ? undefined : cells[at]))
     const [judges, judged] = [await judgesOf(this.judging, known, origins), wholeValues(columns)]
-    return page.map((row, index) => {
+    return page.flatMap((row, index) => {
       const [judge, conflicts]: [Judge | undefined, [string, BadValue][]] = [judges[index], []]
       if (!judge || row.cells instanceof BadValue) return { row, conflicts }
       const cells = [...row.cells]
@@ -64,13 +72,16 @@ export class ExportEdits {
         if (verdict instanceof BadValue) conflicts.push([property.name, verdict])
         if (verdict !== true) cells[column.index] = undefined
       }
-      return { row: { ...row, cells }, conflicts }
+      if (judge.removed === undefined) return { row: { ...row, cells }, conflicts }
+      const isEdited = judged.some(([column]) => cells[column.index] !== undefined)
+      const refusal = this.ofRemoved(judge.removed, row.line, isEdited)
+      return refusal ? { row: { ...row, cells: refusal }, conflicts } : []
     })
   }
 
-  /** Gives the edited part of each record. */
-  async inRecords(page: readonly ClassRecord[]): Promise<Map<ClassRecord, SourceRecord>> {
-    const edits = new Map<ClassRecord, SourceRecord>()
+  /** Gives the edited part of each record, its problem, or `null` if it is left out. */
+  async inRecords(page: readonly ClassRecord[]): Promise<Map<ClassRecord, Edits>> {
+    const edits = new Map<ClassRecord, Edits>()
     for (const known of new Set(page.map((each) => each.known))) {
       const records = page.filter((each) => each.known === known)
       const origins = records.map(({ origin }) => origin)
@@ -82,8 +93,9 @@ export class ExportEdits {
     return edits
   }
 
-  private editsIn({ row, known, record }: ClassRecord, judge: Judge): SourceRecord {
+  private editsIn({ row, known, record }: ClassRecord, judge: Judge): Edits {
     const fields = new Map(Object.entries(record))
+    let isEdited = false
     for (const [column, property] of this.columnsOf(known, [...fields.keys()])) {
       const value = fields.get(column.header)
       if (value === undefined) continue
@@ -93,9 +105,19 @@ export class ExportEdits {
           ? [value, exact === value ? shown : []].flat()
           : [textOf(property, value)]
       const verdict = judge({ property, spellings, line: row.line, naming: this.namingOf(column, value) })
-      if (verdict !== true) fields.set(column.header, verdict || undefined)
+      if (verdict === true) isEdited = true
+      else fields.set(column.header, verdict || undefined)
     }
-    return Object.fromEntries(fields)
+    return judge.removed === undefined
+      ? Object.fromEntries(fields)
+      : this.ofRemoved(judge.removed, row.line, isEdited)
+  }
+
+  private ofRemoved(id: bigint, line: number, isEdited: boolean): BadValue | null {
+    const message = `differs from its export, but entity ${id} has been removed since; delete the row, or empty its origin to create it again`
+    if (isEdited) return new BadValue({ code: 'EntityNotFound', message })
+    this.leftOut.add(line, `entity ${id}`)
+    return null
   }
 
   private columnsOf(known: KnownClass, keys: readonly string[]): [Column, PropertyInfo][] {

@@ -14,6 +14,8 @@ import { isRespelling } from './respelling.js'
 /** The directory that is imported into. */
 export interface Destination {
   readonly edited: EditedValues
+  /** Whether rows change their entities. Otherwise an export restores those that are gone. */
+  readonly isUpdated: boolean
   /** What an export of it says of its origin. */
   mark(): Promise<string>
   reader(): Promise<DirectoryReader>
@@ -29,7 +31,7 @@ export interface GivenCell {
 }
 
 /** Whether a cell was edited, or why it cannot be written. */
-export type Judge = (cell: GivenCell) => boolean | BadValue
+export type Judge = ((cell: GivenCell) => boolean | BadValue) & { readonly removed?: bigint }
 
 /** `respelt` is given for a table, since only that can have been through a spreadsheet. */
 export interface Judging {
@@ -68,7 +70,22 @@ function verdictOn(
   return new BadValue({ code: 'EntityChanged', message })
 }
 
-/** A judge for each row that says what it was exported with, from an entity that is still here. */
+/** For a row whose entity is gone, only the digests can tell an edit. */
+function judgeOfRemoved(id: bigint, digests: string, order: readonly PropertyInfo[]): Judge {
+  const judge: Judge = ({ property, spellings, naming }) => {
+    const exported = order.includes(property) ? digestAt(digests, order.indexOf(property)) : cellDigest(null)
+    return !spellings.some(
+      (text) =>
+        cellDigest(
+          property.type === 'bool' ? (text?.toLowerCase() ?? null) : text,
+          typeof naming === 'object',
+        ) === exported,
+    )
+  }
+  return Object.assign(judge, { removed: id })
+}
+
+/** A judge for each row that says what it was exported with from this directory. */
 export async function judgesOf(
   { destination, catalog, respelt }: Judging,
   known: KnownClass,
@@ -83,11 +100,15 @@ export async function judgesOf(
   const ids = origins.flatMap((origin) => origin?.id ?? [])
   if (ids.length === 0) return []
   const reader = await destination.reader()
+  const found = await readAll(reader.view, 'EntityById', ids)
   const entities = new Map(
-    (await readAll(reader.view, 'EntityById', ids)).flatMap((entity, index) =>
+    found.flatMap((entity, index) =>
       entity?.class_id === known.id ? [[ids[index] ?? 0n, entity] as const] : [],
     ),
   )
+  // An id that is not given out yet is from before the chain was reverted.
+  const nextId = destination.isUpdated && found.includes(undefined) ? await reader.nextId('NextEntityId') : 0n
+  const removed = new Set(ids.filter((id, index) => !found[index] && id < nextId))
   const order = exportedProperties(known)
   const selection = { reader, directory, catalog, included: new Set<string>() }
   const usualNaming = ({ references }: PropertyInfo): Naming | undefined =>
@@ -104,9 +125,11 @@ export async function judgesOf(
   const byValue = hasLookups ? await exportedBy(usualNaming) : byId
 
   return origins.map((origin): Judge | undefined => {
-    const entity = origin && entities.get(origin.id)
-    if (!entity) return undefined
+    if (!origin) return undefined
     const { id, digests = '' } = origin
+    const entity = entities.get(id)
+    if (!entity) return removed.has(id) ? judgeOfRemoved(id, digests, order) : undefined
+    destination.edited.addRow(id)
     return (cell) => {
       const { property, naming } = cell
       if (!order.includes(property)) return true

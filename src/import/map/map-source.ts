@@ -112,7 +112,12 @@ async function recordMapping(
   return async (page) => {
     const rows = page.flatMap((row) => reshape(row).flatMap((part) => opened(context, part).map(begin)))
     const edited = await edits.inRecords(rows.filter((each) => 'record' in each))
-    return rows.map((each) => ('record' in each ? mapOne(each, edited.get(each)) : each))
+    return rows.flatMap((each) => {
+      if (!('record' in each)) return each
+      const part = edited.get(each)
+      if (part instanceof BadValue) return { line: each.row.line, fault: part.fault }
+      return part === null ? [] : mapOne(each, part)
+    })
   }
 }
 

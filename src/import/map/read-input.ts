@@ -1,6 +1,7 @@
 import { resolve } from 'node:path'
 import type { Path } from '../../batch/value-compiler.js'
 import { show } from '../../errors/wording.js'
+import { parseOrigin } from '../../export/origin.js'
 import { Unreadable } from '../../formats/unreadable.js'
 import type { Catalog, KnownClass } from '../../model/catalog.js'
 import type { PropertyInfo } from '../../model/definitions.js'
@@ -92,13 +93,14 @@ export async function readInput(
       `with no unique value and no ${show(source.key)}, which only their content identifies`,
     )
 
+    let exportedFrom: string | undefined
     const take = (mapped: MappedRow | UnusableRow): void => {
       total++
       if ('fault' in mapped) {
         inventory.unreadableRows++
         return log.add({ ...mapped.fault, file, line: mapped.line })
       }
-      const checker = new RowChecker(catalog, inventory, mapped, keyPropertyOf(mapped.known))
+      const checker = new RowChecker(catalog, inventory, mapped, keyPropertyOf(mapped.known), exportedFrom)
       const row = checker.row()
       reading.onRow?.(mapped.key, row)
       reading.rows.add(mapped.known.id, row, checker.size)
@@ -113,6 +115,8 @@ export async function readInput(
     const rowsBefore = total
     try {
       for await (const page of mapSource(context)) {
+        for (const row of page)
+          exportedFrom ??= 'fault' in row ? undefined : parseOrigin(row.origin)?.directory
         page.forEach(take)
         onRows(total)
       }

@@ -51,6 +51,8 @@ export class RowChecker {
     private readonly mapped: MappedRow,
     /** The property in the column that identifies rows, if it is one. */
     keyProperty?: PropertyInfo,
+    /** The directory that the file's other rows were exported from. */
+    private readonly exportedFrom?: string,
   ) {
     this.root = inventory.size
     this.identity = new RowIdentity(inventory, mapped, keyProperty)
@@ -152,9 +154,10 @@ export class RowChecker {
     }
     if (form === 'key') {
       const key = this.key(wholeIn(inner), path)
-      return key === undefined
-        ? key
-        : { key, ...(this.identity.origin && { directory: this.identity.origin.directory }) }
+      if (key === undefined) return key
+      const { origin } = this.identity
+      if (origin) return { key, directory: origin.directory }
+      return this.exportedFrom ? { key, directory: this.exportedFrom, isAdded: true } : { key }
     }
     if (form === 'existing' && isRecord(inner)) return this.lookup(known, inner, path)
     if (form !== 'new' || !isRecord(inner)) return this.refuse(path, wrongType(REFERENCE_FORMS, given))

@@ -116,7 +116,14 @@ export async function matchOrigins({ planning, matches }: Recalling): Promise<vo
       planning,
       open.map(([id, itemId]) => [id, inventory.classIds[itemId]]),
     )
-    for (const [id, itemId] of open) if (there.has(id)) matches.add(itemId, id, '$origin', ['$origin'])
+    for (const [id, itemId] of open) {
+      if (there.has(id)) matches.add(itemId, id, '$origin', ['$origin'])
+      else if (planning.edited.hasRow(id))
+        inventory.refuse(itemId, ['$origin'], {
+          code: 'EntityNotFound',
+          message: `names entity ${id}, which was removed while the import ran; run it again`,
+        })
+    }
   }
 }
 

@@ -1,6 +1,5 @@
 import { FormatError } from '../../errors/errors.js'
 import { count, printable } from '../../errors/wording.js'
-import { isSameDirectory } from '../../export/origin.js'
 import type { Became } from '../journal/journal.js'
 import { START_OVER } from '../journal/settle.js'
 import { Action } from '../plan/item-plan.js'
@@ -243,16 +242,9 @@ export async function matchSameRows(
   const { planning, journal, names } = recalling
   const { inventory, itemPlan } = planning
   const { identities } = inventory
-  const exported = new Set(
-    [...inventory.origins].flatMap(([from, items]) =>
-      isSameDirectory(from, planning.directory) ? [...items.values()] : [],
-    ),
-  )
   const isOpen = (itemId: number): boolean =>
     (identities.basis(itemId) === Basis.Content ||
-      (identities.basis(itemId) === Basis.Label &&
-        !exported.has(itemId) &&
-        !journal.became(names.of(itemId)[0]))) &&
+      (identities.basis(itemId) === Basis.Label && !journal.became(names.of(itemId)[0]))) &&
     itemPlan.id(itemId) === undefined &&
     itemPlan.action(itemId) !== Action.Done &&
     !inventory.invalid.has(itemId)

@@ -12,6 +12,16 @@ const entryOf = (rules: Rules, entity: Entity, property: PropertyInfo): string =
 export class EditedValues {
   /** One text for each entity, as there may be millions. */
   private readonly replaced = new Map<bigint, string>()
+  /** A bit for each entity whose row holds only its edits. */
+  private readonly compared = new Map<bigint, number>()
+
+  addRow(id: bigint): void {
+    this.compared.set(id >> 4n, (this.compared.get(id >> 4n) ?? 0) | (1 << Number(id & 15n)))
+  }
+
+  hasRow(id: bigint): boolean {
+    return (((this.compared.get(id >> 4n) ?? 0) >> Number(id & 15n)) & 1) === 1
+  }
 
   add(rules: Rules, id: bigint, entity: Entity, property: PropertyInfo): void {
     this.replaced.set(id, [this.replaced.get(id), entryOf(rules, entity, property)].join(''))

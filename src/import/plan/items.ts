@@ -5,11 +5,11 @@ import type { Hex, Text } from '../../codec/bytes.js'
 
 export type Scalar = boolean | number | bigint | Text
 
-/** A reference as the input gives it. `shown` says it in words, and `directory` is the one that its row was exported from. */
+/** A reference as the input gives it. `shown` says it in words, and `directory` is the one that its row was exported from, or with `isAdded` the rows beside it. */
 export type Link =
   | { readonly itemId: number }
   | { readonly id: bigint }
-  | { readonly key: string; readonly directory?: string }
+  | { readonly key: string; readonly directory?: string; readonly isAdded?: boolean }
   | { readonly propertyId: number; readonly hash: Hex; readonly shown: string; readonly otherSpelling?: Hex }
 
 /** `undefined` stands for a value that was given and refused. */

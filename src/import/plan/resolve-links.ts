@@ -72,10 +72,11 @@ export class Links {
   /** A key that no row of this input has may be one that an earlier import or an export gave. */
   private keyedElsewhere(
     { id: classId }: KnownClass,
-    { key, directory }: { key: string; directory?: string },
+    { key, directory, isAdded }: Extract<Link, { key: string }>,
   ): bigint | undefined {
     const { planning } = this
-    if (directory === undefined) return planning.recalled(classId, keyName(key))
+    const recalled = directory === undefined || isAdded ? planning.recalled(classId, keyName(key)) : undefined
+    if (directory === undefined || recalled !== undefined) return recalled
     const isOwn = isSameDirectory(directory, planning.directory) && /^\d{1,19}$/.test(key)
     return planning.recalled(classId, originName(directory, key)) ?? (isOwn ? BigInt(key) : undefined)
   }
