@@ -1,12 +1,10 @@
-import { createHash } from 'node:crypto'
-import { readdirSync, readFileSync } from 'node:fs'
-import { join, sep } from 'node:path'
 import { merkleizeMetadata } from '@polkadot-api/merkleize-metadata'
 import { TOKEN } from '../src/chain-spec/runtime-code.js'
 import { WasmHost } from '../src/chain-spec/wasm-host.js'
 import { concatBytes, toHex, utf8Encoder, type Hex } from '../src/codec/bytes.js'
 import { u32 } from '../src/codec/scale/index.js'
 import { Reader } from '../src/codec/scale/reader.js'
+import { filesDigest, filesIn } from './files-digest.js'
 
 // What ties a built runtime to its sources and to its metadata.
 
@@ -15,15 +13,11 @@ const SOURCE = /\.rs$|(^|\/)Cargo\.(toml|lock)$|^scripts\/cargo\.sh$/
 const NOT_BUILT_IN = /(^|\/)(target\/|tests[/.]|benchmarking\.rs|fixtures\.rs)/
 
 /** A hash of every file that goes into the Wasm. */
-export function sourcesDigest(folder = 'runtime'): string {
-  const hash = createHash('sha256')
-  const paths = readdirSync(folder, { recursive: true, encoding: 'utf8' }).map((path) =>
-    path.replaceAll(sep, '/'),
+export const sourcesDigest = (folder = 'runtime'): string =>
+  filesDigest(
+    folder,
+    filesIn(folder).filter((path) => SOURCE.test(path) && !NOT_BUILT_IN.test(path)),
   )
-  for (const path of paths.filter((each) => SOURCE.test(each) && !NOT_BUILT_IN.test(each)).sort())
-    hash.update(JSON.stringify([path, readFileSync(join(folder, path), 'utf8').replaceAll('\r\n', '\n')]))
-  return hash.digest('hex')
-}
 
 /** Appends a custom section. It is short enough for its lengths to take one byte each. */
 export function withDigest(wasm: Uint8Array, digest: string): Uint8Array {
