@@ -3,10 +3,11 @@ import { spawnSync } from 'node:child_process'
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { reportAtMost } from './measure.js'
+import { median, reportAtMost } from './measure.js'
 import { CDIR, withNode } from './node-process.js'
 
 const ROWS = 50_000
+const ROUNDS = 5
 const REPORT_CPU = `data:text/javascript,process.on('exit',()=>{const{user,system}=process.cpuUsage();console.log(String((user+system)/1000))})`
 
 const MODEL = {
@@ -43,9 +44,7 @@ function cpuOf(...args: string[]): number {
 
 const folder = mkdtempSync(join(tmpdir(), 'cdir-bench-'))
 try {
-  const [model = '', file = '', data = ''] = ['model.json', 'videos.csv', 'data'].map((name) =>
-    join(folder, name),
-  )
+  const [model, file] = [join(folder, 'model.json'), join(folder, 'videos.csv')]
   const line = (n: number): string =>
     `video-${n},Title of video ${n},${`About video ${n}. `.padEnd(185, 'lorem ipsum ')}.,${n % 2 === 0},${n % 7200},${n * 37},${(n % 201) - 100}\n`
   writeFileSync(
@@ -53,20 +52,20 @@ try {
     `${Object.keys(MODEL).join()}\n${Array.from({ length: ROWS }, (_, n) => line(n)).join('')}`,
   )
   writeFileSync(model, JSON.stringify({ classes: { Video: { properties: MODEL } } }))
-  cpuOf(CDIR, 'deploy', model, '--data', data)
-  const baseline = cpuOf('--input-type=module', '--eval', BASELINE, file, join(folder, 'level'))
-  reportAtMost(
-    'CPU to import 50,000 rows',
-    cpuOf(CDIR, 'import', file, '--data', data),
-    'csv-parse and LevelDB',
-    baseline,
-    6,
-  )
-  const alone = await withNode(['--data', join(folder, 'node')], async (url) => {
-    cpuOf(CDIR, 'deploy', model, '--url', url)
-    return cpuOf(CDIR, 'import', file, '--url', url, '--journal', join(folder, 'journal'))
-  })
-  reportAtMost('The same, without the chain', alone, 'csv-parse and LevelDB', baseline, 6)
+  const times: Record<'baseline' | 'whole' | 'alone', number[]> = { baseline: [], whole: [], alone: [] }
+  for (let round = 0; round < ROUNDS; round++) {
+    const own = (name: string): string => join(folder, `${name}-${round}`)
+    times.baseline.push(cpuOf('--input-type=module', '--eval', BASELINE, file, own('level')))
+    cpuOf(CDIR, 'deploy', model, '--data', own('data'))
+    times.whole.push(cpuOf(CDIR, 'import', file, '--data', own('data')))
+    await withNode(['--data', own('node')], async (url) => {
+      cpuOf(CDIR, 'deploy', model, '--url', url)
+      times.alone.push(cpuOf(CDIR, 'import', file, '--url', url, '--journal', own('journal')))
+    })
+  }
+  const baseline = median(times.baseline)
+  reportAtMost('CPU to import 50,000 rows', median(times.whole), 'csv-parse and LevelDB', baseline, 6)
+  reportAtMost('The same, without the chain', median(times.alone), 'csv-parse and LevelDB', baseline, 6)
 } finally {
   rmSync(folder, { recursive: true })
 }

@@ -99,7 +99,7 @@ export class RowChecker {
       if (mismatch) this.refuse([...path, name], mismatch)
       item.values.push([property.id, given === null ? null : this.value(property, given, [...path, name])])
     }
-    item.values.sort(([a], [b]) => a - b)
+    item.values.sort((a, b) => a[0] - b[0])
     return item
   }
 
