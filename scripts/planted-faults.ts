@@ -209,7 +209,24 @@ const BY_CATCHER: Readonly<Record<string, readonly Row[]>> = {
       'edited.hasChanged(rules, id, record, property) &&',
       'false &&',
     ],
-    ["an export's edit has no guard", 'import/write/guard-edits.ts', 'if (rules.guardsInBatches)', 'if (false)'],
+    [
+      "an export's edit has no guard",
+      'import/write/guard-edits.ts',
+      'if (rules.guardsInBatches)',
+      'if (false)',
+    ],
+  ],
+  'test/import/export-routes.test.ts': [
+    [
+      'an id is taken for a unique value',
+      'export/origin.ts',
+      'isByValue && cell !== null',
+      'false && cell !== null',
+    ],
+    ['an update brings back a removed entity', 'import/map/export-judges.ts', 'removed.has(id) ?', 'false ?'],
+  ],
+  'test/import/updates.test.ts': [
+    ["an element inherits another's values", 'import/plan/pair-nested.ts', '(!isShifted ||', '(true ||'],
   ],
   'test/client/admin/actions.test.ts': [
     [

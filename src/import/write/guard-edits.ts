@@ -1,5 +1,5 @@
-import { expectationOf } from '../../batch/unchanged.js'
 import type { Expected } from '../../batch/steps.js'
+import { expectationOf } from '../../batch/unchanged.js'
 import { toEntity, type DirectoryReader } from '../../client/bulk.js'
 import { invalid } from '../../errors/errors.js'
 import { present } from '../../errors/guards.js'
