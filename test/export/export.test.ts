@@ -1,12 +1,11 @@
-import { text } from 'node:stream/consumers'
 import { defineModel, draft, t } from 'content-directory-sdk'
-import { exportContent, importContent } from 'content-directory-sdk/import'
+import { importContent } from 'content-directory-sdk/import'
 import { localBackend } from 'content-directory-sdk/local'
 import { parse } from 'csv-parse/sync'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { codeOf, deployed, RULES } from '../support/clients.js'
-import { catalogue, contentOf, folderWith } from '../support/importing.js'
+import { catalogue, contentOf, exportOf, folderWith } from '../support/importing.js'
 import { library } from '../support/models.js'
 
 const AWKWARD = [
@@ -56,16 +55,6 @@ const model = defineModel({
   Plain: { properties: { text: t.text(200) } },
 })
 
-async function filesOf(client, options) {
-  const { files, notes } = await exportContent(client, options)
-  return {
-    notes,
-    files: Object.fromEntries(
-      await Promise.all(files.map(async (file) => [file.name, await text(file.text)])),
-    ),
-  }
-}
-
 describe.each(RULES)('under %s rules', (rules) => {
   test.each(['jsonl', 'json', 'csv'])(
     '%s imports into an empty directory as the same content',
@@ -95,7 +84,7 @@ describe.each(RULES)('under %s rules', (rules) => {
       for (const each of [...AWKWARD, ...random])
         batch.create('Plain', { text: each }).create('../Odd name', { '=title': each })
       await batch.submit()
-      const { files } = await filesOf(source, { format })
+      const { files } = await exportOf(source, { format })
       await importContent(copy, folderWith(files))
       expect(await contentOf(copy)).toEqual(await contentOf(source))
       if (format !== 'csv') return
@@ -112,13 +101,13 @@ test('hashed text is said to be left out; bytes that are not UTF-8 survive JSON 
     .batch()
     .create('Book', { title: Uint8Array.of(0xff), digest: 'secret' })
     .submit()
-  const { files, notes } = await filesOf(source)
+  const { files, notes } = await exportOf(source)
   await importContent(copy, folderWith(files))
   expect([notes, await copy.get('Book', 0)]).toMatchObject([
     ['Book.digest is hashed text, which cannot be recovered, so it is left out'],
     { rawText: { title: Uint8Array.of(0xff) }, values: { digest: null } },
   ])
-  expect(await codeOf(filesOf(source, { format: 'csv' }))).toBe('UnsupportedInCsv')
+  expect(await codeOf(exportOf(source, { format: 'csv' }))).toBe('UnsupportedInCsv')
 })
 
 test('one class is exported with unique values for its references, and imports back as no change', async () => {
@@ -127,7 +116,7 @@ test('one class is exported with unique values for its references, and imports b
     .batch()
     .create('Video', { slug: 'a', channel: { new: { handle: 'news' } }, media: { new: { url: 'u' } } })
     .submit()
-  const { files, notes } = await filesOf(client, { format: 'csv', classes: ['Video'] })
+  const { files, notes } = await exportOf(client, { format: 'csv', classes: ['Video'] })
   expect(parse(files['Video.csv'], { columns: true, bom: true })).toMatchObject([
     { 'channel.handle': 'news', 'media.$id': '1' },
   ])

@@ -1,9 +1,9 @@
 import { defineModel, t } from 'content-directory-sdk'
-import { exportContent, importContent } from 'content-directory-sdk/import'
+import { importContent } from 'content-directory-sdk/import'
 import { parse } from 'csv-parse/sync'
 import { describe, expect, test } from 'vitest'
 import { deployed, valuesOf } from '../support/clients.js'
-import { fileWith, problemsOf, stored } from '../support/importing.js'
+import { exportedText, fileWith, problemsOf, stored } from '../support/importing.js'
 
 // However an export's rows come back, only their edits are written.
 
@@ -23,12 +23,7 @@ async function library() {
     .create('Book', { title: 'Ebb', code: '007', note: 'old', shelf: 0n })
     .create('Book', { title: 'Flow', code: '008', note: 'old', shelf: 0n })
     .submit()
-  async function exported(format, options = { classes: ['Book'] }) {
-    let text = ''
-    for await (const piece of (await exportContent(client, { format, ...options })).files.at(-1).text)
-      text += piece
-    return text
-  }
+  const exported = (format, options = { classes: ['Book'] }) => exportedText(client, { format, ...options })
   const run = (source) => importContent(client, { className: 'Book', ...source }, { onExisting: 'update' })
   return { client, first: created[0], exported, run }
 }

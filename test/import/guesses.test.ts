@@ -1,11 +1,11 @@
 import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { exportContent, importContent, loadMapping, loadModel } from 'content-directory-sdk/import'
+import { importContent, loadMapping, loadModel } from 'content-directory-sdk/import'
 import { expect, test } from 'vitest'
 import { inferFiles } from '../../src/import/infer/infer-files.js'
 import { cdir } from '../support/cli.js'
 import { deployed, failure, valuesOf } from '../support/clients.js'
-import { problemsOf, stored } from '../support/importing.js'
+import { exportedText, problemsOf, stored } from '../support/importing.js'
 import { tempFolder } from '../support/nodes.js'
 import { fixture } from '../support/recordings.js'
 
@@ -198,8 +198,7 @@ test.each(
 
 async function exported({ client, run, path }) {
   await run('books.csv')
-  let text = ''
-  for await (const piece of (await exportContent(client, { format: 'csv' })).files[0].text) text += piece
+  const text = await exportedText(client, { format: 'csv' })
   return (edit) => (writeFileSync(path('Book.csv'), edit(text)), run('Book.csv', { onExisting: 'update' }))
 }
 

@@ -1,18 +1,15 @@
-import { text } from 'node:stream/consumers'
 import { createClient, defineModel, lead, t } from 'content-directory-sdk'
-import { exportContent, importContent } from 'content-directory-sdk/import'
+import { importContent } from 'content-directory-sdk/import'
 import { localBackend } from 'content-directory-sdk/local'
 import { describe, expect, test } from 'vitest'
 import { alice, deployed, failure, RULES, valuesOf } from '../support/clients.js'
-import { fileWith, problemsOf } from '../support/importing.js'
+import { exportedText, fileWith, problemsOf } from '../support/importing.js'
 
 // A colleague changes an entity while an edited export of it is being imported.
 
 const model = defineModel({
   Book: { properties: { title: t.text(20).unique(), note: t.text(20), price: t.uint32() } },
 })
-
-const exported = async (client, format) => text((await exportContent(client, { format })).files[0].text)
 
 /** A source that is empty, and does something when the import comes to read it. */
 const noRowsAfter = (act) => ({
@@ -28,7 +25,10 @@ async function racing(rules, format, moment, change) {
     .create('Book', { title: 'Ebb', note: 'old', price: 1 })
     .create('Book', { title: 'Flow', note: 'old', price: 1 })
     .submit()
-  const file = fileWith(`Book.${format}`, (await exported(colleague, format)).replaceAll('old', 'mine'))
+  const file = fileWith(
+    `Book.${format}`,
+    (await exportedText(colleague, { format })).replaceAll('old', 'mine'),
+  )
 
   let submits = 0
   const at = async (now) =>
@@ -109,7 +109,7 @@ test('an entity that is removed after its row was read is not made anew from its
     defineModel({ Note: { properties: { a: t.text(9).optional(), b: t.text(9).optional() } } }),
   )
   await client.batch().create('Note', { a: 'old', b: 'kept' }).submit()
-  const file = fileWith('Note.csv', (await exported(client, 'csv')).replace('old', 'mine'))
+  const file = fileWith('Note.csv', (await exportedText(client, { format: 'csv' })).replace('old', 'mine'))
   const sources = [file, { className: 'Note', rows: noRowsAfter(() => client.remove('Note', 0n)) }]
   expect(await problemsOf(importContent(client, sources, { onExisting: 'update' }))).toEqual([
     'Note.csv:2:$origin names entity 0, which was removed while the import ran; run it again',

@@ -4,8 +4,8 @@ import { importContent } from 'content-directory-sdk/import'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { collect, deployed, failure, RULES } from '../support/clients.js'
-import { directoryWith, filesOf, valuesUnder } from '../support/every-type.js'
-import { fileWith, folderWith, problemsOf, stored } from '../support/importing.js'
+import { directoryWith, valuesUnder } from '../support/every-type.js'
+import { exportOf, fileWith, folderWith, problemsOf, stored } from '../support/importing.js'
 
 // Updating by import, for every type, is held to a plain three-way merge.
 
@@ -38,19 +38,21 @@ describe.each(RULES)('under %s rules', (rules) => {
         rules,
         things.map(({ base }) => base),
       )
-      const exported = await filesOf(client, { format, classes })
+      const exported = (await exportOf(client, { format, classes })).files
       // The edited file is the export of a twin that has the edits, with the first one's origins or none.
       const twin = await directoryWith(
         rules,
         things.map(({ base, mine }) => ({ ...base, ...mine })),
       )
-      const files = Object.entries(await filesOf(twin.client, { format, classes })).map(([name, content]) => {
-        const origins = exported[name].match(ORIGIN)
-        return [
-          name,
-          content.replace(ORIGIN, () => (hasOrigin ? origins.shift() : '')).replaceAll(',"origin":""', ''),
-        ]
-      })
+      const files = Object.entries((await exportOf(twin.client, { format, classes })).files).map(
+        ([name, content]) => {
+          const origins = exported[name].match(ORIGIN)
+          return [
+            name,
+            content.replace(ORIGIN, () => (hasOrigin ? origins.shift() : '')).replaceAll(',"origin":""', ''),
+          ]
+        },
+      )
       for (const [index, { theirs }] of things.entries())
         if (Object.keys(theirs).length > 0)
           await client.batch().update('Thing', ids[index], linked(theirs)).submit()
@@ -108,7 +110,7 @@ test('an emptied required value is noted, or in an export refused; an edit adds 
   )
   await client.batch().create('Book', { slug: 'a', title: 'Ebb' }).submit()
   const run = (content) => importContent(client, fileWith('Book.csv', content), { onExisting: 'update' })
-  const { 'Book.csv': exported } = await filesOf(client, { format: 'csv' })
+  const { 'Book.csv': exported } = (await exportOf(client, { format: 'csv' })).files
   expect((await run('slug,title\na,\n')).notes).toEqual([
     'Book.title is required, so its empty cells changed nothing',
   ])

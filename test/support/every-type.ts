@@ -1,6 +1,4 @@
-import { text } from 'node:stream/consumers'
 import { defineModel, t } from 'content-directory-sdk'
-import { exportContent } from 'content-directory-sdk/import'
 import { localBackend } from 'content-directory-sdk/local'
 import fc from 'fast-check'
 import { deployed } from './clients.js'
@@ -64,9 +62,4 @@ export async function directoryWith(rules, rows) {
   const batch = client.batch()
   for (const [index, row] of rows.entries()) batch.create('Thing', { ...linked(row), code: `c${index}` })
   return { client, linked, ids: rows.length > 0 ? (await batch.submit()).created : [] }
-}
-
-export async function filesOf(client, options) {
-  const { files } = await exportContent(client, options)
-  return Object.fromEntries(await Promise.all(files.map(async (file) => [file.name, await text(file.text)])))
 }

@@ -1,7 +1,8 @@
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
+import { text } from 'node:stream/consumers'
 import { defineModel, t } from 'content-directory-sdk'
-import { importContent, loadMapping, loadModel } from 'content-directory-sdk/import'
+import { exportContent, importContent, loadMapping, loadModel } from 'content-directory-sdk/import'
 import { cdir } from './cli.js'
 import { collect, deployed, failure } from './clients.js'
 import { tempFolder } from './nodes.js'
@@ -49,6 +50,17 @@ export function folderWith(files, folder = tempFolder()) {
 }
 
 export const fileWith = (name, content) => join(folderWith({ [name]: content }), name)
+
+/** An export's notes, and its files by name. */
+export async function exportOf(client, options) {
+  const { files, notes } = await exportContent(client, options)
+  const texts = await Promise.all(files.map(async (file) => [file.name, await text(file.text)]))
+  return { notes, files: Object.fromEntries(texts) }
+}
+
+/** The last file of an export, or its only one. */
+export const exportedText = async (client, options) =>
+  Object.values((await exportOf(client, options)).files).at(-1)
 
 /** Each entity's values that are not null. */
 export async function stored(client, className) {

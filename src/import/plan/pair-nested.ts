@@ -4,7 +4,7 @@ import { present } from '../../errors/guards.js'
 import type { PropertyInfo } from '../../model/definitions.js'
 import { elementsOf, isLink, type Item } from './items.js'
 import { differs } from './plan-write.js'
-import type { Planning } from './planning.js'
+import { propertyOf, type Planning } from './planning.js'
 import type { Links } from './resolve-links.js'
 
 /** A nested item, and its place in its parent's value. */
@@ -41,16 +41,14 @@ export class NestedPairing {
     return id === undefined ? undefined : this.links.reader.peek('EntityById', [id])
   }
 
-  private propertyOf({ classId }: Item, propertyId: number): PropertyInfo {
-    return present(this.planning.catalog.withId(classId)?.properties[propertyId], 'a property')
-  }
-
   /** An item with a name of its own is never changed through its parent. */
   private slotsOf(parent: Item, byItem: ReadonlyMap<number, Item>): Slot[] {
     const { itemPlan } = this.planning
     const isNameless = (item: Item): boolean =>
       itemPlan.id(item.itemId) === undefined &&
-      item.values.every(([propertyId, value]) => value === null || !this.propertyOf(item, propertyId).unique)
+      item.values.every(
+        ([propertyId, value]) => value === null || !propertyOf(this.planning, item, propertyId).unique,
+      )
     return parent.values.flatMap(([propertyId, value]) => {
       const elements = elementsOf(value)
       const children = elements.flatMap((link, index) => {
@@ -109,7 +107,7 @@ export class NestedPairing {
   private agrees(item: Item, entity: Entity, countsNested: boolean): boolean {
     const { links } = this
     const verdicts = item.values.flatMap(([propertyId, given]) => {
-      const property = this.propertyOf(item, propertyId)
+      const property = propertyOf(this.planning, item, propertyId)
       const value = links.resolve(item, property, given, true)
       return !countsNested && elementsOf(value).some(isLink)
         ? []
@@ -125,6 +123,6 @@ export class NestedPairing {
         ([id, value]) =>
           !isNull(this.links.reader.rules, value) && !item.values.some(([given]) => given === id),
       )
-      .map(([id]) => this.propertyOf(item, id))
+      .map(([id]) => propertyOf(this.planning, item, id))
   }
 }

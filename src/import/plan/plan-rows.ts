@@ -1,7 +1,6 @@
 import type { UniqueLookup } from '../../batch/facts.js'
 import { SchemaPlanner } from '../../batch/schema-choice.js'
 import type { Entity } from '../../codec/pallet/values.js'
-import { present } from '../../errors/guards.js'
 import { count } from '../../errors/wording.js'
 import type { PropertyInfo } from '../../model/definitions.js'
 import { hashOf } from '../map/row-identity.js'
@@ -11,7 +10,7 @@ import { elementsOf, isLink, type Item, type Row, type Task, type Write } from '
 import { NestedPairing } from './pair-nested.js'
 import { loadAccess } from './permissions.js'
 import { bytesOf, OPERATION_BYTES, planWrite } from './plan-write.js'
-import type { Planning } from './planning.js'
+import { propertyOf, type Planning } from './planning.js'
 import { Links } from './resolve-links.js'
 
 /** Adds the items that values refer to. */
@@ -44,10 +43,6 @@ export class RowPlanner {
     return rows.flatMap((row) => this.task(row, links) ?? [])
   }
 
-  private propertyOf({ classId }: Item, propertyId: number): PropertyInfo {
-    return present(this.planning.catalog.withId(classId)?.properties[propertyId], 'a property')
-  }
-
   private storedOf({ itemId }: Item, { reader }: Links): Entity | undefined {
     const id = this.planning.itemPlan.id(itemId)
     return id === undefined ? undefined : reader.peek('EntityById', [id])
@@ -58,7 +53,7 @@ export class RowPlanner {
     const wanted: [Item, PropertyInfo, UniqueLookup][] = []
     for (const item of items) {
       for (const [propertyId, given] of item.values) {
-        const property = this.propertyOf(item, propertyId)
+        const property = propertyOf(this.planning, item, propertyId)
         const value =
           property.unique && property.references !== null ? links.resolve(item, property, given, true) : null
         if (value === null || value === undefined) continue
@@ -85,11 +80,11 @@ export class RowPlanner {
   private async loadStored(items: readonly Item[], links: Links): Promise<void> {
     const { itemPlan, onExisting } = this.planning
     const { reader } = links
-    const level = items.filter(({ itemId }) => itemPlan.id(itemId) !== undefined)
-    if (level.length === 0) return
+    const matched = items.filter(({ itemId }) => itemPlan.id(itemId) !== undefined)
+    if (matched.length === 0) return
     await loadAccess(this.planning, reader, new Set(items.map(({ classId }) => classId)))
-    await reader.load(level.map(({ itemId }) => ['EntityById', [itemPlan.id(itemId) as bigint]]))
-    if (onExisting === 'update') await new NestedPairing(this.planning, links).pair(items, level)
+    await reader.load(matched.map(({ itemId }) => ['EntityById', [itemPlan.id(itemId) as bigint]]))
+    if (onExisting === 'update') await new NestedPairing(this.planning, links).pair(items, matched)
   }
 
   private task(row: Row, links: Links): Task | undefined {

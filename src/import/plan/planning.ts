@@ -1,8 +1,11 @@
 import type { DirectoryReader, Persona } from '../../client/bulk.js'
+import { present } from '../../errors/guards.js'
 import type { Catalog } from '../../model/catalog.js'
+import type { PropertyInfo } from '../../model/definitions.js'
 import type { EditedValues } from './edited-values.js'
 import type { Inventory } from './inventory.js'
 import type { ItemPlan } from './item-plan.js'
+import type { Item } from './items.js'
 
 export const ON_EXISTING = ['fail', 'skip', 'update'] as const
 export type OnExisting = (typeof ON_EXISTING)[number]
@@ -36,3 +39,6 @@ export interface Planning {
   /** A look at the best block, for a batch that is about to be sent. */
   latest(): Promise<DirectoryReader>
 }
+
+export const propertyOf = ({ catalog }: Planning, { classId }: Item, propertyId: number): PropertyInfo =>
+  present(catalog.withId(classId)?.properties[propertyId], 'a property')

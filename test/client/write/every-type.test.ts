@@ -2,8 +2,8 @@ import { importContent } from 'content-directory-sdk/import'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { collect, RULES } from '../../support/clients.js'
-import { directoryWith, filesOf, TYPES, valuesUnder } from '../../support/every-type.js'
-import { folderWith } from '../../support/importing.js'
+import { directoryWith, TYPES, valuesUnder } from '../../support/every-type.js'
+import { exportOf, folderWith } from '../../support/importing.js'
 
 // Every way to write gives, for every type, the values that were asked for.
 
@@ -49,7 +49,7 @@ describe.each(RULES)('under %s rules', (rules) => {
         const [source, copy] = [await directoryWith(rules, rows.slice(0, 2)), await directoryWith(rules, [])]
         await importContent(
           copy.client,
-          folderWith(await filesOf(source.client, { format, classes: ['Thing'] })),
+          folderWith((await exportOf(source.client, { format, classes: ['Thing'] })).files),
         )
         expect(await valuesIn(copy.client)).toEqual(await valuesIn(source.client))
       }),
