@@ -38,6 +38,12 @@ export default {
     forbid('resolves', {}, { couldNotResolve: true }),
     ...inOrder(LAYERS),
     ...inOrder(CLIENT_LAYERS),
+    forbid('imports-point-down', { path: within(['client/compat']) }, { path: within(['client/admin']) }),
+    forbid(
+      'compat-has-one-door',
+      { pathNot: within(['client/compat']) },
+      { path: within(['client/compat']), pathNot: '^src/client/compat/index\\.ts' },
+    ),
     forbid('import-the-module-itself', { pathNot: within(['studio/page']) }, { path: '^src/index\\.ts' }),
     forbid(
       'the-page-uses-the-public-api',

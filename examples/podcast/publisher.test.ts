@@ -84,7 +84,7 @@ describe.each([
 
   test('drafts are published together, and then suggested, listed and counted', async () => {
     await app.saveEpisode('tides', { slug: 'new', title: 'Neap Tide', seconds: 60 })
-    expect(await app.publishDrafts('tides')).toEqual({ updated: 1, skipped: [] })
+    expect(await app.publishDrafts('tides')).toMatchObject({ updated: 1, skipped: [], nextId: null })
     await app.saveEpisode('tides', { slug: 'new', title: 'Neap Tides', seconds: 60 })
     const items = []
     for await (const each of app.archive('tides')) items.push(each)
@@ -176,10 +176,13 @@ describe.each([
       'warning',
     ])
     await next.with({ signer: alice }).deploy()
-    expect([await next.checkModel(), await upgradeEpisodes(next)]).toEqual([
-      [],
-      { migrated: 3, alreadyMigrated: 0, skipped: [] },
-    ])
+    expect(await next.checkModel()).toEqual([])
+    expect(await upgradeEpisodes(next)).toMatchObject({
+      migrated: 3,
+      alreadyMigrated: 0,
+      skipped: [],
+      nextId: null,
+    })
     expect([
       (await next.find('Episode', { slug: 'day-3' }))?.values.minutes,
       (await upgradeEpisodes(next)).migrated,

@@ -71,6 +71,8 @@ export interface CostOptions extends SignOptions {
   isSelfContained?: boolean | undefined
   /** Asks for the fee after the refund, which takes more requests. */
   isExact?: boolean | undefined
+  /** For a dry run: throws `InsufficientFunds` unless the account could pay after spending this much. */
+  spent?: bigint | undefined
 }
 
 /** What a call would take of an account and of a block. */
@@ -209,7 +211,7 @@ export interface Submitter {
   /** Looks for any transaction with this one's sender, nonce and call, and sends nothing. */
   trace(transaction: SignedTransaction | UnsignedTransaction, options?: SendOptions): Promise<Trace>
   /** Waits for a block's transactions of this key that were sent from elsewhere to be final or gone. Tells if there were any. */
-  outwaitStrangers?(address: string, block: BlockRef, options: SendOptions): Promise<boolean>
+  waitForForeign?(address: string, block: BlockRef, options: SendOptions): Promise<boolean>
   /** By the signer's own powers, or else as the sudo key. */
   grantRoles(grants: RoleGrants, signer: Signer, options?: SubmitOptions): Promise<void>
 }

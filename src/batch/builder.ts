@@ -5,7 +5,7 @@ import { Draft } from '../model/draft.js'
 import type { Changes, ClassName, EntityHandle, Existing, Input, UniqueValue } from '../model/infer.js'
 import type { Model } from '../model/model.js'
 import { copyTarget, copyValues, placeOf, type Step } from './steps.js'
-import { expectationOf } from './unchanged.js'
+import { guardOf } from './guard.js'
 import { againstRead } from './write-back.js'
 
 export interface CreateOptions {
@@ -158,7 +158,7 @@ export class BatchBuilder<M extends Model = Model> {
   ): Pick<Step, 'expected'> {
     warnOfUnknownOptions(kind, options, ['ifUnchanged'])
     const isGuarded = (options as UpdateOptions | undefined)?.ifUnchanged
-    return isGuarded ? { expected: expectationOf(target, this.placer(kind, className)) } : {}
+    return isGuarded ? { expected: guardOf(target, this.placer(kind, className)) } : {}
   }
 
   private placer(kind: Step['kind'], className: string): () => string {

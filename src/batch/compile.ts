@@ -6,7 +6,7 @@ import { Draft } from '../model/draft.js'
 import { EntityWriter, NO_SCHEMAS, type ChangeOptions, type Origin } from './entity-writer.js'
 import type { Facts } from './facts.js'
 import { placeOf, type RawValues, type Step } from './steps.js'
-import { changesSince, type Guard } from './unchanged.js'
+import { changesSince, type GuardedEntity } from './guard.js'
 import { claimKey } from './unique-claims.js'
 import type { Path, Pointer } from './value-compiler.js'
 
@@ -19,7 +19,7 @@ export interface Compiled {
   readonly upserted: ReadonlyMap<Draft, Pointer>
   /** How many unique values upserts looked up, and those that they found free. Another writer can take one first. */
   readonly upsertKeys: { readonly count: number; readonly claimed: readonly string[] }
-  readonly guards: readonly Guard[]
+  readonly guards: readonly GuardedEntity[]
   readonly problems: readonly Problem[]
   readonly warnings: readonly string[]
 }
@@ -39,7 +39,7 @@ class BatchCompiler extends EntityWriter {
   private readonly upsertKeys = { count: 0, claimed: [] as string[] }
   /** Drafts whose values are being checked, and that those values may refer to. */
   private readonly begun = new Set<Pointer>()
-  private readonly guards: Guard[] = []
+  private readonly guards: GuardedEntity[] = []
   /** The position of each guarded step's guard. */
   private readonly guardAt = new Map<number, number>()
   private readonly removed = new Map<Pointer, number>()

@@ -8,7 +8,7 @@ import { openStored, type StoredFormat } from '../errors/stored-format.js'
 import { formatPath, messageOf, show } from '../errors/wording.js'
 import { Draft, isReferenceForm } from '../model/draft.js'
 import { isDate, isPlainObject } from '../model/json-values.js'
-import { MAX_NESTING, placeOf, type Expected, type RawValues, type Step } from './steps.js'
+import { MAX_NESTING, placeOf, type Guard, type RawValues, type Step } from './steps.js'
 import type { Path } from './value-compiler.js'
 
 const FORMAT = 'content-directory-sdk/batch'
@@ -63,7 +63,7 @@ const savedBatch = (): StoredFormat<SavedBatch> => ({
 })
 
 /** Whether what is stored could change with no change in the values that were read. */
-const mayHide = ({ values, stored }: Expected): boolean =>
+const mayHide = ({ values, stored }: Guard): boolean =>
   isRecord(stored) && (Object.keys(stored).length > 0 || Object.values(values).flat().some(isPlainObject))
 
 export function saveBatch(steps: readonly Step[], persona: Actor | undefined): SavedBatch {

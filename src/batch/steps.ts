@@ -7,7 +7,7 @@ import { isDate, isJsonData, isPlainObject } from '../model/json-values.js'
 export type RawValues = Readonly<Record<string, unknown>>
 
 /** An entity as it was read. `controller` is as JSON has it. */
-export interface Expected {
+export interface Guard {
   readonly values: RawValues
   readonly controller: unknown
   /** What was stored where `values` shows less, as JSON has it. */
@@ -27,7 +27,7 @@ export interface Step {
   /** For `upsert`, the values that only a new entity gets. */
   readonly onCreate?: RawValues | undefined
   /** For `update` and `remove`, what the entity must still be. */
-  readonly expected?: Expected | undefined
+  readonly expected?: Guard | undefined
 }
 
 export function placeOf(index: number, { kind, className }: Pick<Step, 'kind' | 'className'>): string {

@@ -94,7 +94,7 @@ export async function openBackend(
         outcome.block.number < (written?.number ?? 0) ? outcome : noted(outcome),
       ),
     trace: (transaction, wait = {}) => trace(chain, transaction, wait),
-    outwaitStrangers: (address, block, wait) => sender.outwaitStrangers(address, block, wait),
+    waitForForeign: (address, block, wait) => sender.waitForForeign(address, block, wait),
     subscribe: (listener, follow = {}) => subscribe(chain, listener, follow),
     grantRoles: (grants, signer, submit = {}) => grantRoles(chain, sender, grants, signer, submit),
     close: async () => rpc.close(),

@@ -1,5 +1,5 @@
 import { invalid } from '../errors/errors.js'
-import type { ClientContext } from './context.js'
+import type { ClientContext, WriteContext } from './context.js'
 
 // All that the importer and the exporter may use of the client. A lint rule holds them to it.
 export { describeHolder, toController, type Persona } from './personae.js'
@@ -9,14 +9,18 @@ export { toEntity } from './read/entity-values.js'
 export { readBudget } from './read/permissions.js'
 export { readAll, RecordCache } from './read/record-cache.js'
 export { UniqueOwners } from './read/unique-owners.js'
+export { BatchSize } from './write/batch-size.js'
 export { buildSteps, type Build } from './write/built-batch.js'
 export { dryRunCall } from './write/dry-run.js'
 export { settle, Submission } from './write/submission.js'
-export { check, refusalOf, type Checked } from './write/write.js'
+export type { Simulated } from './write/plan.js'
+export { MAX_ATTEMPTS, mostSerious, remedyFor } from './write/retry.js'
+export { simulate } from './write/simulate.js'
+export { transact } from './write/transact.js'
 export { effectsOf } from './write/receipt.js'
 
 /** A client for work in bulk: stored records in place of entities, and calls in place of batches. */
-export type BulkAccess = Pick<ClientContext, 'backend' | 'persona' | 'reader' | 'settings' | 'signer'>
+export type BulkAccess = WriteContext & Pick<ClientContext, 'persona'>
 
 export const BULK = Symbol.for('content-directory-sdk/bulk')
 

@@ -26,14 +26,20 @@ export interface ClientOptions<M extends Model = Model> extends Pick<
   mirror?: { readonly [MIRROR]: MirrorAccess } | undefined
 }
 
+/** What it takes to send a call. */
+export type WriteContext = Pick<
+  ClientContext,
+  'backend' | 'locked' | 'options' | 'reader' | 'settings' | 'signer'
+>
+
 /** What the parts of one client share. */
 export class ClientContext {
   readonly backend: Backend
   readonly mirror: MirrorAccess | undefined
   /** Held from reading a vector's nonce until the write is done. */
   readonly vectors = new KeyedMutex<string>()
-  /** Unique values and entities that a batch in flight counts on, each with that batch's end. */
-  readonly reserved = new Map<string, Promise<unknown>>()
+  /** The keys that writes in flight hold, each with the promise of its release. See `Locks`. */
+  readonly locked = new Map<string, Promise<void>>()
   private readonly classes: ClassCache
   private readonly hints: OwnerHints = new Map()
 

@@ -45,7 +45,7 @@ export function suggest(name: string, known: Iterable<string>): string {
   return `; there ${names.length === 1 ? 'is' : 'are'} ${names.slice(0, 8).map(printable).join(', ')}${names.length > 8 ? ', …' : ''}`
 }
 
-function editDistance(from: string, to: string): number {
+export function editDistance(from: string, to: string): number {
   let previous = Array.from({ length: to.length + 1 }, (_, column) => column)
   for (let row = 0; row < from.length; row++) {
     const current = [row + 1]

@@ -28,7 +28,8 @@ import { ImportError, ProblemLog, type ImportProblem } from './problems.js'
 import { toSources, type ImportSource, type Source } from './read/sources.js'
 import { checkSourceOptions, SOURCE_KEYS, sourceOptionsIn, type SourceOptions } from './source-options.js'
 import { Spool } from './spool.js'
-import { forecastTasks, writeTasks, type Written } from './write/write-tasks.js'
+import type { Written } from './write/batch-sender.js'
+import { forecastTasks, writeTasks } from './write/write-tasks.js'
 
 export interface ImportProgress {
   readonly phase: 'reading' | 'checking' | 'writing'

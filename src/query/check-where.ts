@@ -45,6 +45,8 @@ const isHandle = (value: unknown): value is { className: unknown; id: unknown } 
 /** Checks the conditions of a query against the directory's classes, and gathers every problem. */
 export class WhereChecker {
   readonly problems: Problem[] = []
+  /** The conditions that were given as `undefined`. */
+  readonly ignored: QueryPath[] = []
   private conditions = 0
 
   constructor(
@@ -61,8 +63,18 @@ export class WhereChecker {
     if (given === undefined) return EVERYTHING
     if (!isPlainObject(given)) return this.report(path, wrongType('an object of conditions', given))
     if (!this.admits(path, depth)) return NOTHING
-    const stated = Object.entries(given).filter(([, value]) => value !== undefined)
-    return allOf(stated.map(([name, value]) => this.entry(known, name, value, [...path, name], depth)))
+    return allOf(
+      Object.entries(given).flatMap(([name, value]) =>
+        value === undefined
+          ? this.ignore([...path, name])
+          : this.entry(known, name, value, [...path, name], depth),
+      ),
+    )
+  }
+
+  private ignore(path: QueryPath): Filter[] {
+    this.ignored.push(path)
+    return []
   }
 
   protected admits(path: QueryPath, depth: number): boolean {
@@ -139,7 +151,7 @@ export class WhereChecker {
       Object.entries(given as object).flatMap(([name, operand]: [string, unknown]) => {
         if (allowed.includes(name))
           return operand === undefined
-            ? []
+            ? this.ignore([...path, name])
             : this.operator(property, subject, name, operand, [...path, name], depth)
         const message = `is no condition for ${printable(property === ID ? 'an id' : describeProperty(property))}${suggest(name, allowed)}`
         return this.report([...path, name], { code: 'UnknownOperator', message })

@@ -63,7 +63,7 @@ test('an unknown option is reported by name, once, and the call goes on', async 
   const warn = vi.spyOn(console, 'warn').mockImplementation(() => {})
   onTestFinished(() => warn.mockRestore())
   const client = await deployed(library)
-  const { created } = await client.batch().create('Book').create('Book').submit({ waitfor: 'inBlock' })
+  const { created } = await client.batch().create('Book').create('Book').submit({ waitUntil: 'inBlock' })
   await client.remove('Book', created[0], { force: true, persona: undefined })
   for (let n = 0; n < 2; n++) expect(await collect(client.list('Book', { limit: 0 }))).toHaveLength(1)
   await client.get('Book', 1, { dept: 1 })
@@ -72,7 +72,7 @@ test('an unknown option is reported by name, once, and the call goes on', async 
   expect(
     warn.mock.calls.map(([text]) => text.replace(/^content-directory-sdk: | is ignored|; there are.*/g, '')),
   ).toEqual([
-    'submit: the unknown option "waitfor"; did you mean "waitFor"?',
+    'submit: the unknown option "waitUntil"',
     'remove: the unknown option "force"',
     'list: the unknown option "limit"',
     'get: the unknown option "dept"; did you mean "depth"?',

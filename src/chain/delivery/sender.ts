@@ -73,7 +73,7 @@ export class Sender {
     this.strangers = new Strangers(chain)
   }
 
-  outwaitStrangers(address: string, block: BlockRef, options: SendOptions): Promise<boolean> {
+  waitForForeign(address: string, block: BlockRef, options: SendOptions): Promise<boolean> {
     return withDeadline('waiting for an earlier transaction of this key', options, SUBMIT_TIMEOUT, (race) =>
       this.strangers.outwait(toAccountId(address), block, undefined, options, race),
     )

@@ -12,27 +12,30 @@ import {
 import { checkKeys, CLASS_OPTION_KEYS, PERMISSION_KEYS } from '../../model/model.js'
 import { toId } from '../../model/scalars.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
+import type { Write } from '../write/plan.js'
 import { eventOf } from '../write/receipt.js'
-import type { Move, Wave } from '../write/runner.js'
 
-/** The move that creates a class. `onCreated` is given the moves that must follow it. */
+/** The write that creates a class. `onCreated` is given the writes that must follow it. */
 export function creating(
   name: string,
   settings: ClassOptions,
-  onCreated: (classId: bigint, following: Wave) => void,
-): Move {
+  onCreated: (classId: bigint, following: Write[]) => void,
+): Write {
   const place = `createClass ${printable(String(name))}`
   const { permissions = {} } = settings
   checkKeys(place, settings, CLASS_OPTION_KEYS)
   checkKeys(place, permissions, PERMISSION_KEYS)
   const maintainers = (permissions.maintainers ?? []).map((id) => toId(id, 'group id'))
   let addedLater: bigint[] = []
-  const plan: Move['plan'] = async (reader) => {
+  const plan: Write['plan'] = async (reader) => {
     const { rules } = reader
     if (!rules.uniqueClassNames && (await reader.catalog()).find(name))
       throw invalid('ClassNameNotUnique', place, `a class named ${show(name)} exists`)
     // Named at creation, they would go uncounted, and their groups could be removed from under the class.
-    if (!rules.countsInitialMaintainers) await checkGroups(reader, (addedLater = maintainers), place)
+    if (!rules.countsInitialMaintainers) {
+      await checkGroups(reader, maintainers, place)
+      addedLater = maintainers
+    }
     const bound = toId(settings.maxEntities ?? rules.entitiesPerClass ?? UNBOUNDED_CLASS, 'maxEntities')
     const grantLimit = (await reader.limits()).entities_per_controller
     const value = {
@@ -55,9 +58,9 @@ export function creating(
       plannedAt: rules.uniqueClassNames ? undefined : reader.view.block,
     }
   }
-  const onReceipt: Move['onReceipt'] = (receipt) => {
+  const onReceipt: Write['onReceipt'] = (receipt) => {
     const { classId: class_id } = eventOf(receipt, 'ClassCreated')
-    const maintain = (curator_group_id: bigint): Move => ({
+    const maintain = (curator_group_id: bigint): Write => ({
       place,
       plan: () => ({ call: { type: 'add_maintainer_to_class', value: { class_id, curator_group_id } } }),
     })
@@ -89,9 +92,9 @@ export function addingSchema(
   className: string,
   existing: readonly string[],
   added: readonly PropertyDefinition[],
-): Move {
+): Write {
   const place = `addSchema ${printable(String(className))}`
-  const plan: Move['plan'] = async (reader) => {
+  const plan: Write['plan'] = async (reader) => {
     const catalog = await reader.catalog([className, ...added.flatMap(({ references }) => references ?? [])])
     const known = catalog.named(className)
     const classNames = catalog.all().map(({ name }) => name)
@@ -116,8 +119,8 @@ export function addingSchema(
 }
 
 /** Changes the permissions given, and leaves the others. */
-export function settingPermissions(className: string, permissions: PermissionsInput): Move {
-  const plan: Move['plan'] = async (reader) => {
+export function settingPermissions(className: string, permissions: PermissionsInput): Write {
+  const plan: Write['plan'] = async (reader) => {
     checkKeys('setClassPermissions', permissions, PERMISSION_KEYS)
     const value = {
       class_id: (await reader.classNamed(className)).id,

@@ -8,7 +8,7 @@ import { toId } from '../../model/scalars.js'
 import type { ClientContext } from '../context.js'
 import { LIMIT_FIELDS, type Limits } from '../read/permissions.js'
 import type { Receipt } from '../write/receipt.js'
-import { write } from '../write/write.js'
+import { write } from '../write/transact.js'
 
 /**
  * The calls that only the council's account may sign.

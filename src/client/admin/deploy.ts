@@ -1,12 +1,12 @@
 import type { SubmitOptions } from '../../backend/backend.js'
 import { WRITE_OPTIONS } from '../../backend/options.js'
 import { invalid } from '../../errors/errors.js'
-import { warnOfUnknownOptions } from '../../errors/unknown-options.js'
+import { checkWriteOptions } from '../../errors/unknown-options.js'
 import type { ClassDefinition } from '../../model/definitions.js'
 import type { ClientContext } from '../context.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
-import { totalFee } from '../write/receipt.js'
-import { plannedFrom, run, type Action, type Move } from '../write/runner.js'
+import { runAction, type Action } from '../write/action.js'
+import { plannedFrom, type Write } from '../write/plan.js'
 import { addingSchema, creating, settingPermissions } from './class-calls.js'
 import { consequencesFor, planDeployment, type DeployPlan, type DeployStep } from './deploy-plan.js'
 
@@ -19,28 +19,28 @@ export interface DeployOptions extends SubmitOptions {
   onStep?: ((step: DeployStep) => void) | undefined
 }
 
-function moveFor(step: DeployStep, following: Move[]): Move {
+function writeFor(step: DeployStep, following: Write[]): Write {
   if (step.action === 'setClassPermissions') return settingPermissions(step.className, step.permissions)
   if (step.action === 'createClass')
-    return creating(step.className, step.settings, (_, moves) => following.push(...moves))
+    return creating(step.className, step.settings, (_, writes) => following.push(...writes))
   return addingSchema(step.className, step.existing, step.added)
 }
 
 /**
- * Steps that can be in flight together. A schema names classes by id and earlier properties by position,
+ * Groups the steps that can be in flight together. A schema names classes by id and earlier properties by position,
  * and a competing write can change both until they are in a block. So it waits for the classes, and for
  * the schema before it in its own class.
  */
-function wavesOf(steps: readonly DeployStep[]): DeployStep[][] {
-  const waves: DeployStep[][] = [[], []]
+function inRounds(steps: readonly DeployStep[]): DeployStep[][] {
+  const rounds: DeployStep[][] = [[], []]
   const schemasSoFar = new Map<string, number>()
   for (const step of steps) {
     const earlier = schemasSoFar.get(step.className) ?? 0
-    const wave = { createClass: 0, addSchema: earlier + 1, setClassPermissions: 1 }[step.action]
+    const round = { createClass: 0, addSchema: earlier + 1, setClassPermissions: 1 }[step.action]
     if (step.action === 'addSchema') schemasSoFar.set(step.className, earlier + 1)
-    ;(waves[wave] ??= []).push(step)
+    rounds[round] = [...(rounds[round] ?? []), step]
   }
-  return waves
+  return rounds
 }
 
 async function planWithWarnings(
@@ -62,7 +62,7 @@ export async function deploy(
   context: ClientContext,
   { onStep, onPlan, ...options }: DeployOptions = {},
 ): Promise<DeployPlan> {
-  warnOfUnknownOptions('deploy', options, [...WRITE_OPTIONS, 'onStep', 'onPlan'])
+  checkWriteOptions('deploy', options, [...WRITE_OPTIONS, 'onStep', 'onPlan'])
   const { model, signer } = context.options
   if (!model) throw invalid('ModelRequired', 'deploy', 'pass a model to createClient')
   const plan = await planWithWarnings(
@@ -74,23 +74,24 @@ export async function deploy(
   const taken: DeployStep[] = []
   const action: Action = {
     advice: () => `${taken.length} of ${plan.steps.length} steps are done, and deploying again does the rest`,
-    async *waves({ read, isRehearsal }) {
-      const reader = await read()
-      const following: Move[] = []
-      const moveAt = (step: DeployStep): Move => {
-        const move = moveFor(step, following)
-        return {
-          ...move,
-          onReceipt(receipt) {
-            move.onReceipt?.(receipt)
-            if (!isRehearsal && taken.push(step)) onStep?.(step)
-          },
+    async run(runner) {
+      const reader = await runner.read()
+      const following: Write[] = []
+      const reporting = (step: DeployStep): Write => {
+        const write = writeFor(step, following)
+        const onReceipt: Write['onReceipt'] = (receipt) => {
+          write.onReceipt?.(receipt)
+          if (runner.isSimulation) return
+          taken.push(step)
+          onStep?.(step)
         }
+        return { ...write, onReceipt }
       }
-      for (const wave of wavesOf(planDeployment(model.classes, await reader.catalog(), reader.rules).steps))
-        yield plannedFrom(reader, [...following.splice(0), ...wave.map(moveAt)])
+      const { steps } = planDeployment(model.classes, await reader.catalog(), reader.rules)
+      for (const round of inRounds(steps))
+        await runner.send(plannedFrom(reader, [...following.splice(0), ...round.map(reporting)]))
     },
   }
-  const fee = totalFee(await run(context, action, options))
+  const { fee } = await runAction(context, action, options)
   return { ...plan, steps: options.dryRun ? plan.steps : taken, fee }
 }

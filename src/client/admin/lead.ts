@@ -3,23 +3,24 @@ import { WRITE_OPTIONS } from '../../backend/options.js'
 import type { Call } from '../../codec/pallet/calls.js'
 import type { InputPropertyValue } from '../../codec/pallet/values.js'
 import { invalid, UnsupportedError } from '../../errors/errors.js'
-import { warnOfUnknownOptions } from '../../errors/unknown-options.js'
+import { checkWriteOptions } from '../../errors/unknown-options.js'
 import { printable } from '../../errors/wording.js'
 import type { ClassOptions, Id, IdInput, PermissionsInput } from '../../model/definitions.js'
 import type { FieldType } from '../../model/field.js'
 import type { Changes, ClassName, EntityHandle, Existing } from '../../model/infer.js'
 import { checkKeys, toProperties, type Model } from '../../model/model.js'
 import { toId } from '../../model/scalars.js'
+import * as compat from '../compat/index.js'
 import type { ClientContext } from '../context.js'
 import { toController, type Controller, type Persona } from '../personae.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
-import { eventOf, extended, type Receipt } from '../write/receipt.js'
-import { combined, run, type Move, type Wave } from '../write/runner.js'
-import { write } from '../write/write.js'
+import { runAction, type Action } from '../write/action.js'
+import type { Write } from '../write/plan.js'
+import { combined, eventOf, extended, type Receipt } from '../write/receipt.js'
+import { write } from '../write/transact.js'
 import { addingSchema, creating, settingPermissions } from './class-calls.js'
 import { dismissCurator, hireCurator } from './roles.js'
 import { transferGroup, type Transfer } from './transfer-group.js'
-import { isParked } from './transfer-survey.js'
 
 export interface NewSchema {
   /** Names of properties that the class has. */
@@ -57,8 +58,8 @@ export class LeadCalls<M extends Model = Model> {
     settings: ClassOptions = {},
     options?: SubmitOptions,
   ): Promise<Receipt & { classId: bigint }> {
-    let following: Wave = []
-    const first = creating(name, settings, (_, moves) => (following = moves))
+    let following: Write[] = []
+    const first = creating(name, settings, (_, writes) => (following = writes))
     const receipt = await this.inTwoSteps(
       first,
       () => following,
@@ -142,10 +143,10 @@ export class LeadCalls<M extends Model = Model> {
     label?: { name: string; description?: string | undefined },
     options?: SubmitOptions,
   ): Promise<Receipt & { groupId: bigint }> {
-    warnOfUnknownOptions('createGroup', label, ['name', 'description'])
+    checkWriteOptions('createGroup', label, ['name', 'description'])
     let startsEnabled = true
     let groupId = 0n
-    const plan: Move['plan'] = ({ rules }) => {
+    const plan: Write['plan'] = ({ rules }) => {
       startsEnabled = rules.namedGroups
       if (!label) return { call: { type: 'add_curator_group', value: {} } }
       if (!rules.namedGroups)
@@ -165,9 +166,11 @@ export class LeadCalls<M extends Model = Model> {
     const first = {
       place,
       plan,
-      onReceipt: (receipt: Receipt) => void ({ groupId } = eventOf(receipt, 'CuratorGroupAdded')),
+      onReceipt(receipt: Receipt): void {
+        groupId = eventOf(receipt, 'CuratorGroupAdded').groupId
+      },
     }
-    const enable: Move = {
+    const enable: Write = {
       place,
       plan: () => ({
         call: { type: 'set_curator_group_status', value: { ...group(groupId), is_active: true } },
@@ -195,13 +198,13 @@ export class LeadCalls<M extends Model = Model> {
 
   /** Makes an account a curator, unless it is one, and gives its curator id. `addCurator` then puts it into a group. */
   async hireCurator(address: string, options?: SubmitOptions): Promise<{ curatorId: bigint }> {
-    warnOfUnknownOptions('hireCurator', options, WRITE_OPTIONS)
+    checkWriteOptions('hireCurator', options, WRITE_OPTIONS)
     return { curatorId: await hireCurator(this.context, address, options) }
   }
 
   /** The curator can no longer act, in any group. */
   async dismissCurator(curatorId: Id, options?: SubmitOptions): Promise<void> {
-    warnOfUnknownOptions('dismissCurator', options, WRITE_OPTIONS)
+    checkWriteOptions('dismissCurator', options, WRITE_OPTIONS)
     await dismissCurator(this.context, toId(curatorId, 'curator id'), options)
   }
 
@@ -250,6 +253,7 @@ export class LeadCalls<M extends Model = Model> {
     { cascade, ...options }: SubmitOptions & { cascade?: boolean | undefined } = {},
   ): Promise<Transfer> {
     const place = `transferEntity ${printable(className)}`
+    checkWriteOptions(place, options, [...WRITE_OPTIONS, 'cascade'])
     if (cascade) {
       if (Object.keys(references ?? {}).length > 0)
         throw invalid('InvalidValue', place, 'with cascade every reference is kept, so give none')
@@ -264,7 +268,7 @@ export class LeadCalls<M extends Model = Model> {
     }
     const receipt = await write(this.context, place, options, async (reader) => {
       const { id, known, entity } = await reader.target(className, target, place)
-      if (isParked(entity.entity_permissions.controller))
+      if (compat.isParked(entity.entity_permissions.controller))
         throw invalid(
           'TransferUnderWay',
           place,
@@ -290,19 +294,21 @@ export class LeadCalls<M extends Model = Model> {
   }
 
   private async inTwoSteps(
-    first: Move,
-    then: () => Wave,
+    first: Write,
+    then: () => Write[],
     between: string,
     options: SubmitOptions | undefined,
   ): Promise<Receipt> {
-    warnOfUnknownOptions(first.place.replace(/ .*/s, ''), options, WRITE_OPTIONS)
-    const advice = (done: readonly Receipt[]): string =>
-      done.length > 0 ? between : 'settle it before you try again'
-    async function* waves(): AsyncGenerator<Wave, void, undefined> {
-      yield [first]
-      yield then()
+    checkWriteOptions(first.place, options, WRITE_OPTIONS)
+    const action: Action = {
+      isOneShot: true,
+      advice: ({ receipts }) => (receipts.length > 0 ? between : 'settle it before you try again'),
+      async run(runner) {
+        await runner.send([first])
+        await runner.send(then())
+      },
     }
-    return combined(await run(this.context, { waves, advice, rehearse: 'once' }, options))
+    return combined(await runAction(this.context, action, options))
   }
 
   private call(place: string, options: SubmitOptions | undefined, call: () => Call): Promise<Receipt> {

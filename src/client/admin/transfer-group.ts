@@ -5,12 +5,12 @@ import { HARD_BOUNDS } from '../../codec/rules.js'
 import { invalid } from '../../errors/errors.js'
 import { printable } from '../../errors/wording.js'
 import { sameController } from '../../executor/access.js'
+import * as compat from '../compat/index.js'
 import type { ClientContext } from '../context.js'
-import { extended, type Receipt } from '../write/receipt.js'
+import { runAction, type Action } from '../write/action.js'
+import { plannedFrom } from '../write/plan.js'
+import { combined, extended, type Receipt } from '../write/receipt.js'
 import type { EntityName } from '../write/removal-plan.js'
-import { combined, plannedFrom, run, type Action } from '../write/runner.js'
-import { Detour } from './transfer-detour.js'
-import { surveyTransfer, type Tied } from './transfer-survey.js'
 
 /** The receipt of the last transaction, with the events of all, and with all that have moved. */
 export interface Transfer extends Receipt {
@@ -25,30 +25,29 @@ export async function transferGroup(
   options: SubmitOptions,
 ): Promise<Transfer> {
   const place = `transferEntity ${printable(root.className)}`
-  let moved: readonly Tied[] = []
+  let transferred: EntityName[] = []
   const action: Action = {
     advice: () => 'part of the transfer may be done, and running it again finishes it',
-    async *waves({ read, room }) {
-      const reader = await read()
-      const survey = await surveyTransfer(reader, root.className, root.id)
-      const { group, standIns } = survey
-      moved = group
-      if (standIns.length === 0 && group.every(({ controller }) => sameController(controller, to))) return
-      // The room is less than the limit only after the chain has found the one call too heavy.
-      const fits =
-        group.length <= HARD_BOUNDS.operations_per_batch &&
-        room >= (await reader.limits()).operations_per_batch
-      const value = { entity_ids: group.map(({ id }) => id), new_controller: to }
-      if (reader.rules.transfersSets && standIns.length === 0 && fits)
-        yield [{ place, plan: () => ({ call: { type: 'transfer_entities', value } }) }]
-      else
-        for (const wave of new Detour(survey, root.id, place).waves(to, room)) yield plannedFrom(reader, wave)
+    async run(runner) {
+      const reader = await runner.read()
+      const tied = await compat.findTiedGroup(reader, root.className, root.id)
+      const { group } = tied
+      const isInterrupted = tied.standIns.length > 0
+      transferred = group.map(({ id, known }) => ({ className: known.name, id }))
+      if (!isInterrupted && group.every(({ controller }) => sameController(controller, to))) return
+      // The size is below the limit only after the chain has found the one call too heavy.
+      const { maxOperations, limit } = runner.size
+      const fits = group.length <= HARD_BOUNDS.operations_per_batch && maxOperations === limit
+      if (reader.rules.transfersSets && !isInterrupted && fits) {
+        const value = { entity_ids: group.map(({ id }) => id), new_controller: to }
+        return runner.send([{ place, plan: () => ({ call: { type: 'transfer_entities', value } }) }])
+      }
+      for (const writes of compat.transferOneByOne(tied, { root: root.id, to, place }, maxOperations))
+        await runner.send(plannedFrom(reader, writes))
     },
   }
-  const receipts = await run(context, action, options)
+  const done = await runAction(context, action, options)
   const code = 'ProvidedEntityControllerIsEqualToTheCurrentOne'
-  if (receipts.length === 0) throw invalid(code, place, meaningOf(code))
-  return extended(combined(receipts), {
-    transferred: moved.map(({ id, known }) => ({ className: known.name, id })),
-  })
+  if (done.receipts.length === 0) throw invalid(code, place, meaningOf(code))
+  return extended(combined(done), { transferred })
 }

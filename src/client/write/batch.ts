@@ -1,6 +1,5 @@
 import type { PrepareOptions, ReadOptions, SignOptions, SubmitOptions } from '../../backend/backend.js'
 import { SUBMIT_TIMEOUT, withDeadline } from '../../backend/deadline.js'
-import { deferred } from '../../backend/deferred.js'
 import { KeyedMutex } from '../../backend/keyed-mutex.js'
 import { READ_OPTIONS, SIGN_OPTIONS, WRITE_OPTIONS } from '../../backend/options.js'
 import { sign } from '../../backend/sign.js'
@@ -11,20 +10,21 @@ import { saveBatch, type SavedBatch } from '../../batch/saved-batch.js'
 import type { Step } from '../../batch/steps.js'
 import { recogniseAcrossBuilds } from '../../errors/across-builds.js'
 import { DispatchError, invalid, ValidationError } from '../../errors/errors.js'
-import { warnOfUnknownOptions } from '../../errors/unknown-options.js'
+import { checkWriteOptions, warnOfUnknownOptions } from '../../errors/unknown-options.js'
 import { count } from '../../errors/wording.js'
 import { jsonable } from '../../model/json-values.js'
 import type { Model } from '../../model/model.js'
+import * as compat from '../compat/index.js'
 import type { ClientContext } from '../context.js'
 import type { Persona } from '../personae.js'
-import { type Build, buildSteps, type BuiltBatch } from './built-batch.js'
+import { type Build, buildSteps, type BuiltBatch, locksOf } from './built-batch.js'
 import { planOnFinalLookups } from './final-lookups.js'
+import type { Simulated } from './plan.js'
 import { rememberDrafts } from './prepared-drafts.js'
-import { type Effects, effectsOf, extended, type Receipt } from './receipt.js'
-import { remainingSteps } from './remaining-steps.js'
-import { buildInTurn } from './reservations.js'
-import { type Landed, Submission, wrote } from './submission.js'
-import { check, type Checked, conclude, foresee, refusalOf } from './write.js'
+import { type Effects, effectsOf, type Receipt } from './receipt.js'
+import { forecastReceipt, simulate } from './simulate.js'
+import { Submission } from './submission.js'
+import { transact, type Result } from './transact.js'
 
 /** A dry run's verdict. Its ids are a forecast: a competing write can take them first. */
 export type DryRun =
@@ -41,9 +41,8 @@ export interface BatchSubmitOptions extends SubmitOptions {
   preflight?: boolean | undefined
 }
 
-const UPSERT_TRIES = 5
-
-type Frozen = Build & Checked
+/** Another writer took a unique value that an upsert had found free, or removed the entity that it had found. */
+const UPSERT_CONFLICTS = ['PropertyValueShouldBeUnique', 'EntityNotFound']
 
 /**
  * Entities created and changed in one transaction, under one persona. Get one from `client.batch()`.
@@ -53,9 +52,10 @@ type Frozen = Build & Checked
  * const receipt = await client.batch().create(bob, { firstName: 'Bob' }).submit()
  */
 export class Batch<M extends Model = Model> extends BatchBuilder<M> {
-  private readonly submission: Submission<Frozen>
+  private readonly submission: Submission<Build>
   private readonly turns = new KeyedMutex<null>()
-  private stage: 'open' | 'submitting' | 'unsettled' | 'applied' = 'open'
+  /** It is being submitted, or it has been applied. */
+  private isSubmitted = false
 
   constructor(
     private readonly context: ClientContext,
@@ -63,14 +63,14 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
     steps: readonly Step[] = [],
   ) {
     super()
-    this.submission = new Submission(context.backend)
+    this.submission = new Submission(context)
     for (const step of steps) this.steps.push(step)
   }
 
   /** Checks the steps against the directory's classes and encodes them. Throws every problem at once. */
   async build(options?: ReadOptions): Promise<BuiltBatch> {
     warnOfUnknownOptions('build', options, READ_OPTIONS)
-    const { persona, operations, bytes } = await this.freeze(null, options)
+    const { persona, operations, bytes } = await this.simulate(null, options)
     return { persona, operations, bytes }
   }
 
@@ -80,13 +80,17 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
     const address = this.sender(options)
     this.context.persona(this.persona)
     try {
-      const frozen = await this.freeze(address, options)
-      const effects = effectsOf(
-        await foresee(this.context, frozen, address, this.context.settings(options)),
-        frozen.ordinals,
+      const plan = await this.simulate(address, options)
+      const receipt = await forecastReceipt(
+        this.context.backend,
+        plan,
+        address,
+        this.context.settings(options),
       )
-      return jsonable({ ok: true, error: null, ...effects })
+      return jsonable({ ok: true, error: null, ...effectsOf(receipt, plan.ordinals) })
     } catch (error) {
+      if (error instanceof TransactionError && error.code === 'InsufficientFunds')
+        return { ok: false, error: invalid(error.code, 'batch', error.summary) }
       if (error instanceof ValidationError || error instanceof DispatchError) return { ok: false, error }
       throw error
     }
@@ -95,7 +99,7 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
   /** The fee in the chain's smallest unit, after the refund of unused weight, and without a tip. */
   async estimateFee(options: SignOptions & SenderOption = {}): Promise<bigint> {
     warnOfUnknownOptions('estimateFee', options, [...SIGN_OPTIONS, 'address'])
-    const { bytes } = await this.freeze(null, options)
+    const { bytes } = await this.simulate(null, options)
     return (
       await this.context.backend.cost(bytes, this.sender(options), {
         ...this.context.settings(options),
@@ -106,7 +110,7 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
 
   /** Dry-runs the batch and gives what `signTransaction` signs elsewhere. The nonce is not reserved. */
   prepare(options: PrepareOptions & SenderOption = {}): Promise<UnsignedTransaction> {
-    warnOfUnknownOptions('prepare', options, [...SIGN_OPTIONS, 'nonce', 'address'])
+    checkWriteOptions('prepare', options, [...SIGN_OPTIONS, 'nonce', 'address'])
     return this.handOut(
       () => this.sender(options),
       options,
@@ -116,7 +120,7 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
 
   /** Dry-runs and signs, and sends nothing. `client.send` sends the result, and so does `submit`. */
   sign(options: PrepareOptions = {}): Promise<SignedTransaction> {
-    warnOfUnknownOptions('sign', options, [...SIGN_OPTIONS, 'nonce'])
+    checkWriteOptions('sign', options, [...SIGN_OPTIONS, 'nonce'])
     return this.handOut(
       () => this.sender({}),
       options,
@@ -132,59 +136,30 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
    * this looks for that transaction, and takes another nonce only when that one can no longer be included.
    */
   async submit(options?: BatchSubmitOptions): Promise<Receipt> {
-    warnOfUnknownOptions('submit', options, [...WRITE_OPTIONS, 'preflight'])
-    const settings = this.context.settings(options)
+    checkWriteOptions('submit', options, [...WRITE_OPTIONS, 'preflight'])
+    const { context, submission } = this
+    const settings = context.settings(options)
     const steps = [...this.steps]
-    const isCurrent = (work: Frozen | undefined): boolean => work?.steps.length === steps.length
-    const { submission, context, stage } = this
-    if (
-      stage === 'submitting' ||
-      stage === 'applied' ||
-      (stage === 'unsettled' && !isCurrent(submission.pending))
-    )
+    const isCurrent = (plan: Build): boolean => plan.steps.length === steps.length
+    if (this.isSubmitted || (submission.unsettled && !isCurrent(submission.unsettled)))
       throw alreadySubmitted()
-    const read = { timeout: settings.timeout, signal: settings.signal }
-    if (settings.dryRun)
-      return foresee(context, await this.freeze(this.sender({}), read), this.sender({}), settings)
 
-    const finished = deferred<void>()
-    const plan = (): Promise<Frozen> =>
-      buildInTurn(
-        context,
-        () =>
-          planOnFinalLookups(context, settings, () =>
-            this.freeze(this.sender({}), read, steps, settings.preflight),
-          ),
-        finished.promise,
-        settings,
-      )
-    let isSent = stage === 'unsettled'
-    const beforeSend = async (transaction: SignedTransaction): Promise<void> => {
-      await settings.beforeSend?.(transaction)
-      isSent = true
-    }
-    const land = (): Promise<Landed<Frozen>> =>
-      submission.land(
-        plan,
-        () => context.signer(),
-        { ...settings, beforeSend, signer: context.options.signer },
-        isCurrent,
-      )
-    this.stage = 'submitting'
-    let landed: Landed<Frozen>
+    const { timeout, signal, dryRun } = settings
+    const preflight = dryRun || settings.preflight
+    const prepare = (): Promise<Simulated<Build>> =>
+      this.simulate(this.sender({}), { timeout, signal }, steps, preflight)
+    if (dryRun) return (await transact(context, { prepare }, settings)).receipt
+
+    submission.isCurrent = isCurrent
+    let result: Result<Build> | undefined
+    this.isSubmitted = true
     try {
-      landed = await this.turns.run(null, land)
-      for (let tries = 1; tries < UPSERT_TRIES && lostRace(landed); tries++) landed = await land()
-    } catch (error) {
-      const isOver = error instanceof TransactionError && !error.mayApply
-      this.stage = submission.pending && isSent && !isOver ? 'unsettled' : 'open'
-      throw error
+      result = await this.turns.run(null, () => transact(context, { prepare, submission }, settings))
     } finally {
-      finished.resolve()
+      this.isSubmitted = result?.isApplied ?? false
     }
-    this.stage = wrote(landed) ? 'applied' : 'open'
-    if (!isCurrent(landed.work)) throw alreadySubmitted()
-    return this.receiptOf(landed, settings)
+    if (!isCurrent(result.plan)) throw alreadySubmitted()
+    return receiptOrThrow(context, result)
   }
 
   /** A versioned form for `client.loadBatch`, in this program or another. */
@@ -196,18 +171,23 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
     return address ?? this.context.signer().address
   }
 
-  /** The steps as a call, dry-run for an address unless that is `null`. Only atomic batches may go without. */
-  private async freeze(
+  /** The steps as a call, simulated for an address unless that is `null`. Only atomic batches may skip that. */
+  private async simulate(
     address: string | null,
     options: ReadOptions | undefined,
     steps = [...this.steps],
     preflight = true,
-  ): Promise<Frozen> {
+  ): Promise<Simulated<Build>> {
     const { context } = this
     const persona = context.persona(this.persona)
     const reader = await context.reader(options)
     const build = await buildSteps(reader, steps, persona, context.backend.maxCallBytes)
-    return check(reader, preflight || !reader.rules.atomicBatches ? address : null, 'batch', build)
+    const plan = {
+      ...build,
+      locks: locksOf(build),
+      retryOn: build.upsertKeys.count > 0 ? UPSERT_CONFLICTS : [],
+    }
+    return simulate(reader, preflight || !reader.rules.atomicBatches ? address : null, 'batch', plan)
   }
 
   private async handOut<T extends Transaction>(
@@ -215,38 +195,30 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
     options: PrepareOptions,
     finish: (unsigned: UnsignedTransaction) => Promise<T>,
   ): Promise<T> {
-    if (this.stage !== 'open') throw alreadySubmitted()
-    const plan = async (): Promise<Frozen> => {
-      const frozen = await planOnFinalLookups(this.context, this.context.settings(options), () =>
-        this.freeze(sender(), options),
-      )
-      rememberDrafts(frozen)
-      return frozen
+    if (this.isSubmitted || this.submission.unsettled) throw alreadySubmitted()
+    const settings = this.context.settings(options)
+    const prepare = async (): Promise<Simulated<Build>> => {
+      const plan = await planOnFinalLookups(this.context, settings, () => this.simulate(sender(), options))
+      rememberDrafts(plan)
+      return plan
     }
-    const result = await this.turns.run(null, () =>
-      this.submission.handOut(sender(), plan, finish, this.context.settings(options)),
+    const transaction = await this.turns.run(null, () =>
+      this.submission.handOut(sender(), prepare, finish, settings),
     )
-    if ('outcome' in result) throw alreadySubmitted()
-    return result
+    if (!transaction) throw alreadySubmitted()
+    return transaction
   }
+}
 
-  private async receiptOf(landed: Landed<Frozen>, options: SubmitOptions): Promise<Receipt> {
-    const { work, outcome, wasPrepared } = landed
-    const refusal = outcome.error && refusalOf(work, outcome.error, outcome.hash)
-    if (refusal && !wrote(landed)) throw refusal
-    const warnings = wasPrepared
-      ? ['it had been applied already, as the transaction that prepare() gave']
-      : []
-    const receipt = extended(await conclude(this.context, work, outcome, options), { warnings })
-    if (!refusal) return receipt
-    const interrupted = {
-      ...work,
-      address: work.address ?? '',
-      batch: { actor: work.persona, operations: work.operations },
-    }
-    const steps = await remainingSteps(interrupted, refusal.operation ?? 0, receipt.created)
-    throw new PartialBatchError(refusal, receipt, new Batch(this.context, work.persona, steps))
-  }
+/** The receipt of a batch, or the error that says why the chain refused it and what part of it stands. */
+export async function receiptOrThrow(
+  context: ClientContext,
+  { plan, receipt, refusal, isApplied }: Result,
+): Promise<Receipt> {
+  if (!refusal) return receipt
+  if (!isApplied || plan.call.type !== 'transaction') throw refusal
+  const steps = await compat.remainingSteps(plan, plan.call.value, refusal.operation ?? 0, receipt.created)
+  throw new PartialBatchError(refusal, receipt, new Batch(context, plan.call.value.actor, steps))
 }
 
 /**
@@ -277,12 +249,6 @@ export class PartialBatchError extends DispatchError {
     this.applied = applied
     Object.defineProperty(this, 'rest', { value: rest })
   }
-}
-
-/** Another writer took a unique value that an upsert had found free, or removed the entity that it had found. */
-function lostRace(landed: Landed<Frozen>): boolean {
-  const isRace = ['PropertyValueShouldBeUnique', 'EntityNotFound'].includes(landed.outcome.error?.name ?? '')
-  return isRace && landed.work.upsertKeys.count > 0 && !wrote(landed)
 }
 
 function alreadySubmitted(): ValidationError {

@@ -7,9 +7,9 @@ import type { Catalog } from '../../model/catalog.js'
 import type { Draft } from '../../model/draft.js'
 import type { Persona } from '../personae.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
+import type { Plan } from './plan.js'
 import type { Ordinals } from './receipt.js'
 import { pathOf } from './refusals.js'
-import type { Planned } from './write.js'
 
 /** A batch as it goes on the wire. */
 export interface BuiltBatch {
@@ -20,7 +20,8 @@ export interface BuiltBatch {
 }
 
 /** A built batch, with what traces its operations back to the builder's steps. */
-export interface Build extends BuiltBatch, Omit<Compiled, 'problems'>, Omit<Planned, 'bytes' | 'warnings'> {
+export interface Build
+  extends BuiltBatch, Omit<Compiled, 'problems'>, Omit<Plan, 'bytes' | 'warnings' | 'guards'> {
   readonly steps: readonly Step[]
   readonly catalog: Catalog
 }
@@ -45,7 +46,7 @@ export async function buildSteps(
   const compiled = await reader.withFacts(catalog, (facts) =>
     compile(steps, facts, limits.operations_per_batch),
   )
-  const { problems, operations, origins, guards } = compiled
+  const { problems, operations, origins } = compiled
   if (problems.length > 0) throw new ValidationError(problems)
   const call: Call = { type: 'transaction', value: { actor: persona, operations } }
   const bytes = reader.rules.wire.Call.encode(call)
@@ -64,7 +65,6 @@ export async function buildSteps(
       path: pathOf(failure, catalog.withId(classIdAt(reader, operations, operation) ?? -1n), origin?.path),
     }
   }
-  const unenforced = reader.rules.guardsInBatches ? [] : guards
   return {
     ...compiled,
     persona,
@@ -73,9 +73,13 @@ export async function buildSteps(
     steps,
     catalog,
     locate,
-    unenforced,
     ordinals: ordinalsOf(compiled),
   }
+}
+
+/** What a batch counts on, and no other write of this client should touch meanwhile: free unique values and guarded entities. */
+export function locksOf({ upsertKeys, guards }: Build): string[] {
+  return [...upsertKeys.claimed, ...guards.map(({ id }) => String(id))]
 }
 
 /** Each draft's place among the entities that the batch creates, or the id that its upsert found. */
@@ -92,10 +96,11 @@ export function draftOrder({
   return order
 }
 
-function ordinalsOf(compiled: Compiled): Ordinals {
+/** A receipt keeps this function, so it must hold on to the drafts alone, and not to the whole batch. */
+function ordinalsOf({ positions, upserted }: Compiled): Ordinals {
   let order: Map<Draft, number | bigint> | undefined
   return (wanted) => {
-    order ??= draftOrder(compiled)
+    order ??= draftOrder({ positions, upserted })
     if (typeof wanted !== 'string') return order.get(wanted)
     const [only, ...others] = [...order].filter(([{ label }]) => label === wanted)
     return others.length === 0 ? only?.[1] : undefined

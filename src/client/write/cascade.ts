@@ -1,30 +1,33 @@
 import type { WaitOptions } from '../../backend/deadline.js'
+import { guardOf, type GuardedEntity } from '../../batch/guard.js'
 import type { Step } from '../../batch/steps.js'
-import { expectationOf } from '../../batch/unchanged.js'
-import { digestOf } from '../../codec/pallet/entity-content.js'
 import { referencesIn } from '../../codec/pallet/stored-values.js'
 import type { Entity } from '../../codec/pallet/values.js'
+import { append, chunks } from '../../errors/collections.js'
 import { isList, present } from '../../errors/guards.js'
 import { printable } from '../../errors/wording.js'
 import type { Catalog } from '../../model/catalog.js'
+import * as compat from '../compat/index.js'
 import type { ClientContext } from '../context.js'
 import type { Persona } from '../personae.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
 import { readEntities } from '../read/entity-pages.js'
 import { toEntity } from '../read/entity-values.js'
 import type { Referrer } from '../read/referrers.js'
+import type { Action } from './action.js'
 import { buildSteps } from './built-batch.js'
+import { changedMeanwhile, type Write } from './plan.js'
 import { planRemoval, type EntityName, type RemovalPlan } from './removal-plan.js'
-import { stale, type Action, type Move, type Stage, type Wave } from './runner.js'
+import type { Runner } from './runner.js'
 
-/** An entity goes only while it and so many of those that it hangs from are as planned. */
+/** An entity is removed only while it, and this many of the entities that it requires, are as they were read. */
 const GUARDED_ANCESTORS = 16
 
-/** A plan, with its entities as they were then. */
-interface Survey extends RemovalPlan {
+/** A plan, with its entities as they were read. */
+interface Snapshot extends RemovalPlan {
   readonly catalog: Catalog
-  readonly records: ReadonlyMap<bigint, Entity>
-  readonly doomed: ReadonlySet<bigint>
+  readonly records: Map<bigint, Entity>
+  readonly toRemove: ReadonlySet<bigint>
 }
 
 interface Summary {
@@ -32,15 +35,30 @@ interface Summary {
   cleared: Referrer[]
 }
 
-const chunks = <T>(items: readonly T[], size: number): T[][] =>
-  Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
-    items.slice(index * size, (index + 1) * size),
-  )
+/** Packs levels into full batches. Batches within one level can be in flight together, so they share a round. */
+function inRounds(levels: RemovalPlan['levels'], size: number): EntityName[][][] {
+  const all = levels.flatMap((names, level) => names.map((name) => ({ name, level })))
+  const rounds: EntityName[][][] = []
+  let levelOfRound: number | undefined
+  for (const batch of chunks(all, size)) {
+    if (batch.at(-1)?.level !== levelOfRound) {
+      rounds.push([])
+      levelOfRound = batch[0]?.level
+    }
+    rounds.at(-1)?.push(batch.map(({ name }) => name))
+  }
+  return rounds
+}
+
+function asRead({ records, catalog }: Snapshot, id: bigint): Omit<GuardedEntity, 'written'> {
+  const entity = present(records.get(id), 'a planned entity')
+  return { id, entity, known: present(catalog.withId(entity.class_id), "a planned entity's class") }
+}
 
 /** Removes an entity and all that requires it, and takes them out of the other references. */
 export class Cascade implements Action {
   private readonly done: Summary = { removed: [], cleared: [] }
-  private rehearsed: Summary = { removed: [], cleared: [] }
+  private simulated: Summary = { removed: [], cleared: [] }
 
   constructor(
     private readonly context: ClientContext,
@@ -55,41 +73,50 @@ export class Cascade implements Action {
   }
 
   summary(isDryRun: boolean): Summary {
-    return isDryRun ? this.rehearsed : this.done
+    return isDryRun ? this.simulated : this.done
   }
 
-  async *waves({ read, room, isRehearsal }: Stage): AsyncGenerator<Wave, void, undefined> {
-    const summary = isRehearsal ? (this.rehearsed = { removed: [], cleared: [] }) : this.done
-    const reader = await read()
-    let survey = await this.survey(reader)
-    const byHolder = new Map<bigint, Referrer[]>()
-    for (const referrer of survey.cleared)
-      byHolder.set(referrer.id, [...(byHolder.get(referrer.id) ?? []), referrer])
+  async run(runner: Runner): Promise<void> {
+    if (runner.isSimulation) this.simulated = { removed: [], cleared: [] }
+    const summary = this.summary(runner.isSimulation)
+    const reader = await runner.read()
+    const snapshot = await this.snapshot(reader)
+    const { levels, toRemove } = snapshot
+    const { maxOperations } = runner.size
     const { removesInBatches } = reader.rules
-    if (removesInBatches && byHolder.size + survey.doomed.size <= room) {
-      yield [this.batch(survey, [...byHolder.values()], survey.waves.flat(), summary)]
-      return
-    }
-    yield chunks([...byHolder.values()], room).map((holders) => this.batch(survey, holders, [], summary))
+    const byHolder = new Map<bigint, Referrer[]>()
+    for (const referrer of snapshot.cleared) append(byHolder, referrer.id, referrer)
+    const holders = [...byHolder.values()]
+    if (removesInBatches && holders.length + toRemove.size <= maxOperations)
+      return runner.send([this.batch(snapshot, holders, levels.flat(), summary)])
 
-    // Clearing has changed some of those that are to go. Whether each still hangs from its parent is all that matters.
-    const changed = await readEntities(
-      (await read()).view,
-      [...byHolder.keys()].filter((id) => survey.doomed.has(id)),
-    )
-    for (const [id, { values }] of changed) {
-      const parent = survey.parents.get(id)
-      if (parent !== undefined && ![...values.values()].some((value) => referencesIn(value).includes(parent)))
-        throw stale(this.place, `entity ${id}`)
+    await runner.send(chunks(holders, maxOperations).map((part) => this.batch(snapshot, part, [], summary)))
+    const clearedAndToRemove = [...byHolder.keys()].filter((id) => toRemove.has(id))
+    await this.readAgain(snapshot, await runner.read(), clearedAndToRemove)
+    if (removesInBatches) {
+      for (const round of inRounds(levels, maxOperations))
+        await runner.send(round.map((names) => this.batch(snapshot, [], names, summary)))
+    } else {
+      for (const level of levels) await runner.send(level.map((name) => this.single(snapshot, name, summary)))
     }
-    survey = { ...survey, records: new Map([...survey.records, ...changed]) }
-    for (const wave of survey.waves)
-      yield removesInBatches
-        ? chunks(wave, room).map((part) => this.batch(survey, [], part, summary))
-        : wave.map((each) => this.single(survey, each, summary))
   }
 
-  private async survey(reader: DirectoryReader): Promise<Survey> {
+  /** Clearing has changed these entities. All that matters is that each still requires its parent. */
+  private async readAgain(
+    snapshot: Snapshot,
+    { view }: DirectoryReader,
+    ids: readonly bigint[],
+  ): Promise<void> {
+    for (const [id, record] of await readEntities(view, ids)) {
+      const parent = snapshot.parents.get(id)
+      const targets = [...record.values.values()].flatMap(referencesIn)
+      if (parent !== undefined && !targets.includes(parent))
+        throw changedMeanwhile(this.place, `entity ${id}`)
+      snapshot.records.set(id, record)
+    }
+  }
+
+  private async snapshot(reader: DirectoryReader): Promise<Snapshot> {
     const { context, place } = this
     const { mirror, backend } = context
     const { className, target } = this.root
@@ -99,43 +126,42 @@ export class Cascade implements Action {
       ((...search) =>
         mirror.read(backend, context.settings(this.options), (view) => view.pointingAt(...search)))
     const plan = await planRemoval(reader, { className, id }, place, inMirror)
-    const doomed = new Set(plan.waves.flat().map((each) => each.id))
+    const toRemove = new Set(plan.levels.flat().map((each) => each.id))
     const records = new Map(
-      await readEntities(reader.view, [...new Set([...doomed, ...plan.cleared.map((each) => each.id)])]),
+      await readEntities(reader.view, [...new Set([...toRemove, ...plan.cleared.map((each) => each.id)])]),
     )
-    return { ...plan, doomed, records, catalog: await reader.catalog() }
+    return { ...plan, toRemove, records, catalog: await reader.catalog() }
   }
 
-  /** Those of the entities that are to go, with what they hang from. The first is removed whatever it holds. */
-  private withAncestors({ parents }: Survey, ids: readonly bigint[]): bigint[] {
+  /** Those of the entities that are to be removed, with their ancestors. The root is removed whatever it holds. */
+  private withAncestors({ parents }: Snapshot, ids: readonly bigint[]): bigint[] {
     const all = new Set<bigint>()
-    for (const first of ids)
-      for (
-        let [id, left] = [first, GUARDED_ANCESTORS];
-        parents.has(id) && left >= 0 && !all.has(id);
-        left--
-      ) {
+    for (const first of ids) {
+      let id = first
+      for (let depth = 0; depth <= GUARDED_ANCESTORS; depth++) {
+        const parent = parents.get(id)
+        if (parent === undefined || all.has(id)) break
         all.add(id)
-        id = parents.get(id) ?? id
+        id = parent
       }
+    }
     return [...all]
   }
 
   private batch(
-    survey: Survey,
+    snapshot: Snapshot,
     holders: readonly (readonly Referrer[])[],
     removed: readonly EntityName[],
     summary: Summary,
-  ): Move {
-    const { catalog, records, doomed } = survey
-    const plan: Move['plan'] = async (reader) => {
+  ): Write {
+    const { records, toRemove } = snapshot
+    const plan: Write['plan'] = async (reader) => {
       const step = (kind: Step['kind'], id: bigint, dropped: readonly Referrer[] = []): Step => {
-        const record = present(records.get(id), 'a planned entity')
-        const known = present(catalog.withId(record.class_id), "a planned entity's class")
+        const { known, entity: record } = asRead(snapshot, id)
         const entity = toEntity(reader.rules, known, [id, record])
         const without = ({ property }: Referrer): [string, unknown] => {
           const value = entity.values[property]
-          if (isList(value)) return [property, value.filter((each) => !doomed.has(each as bigint))]
+          if (isList(value)) return [property, value.filter((each) => !toRemove.has(each as bigint))]
           return [property, known.propertyNamed.get(property)?.optional ? null : id]
         }
         return {
@@ -143,7 +169,7 @@ export class Cascade implements Action {
           className: known.name,
           target: id,
           values: Object.fromEntries(dropped.map(without)),
-          expected: expectationOf(entity, () => this.place),
+          expected: guardOf(entity, () => this.place),
         }
       }
       const holderIds = holders.map(([referrer]) => present(referrer, 'a referrer').id)
@@ -152,8 +178,8 @@ export class Cascade implements Action {
         [...(records.get(id)?.values.values() ?? [])].flatMap(referencesIn),
       )
       const steps = [
-        ...this.withAncestors(survey, [...own, ...referred]).flatMap((id) =>
-          own.has(id) || (holders.length > 0 && survey.cleared.some((each) => each.id === id))
+        ...this.withAncestors(snapshot, [...own, ...referred]).flatMap((id) =>
+          own.has(id) || (holders.length > 0 && snapshot.cleared.some((each) => each.id === id))
             ? []
             : step('update', id),
         ),
@@ -171,7 +197,7 @@ export class Cascade implements Action {
       }
       return { ...build, locate }
     }
-    const onReceipt: Move['onReceipt'] = ({ events }) => {
+    const onReceipt: Write['onReceipt'] = ({ events }) => {
       const touched = new Set(events.map((event) => 'entityId' in event && event.entityId))
       summary.cleared.push(...holders.flat().filter(({ id }) => touched.has(id)))
       summary.removed.push(...removed)
@@ -180,21 +206,18 @@ export class Cascade implements Action {
   }
 
   /** Where the chain has no guards, they are checked before the call and reported after it. */
-  private single(survey: Survey, name: EntityName, summary: Summary): Move {
+  private single(snapshot: Snapshot, name: EntityName, summary: Summary): Write {
     const place = `remove ${printable(name.className)} ${name.id}`
-    const plan: Move['plan'] = async (reader) => {
-      const ids = this.withAncestors(survey, [name.id])
+    const plan: Write['plan'] = async (reader) => {
+      const ids = this.withAncestors(snapshot, [name.id])
       await reader.load(ids.map((id) => ['EntityById', [id]]))
-      const unenforced = ids.map((id) => {
-        const [entity, now] = [
-          present(survey.records.get(id), 'a planned entity'),
-          reader.peek('EntityById', [id]),
-        ]
-        if (!now || digestOf(now) !== digestOf(entity)) throw stale(place, `entity ${id}`)
-        const known = present(survey.catalog.withId(entity.class_id), "a planned entity's class")
-        return { id, known, entity, written: id === name.id ? known.properties.map((each) => each.name) : [] }
+      const guards = ids.map((id) => {
+        const read = asRead(snapshot, id)
+        return { ...read, written: id === name.id ? read.known.properties.map((each) => each.name) : [] }
       })
-      return { unenforced, call: { type: 'remove_entity', value: { actor: this.actor, entity_id: name.id } } }
+      const changed = compat.findChanged(reader, guards)
+      if (changed) throw changedMeanwhile(place, `entity ${changed.id}`)
+      return { guards, call: { type: 'remove_entity', value: { actor: this.actor, entity_id: name.id } } }
     }
     return { place, plan, onReceipt: () => void summary.removed.push(name) }
   }

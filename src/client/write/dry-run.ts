@@ -1,4 +1,3 @@
-import type { Backend, SignOptions } from '../../backend/backend.js'
 import { toAccountId } from '../../codec/address.js'
 import {
   targetOf,
@@ -8,13 +7,10 @@ import {
   type ParametrizedValue,
 } from '../../codec/pallet/calls.js'
 import { inputReferences } from '../../codec/pallet/stored-values.js'
-import type { Rules } from '../../codec/rules.js'
-import { count } from '../../errors/wording.js'
 import { controllerOf } from '../../executor/access.js'
 import { execute, type CallResult } from '../../executor/execute.js'
 import type { RecordRef } from '../../executor/state/records.js'
 import { State } from '../../executor/state/state.js'
-import { toId } from '../../model/scalars.js'
 import type { RecordCache } from '../read/record-cache.js'
 
 function referencesOf({ type, value }: ParametrizedValue): readonly bigint[] {
@@ -71,27 +67,6 @@ export async function dryRunCall(
     if (missing.length === 0) return { ...result, state }
     await cache.load(missing)
   }
-}
-
-/** What a dry run found that only a real chain would refuse. */
-export function sizeWarnings({ entityBytes }: Rules, { oversized = [] }: CallResult): string[] {
-  return oversized.map(
-    (id) =>
-      `the values of entity ${id} take more than ${count(entityBytes ?? 0, 'byte')}, which a real chain refuses as EntityTooLarge`,
-  )
-}
-
-/** The fee after the refund, with the tip. Throws for a call that is too heavy. Where there are no fees, nothing is asked. */
-export async function forecastFee(
-  backend: Backend,
-  call: Uint8Array,
-  address: string,
-  options: SignOptions,
-): Promise<bigint> {
-  if (!backend.token) return 0n
-  return (
-    (await backend.cost(call, address, { ...options, isExact: true })).fee + toId(options.tip ?? 0, 'tip')
-  )
 }
 
 /** Whether a batch reads no stored entity. */

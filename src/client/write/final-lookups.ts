@@ -1,7 +1,7 @@
 import type { SendOptions } from '../../backend/backend.js'
 import type { BlockRef } from '../../backend/block.js'
 import { SUBMIT_TIMEOUT, withDeadline } from '../../backend/deadline.js'
-import type { ClientContext } from '../context.js'
+import type { WriteContext } from '../context.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
 
 /**
@@ -9,12 +9,12 @@ import type { DirectoryReader } from '../read/directory-reader.js'
  * A call names it by its id, and a fork could give an id that is not final to another entity.
  */
 export async function planOnFinalLookups<P extends { readonly reader: DirectoryReader }>(
-  context: ClientContext,
-  { timeout, signal, waitFor, dryRun }: SendOptions,
+  context: WriteContext,
+  { timeout, signal, waitFor }: SendOptions,
   plan: () => Promise<P>,
 ): Promise<P> {
   let planned = await plan()
-  if (waitFor === 'inBlock' || dryRun || planned.reader.found.size === 0) return planned
+  if (waitFor === 'inBlock' || planned.reader.found.size === 0) return planned
   const wait = { timeout, signal }
   const holdsAt = async (at: BlockRef): Promise<boolean> => {
     const { found, view } = planned.reader

@@ -4,6 +4,7 @@ import type { Hex } from '../../codec/bytes.js'
 import { hashHex } from '../../codec/hashing.js'
 import type { DirectoryEvent } from '../../codec/pallet/events.js'
 import { invalid } from '../../errors/errors.js'
+import { present } from '../../errors/guards.js'
 import { printable, show } from '../../errors/wording.js'
 import { Draft } from '../../model/draft.js'
 import { jsonable } from '../../model/json-values.js'
@@ -72,8 +73,20 @@ export function extended<R extends Receipt, T extends object>(
   return jsonable({ ...receipt, ...more, warnings: [...receipt.warnings, ...(more.warnings ?? [])] })
 }
 
-export const totalFee = (receipts: readonly Pick<Receipt, 'fee'>[]): bigint =>
-  receipts.reduce((sum, { fee }) => sum + fee, 0n)
+/** One receipt for a whole action: the last transaction's, with the events, fees and reports of all. */
+export function combined({ receipts, fee }: { receipts: readonly Receipt[]; fee: bigint }): Receipt {
+  const overwritten = receipts.flatMap((receipt) => receipt.overwritten ?? [])
+  const last = present(receipts.at(-1), "an action's last receipt")
+  return extended(
+    { ...last, warnings: [] },
+    {
+      events: receipts.flatMap(({ events }) => events),
+      fee,
+      warnings: receipts.flatMap(({ warnings }) => warnings),
+      ...(overwritten.length > 0 && { overwritten }),
+    },
+  )
+}
 
 export function forecast(
   call: Uint8Array,

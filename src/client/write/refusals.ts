@@ -1,11 +1,13 @@
 import type { Path } from '../../batch/value-compiler.js'
 import { targetOf, type Call } from '../../codec/pallet/calls.js'
 import { meaningOf } from '../../codec/pallet/error-names.js'
+import { DispatchError } from '../../errors/errors.js'
 import { count, formatPath, printable } from '../../errors/wording.js'
 import type { CallFailure } from '../../executor/execute.js'
 import type { ClassInfo } from '../../model/definitions.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
 import { byScanning, type Referrer, referrerPages, referringClasses } from '../read/referrers.js'
+import type { Plan } from './plan.js'
 
 const REFERRERS_NAMED = 3
 /** An error is not worth a longer scan. */
@@ -26,9 +28,25 @@ export function pathOf(
 }
 
 /** A refusal in words. `cause` replaces the error's usual meaning. */
-export function explain({ name, reference }: CallFailure, path: Path = [], cause = meaningOf(name)): string {
+function explain({ name, reference }: CallFailure, path: Path = [], cause = meaningOf(name)): string {
   const subject = (formatPath(path) + (reference ? ` (entity ${reference.id})` : '')).trim()
   return `${subject ? `${subject}: ` : ''}${cause} (${printable(name)})`
+}
+
+/** The error for a call that the directory refused, in a simulation or in a block. */
+export function refusalOf(
+  plan: Plan & { place: string },
+  failure: CallFailure,
+  transactionHash?: string,
+  cause?: string,
+): DispatchError {
+  const { place, path } = plan.locate?.(failure) ?? { place: plan.place, path: pathOf(failure, plan.known) }
+  return new DispatchError(failure.name, explain(failure, path, cause), {
+    place,
+    path: path.length > 0 ? path : undefined,
+    operation: failure.operation,
+    transactionHash,
+  })
 }
 
 async function describeReferrers(
@@ -45,8 +63,12 @@ async function describeReferrers(
   )
   const found: Referrer[] = []
   let pages = 0
-  for await (const page of referrerPages(byScanning(reader), classes, id))
-    if (found.push(...page) > REFERRERS_NAMED || ++pages === PAGES_SEARCHED) break
+  for await (const page of referrerPages(byScanning(reader), classes, id)) {
+    found.push(...page)
+    if (found.length > REFERRERS_NAMED) break
+    pages += 1
+    if (pages === PAGES_SEARCHED) break
+  }
   const named = found
     .slice(0, REFERRERS_NAMED)
     .map((each) => `${each.className} ${each.id} (${each.property})`)

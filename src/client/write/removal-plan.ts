@@ -1,4 +1,5 @@
 import { referencesIn } from '../../codec/pallet/stored-values.js'
+import { append } from '../../errors/collections.js'
 import { invalid } from '../../errors/errors.js'
 import { printable } from '../../errors/wording.js'
 import type { Catalog } from '../../model/catalog.js'
@@ -26,8 +27,8 @@ interface Link extends Referrer {
 export interface RemovalPlan {
   /** References to drop first. A required one, which only a cycle has here, is pointed at its own entity. */
   readonly cleared: readonly Referrer[]
-  /** What to remove, in waves: nothing refers to a wave once those before it are gone. The entity itself is the last. */
-  readonly waves: readonly (readonly EntityName[])[]
+  /** What to remove, in levels: nothing refers to a level once those before it are gone. The entity itself is the last. */
+  readonly levels: readonly (readonly EntityName[])[]
   /** For each entity but the first, the one that it was found to require. */
   readonly parents: ReadonlyMap<bigint, bigint>
 }
@@ -52,7 +53,7 @@ async function linksTo(
             isRequired: !optional && maxLength === null,
           }
           for (const target of new Set(referencesIn(values.get(propertyId))))
-            if (target !== id) (links.get(target) ?? links.set(target, []).get(target))?.push(link)
+            if (target !== id) append(links, target, link)
         }
       }
     }
@@ -104,36 +105,38 @@ export async function planRemoval(
   const referrersOf = inMirror
     ? mirroredLinks(byLookingUp(reader.view, inMirror), catalog)
     : scannedLinks(reader, catalog)
-  /** Each entity's wave, or `undefined` while the walk is still below it. */
-  const waveOf = new Map<bigint, number | undefined>()
-  const waves: EntityName[][] = []
+  /** Each entity's level, or `undefined` while the walk is still below it. */
+  const levelOf = new Map<bigint, number | undefined>()
+  const levels: EntityName[][] = []
   const parents = new Map<bigint, bigint>()
   const loose: [link: Link, target: bigint][] = []
   const visit = async ({ className, id }: EntityName): Promise<void> => {
-    waveOf.set(id, undefined)
-    let wave = 0
+    levelOf.set(id, undefined)
+    let level = 0
     for (const link of await referrersOf({ className, id })) {
-      if (link.isRequired && !waveOf.has(link.id)) {
+      if (link.isRequired && !levelOf.has(link.id)) {
         parents.set(link.id, id)
         await visit(link)
       }
-      const theirs = link.isRequired ? waveOf.get(link.id) : undefined
+      const theirs = link.isRequired ? levelOf.get(link.id) : undefined
       if (theirs === undefined) loose.push([link, id])
-      else wave = Math.max(wave, theirs + 1)
+      else level = Math.max(level, theirs + 1)
     }
-    waveOf.set(id, wave)
-    ;(waves[wave] ??= []).push({ className, id })
+    levelOf.set(id, level)
+    const peers = levels[level] ?? []
+    peers.push({ className, id })
+    levels[level] = peers
   }
   await visit(root)
 
   const cleared = new Map<string, Referrer>()
   for (const [{ isRequired, targetClass, ...referrer }, target] of loose) {
-    if ((waveOf.get(referrer.id) ?? Infinity) < (waveOf.get(target) ?? 0)) continue
+    if ((levelOf.get(referrer.id) ?? Infinity) < (levelOf.get(target) ?? 0)) continue
     if (isRequired && targetClass !== referrer.className) {
       const message = `${referrer.className} ${referrer.id} and ${targetClass} ${target} require each other, so neither can go first; point ${referrer.property} elsewhere`
       throw invalid('RequiredCycle', place, printable(message))
     }
     cleared.set(`${referrer.id}/${referrer.property}`, referrer)
   }
-  return { cleared: [...cleared.values()], waves, parents }
+  return { cleared: [...cleared.values()], levels, parents }
 }

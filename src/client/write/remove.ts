@@ -1,13 +1,16 @@
 import type { SubmitOptions } from '../../backend/backend.js'
+import { WRITE_OPTIONS } from '../../backend/options.js'
+import { checkWriteOptions } from '../../errors/unknown-options.js'
 import { printable } from '../../errors/wording.js'
 import type { ClientContext } from '../context.js'
 import type { Persona } from '../personae.js'
 import type { Referrer } from '../read/referrers.js'
+import { runAction } from './action.js'
 import { Cascade } from './cascade.js'
-import { eventOf, extended, type Receipt } from './receipt.js'
+import { combined, eventOf, extended, type Receipt } from './receipt.js'
+import type { Write } from './plan.js'
 import type { EntityName } from './removal-plan.js'
-import { combined, run } from './runner.js'
-import { write } from './write.js'
+import { write } from './transact.js'
 
 export interface RemoveOptions extends SubmitOptions {
   persona?: Persona | undefined
@@ -30,17 +33,20 @@ export async function remove(
   const { persona: chosen, cascade, ...options } = given
   const place = `remove ${printable(String(className))}`
   const actor = context.persona(chosen)
+  const ownOptions = ['persona', 'cascade']
   if (cascade) {
+    checkWriteOptions(place, options, [...WRITE_OPTIONS, ...ownOptions])
     const action = new Cascade(context, { className, target }, actor, place, options)
-    const receipt = combined(await run(context, action, options))
+    const receipt = combined(await runAction(context, action, options))
     return extended(receipt, action.summary(receipt.dryRun ?? false))
   }
-  const receipt = await write(context, place, options, async (reader) => ({
+  const plan: Write['plan'] = async (reader) => ({
     call: {
       type: 'remove_entity',
       value: { actor, entity_id: (await reader.target(className, target, place)).id },
     },
-  }))
+  })
+  const receipt = await write(context, place, options, plan, ownOptions)
   return extended(receipt, {
     removed: [{ className, id: eventOf(receipt, 'EntityRemoved').entityId }],
     cleared: [],

@@ -1,12 +1,11 @@
 import type {
   Outcome,
-  PinnedOptions,
   PrepareOptions,
   SettleOptions,
   SubmitOptions,
   Submitter,
 } from '../../backend/backend.js'
-import type { Signer } from '../../backend/signer.js'
+import { emptyBatch } from '../../backend/open-work.js'
 import { TransactionError } from '../../backend/transaction-error.js'
 import {
   senderOf,
@@ -16,180 +15,216 @@ import {
 } from '../../backend/transaction.js'
 import { toAccountId } from '../../codec/address.js'
 import { ConnectionError, invalid } from '../../errors/errors.js'
+import type { WriteContext } from '../context.js'
+import type { Plan, Simulated } from './plan.js'
+import { isTooLarge, remedyFor } from './retry.js'
 
-/** A call that is ready to sign. */
-export interface Work extends Pick<PinnedOptions, 'cost' | 'isSelfContained' | 'plannedAt'> {
-  readonly bytes: Uint8Array
-  readonly isAtomic: boolean
-  readonly carried?: PinnedOptions['guards']
-}
-
-export interface Landed<W> {
-  readonly work: W
+/** A plan whose transaction is in a block. */
+export interface Included<P extends Plan> {
+  readonly plan: Simulated<P>
   readonly outcome: Outcome
   /** It is the transaction that `prepare` gave, signed and sent by someone else. */
   readonly wasPrepared?: boolean
 }
 
-interface Issued<W> {
+interface OpenTransaction<P extends Plan> {
   transaction: Transaction
-  readonly work: W
-  /** It failed in a block that was not final, and a fork may yet apply it. */
+  readonly plan: Simulated<P>
+  /** It may have been sent, and no outcome is known. */
+  isUnsettled?: boolean
+  /** It failed in a block that was not final, so a fork may yet apply it. */
   hasFailed?: boolean
 }
 
 /** Whether an outcome changed the directory. Without rollback, a failed batch keeps its earlier operations. */
-export const wrote = ({ work, outcome: { error } }: Landed<Pick<Work, 'isAtomic'>>): boolean =>
-  !error || (!work.isAtomic && (error.operation ?? 0) > 0)
+export function isApplied({ plan, outcome: { error } }: Included<Plan>): boolean {
+  return !error || (!plan.reader.rules.atomicBatches && (error.operation ?? 0) > 0)
+}
 
-/** Runs a step that concerns a transaction which may have left. A failed read then says that too. */
+/** Runs a step about a transaction that may have been sent. A lost connection then means an unknown outcome. */
 export async function whileOpen<T>(transaction: Transaction, step: () => Promise<T>): Promise<T> {
   try {
     return await step()
   } catch (cause) {
     if (!(cause instanceof ConnectionError)) throw cause
-    throw new TransactionError(
-      'OutcomeUnknown',
-      `its outcome is unknown: ${cause.message}. It may have been applied, or may yet be`,
-      {
-        transaction: 'payload' in transaction ? undefined : transaction,
-        cause,
-      },
-    )
+    const summary = `its outcome is unknown: ${cause.message}. It may have been applied, or may yet be`
+    const signed = 'payload' in transaction ? undefined : transaction
+    throw new TransactionError('OutcomeUnknown', summary, { transaction: signed, cause })
   }
 }
 
-/** The outcome of a transaction that may have been sent, or nothing if it can never apply. */
-export const settle = (
+/** The outcome of a transaction that may have been sent, or `undefined` if it can never apply. */
+export async function settle(
   backend: Submitter,
   transaction: SignedTransaction,
   options: SettleOptions,
-): Promise<Outcome | undefined> =>
-  whileOpen(transaction, () => backend.settle(transaction, options)).catch((error: unknown) => {
-    if (!(error instanceof TransactionError) || error.mayApply) throw error
-    return undefined
-  })
+): Promise<Outcome | undefined> {
+  try {
+    return await whileOpen(transaction, () => backend.settle(transaction, options))
+  } catch (error) {
+    if (error instanceof TransactionError && !error.mayApply) return undefined
+    throw error
+  }
+}
 
 /**
- * The transactions that were made of one piece of work, and may yet be included. They all have one sender and one nonce,
- * so one at most applies. Its methods must not run at the same time.
+ * The transactions that were made for one piece of work, and that a block may still include. They all have
+ * one sender and one nonce, so at most one of them applies. Its methods must not run at the same time.
  */
-export class Submission<W extends Work> {
-  private open: Issued<W>[] = []
+export class Submission<P extends Plan> {
+  /** The fees of all of its transactions, also of those that failed. */
+  feesPaid = 0n
+  /** Whether an open transaction still stands for the work. A batch can gain steps after it was signed. */
+  isCurrent: (plan: P) => boolean = () => true
+  private open: OpenTransaction<P>[] = []
 
-  constructor(private readonly backend: Submitter) {}
+  constructor(private readonly context: WriteContext) {}
 
-  /** The work of the latest open transaction. */
-  get pending(): W | undefined {
-    return this.open.at(-1)?.work
+  get isOpen(): boolean {
+    return this.open.length > 0
   }
 
-  /** Gives an unsigned transaction, or what `finish` makes of it. If an earlier one has applied, gives that instead. */
+  /** The plan of a transaction that was sent, and whose outcome is not known. */
+  get unsettled(): P | undefined {
+    return this.open.findLast(({ isUnsettled }) => isUnsettled)?.plan
+  }
+
+  /** Makes a transaction for someone else to send. Gives `undefined` if an earlier one has applied. */
   async handOut<T extends Transaction>(
     address: string,
-    plan: () => Promise<W>,
+    prepare: () => Promise<Simulated<P>>,
     finish: (unsigned: UnsignedTransaction) => Promise<T>,
     options: PrepareOptions,
-  ): Promise<T | Landed<W>> {
-    const earlier = await this.trace(options)
-    if (earlier) return earlier
+  ): Promise<T | undefined> {
+    if (await this.findApplied(options)) return undefined
     const nonce = this.nonceFor(address, options.nonce)
-    const work = await plan()
+    const plan = await prepare()
     const transaction = await finish(
-      await this.backend.prepare(work.bytes, address, { ...options, nonce, guards: work.carried }),
+      await this.context.backend.prepare(plan.bytes, address, { ...options, nonce, guards: plan.carried }),
     )
-    this.open.push({ transaction, work })
+    this.open.push({ transaction, plan })
     return transaction
   }
 
-  /** Goes on until a transaction is in a block. One that is open goes first, if its work `isCurrent`. */
-  async land(
-    plan: () => Promise<W>,
-    signer: () => Signer,
-    options: SubmitOptions & Pick<SettleOptions, 'signer'>,
-    isCurrent: (work: W) => boolean = () => true,
-  ): Promise<Landed<W>> {
-    for (;;) {
-      const last = this.open.at(-1)
-      const landed =
-        last && 'extrinsic' in last.transaction && (last.hasFailed || isCurrent(last.work))
-          ? await this.resend(last, last.transaction, options)
-          : ((await this.trace(options)) ?? (await this.send(plan, signer(), options)))
-      if (!landed) continue
-      const isDoubtful = options.waitFor === 'inBlock' && !wrote(landed)
-      this.open = isDoubtful ? this.open.map((issued) => ({ ...issued, hasFailed: true })) : []
-      return landed
-    }
+  /** Gets one transaction into a block. A new one is made only if none that is open can serve. */
+  async send(prepare: () => Promise<Simulated<P>>, options: SubmitOptions): Promise<Included<P>> {
+    const included =
+      (await this.resendOpen(options)) ??
+      (await this.findApplied(options)) ??
+      (await this.sendNew(prepare, options))
+    this.feesPaid += included.outcome.fee
+    const mayYetApply = options.waitFor === 'inBlock' && !isApplied(included)
+    this.open = mayYetApply ? this.open.map((open) => ({ ...open, isUnsettled: false, hasFailed: true })) : []
+    return included
   }
 
-  private async resend(
-    issued: Issued<W>,
-    transaction: SignedTransaction,
-    options: SettleOptions,
-  ): Promise<Landed<W> | undefined> {
-    const beforeSend = (latest: SignedTransaction): void | Promise<void> =>
-      options.beforeSend?.((issued.transaction = latest))
-    await beforeSend(transaction)
-    const outcome = await settle(this.backend, transaction, {
-      ...options,
-      beforeSend,
-      ...(issued.hasFailed && { waitFor: 'finalized' }),
-    })
-    const landed = outcome && { work: issued.work, outcome }
-    if (landed && (!issued.hasFailed || wrote(landed))) return landed
-    this.open = landed ? [] : this.open.filter((other) => other !== issued)
-    return undefined
-  }
-
-  private async send(
-    plan: () => Promise<W>,
-    signer: Signer,
-    options: SubmitOptions,
-  ): Promise<Landed<W> | undefined> {
-    const pinnedNonce = this.nonceFor(signer.address)
-    const work = await plan()
-    let issued: Issued<W> | undefined
-    const beforeSend = (transaction: SignedTransaction): void | Promise<void> => {
-      if (issued) issued.transaction = transaction
-      else this.open.push((issued = { transaction, work }))
-      return options.beforeSend?.(transaction)
-    }
-    const { bytes, cost, isSelfContained, plannedAt, carried: guards } = work
-    try {
-      return {
-        work,
-        outcome: await this.backend.submit(bytes, signer, {
-          ...options,
-          beforeSend,
-          pinnedNonce,
-          cost,
-          isSelfContained,
-          plannedAt,
-          guards,
-        }),
+  /** Sends the latest signed transaction again, or the one before it if that can never apply. */
+  private async resendOpen(options: SubmitOptions): Promise<Included<P> | undefined> {
+    const { backend, options: client } = this.context
+    for (const open of this.open.toReversed()) {
+      const { transaction, plan, hasFailed } = open
+      if (!('extrinsic' in transaction) || !(hasFailed || this.isCurrent(plan))) return undefined
+      const beforeSend = (latest: SignedTransaction): Promise<void> => this.beforeSend(open, latest, options)
+      await beforeSend(transaction)
+      const waitFor = hasFailed ? 'finalized' : options.waitFor
+      const outcome = await settle(backend, transaction, {
+        ...options,
+        waitFor,
+        beforeSend,
+        signer: client.signer,
+      })
+      if (outcome && (!hasFailed || isApplied({ plan, outcome }))) return { plan, outcome }
+      if (outcome) {
+        // Its failure is final, and it has used the nonce that the others need.
+        this.open = []
+        return undefined
       }
+      this.forget(open)
+    }
+    return undefined
+  }
+
+  /** Finds the open transaction that has applied, and forgets those that never will. */
+  private async findApplied(options: SubmitOptions): Promise<Included<P> | undefined> {
+    for (const open of this.open) {
+      const { transaction, plan, hasFailed } = open
+      const waitFor = hasFailed ? 'finalized' : options.waitFor
+      const outcome = await whileOpen(transaction, () =>
+        this.context.backend.trace(transaction, { ...options, waitFor }),
+      )
+      if (typeof outcome === 'object') {
+        if (isApplied({ plan, outcome })) return { plan, outcome, wasPrepared: 'payload' in transaction }
+        // Only a final block shows that a failure is for good.
+        if (waitFor === 'inBlock') return this.findApplied({ ...options, waitFor: 'finalized' })
+      }
+      if (outcome !== 'open') this.forget(open)
+    }
+    return undefined
+  }
+
+  private async sendNew(prepare: () => Promise<Simulated<P>>, options: SubmitOptions): Promise<Included<P>> {
+    const signer = this.context.signer()
+    const pinnedNonce = this.nonceFor(signer.address)
+    const plan = await prepare()
+    let open: OpenTransaction<P> | undefined
+    const beforeSend = (transaction: SignedTransaction): Promise<void> => {
+      if (!open) {
+        open = { transaction, plan }
+        this.open.push(open)
+      }
+      return this.beforeSend(open, transaction, options)
+    }
+    const { bytes, cost, isSelfContained, plannedAt, carried: guards } = plan
+    const settings = { ...options, beforeSend, pinnedNonce, cost, isSelfContained, plannedAt, guards }
+    try {
+      return { plan, outcome: await this.context.backend.submit(bytes, signer, settings) }
     } catch (error) {
-      if (!(error instanceof TransactionError) || error.mayApply) throw error
-      this.open = this.open.filter((other) => other !== issued)
-      if (pinnedNonce === undefined || error.code !== 'Usurped') throw error
-      return undefined
+      if (!open || !(error instanceof TransactionError)) throw error
+      if (!error.mayApply) this.forget(open)
+      if (!isTooLarge(error)) throw error
+      const outcome = error.mayApply ? await this.cancel(open, error, options) : undefined
+      if (outcome) return { plan, outcome }
+      throw invalid('BatchTooLarge', plan.place, error.summary)
     }
   }
 
-  /** Finds the one that has applied, and forgets those that never will. Only finality can show that. */
-  private async trace(options: SubmitOptions): Promise<Landed<W> | undefined> {
-    for (const issued of this.open) {
-      const { transaction, work } = issued
-      const outcome = await whileOpen(transaction, () =>
-        this.backend.trace(transaction, issued.hasFailed ? { ...options, waitFor: 'finalized' } : options),
-      )
-      if (typeof outcome === 'object' && wrote({ work, outcome }))
-        return { work, outcome, wasPrepared: 'payload' in transaction }
-      if (typeof outcome === 'object' && options.waitFor === 'inBlock' && !issued.hasFailed)
-        return this.trace({ ...options, waitFor: 'finalized' })
-      if (outcome !== 'open') this.open = this.open.filter((other) => other !== issued)
+  /**
+   * A transaction that one node refused for its size could still get into a block through another.
+   * So an empty batch takes its nonce. Gives the transaction's outcome if it was there first.
+   */
+  private async cancel(
+    open: OpenTransaction<P>,
+    refusal: TransactionError,
+    { timeout, signal, tip, lifetime }: SubmitOptions,
+  ): Promise<Outcome | undefined> {
+    const { backend } = this.context
+    const options = { timeout, signal, tip, lifetime, pinnedNonce: open.transaction.nonce }
+    try {
+      this.feesPaid += (await backend.submit(emptyBatch(), this.context.signer(), options)).fee
+    } catch (error) {
+      const isNonceUsed = remedyFor(error) === 'replan'
+      if (!isNonceUsed) throw refusal
     }
-    return undefined
+    const outcome = await whileOpen(open.transaction, () =>
+      backend.trace(open.transaction, { timeout, signal }),
+    )
+    if (outcome === 'open') throw refusal
+    this.forget(open)
+    return outcome === 'never' ? undefined : outcome
+  }
+
+  private async beforeSend(
+    open: OpenTransaction<P>,
+    transaction: SignedTransaction,
+    options: SubmitOptions,
+  ): Promise<void> {
+    open.transaction = transaction
+    await options.beforeSend?.(transaction)
+    open.isUnsettled = true
+  }
+
+  private forget(open: OpenTransaction<P>): void {
+    this.open = this.open.filter((other) => other !== open)
   }
 
   /** The nonce that another transaction of this work must have, if any is open. */

@@ -4,24 +4,25 @@ import { elementAsRead, HASH_AS_TEXT } from '../../batch/write-back.js'
 import type { Call, Operation } from '../../codec/pallet/calls.js'
 import { digestOf } from '../../codec/pallet/entity-content.js'
 import { meaningOf } from '../../codec/pallet/error-names.js'
-import { sameContent, store } from '../../codec/pallet/stored-values.js'
 import type {
   Entity as EntityRecord,
   InputPropertyValue,
   InputValue,
   StoredPropertyValue,
 } from '../../codec/pallet/values.js'
-import { DirectoryError, invalid, UnsupportedError } from '../../errors/errors.js'
+import { invalid, UnsupportedError } from '../../errors/errors.js'
 import { isRecord } from '../../errors/guards.js'
-import { count, messageOf, printable, show } from '../../errors/wording.js'
+import { count, printable, show } from '../../errors/wording.js'
 import type { KnownClass } from '../../model/catalog.js'
 import type { Id, PropertyInfo } from '../../model/definitions.js'
 import { asId, INPUT_TYPES, toId, toWireScalar } from '../../model/scalars.js'
+import * as compat from '../compat/index.js'
 import type { ClientContext } from '../context.js'
 import type { Persona } from '../personae.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
-import { extended, type Receipt } from './receipt.js'
-import { write, type Planned } from './write.js'
+import type { Plan } from './plan.js'
+import type { Receipt } from './receipt.js'
+import { write } from './transact.js'
 
 export interface VectorOptions extends SubmitOptions {
   /** The nonce that you last saw, in `entity.nonces`. The call fails if it has moved. Read for you unless given. */
@@ -50,8 +51,6 @@ interface OpenEdit {
   /** The elements afterwards. Of hashed text, only the new one is text. */
   readonly result: readonly unknown[]
 }
-
-const GUARD_TRIES = 5
 
 /**
  * One vector of one entity. Each method is one transaction.
@@ -107,7 +106,7 @@ export class Vector<Element = unknown> {
     )
     let seen = nonce
     let unguarded: OpenEdit | undefined
-    const planEdit = async (reader: DirectoryReader): Promise<Planned> => {
+    const planEdit = async (reader: DirectoryReader): Promise<Plan> => {
       const open = await this.open(reader, edit, place, seen)
       const planned = plan(reader, open, actor, place)
       const takesNonce = 'nonce' in planned.call.value
@@ -118,16 +117,11 @@ export class Vector<Element = unknown> {
       const warning = `under ${reader.rules.name} rules, replacing or clearing a vector keeps its nonce, so the nonce given cannot rule that out`
       return { ...planned, warnings: [...(planned.warnings ?? []), warning] }
     }
-    // A guard covers the whole entity, and only a change of this vector is a reason to fail.
-    const attempt = (tries: number): Promise<Receipt> =>
-      write(context, place, options, planEdit).catch((error: unknown) => {
-        if (tries > 1 && error instanceof DirectoryError && error.code === 'EntityChanged')
-          return attempt(tries - 1)
-        throw error
-      })
     return context.vectors.run(key, async () => {
-      const receipt = await attempt(GUARD_TRIES)
-      return unguarded && !receipt.dryRun ? confirm(context, unguarded, place, receipt, options) : receipt
+      const receipt = await write(context, place, options, planEdit, ['nonce', 'persona'])
+      if (!unguarded || receipt.dryRun) return receipt
+      const { id, property, result } = unguarded
+      return compat.confirmVectorEdit(context, { id, property, result, place }, receipt, options)
     })
   }
 
@@ -202,7 +196,7 @@ function guardedUpdate({ id, entity, property }: OpenEdit, actor: Persona, value
   return { type: 'transaction', value: { actor, operations } }
 }
 
-function plan({ rules }: DirectoryReader, open: OpenEdit, actor: Persona, place: string): Planned {
+function plan({ rules }: DirectoryReader, open: OpenEdit, actor: Persona, place: string): Plan {
   const { kind, known, property, index, nonce, result } = open
   const entity = { actor, entity_id: open.id }
   const isHashed = property.type === 'hashedText'
@@ -218,7 +212,13 @@ function plan({ rules }: DirectoryReader, open: OpenEdit, actor: Persona, place:
       throw new UnsupportedError('UnsupportedHashedTextEdit', summary, { place })
     }
     const values = new Map<number, InputPropertyValue>([[property.id, toInput(property, result)]])
-    if (rules.guardsInBatches) return { known, call: guardedUpdate(open, actor, toInput(property, result)) }
+    // The guard covers the whole entity. If only another property has changed, the next attempt passes.
+    if (rules.guardsInBatches)
+      return {
+        known,
+        call: guardedUpdate(open, actor, toInput(property, result)),
+        retryOn: ['EntityChanged'],
+      }
     const why =
       lacksCall || kind === 'move' ? `${rules.name} rules have no call for this` : 'the vector was null'
     const warning = `${why}, so the whole vector was written; the nonce does not guard that, and a competing change would be overwritten`
@@ -226,7 +226,7 @@ function plan({ rules }: DirectoryReader, open: OpenEdit, actor: Persona, place:
       known,
       call: { type: 'update_entity_property_values', value: { ...entity, new_property_values: values } },
       warnings: [warning],
-      unenforced: [{ id: open.id, known, entity: open.entity, written: [property.name] }],
+      guards: [{ id: open.id, known, entity: open.entity, written: [property.name] }],
     }
   }
   const vector = { ...entity, in_class_schema_property_id: property.id }
@@ -243,30 +243,4 @@ function plan({ rules }: DirectoryReader, open: OpenEdit, actor: Persona, place:
     }),
   }
   return { known, call: calls[kind]() }
-}
-
-/** Where replacing a vector keeps its nonce, a competing write can make the chain drop an edit and report success. */
-async function confirm(
-  context: ClientContext,
-  { id, property, result }: OpenEdit,
-  place: string,
-  receipt: Receipt,
-  { timeout }: SubmitOptions,
-): Promise<Receipt> {
-  const { hash, block } = receipt
-  let entity: EntityRecord | undefined
-  try {
-    entity = await (await context.reader({ at: block, timeout })).get('EntityById', [id])
-  } catch (error) {
-    return extended(receipt, {
-      warnings: [
-        `a competing write may have dropped the edit, which could not be checked: ${messageOf(error)}`,
-      ],
-    })
-  }
-  if (sameContent(store(toInput(property, result)), entity?.values.get(property.id))) return receipt
-  const summary = `transaction ${hash} succeeded, but a competing write changed the vector by block ${block.number}, so the edit may have been dropped or misplaced; read the vector again`
-  throw Object.defineProperty(new DirectoryError('VectorChangedMeanwhile', summary, { place }), 'done', {
-    value: [receipt],
-  })
 }

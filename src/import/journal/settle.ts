@@ -9,13 +9,16 @@ import { outcomeByDirectory } from './witness.js'
 export const START_OVER = 'to import it from the start, whatever is there already, start fresh (--fresh)'
 
 /** A failed batch completes nothing, but where there is no rollback it may have created entities. */
-export function writtenBy(entities: readonly Intended[], { events, error, fee }: Outcome): Intended[] {
-  const { created } = effectsOf({ events, fee })
+export function writtenBy(
+  entities: readonly Intended[],
+  created: readonly bigint[],
+  hasFailed: boolean,
+): Intended[] {
   const withIds = entities.map((entity, index) => ({
     ...entity,
     id: entity.id ?? created[index]?.toString(),
   }))
-  return error
+  return hasFailed
     ? withIds.slice(0, created.length).map((entity) => ({ ...entity, content: undefined }))
     : withIds
 }
@@ -37,7 +40,11 @@ export async function settleBatch(
     },
   )
   await (outcome
-    ? journal.record(writtenBy(entities, outcome), outcome.block, batch)
+    ? journal.record(
+        writtenBy(entities, effectsOf(outcome).created, outcome.error !== null),
+        outcome.block,
+        batch,
+      )
     : journal.setPending(batch, null))
   return outcome
 }

@@ -1,8 +1,7 @@
 import type { SubmitOptions } from '../../backend/backend.js'
-import { buildSteps, type BulkAccess } from '../../client/bulk.js'
+import { buildSteps, remedyFor, type BulkAccess } from '../../client/bulk.js'
 import { toId } from '../../model/scalars.js'
 import type { Planning } from '../plan/planning.js'
-import { isTooLarge } from './batch-sender.js'
 import { stepsOf } from './batch-steps.js'
 import type { Pace } from './pace.js'
 import type { PlannedBatch } from './split.js'
@@ -38,7 +37,7 @@ export async function estimateFee(
     pace.follow(operations.length - (missing.size - creates.length), cost)
     return cost.fee + toId(options.tip ?? 0, 'tip')
   } catch (error) {
-    if (!isTooLarge(error)) throw error
+    if (remedyFor(error) !== 'shrink') throw error
     // One row that refers to more new entities than a batch can make is taken to weigh as much as a full batch of them.
     if (tasks.length < 2) {
       if (missing.size === creates.length) throw error

@@ -1,5 +1,5 @@
-import type { Expected } from '../../batch/steps.js'
-import { expectationOf } from '../../batch/unchanged.js'
+import type { Guard } from '../../batch/steps.js'
+import { guardOf } from '../../batch/guard.js'
 import { toEntity, type DirectoryReader } from '../../client/bulk.js'
 import { invalid } from '../../errors/errors.js'
 import { present } from '../../errors/guards.js'
@@ -16,7 +16,7 @@ export async function guardEdits(
   { catalog, edited, inventory, itemPlan }: Planning,
   reader: DirectoryReader,
   tasks: readonly Task[],
-): Promise<Map<number, Expected>> {
+): Promise<Map<number, Guard>> {
   const { rules } = reader
   const edits = tasks
     .flatMap(({ writes }) => writes)
@@ -25,7 +25,7 @@ export async function guardEdits(
       return id !== undefined && edited.has(id) ? { ...write, id } : []
     })
   await reader.load(edits.map(({ id }) => ['EntityById', [id]]))
-  const guards = new Map<number, Expected>()
+  const guards = new Map<number, Guard>()
   for (const { id, itemId, className, added, changed } of edits) {
     const [known, record] = [catalog.named(className), reader.peek('EntityById', [id])]
     // The builder refuses an entity that is gone.
@@ -41,7 +41,7 @@ export async function guardEdits(
           `${printable(name)} of entity ${id} was changed to ${show(entity.values[name])} while the import ran, and was left so; give the cell that value to keep it, or export again`,
         )
     }
-    if (rules.guardsInBatches) guards.set(itemId, expectationOf(entity, place))
+    if (rules.guardsInBatches) guards.set(itemId, guardOf(entity, place))
   }
   return guards
 }

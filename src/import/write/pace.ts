@@ -1,4 +1,6 @@
 import type { Cost } from '../../backend/backend.js'
+import { BatchSize } from '../../client/bulk.js'
+import { OPERATION_BYTES } from '../plan/plan-write.js'
 import type { Capacity } from '../plan/planning.js'
 
 // A block is closed when the next batch's declared weight no longer fits, and a batch declares several times
@@ -12,32 +14,41 @@ const IN_FLIGHT = { least: 8, most: 128, declaredBlocks: 8 }
 
 /** How large an import's batches are, and how many are in flight. It follows what the chain says that they weigh. */
 export class Pace implements Capacity {
-  operations: number
   bytes: number
   concurrency: number
-  private mostOperations: number
+  private readonly size: BatchSize
+  /** How many operations make up the part of a block that a batch should declare. */
+  private fitting = Infinity
 
   constructor(
     { operations, bytes }: Capacity,
     private readonly givenConcurrency?: number,
   ) {
-    this.operations = this.mostOperations = operations
+    this.size = new BatchSize(operations)
     this.bytes = bytes
     this.concurrency = givenConcurrency ?? IN_FLIGHT.least
   }
 
-  /** Learns from a batch of so many operations. */
+  get operations(): number {
+    return Math.min(this.fitting, this.size.maxOperations)
+  }
+
+  /** Learns from the cost of a batch of so many operations. */
   follow(operations: number, { share }: Cost): void {
     if (share.time === 0) return
     const fitting = Math.floor(operations / Math.max(share.time / TARGET.time, share.proof / TARGET.proof))
-    this.operations = Math.min(Math.max(fitting, LEAST_OPERATIONS), this.mostOperations)
+    this.fitting = Math.max(fitting, LEAST_OPERATIONS)
     const filling = Math.ceil(IN_FLIGHT.declaredBlocks / share.time)
     this.concurrency = this.givenConcurrency ?? Math.min(Math.max(filling, IN_FLIGHT.least), IN_FLIGHT.most)
   }
 
-  /** Never again goes above this. */
-  limitTo({ operations, bytes }: Capacity): void {
-    this.operations = this.mostOperations = operations
-    this.bytes = bytes
+  noteSent(operations: number, bytes: number): void {
+    this.size.grow(operations, bytes)
+  }
+
+  /** Makes batches half the size of one that was too large. Gives `false` if they cannot be smaller. */
+  shrink(tooLarge: Capacity): boolean {
+    this.bytes = Math.max(Math.floor(Math.min(this.bytes, tooLarge.bytes) / 2), OPERATION_BYTES)
+    return this.size.shrink(tooLarge.operations)
   }
 }

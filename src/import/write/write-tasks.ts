@@ -1,12 +1,14 @@
 import type { SubmitOptions } from '../../backend/backend.js'
-import type { BulkAccess } from '../../client/bulk.js'
+import { MAX_ATTEMPTS, type BulkAccess } from '../../client/bulk.js'
+import { ValidationError } from '../../errors/errors.js'
+import { printable } from '../../errors/wording.js'
 import type { Matched } from '../match/match-input.js'
 import { Action } from '../plan/item-plan.js'
 import type { Task } from '../plan/items.js'
 import { OPERATION_BYTES } from '../plan/plan-write.js'
 import type { Capacity } from '../plan/planning.js'
 import type { Spool } from '../spool.js'
-import { BatchSender } from './batch-sender.js'
+import { BatchSender, type Written } from './batch-sender.js'
 import { estimateFee } from './estimate.js'
 import { Pace } from './pace.js'
 import { split, type PlannedBatch } from './split.js'
@@ -18,19 +20,19 @@ export interface Writing {
   readonly capacity: Capacity
 }
 
-function batchesOf({ matched, tasks }: Writing, capacity: Capacity): Generator<PlannedBatch> {
+function batchesOf(
+  { matched, tasks }: Writing,
+  capacity: Capacity,
+  isChosen: (root: number) => boolean = () => true,
+): Generator<PlannedBatch> {
   const { inventory, itemPlan } = matched.planning
   function* open(): Generator<Task> {
     for (const page of tasks.pages())
-      yield* page.filter(({ root }) => !inventory.invalid.has(root) && itemPlan.action(root) !== Action.Done)
+      yield* page.filter(
+        ({ root }) => isChosen(root) && !inventory.invalid.has(root) && itemPlan.action(root) !== Action.Done,
+      )
   }
   return split(open(), itemPlan, capacity)
-}
-
-/** The batches of an import, and their fees in all. */
-export interface Written {
-  batches: number
-  fee: bigint
 }
 
 export async function forecastTasks(writing: Writing, options: SubmitOptions): Promise<Written> {
@@ -44,14 +46,13 @@ export async function forecastTasks(writing: Writing, options: SubmitOptions): P
   return total
 }
 
-function halved({ creates, tasks }: PlannedBatch, { operations, bytes }: Capacity): Capacity {
-  const sum = (of: (task: Task) => number): number => tasks.reduce((total, task) => total + of(task), 0)
-  const half = (limit: number, used: number, least: number): number =>
-    Math.max(Math.floor(Math.min(limit, used) / 2), least)
-  return {
-    operations: half(operations, creates.length + sum((task) => task.operations), 1),
-    bytes: half(bytes, creates.length * OPERATION_BYTES + sum((task) => task.bytes), OPERATION_BYTES),
+function sizeOf({ creates, tasks }: PlannedBatch): Capacity {
+  const size = { operations: creates.length, bytes: creates.length * OPERATION_BYTES }
+  for (const { operations, bytes } of tasks) {
+    size.operations += operations
+    size.bytes += bytes
   }
+  return size
 }
 
 export async function writeTasks(
@@ -61,16 +62,36 @@ export async function writeTasks(
 ): Promise<Written> {
   const { access, matched } = writing
   const pace = new Pace(writing.capacity, concurrency)
-  const total = { batches: 0, fee: 0n }
+  const written = { batches: 0, fee: 0n }
   let rows = 0
-  const onFee = (fee: bigint): void => void (total.fee += fee)
-  const onLanded = (landed: number): void => (total.batches++, onRows((rows += landed)))
-  for (;;) {
-    const tooLarge = await new BatchSender(access, matched, pace, options, onFee, onLanded).sendAll(
-      batchesOf(writing, pace),
-    )
-    if (!tooLarge) return total
-    if (pace.operations === 1) throw tooLarge.error
-    pace.limitTo(halved(tooLarge.batch, pace))
+  const countRows = (more: number): void => {
+    rows += more
+    onRows(rows)
   }
+  /** How often another writer has changed a row's entity under its guard. */
+  const conflicts = new Map<number, number>()
+  const conflictsOf = (root: number): number => conflicts.get(root) ?? 0
+
+  const write = async (isChosen: (root: number) => boolean): Promise<void> => {
+    for (;;) {
+      const sender = new BatchSender(access, matched, pace, options, written, countRows)
+      const setbacks = await sender.sendAll(batchesOf(writing, pace, isChosen))
+      if (!setbacks) return
+      const { tooLarge } = setbacks
+      if (tooLarge && !pace.shrink(sizeOf(tooLarge.batch))) throw tooLarge.error
+      for (const root of setbacks.conflicts) conflicts.set(root, conflictsOf(root) + 1)
+    }
+  }
+  // A row whose entity keeps changing is tried last and alone, so that it cannot hold up the others.
+  await write((root) => !conflicts.has(root))
+  for (const busy of conflicts.keys())
+    await write((root) => root === busy && conflictsOf(root) < MAX_ATTEMPTS)
+
+  const unwritten = [...conflicts.keys()].filter((root) => conflictsOf(root) >= MAX_ATTEMPTS)
+  if (unwritten.length === 0) return written
+  const message = `another writer changed its entity each of the ${MAX_ATTEMPTS} times that it was tried (EntityChanged); the other rows are written, and importing again tries this one`
+  const { inventory } = matched.planning
+  throw new ValidationError(
+    unwritten.map((root) => ({ code: 'EntityChanged', place: printable(inventory.placeOf(root)), message })),
+  )
 }

@@ -358,12 +358,15 @@ describe.each([...RULES, 'earlier standard'])('under %s rules', (name) => {
       migrated: 300,
       alreadyMigrated: 0,
       skipped,
+      fee: 0n,
+      receipts: [expect.objectContaining({ dryRun: true }), expect.objectContaining({ dryRun: true })],
+      nextId: null,
     })
     const broken = (entity) => (entity.values.title === '250' ? { number: -1 } : map(entity))
     expect((await failure(client.migrate('Post', { to: 1, map: broken }))).message).toMatch(
       /^entity 25\d: .*number must be/,
     )
-    expect(await client.migrate('Post', { to: 1, map })).toEqual({
+    expect(await client.migrate('Post', { to: 1, map })).toMatchObject({
       migrated: 50,
       alreadyMigrated: 250,
       skipped,

@@ -50,11 +50,17 @@ describe.each(RULES)('under %s rules', (rules) => {
   test('updateMany changes each entity once, over several batches, and its dry run changes none', async () => {
     const { asBob } = await setUp(400)
     const where = { code: { gte: 10 } }
+    const result = { updated: 390, skipped: [], fee: 0n, nextId: null }
+    const forecast = expect.objectContaining({ dryRun: true })
     expect(await asBob.updateMany('Track', { where, map: longer, dryRun: true })).toEqual({
-      updated: 390,
-      skipped: [],
+      ...result,
+      receipts: [forecast, forecast],
     })
-    expect(await asBob.updateMany('Track', { where, map: longer })).toEqual({ updated: 390, skipped: [] })
+    const receipt = expect.not.objectContaining({ dryRun: true })
+    expect(await asBob.updateMany('Track', { where, map: longer })).toEqual({
+      ...result,
+      receipts: [receipt, receipt],
+    })
     expect(await seconds(asBob)).toEqual(Array.from({ length: 400 }, (_, code) => Number(code >= 10)))
   })
 

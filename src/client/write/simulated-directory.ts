@@ -6,7 +6,7 @@ import { RecordCache } from '../read/record-cache.js'
 import { dryRunCall } from './dry-run.js'
 
 /** A directory that keeps its writes to itself, for trying calls that build on each other. */
-export class Rehearsal {
+export class SimulatedDirectory {
   readonly view: StateView
   private readonly written = scratchState()
 

@@ -1,4 +1,5 @@
 import type { EntityController } from '../../codec/pallet/records.js'
+import { append } from '../../errors/collections.js'
 import { invalid } from '../../errors/errors.js'
 import { isList } from '../../errors/guards.js'
 import { printable } from '../../errors/wording.js'
@@ -50,7 +51,7 @@ export interface StandIn {
   readonly entity: Tied | undefined
 }
 
-export interface Survey {
+export interface TiedGroup {
   /** All that must move, with stand-ins in their links replaced by what they stand for. */
   readonly group: readonly Tied[]
   /** Those of an interrupted transfer. */
@@ -97,11 +98,11 @@ async function readTied(reader: DirectoryReader, className: string): Promise<Map
   return all
 }
 
-export async function surveyTransfer(
+export async function findTiedGroup(
   reader: DirectoryReader,
   className: string,
   root: bigint,
-): Promise<Survey> {
+): Promise<TiedGroup> {
   const all = await readTied(reader, className)
   const standIns = [...all.values()].flatMap((label): StandIn[] => {
     const bits = label.controller.type === 'Member' ? label.controller.value : 0n
@@ -111,7 +112,6 @@ export async function surveyTransfer(
   })
   const standsFor = new Map(standIns.map(({ label, target }) => [label.id - 1n, target]))
   const neighbours = new Map<bigint, bigint[]>()
-  const join = (a: bigint, b: bigint): unknown => (neighbours.get(a) ?? neighbours.set(a, []).get(a))?.push(b)
   for (const [id, tied] of all) {
     const links = new Map(
       [...tied.links].map(([property, value]) => [
@@ -121,8 +121,8 @@ export async function surveyTransfer(
     )
     all.set(id, { ...tied, links })
     for (const target of targetsOf({ ...tied, links })) {
-      join(id, target)
-      join(target, id)
+      append(neighbours, id, target)
+      append(neighbours, target, id)
     }
   }
   const members = new Set([root])
@@ -134,19 +134,19 @@ export async function surveyTransfer(
   }
 }
 
-/** Waves in which each entity comes after all that it refers to. */
+/** Levels in which each entity comes after all that it refers to. */
 export function targetsFirst(group: readonly Tied[], place: string): Tied[][] {
-  const waves: Tied[][] = []
+  const levels: Tied[][] = []
   const left = new Map(group.map((tied) => [tied.id, tied]))
   while (left.size > 0) {
-    const wave = [...left.values()].filter((tied) => !targetsOf(tied).some((target) => left.has(target)))
-    if (wave.length === 0) {
+    const level = [...left.values()].filter((tied) => !targetsOf(tied).some((target) => left.has(target)))
+    if (level.length === 0) {
       const names = [...left.values()].slice(0, 4).map(({ known, id }) => `${known.name} ${id}`)
       const message = `same-controller references among ${names.join(', ')} form a cycle, in which the pallet lets none move first; their controller must clear one of them`
       throw invalid('SameControllerCycle', place, printable(message))
     }
-    for (const { id } of wave) left.delete(id)
-    waves.push(wave)
+    for (const { id } of level) left.delete(id)
+    levels.push(level)
   }
-  return waves
+  return levels
 }

@@ -5,7 +5,7 @@ import { describeHolder } from '../personae.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
 
 /** The shipped pallet counts a removal against whoever removes, so one who was handed the entity can fall below zero. */
-export async function budgetWarnings(reader: DirectoryReader, { type, value }: Call): Promise<string[]> {
+export async function warningsFor(reader: DirectoryReader, { type, value }: Call): Promise<string[]> {
   if (type !== 'remove_entity' || reader.rules.budgetMovesWithEntity) return []
   const entity = await reader.get('EntityById', [value.entity_id])
   const controller = controllerOf(value.actor)

@@ -1,13 +1,14 @@
 import { toInput } from '../../batch/value-compiler.js'
 import type { Call } from '../../codec/pallet/calls.js'
 import type { EntityController } from '../../codec/pallet/records.js'
+import { chunks } from '../../errors/collections.js'
 import { UnsupportedError } from '../../errors/errors.js'
 import { present } from '../../errors/guards.js'
 import { printable } from '../../errors/wording.js'
 import { sameController } from '../../executor/access.js'
 import { sameData } from '../../model/json-values.js'
 import { plainValue } from '../../model/plain-value.js'
-import { stale, type Move, type Wave } from '../write/runner.js'
+import { changedMeanwhile, type Write } from '../write/plan.js'
 import {
   holdingController,
   labelController,
@@ -15,9 +16,9 @@ import {
   relinked,
   targetsFirst,
   targetsOf,
-  type Survey,
+  type TiedGroup,
   type Tied,
-} from './transfer-survey.js'
+} from './tied-entities.js'
 
 const LEAD = { type: 'Lead' } as const
 
@@ -26,19 +27,30 @@ type Named = Pick<Tied, 'id' | 'known'>
 const placeOf = ({ known, id }: Named): string => `transferEntity ${printable(known.name)} ${id}`
 const labelOf = ({ id, known }: Named): Named => ({ id: id + 1n, known })
 
-/** Takes a group from wherever a survey found it to its new controller, one entity at a time. `transfer-survey.ts` has the way. */
-export class Detour {
+/**
+ * The writes that take a group to its new controller one entity at a time, by the way that `tied-entities.ts` describes.
+ * Each list is made once the one before has its receipts. `standard` rules need it only for a group too large for one call.
+ */
+export function transferOneByOne(
+  tied: TiedGroup,
+  transfer: { root: bigint; to: EntityController; place: string },
+  maxOperations: number,
+): Iterable<Write[]> {
+  return new Detour(tied, transfer.root, transfer.place).writes(transfer.to, maxOperations)
+}
+
+class Detour {
   /** For each target, its stand-in. */
   private readonly standIns = new Map<bigint, Named>()
   private readonly controllers = new Map<bigint, EntityController>()
   private readonly root: bigint
 
   constructor(
-    private readonly survey: Survey,
+    private readonly tied: TiedGroup,
     asked: bigint,
     private readonly place: string,
   ) {
-    const { group, standIns } = survey
+    const { group, standIns } = tied
     if (group.some(({ id }) => id > LARGEST_ID))
       throw new UnsupportedError(
         'UnsupportedTransfer',
@@ -54,26 +66,24 @@ export class Detour {
     for (const { target, entity } of standIns) if (entity) this.standIns.set(target, entity)
   }
 
-  /** Each wave is made once the one before has its receipts. */
-  *waves(to: EntityController, room: number): Generator<Wave, void, undefined> {
-    const { group, standIns } = this.survey
-    const waves = targetsFirst(group, this.place)
+  *writes(to: EntityController, maxOperations: number): Generator<Write[], void, undefined> {
+    const { group, standIns } = this.tied
+    const levels = targetsFirst(group, this.place)
     const holding = holdingController(this.root)
     // One that has arrived refers only to others that have.
-    const moving = (wave: readonly Tied[]): Tied[] => wave.filter(({ id }) => !this.isWith(id, to))
+    const moving = (level: readonly Tied[]): Tied[] => level.filter(({ id }) => !this.isWith(id, to))
     const targets = new Set(moving(group).flatMap(targetsOf))
     const lacking = group.filter(({ id }) => targets.has(id) && !this.standIns.has(id))
-    for (let start = 0, pairs = Math.max(room >> 1, 1); start < lacking.length; start += pairs) {
-      const part = lacking.slice(start, start + pairs)
+    for (const part of chunks(lacking, Math.max(Math.floor(maxOperations / 2), 1))) {
       yield [this.makeStandIns(part)]
       yield part.flatMap(({ id }) => this.move(labelOf(this.standInFor(id)), labelController(this.root, id)))
     }
     yield [...targets].flatMap((target) => this.move(this.standInFor(target), holding))
-    for (const wave of waves.slice(1).reverse())
-      yield moving(wave).flatMap((tied) =>
+    for (const level of levels.slice(1).reverse())
+      yield moving(level).flatMap((tied) =>
         this.move(tied, holding, tied.links, (id) => (id === tied.id ? id : this.standInFor(id).id)),
       )
-    for (const wave of waves) yield moving(wave).flatMap((tied) => this.move(tied, to, tied.links))
+    for (const level of levels) yield moving(level).flatMap((tied) => this.move(tied, to, tied.links))
 
     const spent = [...this.standIns.values()]
     const labels = [...spent.map(labelOf), ...standIns.flatMap(({ label, entity }) => (entity ? [] : label))]
@@ -95,7 +105,7 @@ export class Detour {
     return present(this.standIns.get(target), 'a stand-in')
   }
 
-  private makeStandIns(targets: readonly Tied[]): Move {
+  private makeStandIns(targets: readonly Tied[]): Write {
     const operations = targets.flatMap(({ known }) =>
       [known, known].map(({ id }) => ({ type: 'CreateEntity', value: { class_id: id } }) as const),
     )
@@ -110,27 +120,27 @@ export class Detour {
     }
   }
 
-  /** The pallet makes a transfer state the entity's references, so they must still be those of the survey. */
+  /** The pallet makes a transfer state the entity's references, so they must still be those that were planned on. */
   private move(
     named: Named,
     to: EntityController,
     links: Tied['links'] = new Map(),
     replace = (each: bigint): bigint => each,
-  ): Move[] {
+  ): Write[] {
     const { id, known } = named
     if (this.isWith(id, to)) return []
-    const plan: Move['plan'] = async (reader) => {
+    const plan: Write['plan'] = async (reader) => {
       const entity = await reader.get('EntityById', [id])
       const real = (each: bigint): bigint =>
         [...this.standIns].find(([, standIn]) => standIn.id === each)?.[0] ?? each
       const bound = known.properties.filter((property) => property.sameController)
-      const isAsSurveyed = bound.every((property) =>
+      const isUnchanged = bound.every((property) =>
         sameData(
           relinked(plainValue(reader.rules, property, entity?.values.get(property.id)), real),
           links.get(property) ?? null,
         ),
       )
-      if (!entity || !isAsSurveyed) throw stale(placeOf(named), `entity ${id}`)
+      if (!entity || !isUnchanged) throw changedMeanwhile(placeOf(named), `entity ${id}`)
       const values = new Map(
         [...links].map(([property, value]) => [property.id, toInput(property, relinked(value, replace))]),
       )
@@ -145,7 +155,7 @@ export class Detour {
       return {
         known,
         call,
-        unenforced:
+        guards:
           entity.values.size > 0 && bound.length > 0
             ? [{ id, known, entity, written: bound.map(({ name }) => name) }]
             : [],
