@@ -101,7 +101,7 @@ export interface GuardOptions {
 }
 
 export interface PinnedOptions extends SubmitOptions, GuardOptions, Pick<CostOptions, 'isSelfContained'> {
-  /** For a call that must not be made twice: the block whose state asked for it. See `Strangers`. */
+  /** For a call that must not be made twice: the block whose state asked for it. See `ForeignTransactions`. */
   plannedAt?: BlockRef | undefined
   /** Where the caller has just asked for it. */
   cost?: Cost | undefined

@@ -21,7 +21,7 @@ export interface BlockLog {
   readonly fault: string | undefined
 }
 
-function errorName({ pallets }: ChainTypes, failure: DispatchFailure): string {
+export function errorName({ pallets }: ChainTypes, failure: DispatchFailure): string {
   if (typeof failure === 'string') return failure
   const [pallet, error] = failure
   return withIndex(withIndex(pallets, pallet)?.errors ?? [], error)?.name ?? `Module${pallet}Error${error}`

@@ -32,7 +32,7 @@ export async function openBackend(
   const blocks = new Blocks(rpc, source)
   const learn = async (): Promise<{ types: ChainTypes; token: Token | undefined }> => {
     const { types } = await blocks.runtimes.get((await blocks.best()).hash)
-    return { types, token: types.tariff && (await tokenOf(rpc)) }
+    return { types, token: types.feeRules && (await tokenOf(rpc)) }
   }
   const { types, token } = await withDeadline('connecting', options, patience, (race) =>
     retrying(rpc, race, learn, 'exist'),
@@ -60,7 +60,10 @@ export async function openBackend(
     withDeadline(what, wait, READ_TIMEOUT, (race) => retrying(rpc, race, attempt, 'exist'))
   const asMethod = (call: Uint8Array) => (current: Runtime) => current.method(call)
   let written: BlockRef | undefined
-  const noted = (outcome: Outcome): Outcome => ((written = outcome.block), outcome)
+  const noted = (outcome: Outcome): Outcome => {
+    written = outcome.block
+    return outcome
+  }
 
   return {
     genesisHash,

@@ -64,7 +64,7 @@ export interface Weight {
 }
 
 /** What a chain that charges for weight asks of a transaction. */
-export interface Tariff {
+export interface FeeRules {
   /** The most that one ordinary extrinsic may declare. */
   readonly perExtrinsic: Weight
   /** What all of them in a block may use. */
@@ -82,7 +82,7 @@ export interface ChainTypes {
   readonly maxExtrinsicBytes: number
   /** How many of its latest blocks the chain knows the hash of. */
   readonly blockHashCount: number
-  readonly tariff?: Tariff | undefined
+  readonly feeRules?: FeeRules | undefined
   /** The parts of an extrinsic that depend on the chain's address type and signed extensions. */
   encodeTerms(terms: Terms): { sender: Uint8Array; extra: Uint8Array; additional: Uint8Array }
   /** `undefined` for an unsigned extrinsic. */

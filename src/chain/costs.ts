@@ -1,6 +1,5 @@
 import type { Cost, CostOptions, Token } from '../backend/backend.js'
 import { sign } from '../backend/sign.js'
-import { TransactionError } from '../backend/transaction-error.js'
 import type { UnsignedTransaction } from '../backend/transaction.js'
 import { toAccountId } from '../codec/address.js'
 import { blake2 } from '../codec/blake2b.js'
@@ -9,18 +8,61 @@ import { compactU128, option, struct, u128, u32, u8 } from '../codec/scale/index
 import { Reader } from '../codec/scale/reader.js'
 import { invalid } from '../errors/errors.js'
 import { count, printable } from '../errors/wording.js'
+import { errorName } from './block-events.js'
 import { maxCallBytes, type Weight } from './chain-types.js'
 import type { Chain } from './chain.js'
+import { REQUEST_TOO_BIG, rpcCode } from './rpc/failures.js'
 import type { Rpc } from './rpc/rpc.js'
 import type { Runtime } from './runtime.js'
-import { weightIn } from './tariff.js'
+import { weightIn } from './fee-rules.js'
 
 const BLANK_SIGNATURE = new Uint8Array(65).fill(1)
 const TRIAL_API = toHex(blake2(utf8Encoder.encode('ContentDirectoryApi'), 8))
-const MODULE_ERROR = 3
+/** The variants of Substrate's `DispatchError`, by index. */
+const DISPATCH_ERRORS = [
+  'Other',
+  'CannotLookup',
+  'BadOrigin',
+  'Module',
+  'ConsumerRemaining',
+  'NoProviders',
+  'TooManyConsumers',
+  'Token',
+  'Arithmetic',
+]
+const MODULE_ERROR = DISPATCH_ERRORS.indexOf('Module')
 const WeightBytes = struct({ time: compactU128, proof: compactU128 })
+const TrialWeights = struct({ used: WeightBytes, refund: WeightBytes })
 const DispatchInfo = struct({ weight: WeightBytes, class: u8, fee: u128 })
 const FeeDetails = struct({ parts: option(struct({ base: u128, length: u128, weight: u128 })) })
+
+/** What the runtime says of a call that it has run and thrown away. */
+interface Trial {
+  readonly refund: Weight
+  /** The name of the error that it failed with. */
+  readonly error: string | null
+}
+
+/** `undefined` where the runtime has no API for trying a call. */
+export async function tryCall(
+  rpc: Rpc,
+  { types }: Runtime,
+  block: Hex,
+  address: string,
+  method: Uint8Array,
+): Promise<Trial | undefined> {
+  if (!types.version.apis?.some(([id]) => id === TRIAL_API)) return undefined
+  const args = toHex(concatBytes(fromHex(toAccountId(address)), method))
+  const reader = new Reader(
+    fromHex(await rpc.call<Hex>('state_call', 'ContentDirectoryApi_try_call', args, block)),
+  )
+  const { refund } = TrialWeights.read(reader)
+  const [isError, kind = 0, palletIndex = 0, errorIndex = 0] = reader.take(reader.remaining)
+  if (!isError) return { refund, error: null }
+  const failure =
+    kind === MODULE_ERROR ? ([palletIndex, errorIndex] as const) : (DISPATCH_ERRORS[kind] ?? 'Other')
+  return { refund, error: errorName(types, failure) }
+}
 
 const tooLarge = (why: string): Error => invalid('BatchTooLarge', 'batch', why)
 
@@ -38,23 +80,29 @@ async function quote(rpc: Rpc, extrinsic: Hex, block: Hex): Promise<{ fee: bigin
 }
 
 /** What the pallet refunds of its declared weight. `undefined` if the call fails for some other cause than its weight. */
-function refundOf({ pallet }: Runtime, trial: Hex): Weight | undefined {
-  const reader = new Reader(fromHex(trial))
-  const [, refund] = [WeightBytes.read(reader), WeightBytes.read(reader)]
-  const [isError, kind, palletIndex, errorIndex] = reader.take(reader.remaining)
-  const error =
-    kind === MODULE_ERROR &&
-    palletIndex === pallet.index &&
-    pallet.errors.find(({ index }) => index === errorIndex)
-  if (error && error.name === 'CallTooHeavy')
+function refundOf({ refund, error }: Trial): Weight | undefined {
+  if (error === 'CallTooHeavy')
     throw tooLarge(
       'it reads or changes more stored entities than one transaction may; do the work in smaller steps',
     )
-  return isError ? undefined : refund
+  return error === null ? refund : undefined
 }
 
 /** Throws `BatchTooLarge` for a transaction that no block would take, or that would fail for its weight. */
 export async function costOf(
+  chain: Chain,
+  unsigned: UnsignedTransaction,
+  options: CostOptions,
+): Promise<Cost> {
+  try {
+    return await askCost(chain, unsigned, options)
+  } catch (error) {
+    if (rpcCode(error) !== REQUEST_TOO_BIG) throw error
+    throw tooLarge('is more than the node takes in one request')
+  }
+}
+
+async function askCost(
   chain: Chain,
   { payload, ...unsigned }: UnsignedTransaction,
   options: CostOptions,
@@ -63,40 +111,37 @@ export async function costOf(
   const { address, method } = payload
   const block = (await heads.current()).best.hash
   const runtime = await blocks.runtimes.get(block)
-  const { tariff, version } = runtime.types
-  const [bytes, room] = [method.length / 2 - 2, maxCallBytes(runtime.types)]
-  if (bytes > room) throw tooLarge(`is ${count(bytes, 'byte')}, a block takes ${count(room, 'byte')}`)
+  const { feeRules } = runtime.types
+  const bytes = method.length / 2 - 2
+  const maxBytes = maxCallBytes(runtime.types)
+  if (bytes > maxBytes) throw tooLarge(`is ${count(bytes, 'byte')}, a block takes ${count(maxBytes, 'byte')}`)
 
   const ask = (name: string, ...parts: Uint8Array[]): Promise<Hex> =>
     rpc.call('state_call', name, toHex(concatBytes(...parts)), block)
   const { extrinsic } = await sign({ payload, ...unsigned }, { address, sign: () => BLANK_SIGNATURE })
-  const canTry = version.apis?.some(([id]) => id === TRIAL_API) ?? false
-  const tryOut = async (): Promise<Weight | undefined> =>
-    canTry
-      ? refundOf(
-          runtime,
-          await ask('ContentDirectoryApi_try_call', fromHex(toAccountId(address)), fromHex(method)),
-        )
-      : undefined
+  const tryOut = async (): Promise<Weight | undefined> => {
+    const trial = await tryCall(rpc, runtime, block, address, fromHex(method))
+    return trial && refundOf(trial)
+  }
   const isKnown = options.isSelfContained && !options.isExact
   const [{ fee: upfront, weight }, tried] = await Promise.all([
     quote(rpc, extrinsic, block),
     isKnown ? undefined : tryOut(),
   ])
-  if (!tariff) return { fee: upfront, upfront, share: { time: 0, proof: 0 } }
+  if (!feeRules) return { fee: upfront, upfront, share: { time: 0, proof: 0 } }
 
   const shareOf = (whole: Weight): Cost['share'] => ({
     time: Number(weight.time) / Number(whole.time),
     proof: Number(weight.proof) / Number(whole.proof),
   })
-  const most = Math.max(...Object.values(shareOf(tariff.perExtrinsic)))
+  const most = Math.max(...Object.values(shareOf(feeRules.perExtrinsic)))
   if (most > 1) throw tooLarge(`weighs ${Math.ceil(most * 100)}% of what one transaction may`)
   // The pallet caps what it declares, so a call at the cap may need more.
   const cap = isKnown ? runtime.pallet.constant('MaxCallWeight') : undefined
-  const { time, proof } = cap ? WeightBytes.decode(cap) : tariff.perBlock
+  const { time, proof } = cap ? WeightBytes.decode(cap) : feeRules.perBlock
   if (isKnown && (weight.time >= time || weight.proof >= proof)) await tryOut()
 
-  const cost = { fee: upfront, upfront, share: shareOf(tariff.perBlock) }
+  const cost = { fee: upfront, upfront, share: shareOf(feeRules.perBlock) }
   if (!tried || !options.isExact) return cost
   const priceOf = async (of: Weight): Promise<bigint> =>
     u128.decode(await ask('TransactionPaymentApi_query_weight_to_fee', WeightBytes.encode(of)))
@@ -108,38 +153,6 @@ export async function costOf(
   // The part for weight is multiplied by how busy the chain is.
   const adjusted = FeeDetails.read(new Reader(fromHex(details))).parts?.weight ?? 0n
   return declared === 0n ? cost : { ...cost, fee: upfront - adjusted + (adjusted * used) / declared }
-}
-
-/** A fee that a transaction with this nonce has yet to pay. */
-export interface Debt {
-  readonly nonce: number
-  readonly fee: bigint
-}
-
-/** The refusal, if an account cannot pay a fee after those of its transactions that are not in a block yet. */
-export async function shortfall(
-  chain: Chain,
-  address: string,
-  { nonce, fee }: Debt,
-  queued: readonly Debt[],
-): Promise<TransactionError | undefined> {
-  const { blocks, heads, token } = chain
-  const [account, block] = [toAccountId(address), (await heads.current()).best.hash]
-  const { tariff } = (await blocks.runtimes.get(block)).types
-  if (!tariff || !token || fee === 0n) return undefined
-  const [info, used] = await Promise.all([blocks.accountAt(account, block), blocks.nonceAt(account, block)])
-  const { spendable, balance } = info ? tariff.fundsIn(info) : { spendable: 0n, balance: 0n }
-  const owed = queued.reduce(
-    (sum, each) => (each.nonce >= used && each.nonce !== nonce ? sum + each.fee : sum),
-    0n,
-  )
-  if (spendable - owed >= fee) return undefined
-  const held = [
-    ...(balance > spendable ? [`${token.format(balance - spendable)} must stay`] : []),
-    ...(owed > 0n ? [`${token.format(owed)} is for the writes queued before this one`] : []),
-  ]
-  const summary = `the fee is up to ${token.format(fee)}, and ${address} has ${token.format(balance)}${held.length > 0 ? `, of which ${held.join(', and ')}` : ''}. Nothing was signed`
-  return new TransactionError('InsufficientFunds', summary, { fee, balance })
 }
 
 /** The token that a chain's specification names. Without one, amounts are in its smallest unit. */

@@ -27,12 +27,12 @@ import {
   type PalletMember,
   type PalletTypes,
   type RuntimeVersion,
-  type Tariff,
+  type FeeRules,
 } from './chain-types.js'
 import { inTurn, layoutOfType } from './layouts.js'
 import { Recent } from './recent.js'
 import { Runtime, type RuntimeSource } from './runtime.js'
-import { tariffOf } from './tariff.js'
+import { feeRulesOf } from './fee-rules.js'
 
 /** What a program knows of a chain's types beyond its metadata. */
 export interface KnownTypes extends RegisteredTypes {
@@ -53,7 +53,7 @@ const ENVELOPE_DIGITS = 2048
 export class MetadataTypes implements ChainTypes {
   readonly registry = new TypeRegistry()
   readonly pallets: readonly PalletTypes[]
-  readonly tariff: Tariff | undefined
+  readonly feeRules: FeeRules | undefined
   private readonly hasTypes: boolean
   private readonly described: readonly PalletMetadataLatest[]
   /** Signed extensions that may carry data, and that nothing tells us how to fill. */
@@ -83,7 +83,7 @@ export class MetadataTypes implements ChainTypes {
     const unknown = findUnknownExtensions(registry.signedExtensions, declared)
     const empty = this.emptyExtensions(metadata)
     this.unknownExtensions = unknown.filter((name) => !empty.includes(name))
-    this.tariff = tariffOf(registry, this.described, this.pallets)
+    this.feeRules = feeRulesOf(registry, this.described, this.pallets)
   }
 
   get signedExtensions(): readonly string[] {

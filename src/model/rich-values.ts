@@ -1,5 +1,6 @@
 import { toText } from '../codec/bytes.js'
 import { recogniseAcrossBuilds } from '../errors/across-builds.js'
+import { parseUrl } from '../errors/urls.js'
 import { count, formatPath, printable, show } from '../errors/wording.js'
 import type { PropertyDefinition } from './definitions.js'
 import { isDate, isJsonData, sameData } from './json-values.js'
@@ -64,8 +65,9 @@ function toUnits(value: unknown, scale: number): Conversion {
 }
 
 function isUrl(value: unknown): boolean {
-  if (typeof value !== 'string' || /[\s\p{Cc}]/u.test(value) || !URL.canParse(value)) return false
-  return !ACTIVE_SCHEMES.includes(new URL(value).protocol)
+  if (typeof value !== 'string' || /[\s\p{Cc}]/u.test(value)) return false
+  const url = parseUrl(value)
+  return url !== undefined && !ACTIVE_SCHEMES.includes(url.protocol)
 }
 
 function readJson(text: string, schema: JsonSchema | undefined): unknown {

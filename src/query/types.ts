@@ -177,7 +177,7 @@ interface Mistake<Message> {
   readonly mistake: Message
 }
 
-type Strangers<Given, Allowed, Message> = {
+type ForeignTransactions<Given, Allowed, Message> = {
   readonly [Key in Exclude<keyof Given, keyof Allowed>]: Mistake<Message>
 }
 
@@ -193,7 +193,7 @@ type KnownIncludes<M extends Model, C extends string, I> =
                 readonly [Key in keyof I[Name]]: Key extends 'include'
                   ? KnownIncludes<M, Behind<M, C, Name>, I[Name][Key]>
                   : Key extends 'where'
-                    ? Strangers<
+                    ? ForeignTransactions<
                         I[Name][Key],
                         Where<M, Behind<M, C, Name>>,
                         'This is not a property of the class'

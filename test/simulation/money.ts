@@ -13,7 +13,7 @@ const AccountInfo = struct({ nonce: u32, free: u128 })
 export const accountInfo = (nonce, free) => toHex(AccountInfo.encode({ nonce, free }))
 
 const ROOM = { time: 10n ** 12n, proof: 10n ** 7n }
-const tariff = {
+const feeRules = {
   perExtrinsic: ROOM,
   perBlock: ROOM,
   fundsIn: (info) => ({
@@ -30,6 +30,6 @@ export const runtimeSource =
     const runtime = await byMetadata()(...question)
     if (!chain.hasFees) return runtime
     if (!charging.has(runtime))
-      charging.set(runtime, Runtime.of(Object.assign(Object.create(runtime.types), { tariff })))
+      charging.set(runtime, Runtime.of(Object.assign(Object.create(runtime.types), { feeRules })))
     return charging.get(runtime)
   }

@@ -25,7 +25,8 @@ import { show } from '../../errors/wording.js'
 import { toId } from '../../model/scalars.js'
 import { longestEra } from '../chain-types.js'
 import type { Chain } from '../chain.js'
-import { costOf, shortfall, type Debt } from '../costs.js'
+import { costOf } from '../costs.js'
+import { Funds } from '../funds.js'
 import type { ChainHead } from '../heads.js'
 import { retrying } from '../rpc/retry.js'
 import type { Runtime } from '../runtime.js'
@@ -33,7 +34,7 @@ import { DeliveryDriver } from './driver.js'
 import { latestBirth } from './eras.js'
 import { PoolWindow } from './pool-window.js'
 import type { Origin } from './states.js'
-import { Strangers } from './strangers.js'
+import { ForeignTransactions } from './foreign-transactions.js'
 import { prepareAt, Variants, type MethodFor, type Signing } from './variants.js'
 
 const DEFAULT_LIFETIME = 64
@@ -53,8 +54,8 @@ interface Account {
   next?: number | undefined
   /** Each may have left a gap, which only the node's own count shows. */
   failures: number
-  /** One entry for each delivery under way. A delivery keeps its nonce filled, whatever a node says of it. */
-  readonly delivering: Debt[]
+  /** The nonce of each delivery under way. A delivery keeps its nonce filled, whatever a node says of it. */
+  readonly delivering: number[]
   /** For the latest offers that were not waited for: when each has filled its nonce. */
   readonly unanswered: Promise<boolean>[]
 }
@@ -65,28 +66,34 @@ export class Sender {
   private readonly accounts = new Map<Hex, Account>()
   private readonly window = new PoolWindow()
   private readonly open = new OpenWork()
-  private readonly strangers: Strangers
+  private readonly foreign: ForeignTransactions
+  private readonly funds: Funds
   /** Renews the deadline of each write under way, oldest first. */
   private readonly queue = new Set<() => void>()
 
   constructor(private readonly chain: Chain) {
-    this.strangers = new Strangers(chain)
+    this.foreign = new ForeignTransactions(chain)
+    this.funds = new Funds(chain)
   }
 
   waitForForeign(address: string, block: BlockRef, options: SendOptions): Promise<boolean> {
     return withDeadline('waiting for an earlier transaction of this key', options, SUBMIT_TIMEOUT, (race) =>
-      this.strangers.outwait(toAccountId(address), block, undefined, options, race),
+      this.foreign.waitFor(toAccountId(address), block, undefined, options, race),
     )
   }
 
   async cost(methodFor: MethodFor, address: string, options: CostOptions): Promise<Cost> {
-    const { tip, lifetime, isExact } = options
+    const { tip, lifetime, isExact, spent } = options
     await this.chain.heads.catchUp()
-    return costOf(
-      this.chain,
-      await this.draft(methodFor, address, { tip, lifetime, nonce: isExact ? undefined : LONGEST_NONCE }),
-      options,
-    )
+    const nonce = isExact ? undefined : LONGEST_NONCE
+    const unsigned = await this.draft(methodFor, address, { tip, lifetime, nonce })
+    const cost = await costOf(this.chain, unsigned, options)
+    if (spent !== undefined) {
+      const verdict = await this.funds.check(unsigned, cost, spent)
+      // The write itself would wait for the refunds of those ahead.
+      if (verdict.refusal && !verdict.worthWaiting) throw verdict.refusal
+    }
+    return cost
   }
 
   /** A transaction that the chain would take, and that the account can pay for. */
@@ -97,26 +104,9 @@ export class Sender {
   ): Promise<UnsignedTransaction> {
     if (this.chain.token) await this.chain.heads.catchUp()
     const unsigned = await this.draft(methodFor, address, options)
-    if (this.chain.token) await this.affordable(unsigned, await costOf(this.chain, unsigned, {}))
+    if (this.chain.token) await this.funds.ensure(unsigned, await costOf(this.chain, unsigned, {}))
     this.open.add(unsigned)
     return unsigned
-  }
-
-  /** Gives what the transaction takes up front, with its tip. */
-  private async affordable(unsigned: UnsignedTransaction, { upfront }: Cost): Promise<bigint> {
-    const { chain } = this
-    const { nonce, payload } = unsigned
-    const queued = this.accounts.get(toAccountId(payload.address))?.delivering ?? []
-    const refusal = (fee: bigint): Promise<Error | undefined> =>
-      shortfall(chain, payload.address, { nonce, fee }, queued)
-    const most = upfront + BigInt(payload.tip)
-    if (!(await refusal(most))) return most
-    // Only the exact fee and the newest balance can refuse it.
-    chain.heads.forget()
-    const exact = (await costOf(chain, unsigned, { isSelfContained: true })).upfront + BigInt(payload.tip)
-    const error = await refusal(exact)
-    if (error) throw error
-    return exact
   }
 
   private async draft(
@@ -189,7 +179,7 @@ export class Sender {
     })
   }
 
-  /** The default timeout does not count the wait behind earlier writes, so long as those are landing. */
+  /** The default timeout does not count the wait behind earlier writes, so long as those get into blocks. */
   private queued(
     what: string,
     options: SendOptions,
@@ -218,10 +208,10 @@ export class Sender {
       Math.max(
         ...(await Promise.all([
           rpc.call<number>('system_accountNextIndex', toAddress(id)),
-          rpc.node?.isAlone ? 0 : blocks.nonceAt(id, best.hash),
+          blocks.nonceAt(id, best.hash),
         ])),
       )
-    while (this.accounts.get(id)?.delivering.some((each) => each.nonce === nonce)) nonce++
+    while (this.accounts.get(id)?.delivering.includes(nonce)) nonce++
     return nonce
   }
 
@@ -262,17 +252,22 @@ export class Sender {
     const unsigned = await retrying(rpc, race, draft, 'exist')
     if (
       plannedAt &&
-      (await this.strangers.outwait(toAccountId(signer.address), plannedAt, unsigned.nonce, options, race))
+      (await this.foreign.waitFor(toAccountId(signer.address), plannedAt, unsigned.nonce, options, race))
     )
       throw new TransactionError(
         'Usurped',
         'another transaction of this key came between the plan and its signature',
       )
     if (nonce === undefined && this.open.hasEqual(unsigned)) {
-      await this.spend(unsigned.nonce, signing, account, race)
+      await this.fillNonce(unsigned.nonce, signing, account, race)
       return this.signAndOffer(signing, cost, account, race)
     }
-    const fee = cost ? await retrying(rpc, race, () => this.affordable(unsigned, cost), 'exist') : 0n
+    const funds = cost && (await retrying(rpc, race, () => this.funds.check(unsigned, cost), 'exist'))
+    if (funds?.refusal) {
+      if (!funds.worthWaiting) throw funds.refusal
+      await race(funds.worthWaiting)
+      return this.signAndOffer(signing, cost, account, race)
+    }
     const began = Date.now()
     const transaction = await race(sign(unsigned, signer))
     if (Date.now() - began > SLOW_SIGNER) heads.forget()
@@ -296,7 +291,8 @@ export class Sender {
       unanswered.length > 0
         ? (status) => (status.type === 'future' ? undefined : options.onStatus?.(status))
         : options.onStatus
-    const { outcome, nonceFilled } = this.start(variants, 'signed', { ...options, onStatus }, race, fee)
+    const { outcome, nonceFilled } = this.start(variants, 'signed', { ...options, onStatus }, race)
+    if (funds) this.funds.hold(toAccountId(signer.address), transaction.nonce, funds.amount, outcome)
     unanswered.push(nonceFilled)
     const mayStay = cost && transaction.extrinsic.length < PIPELINE.hexDigits ? PIPELINE.length : 0
     const answers = await Promise.all(unanswered.splice(0, unanswered.length - mayStay))
@@ -306,7 +302,7 @@ export class Sender {
   }
 
   /** Has an empty batch take a nonce. The work that waits for this has not been signed, whatever comes of it. */
-  private async spend(
+  private async fillNonce(
     pinnedNonce: number,
     { signer, options }: Signing & { options: PinnedOptions },
     account: Account,
@@ -332,25 +328,23 @@ export class Sender {
     origin: Origin,
     options: SendOptions,
     race: Race,
-    fee = 0n,
   ): { outcome: Promise<Outcome>; nonceFilled: Promise<boolean> } {
     const { address, nonce } = variants.latest
     const driver = new DeliveryDriver(this.chain, this.window, variants, origin, options)
     const id = toAccountId(address)
-    if (origin === 'signed') this.strangers.claim(id, nonce)
+    if (origin === 'signed') this.foreign.claim(id, nonce)
     const outcome = this.using(id, async (account) => {
-      const debt = { nonce, fee }
-      account.delivering.push(debt)
+      account.delivering.push(nonce)
       try {
         return await driver.run(race)
       } catch (error) {
         account.next = undefined
         account.failures++
-        this.strangers.giveUp(id, nonce)
+        this.foreign.giveUp(id, nonce)
         if (error instanceof TransactionError && error.mayApply) this.open.add(variants.latest)
         throw error
       } finally {
-        account.delivering.splice(account.delivering.indexOf(debt), 1)
+        account.delivering.splice(account.delivering.indexOf(nonce), 1)
       }
     })
     // The caller awaits it once its turn is over.

@@ -2,6 +2,7 @@ import WebSocket from 'isomorphic-ws'
 import { invalid } from '../../errors/errors.js'
 import { isRecord } from '../../errors/guards.js'
 import { basicCredentials } from '../../errors/secrets.js'
+import { parseUrl } from '../../errors/urls.js'
 import { discreetly } from './discreet-link.js'
 import { httpLink } from './http-link.js'
 import { type Endpoint, errorOf } from './link.js'
@@ -18,7 +19,7 @@ export interface Api {
 export type Target = string | Api | Provider
 
 function urlEndpoint(url: string): Endpoint {
-  if (!/^(ws|http)s?:\/\//.test(url) || !URL.canParse(url))
+  if (!/^(ws|http)s?:\/\//.test(url) || !parseUrl(url))
     throw invalid(
       'InvalidUrl',
       'connect',
@@ -47,7 +48,7 @@ export function endpointOf(target: Target): Endpoint {
   // An ApiPromise has no public way to its provider, and its own RPC methods cannot tell a lost reply from a refusal.
   const provider = isRecord(given) && isRecord(given._rpcCore) ? given._rpcCore.provider : given
   if (isRecord(provider) && typeof provider.subscribe === 'function' && typeof provider.send === 'function') {
-    const address = URL.canParse(String(provider.endpoint)) ? new URL(String(provider.endpoint)) : undefined
+    const address = parseUrl(String(provider.endpoint))
     return {
       name: 'the node',
       open: discreetly((onEnd) => providerLink(provider as unknown as Provider, onEnd), address),

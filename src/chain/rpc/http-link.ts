@@ -25,7 +25,7 @@ export function httpLink(
       const { status } = response
       const error =
         status === 413
-          ? { code: REQUEST_TOO_BIG, message: 'HTTP 413' }
+          ? { code: REQUEST_TOO_BIG, message: 'Request is too big (HTTP 413)' }
           : throttle.note(status, response.headers.get('retry-after'))
       if (error) return { error }
       if (reply && ('result' in reply || isRecord(reply.error))) return reply

@@ -1,4 +1,5 @@
 import { isList } from '../../errors/guards.js'
+import { parseUrl } from '../../errors/urls.js'
 import { Fraction, jsonTextOf, parseJson } from '../../formats/parse-json.js'
 import { BadValue } from '../../formats/unreadable.js'
 import { isPlainObject } from '../../model/json-values.js'
@@ -134,7 +135,7 @@ export class ColumnSurvey {
     if (this.values?.add(spelt).size === MOST_DISTINCT) this.values = undefined
     if (isText) for (const sort of ['bool', 'number']) fits.delete(sort)
     if (fits.has('bool') && this.words.add(text.toLowerCase()).size > 2) fits.delete('bool')
-    if (fits.has('url') && !(URL_START.test(spelt) && URL.canParse(spelt))) fits.delete('url')
+    if (fits.has('url') && !(URL_START.test(spelt) && parseUrl(spelt))) fits.delete('url')
     if (fits.has('number')) this.numbers.add(text, isExact)
     if (fits.has('timestamp')) this.addMoment(text)
   }

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto'
 import { sql } from 'kysely'
 import { ConnectionError, invalid } from '../../errors/errors.js'
+import { parseUrl } from '../../errors/urls.js'
 import { printable } from '../../errors/wording.js'
 import { cancelStatement } from './cancel.js'
 import {
@@ -19,7 +20,7 @@ const LOCK_TIMEOUT = '500ms'
 
 /** Only the host and the database: a password can stand before the host, or among the parameters. */
 function labelOf(url: string): string {
-  const parsed = URL.canParse(url) ? new URL(url) : undefined
+  const parsed = parseUrl(url)
   // An unescaped `/`, `?` or `#` in a password puts the rest of it behind what is taken for the host.
   const isPlain = parsed && !`${parsed.pathname}${parsed.search}${parsed.hash}`.includes('@')
   return isPlain ? printable(`mirror postgres://${parsed.host}${parsed.pathname}`) : 'mirror'

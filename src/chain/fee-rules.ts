@@ -2,7 +2,7 @@ import type { TypeRegistry } from '@polkadot/types'
 import type { PalletMetadataLatest, SiLookupTypeId } from '@polkadot/types/interfaces'
 import { fromHex } from '../codec/bytes.js'
 import { isRecord } from '../errors/guards.js'
-import type { PalletTypes, Tariff, Weight } from './chain-types.js'
+import type { PalletTypes, FeeRules, Weight } from './chain-types.js'
 
 const UNLIMITED = 2n ** 64n
 
@@ -20,11 +20,11 @@ export const weightIn = (json: unknown, fallback = 0n): Weight => ({
 })
 
 /** `undefined` where the runtime reports no fees, as on our development node and on Joystream's chain. */
-export function tariffOf(
+export function feeRulesOf(
   registry: TypeRegistry,
   described: readonly PalletMetadataLatest[],
   pallets: readonly PalletTypes[],
-): Tariff | undefined {
+): FeeRules | undefined {
   const payment = pallets.find(({ name }) => name === 'TransactionPayment')
   const named = (name: string): PalletMetadataLatest | undefined =>
     described.find((pallet) => pallet.name.eq(name))

@@ -10,18 +10,19 @@ import { retrying } from '../rpc/retry.js'
 const REMEMBERED = 10_000
 
 /**
- * A key's transactions that were not signed here, or were given up. One may be an earlier run's, and do the very work
- * that is being planned. So no plan may stand on one that is not final, nor be overtaken by one.
+ * A transaction of our key is foreign if this backend did not sign it, or has given up on it. It may come from an
+ * earlier run, and do the very work that is being planned. So a plan waits until such transactions are final.
  */
-export class Strangers {
-  /** The latest nonces that are no stranger's, as `account/nonce`. */
+export class ForeignTransactions {
+  /** The latest nonces that this backend has used, as `account/nonce`. */
   private readonly ours = new Set<string>()
 
   constructor(private readonly chain: Chain) {}
 
   claim(account: Hex, nonce: number): void {
     const { ours } = this
-    if (ours.add(`${account}/${nonce}`).size > REMEMBERED) ours.delete(ours.values().next().value ?? '')
+    ours.add(`${account}/${nonce}`)
+    if (ours.size > REMEMBERED) ours.delete(ours.values().next().value ?? '')
   }
 
   giveUp(account: Hex, nonce: number): void {
@@ -29,10 +30,10 @@ export class Strangers {
   }
 
   /**
-   * Tells whether a stranger is in the planned block and not yet final, or lies between that block and `nonce`.
+   * Tells whether a foreign transaction is in the planned block and not yet final, or lies between that block and `nonce`.
    * If so, it first waits until all those are final or gone.
    */
-  async outwait(
+  async waitFor(
     account: Hex,
     plannedAt: BlockRef,
     nonce: number | undefined,

@@ -1,0 +1,89 @@
+import type { Cost } from '../backend/backend.js'
+import { TransactionError } from '../backend/transaction-error.js'
+import type { UnsignedTransaction } from '../backend/transaction.js'
+import { toAccountId } from '../codec/address.js'
+import type { Hex } from '../codec/bytes.js'
+import type { Chain } from './chain.js'
+import { costOf } from './costs.js'
+
+/** What a transaction in flight will take from its account, unless a block has it already. */
+interface Hold {
+  readonly account: Hex
+  readonly nonce: number
+  readonly amount: bigint
+  /** Resolves when the transaction has ended, in whatever way. */
+  readonly ended: Promise<unknown>
+}
+
+/** Either the amount that a transaction takes up front, or why its account cannot pay that now. */
+type Verdict =
+  | { readonly amount: bigint; readonly refusal?: undefined }
+  | {
+      readonly refusal: TransactionError
+      /** Present if it may be able to pay once the writes ahead have had their refunds. */
+      readonly worthWaiting: Promise<unknown> | undefined
+    }
+
+/** Tells before signing whether an account can pay, counting what its writes in flight have yet to pay. */
+export class Funds {
+  private readonly holds = new Set<Hold>()
+
+  constructor(private readonly chain: Chain) {}
+
+  hold(account: Hex, nonce: number, amount: bigint, outcome: Promise<unknown>): void {
+    const release = (): boolean => this.holds.delete(hold)
+    const hold: Hold = { account, nonce, amount, ended: outcome.then(release, release) }
+    this.holds.add(hold)
+  }
+
+  /** `spent` is what earlier steps of a dry run would have paid. */
+  async check(unsigned: UnsignedTransaction, { upfront }: Cost, spent = 0n): Promise<Verdict> {
+    const tip = BigInt(unsigned.payload.tip)
+    const verdict = await this.canPay(unsigned, upfront + tip, spent)
+    if (!verdict.refusal) return verdict
+    // The cost may be a high estimate. Only the exact fee and the newest balance can refuse a write.
+    this.chain.heads.forget()
+    const exact = await costOf(this.chain, unsigned, { isSelfContained: true })
+    return this.canPay(unsigned, exact.upfront + tip, spent)
+  }
+
+  async ensure(unsigned: UnsignedTransaction, cost: Cost, spent?: bigint): Promise<void> {
+    const { refusal } = await this.check(unsigned, cost, spent)
+    if (refusal) throw refusal
+  }
+
+  private async canPay(unsigned: UnsignedTransaction, amount: bigint, spent: bigint): Promise<Verdict> {
+    const { blocks, heads, token } = this.chain
+    const { address } = unsigned.payload
+    const account = toAccountId(address)
+    const { best, outdated } = await heads.current()
+    const { feeRules } = (await blocks.runtimes.get(best.hash)).types
+    if (!feeRules || !token || amount === 0n) return { amount }
+
+    const [info, nextNonce] = await Promise.all([
+      blocks.accountAt(account, best.hash),
+      blocks.nonceAt(account, best.hash),
+    ])
+    const { spendable, balance } = info ? feeRules.fundsIn(info) : { spendable: 0n, balance: 0n }
+    const ahead = [...this.holds].filter(
+      (hold) => hold.account === account && hold.nonce >= nextNonce && hold.nonce !== unsigned.nonce,
+    )
+    const owed = ahead.reduce((sum, hold) => sum + hold.amount, spent)
+    if (spendable - owed >= amount) return { amount }
+
+    const reasons = [
+      ...(balance > spendable ? [`${token.format(balance - spendable)} must stay`] : []),
+      ...(owed > 0n ? [`${token.format(owed)} is for the writes queued before this one`] : []),
+    ]
+    const ofWhich = reasons.length > 0 ? `, of which ${reasons.join(', and ')}` : ''
+    const summary = `the fee is up to ${token.format(amount)}, and ${address} has ${token.format(balance)}${ofWhich}. Nothing was signed`
+    const earlier = ahead.filter(({ nonce }) => nonce < unsigned.nonce)
+    const mayBeRefunded = earlier.length > 0 && spendable >= amount
+    return {
+      refusal: new TransactionError('InsufficientFunds', summary, { fee: amount, balance }),
+      worthWaiting: mayBeRefunded
+        ? Promise.race([outdated, ...earlier.map(({ ended }) => ended)])
+        : undefined,
+    }
+  }
+}
