@@ -1,5 +1,7 @@
 import type { Hex } from '../codec/bytes.js'
+import type { CallIndexOf, PalletCall } from '../codec/host/pallet-call.js'
 import type { DirectoryEvent } from '../codec/pallet/events.js'
+import type { StorageItem } from '../codec/pallet/storage.js'
 import type { Rules } from '../codec/rules.js'
 import type { CallResult } from '../executor/execute.js'
 import type { KeysOf, RecordName, RecordRef } from '../executor/state/records.js'
@@ -18,6 +20,17 @@ export interface ReadOptions extends WaitOptions {
 /** Tables whose ids can be listed: a role's holders, or the entities of the class with this id. */
 export type IdTable = 'Members' | 'Curators' | { readonly classId: bigint }
 
+/** What it takes to plan a call of a pallet other than the directory. */
+export interface OtherPallets {
+  readonly indexOf: CallIndexOf
+  /** The call that a transaction makes, unless it is the directory's. */
+  callIn(method: Uint8Array): PalletCall | undefined
+  read<T>(item: StorageItem<[], T>): Promise<T | undefined>
+  hasAccount(account: Hex): Promise<boolean>
+  /** The name of the error that a call would fail with. `null` if it would pass, or if the chain cannot tell. */
+  tryCall(address: string, call: PalletCall): Promise<string | null>
+}
+
 /** The directory at one block. */
 export interface StateView {
   readonly block: BlockRef
@@ -28,6 +41,8 @@ export interface StateView {
   ids(table: IdTable, pageSize: number, after?: bigint): AsyncIterable<bigint[]> | Iterable<bigint[]>
   /** Pages of the keys of every record of a kind, in no order. A backend's own views have it. */
   keys?<N extends RecordName>(name: N): AsyncIterable<KeysOf<N>[]> | Iterable<KeysOf<N>[]>
+  /** A backend's own views have it. */
+  readonly pallets?: OtherPallets | undefined
   /** Where every record is in memory, a way to read one without waiting. */
   readonly source?: Source | undefined
 }
@@ -117,15 +132,6 @@ export interface SettleOptions extends SendOptions, Pick<SubmitOptions, 'beforeS
 /** What became of a transaction: its outcome, `open` while its nonce is free, or `never` once no block can take it. */
 export type Trace = Outcome | 'open' | 'never'
 
-/** Accounts that are to get a role which they lack. */
-export interface RoleGrants {
-  readonly lead: Hex | undefined
-  readonly members: readonly Hex[]
-  readonly curators: readonly Hex[]
-  /** The ids of curators who are to lose that role. */
-  readonly dismissed?: readonly bigint[] | undefined
-}
-
 /** What a transaction did in its block. */
 export interface Outcome extends CallResult {
   readonly hash: Hex
@@ -190,21 +196,24 @@ export interface ChainReader {
   subscribe(listener: (events: BlockEvents) => void, options?: SubscribeOptions): Promise<() => void>
 }
 
-/** The half that writes. A call is its index and arguments, as bytes. */
+/** A call of the directory, as its index and arguments, or a call of any other pallet. */
+export type AnyCall = Uint8Array | PalletCall
+
+/** The half that writes. */
 export interface Submitter {
   /** The largest call that fits a block. */
   readonly maxCallBytes: number
   /** Absent where there are no fees. */
   readonly token?: Token | undefined
   /** Throws `BatchTooLarge` for a call that is too heavy or too long. */
-  cost(call: Uint8Array, address: string, options?: CostOptions): Promise<Cost>
+  cost(call: AnyCall, address: string, options?: CostOptions): Promise<Cost>
   prepare(
-    call: Uint8Array,
+    call: AnyCall,
     address: string,
     options?: PrepareOptions & GuardOptions,
   ): Promise<UnsignedTransaction>
   /** Picks the nonce, signs and sends. */
-  submit(call: Uint8Array, signer: Signer, options?: PinnedOptions): Promise<Outcome>
+  submit(call: AnyCall, signer: Signer, options?: PinnedOptions): Promise<Outcome>
   send(transaction: SignedTransaction, options?: SendOptions): Promise<Outcome>
   /** Finds a transaction that may have been sent, and sends it only if it can still be included. */
   settle(transaction: SignedTransaction, options?: SettleOptions): Promise<Outcome>
@@ -212,8 +221,6 @@ export interface Submitter {
   trace(transaction: SignedTransaction | UnsignedTransaction, options?: SendOptions): Promise<Trace>
   /** Waits for a block's transactions of this key that were sent from elsewhere to be final or gone. Tells if there were any. */
   waitForForeign?(address: string, block: BlockRef, options: SendOptions): Promise<boolean>
-  /** By the signer's own powers, or else as the sudo key. */
-  grantRoles(grants: RoleGrants, signer: Signer, options?: SubmitOptions): Promise<void>
 }
 
 /**

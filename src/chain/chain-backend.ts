@@ -1,4 +1,4 @@
-import type { Backend, Outcome, Token } from '../backend/backend.js'
+import type { AnyCall, Backend, Outcome, Token } from '../backend/backend.js'
 import type { BlockRef } from '../backend/block.js'
 import { READ_TIMEOUT, type WaitOptions, withDeadline } from '../backend/deadline.js'
 import type { Hex } from '../codec/bytes.js'
@@ -11,7 +11,6 @@ import { tokenOf } from './costs.js'
 import { trace } from './delivery/outcome.js'
 import { Sender } from './delivery/sender.js'
 import { Heads } from './heads.js'
-import { grantRoles } from './roles/grant-roles.js'
 import type { Endpoint } from './rpc/link.js'
 import { lastAttempt, retrying } from './rpc/retry.js'
 import { Rpc } from './rpc/rpc.js'
@@ -58,7 +57,7 @@ export async function openBackend(
   const sender = new Sender(chain)
   const read = <T>(what: string, wait: WaitOptions, attempt: () => Promise<T>): Promise<T> =>
     withDeadline(what, wait, READ_TIMEOUT, (race) => retrying(rpc, race, attempt, 'exist'))
-  const asMethod = (call: Uint8Array) => (current: Runtime) => current.method(call)
+  const asMethod = (call: AnyCall) => (current: Runtime) => current.method(call)
   let written: BlockRef | undefined
   const noted = (outcome: Outcome): Outcome => {
     written = outcome.block
@@ -99,7 +98,6 @@ export async function openBackend(
     trace: (transaction, wait = {}) => trace(chain, transaction, wait),
     waitForForeign: (address, block, wait) => sender.waitForForeign(address, block, wait),
     subscribe: (listener, follow = {}) => subscribe(chain, listener, follow),
-    grantRoles: (grants, signer, submit = {}) => grantRoles(chain, sender, grants, signer, submit),
     close: async () => rpc.close(),
   }
 }

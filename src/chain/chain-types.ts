@@ -1,6 +1,7 @@
 import type { Terms } from '../backend/transaction.js'
 import type { Hex } from '../codec/bytes.js'
 import { ENVELOPE_BYTES, type Era } from '../codec/extrinsic.js'
+import type { CallIndexOf } from '../codec/host/pallet-call.js'
 import type { Reader } from '../codec/scale/reader.js'
 
 export interface RuntimeVersion {
@@ -110,3 +111,11 @@ export function longestEra({ blockHashCount }: ChainTypes): number {
 }
 
 export const plainFieldName = (name: string): string => name.replaceAll('_', '').toLowerCase()
+
+export function callIndexesIn(types: ChainTypes): CallIndexOf {
+  return (palletName, name) => {
+    const pallet = palletNamed(types, palletName)
+    const call = pallet?.calls.find((each) => each.name === name)
+    return pallet && call && [pallet.index, call.index]
+  }
+}

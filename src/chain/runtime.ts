@@ -1,12 +1,19 @@
-import type { EarlierCall } from '../backend/backend.js'
+import type { AnyCall, EarlierCall } from '../backend/backend.js'
 import { concatBytes, fromHex, type Hex } from '../codec/bytes.js'
+import { encodePalletCall } from '../codec/host/pallet-call.js'
 import { ROLE_STORAGE } from '../codec/host/role-storage.js'
 import { PALLET_NAME, type Hasher, type StorageItem } from '../codec/pallet/storage.js'
 import type { Rules } from '../codec/rules.js'
 import { UnsupportedError } from '../errors/errors.js'
 import { palletItem } from '../executor/state/raw.js'
 import type { RecordName } from '../executor/state/records.js'
-import { palletNamed, type ChainTypes, type PalletTypes, type RuntimeVersion } from './chain-types.js'
+import {
+  callIndexesIn,
+  palletNamed,
+  type ChainTypes,
+  type PalletTypes,
+  type RuntimeVersion,
+} from './chain-types.js'
 import { recognise } from './recognise.js'
 import type { Rpc } from './rpc/rpc.js'
 
@@ -40,8 +47,9 @@ export class Runtime {
     return new Runtime(types, pallet, rules, calls, events)
   }
 
-  /** One of our calls, with this chain's indexes in front. */
-  method(call: Uint8Array): Uint8Array {
+  /** A call with this chain's indexes in front. */
+  method(call: AnyCall): Uint8Array {
+    if ('pallet' in call) return encodePalletCall(call, callIndexesIn(this.types))
     const index = this.callIndexes[call[0] ?? -1]
     if (index === undefined)
       throw new UnsupportedError('UnsupportedCall', `this chain has no call ${call[0]}`)

@@ -7,6 +7,7 @@ import { parseStorageKey, storageKey } from '../codec/storage-keys.js'
 import { present } from '../errors/guards.js'
 import type { KeysOf, RecordName } from '../executor/state/records.js'
 import type { Chain } from './chain.js'
+import { otherPallets } from './other-pallets.js'
 import { retrying } from './rpc/retry.js'
 
 /** The most that a node gives. */
@@ -53,6 +54,7 @@ export async function openView(chain: Chain, options: ReadOptions): Promise<Stat
   return {
     block,
     rules: runtime.rules,
+    pallets: otherPallets(chain, runtime, block.hash, bounded),
     async read(refs) {
       const wanted = refs.map(([name, keys]) => {
         const layout = runtime.layout(name)

@@ -7,7 +7,7 @@ import type {
   SubscribeOptions,
 } from '../backend/backend.js'
 import type { BlockRef } from '../backend/block.js'
-import { READ_OPTIONS, WRITE_OPTIONS } from '../backend/options.js'
+import { READ_OPTIONS } from '../backend/options.js'
 import type { SignedTransaction } from '../backend/transaction.js'
 import { loadBatch, type SavedBatch } from '../batch/saved-batch.js'
 import type { RulesName } from '../codec/rules.js'
@@ -49,6 +49,7 @@ import {
   join,
   readRoleHolders,
   setUpRoles,
+  type RoleChange,
   type RoleHolders,
   type RoleSetUp,
   type WantedRoles,
@@ -343,7 +344,6 @@ export class Client<M extends Model = Model> {
    * @example await client.setUpRoles({ lead: alice.address, members: [bob.address], curators: [dave.address] })
    */
   setUpRoles(wanted: WantedRoles, options?: SubmitOptions): Promise<RoleSetUp> {
-    warnOfUnknownOptions('setUpRoles', options, WRITE_OPTIONS)
     return setUpRoles(this.#context, wanted, options)
   }
 
@@ -352,9 +352,8 @@ export class Client<M extends Model = Model> {
    *
    * @example const asMember = client.with({ persona: member((await client.join()).memberId) })
    */
-  async join(options?: SubmitOptions): Promise<{ memberId: bigint }> {
-    warnOfUnknownOptions('join', options, WRITE_OPTIONS)
-    return { memberId: await join(this.#context, options) }
+  join(options?: SubmitOptions): Promise<RoleChange & { memberId: bigint }> {
+    return join(this.#context, options)
   }
 
   /** Reports each event of each final block once, in order. Resolves to the function that unsubscribes. */

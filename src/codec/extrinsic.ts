@@ -132,3 +132,12 @@ export function splitExtrinsic<Address>(
     typeof extrinsic === 'string' ? fromHex(extrinsic) : extrinsic,
   )
 }
+
+const MultiAddress = named('MultiAddress', enumeration({ Id: AccountId }))
+
+/** An account as the `MultiAddress` that newer runtimes take. */
+export const IdAddress = codec<Hex>({
+  ...MultiAddress,
+  write: (writer, value) => MultiAddress.write(writer, { type: 'Id', value }),
+  read: (reader) => MultiAddress.read(reader).value,
+})

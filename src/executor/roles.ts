@@ -74,8 +74,15 @@ export function applyRoles(state: State, { lead, council, members = {}, curators
   }
 }
 
-function curatorFor(state: State, account: Hex): bigint {
-  for (const [[id], holder] of state.entries('Curators')) if (holder === account) return id
+export function idOfHolder(state: State, table: RoleTable, account: Hex): bigint | undefined {
+  for (const [[id], holder] of state.entries(table)) if (holder === account) return id
+  return undefined
+}
+
+/** An account's curator id. It is hired if it has none. */
+export function curatorFor(state: State, account: Hex): bigint {
+  const known = idOfHolder(state, 'Curators', account)
+  if (known !== undefined) return known
   const id = nextRoleId(state, 'Curators')
   state.set('Curators', [id], account)
   return id

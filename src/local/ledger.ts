@@ -14,10 +14,12 @@ import type { Rules } from '../codec/rules.js'
 import { ascending } from '../codec/scale/index.js'
 import { ConnectionError } from '../errors/errors.js'
 import { show } from '../errors/wording.js'
-import { execute } from '../executor/execute.js'
+import { execute, type CallResult } from '../executor/execute.js'
+import { executeRoleCall } from '../executor/role-calls.js'
 import type { Source, State } from '../executor/state/state.js'
 import type { Saved } from './dump.js'
 import { Revision } from './revision.js'
+import { DevRoleCall, localPallets, roleCallNamed } from './role-pallets.js'
 import { PALLET_INDEX, runtimeVersion, splitSigned, type SignatureCheck } from './runtime.js'
 
 const BLOCKS_KEPT = 256
@@ -104,6 +106,7 @@ export class Ledger {
       block,
       rules: this.rules,
       source,
+      pallets: localPallets(() => revision.open()),
       read: async (refs) => refs.map(([name, keys]) => source(name, keys)),
       keys: (name) => [Array.from(revision.open().entries(name), ([keys]) => keys)],
       *ids(table, pageSize, after = -1n) {
@@ -140,14 +143,9 @@ export class Ledger {
     const { rules, genesisHash } = this
     const bytes = fromHex(transaction.extrinsic)
     const extrinsic = splitSigned(bytes, rules)
-    if (extrinsic?.call[0] !== PALLET_INDEX)
+    if (!extrinsic || (extrinsic.call[0] !== PALLET_INDEX && !roleCallNamed(extrinsic.call)))
       throw new TransactionError('Rejected', 'it is not a signed call of the directory', { transaction })
-    const call = rules.wire.Call.decode(extrinsic.call.subarray(1))
-    // A node checks the signature over its own encoding of the call, with sets and maps in order.
-    const signedBytes =
-      call.type === 'transaction'
-        ? extrinsic.call
-        : concatBytes(Uint8Array.of(PALLET_INDEX), rules.wire.Call.encode(call))
+    const { run, signedBytes } = this.readCall(extrinsic.call)
     if (
       !isSigned(extrinsic, signedBytes, { ...runtimeVersion(rules), genesisHash, blockHash: genesisHash })
     ) {
@@ -163,7 +161,7 @@ export class Ledger {
       )
 
     const state = this.head.revision.open()
-    const result = execute(state, rules, address, call)
+    const result = run(state, address)
     state.set('AccountNonces', [address], expected + 1)
     const outcome = { ...result, fee: 0n, hash: transaction.hash, block: this.nextBlock(transaction.hash) }
     this.append({
@@ -173,6 +171,28 @@ export class Ledger {
       envelope: bytes.slice(0, -extrinsic.call.length),
     })
     return outcome
+  }
+
+  /** A node checks the signature over its own encoding of the call, with sets and maps in order. */
+  private readCall(method: Uint8Array): {
+    signedBytes: Uint8Array
+    run(state: State, signer: Hex): CallResult
+  } {
+    const { rules } = this
+    if (method[0] !== PALLET_INDEX) {
+      const roleCall = DevRoleCall.decode(method)
+      const run = (state: State, signer: Hex): CallResult => {
+        const name = executeRoleCall(state, signer, roleCall)
+        return { events: [], error: name ? { name } : null }
+      }
+      return { signedBytes: method, run }
+    }
+    const call = rules.wire.Call.decode(method.subarray(1))
+    const signedBytes =
+      call.type === 'transaction'
+        ? method
+        : concatBytes(Uint8Array.of(PALLET_INDEX), rules.wire.Call.encode(call))
+    return { signedBytes, run: (state, signer) => execute(state, rules, signer, call) }
   }
 
   private nextBlock(content: Hex): BlockRef {

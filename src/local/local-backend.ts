@@ -1,5 +1,6 @@
 import {
   FREE,
+  type AnyCall,
   type Backend,
   type BlockEvents,
   type Cost,
@@ -10,7 +11,6 @@ import {
   type PinnedOptions,
   type PrepareOptions,
   type ReadOptions,
-  type RoleGrants,
   type SendOptions,
   type StateView,
   type SubscribeOptions,
@@ -21,7 +21,6 @@ import { deferred } from '../backend/deferred.js'
 import { KeyedMutex } from '../backend/keyed-mutex.js'
 import { notify } from '../backend/notify.js'
 import { emptyBatch, OpenWork } from '../backend/open-work.js'
-import { rolesFor } from '../backend/role-holders.js'
 import { sign } from '../backend/sign.js'
 import type { Signer } from '../backend/signer.js'
 import { checkChain, TransactionError } from '../backend/transaction-error.js'
@@ -39,6 +38,7 @@ import {
   MAX_EXTRINSIC_BYTES,
   SIGNED_EXTENSIONS,
 } from '../codec/extrinsic.js'
+import { encodePalletCall } from '../codec/host/pallet-call.js'
 import { invalid } from '../errors/errors.js'
 import { applyRoles, nextRoleId, readRoles, type Roles } from '../executor/roles.js'
 import type { Id } from '../model/definitions.js'
@@ -46,6 +46,7 @@ import { checkKeys } from '../model/model.js'
 import { toId } from '../model/scalars.js'
 import { type Dump, toDump } from './dump.js'
 import type { Ledger, LocalBlock } from './ledger.js'
+import { devCallIndexOf } from './role-pallets.js'
 import { addressCodec, PALLET_INDEX, runtimeVersion, signatureCheck } from './runtime.js'
 
 /** A point that `revert` can return to, any number of times. */
@@ -151,17 +152,12 @@ export class LocalBackend implements Backend {
     return { block, events, parentHash: this.ledger.blockAt(number - 1).block.hash }
   }
 
-  async grantRoles(grants: RoleGrants): Promise<void> {
-    const { state } = this.ledger.saved
-    this.setRoles(rolesFor(grants, nextRoleId(state, 'Members'), nextRoleId(state, 'Curators')))
-  }
-
   async cost(): Promise<Cost> {
     return FREE
   }
 
   async prepare(
-    call: Uint8Array,
+    call: AnyCall,
     address: string,
     options: PrepareOptions & GuardOptions = {},
   ): Promise<UnsignedTransaction> {
@@ -171,7 +167,7 @@ export class LocalBackend implements Backend {
   }
 
   private draft(
-    call: Uint8Array,
+    call: AnyCall,
     address: string,
     { guards, ...options }: PrepareOptions & GuardOptions,
   ): UnsignedTransaction {
@@ -183,7 +179,10 @@ export class LocalBackend implements Backend {
       tip: toId(options.tip ?? 0, 'tip'),
     }
     const chain = { ...runtimeVersion(ledger.rules), genesisHash }
-    const method = concatBytes(Uint8Array.of(PALLET_INDEX), call)
+    const method =
+      'pallet' in call
+        ? encodePalletCall(call, devCallIndexOf)
+        : concatBytes(Uint8Array.of(PALLET_INDEX), call)
     const unsigned = unsignedTransaction(
       {
         ...extra,
@@ -203,14 +202,14 @@ export class LocalBackend implements Backend {
     return guards ? { ...unsigned, guards } : unsigned
   }
 
-  submit(call: Uint8Array, signer: Signer, options: PinnedOptions = {}): Promise<Outcome> {
+  submit(call: AnyCall, signer: Signer, options: PinnedOptions = {}): Promise<Outcome> {
     return withDeadline('the submit', options, SUBMIT_TIMEOUT, (race) =>
       this.accounts.run(
         toAccountId(signer.address),
         async () => {
           const { tip, guards, pinnedNonce: nonce } = options
-          const draft = (bytes: Uint8Array): UnsignedTransaction =>
-            this.draft(bytes, signer.address, { tip, nonce, guards })
+          const draft = (wanted: AnyCall): UnsignedTransaction =>
+            this.draft(wanted, signer.address, { tip, nonce, guards })
           while (nonce === undefined && this.open.hasEqual(draft(call)))
             await this.send(await race(sign(draft(emptyBatch()), signer)))
           const transaction = await race(sign(draft(call), signer))

@@ -3,6 +3,7 @@ import type { Hex } from '../codec/bytes.js'
 import {
   Additional,
   Extra,
+  IdAddress,
   type SignedExtrinsic,
   signingMessage,
   splitExtrinsic,
@@ -10,7 +11,7 @@ import {
 import { AccountId, type Decoded } from '../codec/pallet/records.js'
 import type { Rules } from '../codec/rules.js'
 import type { Encodable } from '../codec/scale/codec.js'
-import { codec, type Codec, enumeration, named } from '../codec/scale/index.js'
+import type { Codec } from '../codec/scale/index.js'
 
 // The runtime that the local backend and the development node put around the pallet.
 
@@ -27,14 +28,6 @@ export function runtimeVersion({ runtime }: Rules): RuntimeVersion {
     ? { specName: 'joystream-node', specVersion: 3, transactionVersion: 1 }
     : { specName: 'content-directory', specVersion: 1, transactionVersion: 1 }
 }
-
-const MultiAddress = named('MultiAddress', enumeration({ Id: AccountId }))
-
-const IdAddress = codec<Hex>({
-  ...MultiAddress,
-  write: (writer, value) => MultiAddress.write(writer, { type: 'Id', value }),
-  read: (reader) => MultiAddress.read(reader).value,
-})
 
 export function addressCodec({ runtime }: Rules): Codec<Hex> {
   return runtime === 'substrate-2' ? AccountId : IdAddress

@@ -13,13 +13,14 @@ import { compactU32, struct, U64_MAX, u8, withWriter } from '../codec/scale/inde
 import { storageKey } from '../codec/storage-keys.js'
 import { present } from '../errors/guards.js'
 import { execute } from '../executor/execute.js'
+import { executeRoleCall, ROLE_ERRORS, SUDO_KEY, type RoleError } from '../executor/role-calls.js'
 import type { RoleTable } from '../executor/roles.js'
 import { palletItem } from '../executor/state/raw.js'
 import type { KeysOf, RecordName, ValueOf } from '../executor/state/records.js'
 import { State } from '../executor/state/state.js'
+import { DEV_PALLET_INDEXES } from '../local/role-pallets.js'
 import type { Header, NewBlock, StorageChange } from './block-store.js'
 import { Hiring, type HiringState, type RuntimeEvent } from './runtime/hiring.js'
-import { SUDO_KEY } from './runtime/role-pallets.js'
 import { NUMBER, TIMESTAMP, TIMESTAMP_INDEX, TimestampCall, zeroOf, type System } from './runtime/system.js'
 import type { Checked } from './validate.js'
 
@@ -101,6 +102,8 @@ export class BlockBuilder implements HiringState {
     private readonly stored: (key: Hex) => Hex | null,
     /** For the genesis block, a made-up header before it. */
     private readonly parent: Pick<Header, 'hash' | 'number' | 'stateRoot' | 'specVersion'>,
+    /** At least the ids that members or curators have in the parent block. */
+    private readonly holderIds: (table: RoleTable) => Iterable<bigint> = () => [],
   ) {
     this.host = projections(system)
     const before = TIMESTAMP.value.decode(stored(storageKey(TIMESTAMP, [])) ?? new Uint8Array(8))
@@ -134,6 +137,11 @@ export class BlockBuilder implements HiringState {
 
   set<Keys extends readonly unknown[], T>(item: StorageItem<Keys, T>, keys: Keys, value: T): void {
     this.written.set(storageKey<Keys>(item, keys), toHex(item.value.encode(value)))
+  }
+
+  /** The state reads a record only when it is asked for, and giving out a role looks through all of its holders. */
+  loadHolders(table: RoleTable): void {
+    for (const id of this.holderIds(table)) this.state.get(table, [id])
   }
 
   enrol(table: RoleTable, account: Hex, details: object): bigint {
@@ -188,8 +196,22 @@ export class BlockBuilder implements HiringState {
   }
 
   private hire(account: Hex, call: RoleCall): { events: RuntimeEvent[]; error: unknown } {
-    const hiring = new Hiring(this)
-    return { error: hiring.dispatch(account, call), events: hiring.events }
+    if (this.rules.runtime === 'substrate-2') {
+      const hiring = new Hiring(this)
+      return { error: hiring.dispatch(account, call), events: hiring.events }
+    }
+    this.loadHolders('Members')
+    this.loadHolders('Curators')
+    const error = executeRoleCall(this.state, account, call)
+    return { error: error && this.roleError(error), events: [] }
+  }
+
+  private roleError(name: RoleError): unknown {
+    for (const pallet of Object.keys(ROLE_ERRORS) as (keyof typeof ROLE_ERRORS)[]) {
+      const index = (ROLE_ERRORS[pallet] as readonly string[]).indexOf(name)
+      if (index >= 0) return this.system.moduleError(index, DEV_PALLET_INDEXES[pallet])
+    }
+    return { type: name }
   }
 
   /** An id is never given out again, however it was taken. */

@@ -1,38 +1,56 @@
 import { type Hex, toHex, utf8Encoder } from '../codec/bytes.js'
+import { HIRING_STORAGE } from '../codec/host/role-calls.js'
 import { ROLE_STORAGE } from '../codec/host/role-storage.js'
 import { MemberId } from '../codec/pallet/records.js'
 import type { StorageItem } from '../codec/pallet/storage.js'
 import { ascending, vec } from '../codec/scale/collections.js'
 import { parseStorageKey, storageKey } from '../codec/storage-keys.js'
+import { SUDO_KEY } from '../executor/role-calls.js'
+import type { RoleTable } from '../executor/roles.js'
 import type { BlockStore, Header, StorageChange } from './block-store.js'
 import { MEMBER_LOOKUPS } from './runtime/member-lookups.js'
 
 /** `:code`, where a real runtime keeps its Wasm. Clients know a runtime by its hash. */
 const CODE_KEY = '0x3a636f6465'
+const SUDO_STORAGE_KEY = storageKey(HIRING_STORAGE.SudoKey, [])
 
 /** Storage that is worked out from a block when it is asked for, so that it is right for data folders of any age. */
 export class DerivedStorage {
-  private readonly membersPrefix = storageKey(ROLE_STORAGE.Members, [])
+  private readonly prefixes = {
+    Members: storageKey(ROLE_STORAGE.Members, []),
+    Curators: storageKey(ROLE_STORAGE.Curators, []),
+  }
   private readonly lookupPrefixes = Object.values(MEMBER_LOOKUPS).map((item) =>
     storageKey(item as StorageItem, []),
   )
-  /** Of the members that the head has, and perhaps of others. */
-  private readonly memberKeys = new Set<Hex>()
+  /** Of the members and curators that the head has, and perhaps of others. */
+  private readonly holderKeys = new Set<Hex>()
   private last: { readonly hash: Hex; readonly entries: Map<Hex, Hex> } | undefined
 
   constructor(private readonly blocks: BlockStore) {}
 
   async load(): Promise<void> {
-    for (const key of await this.blocks.keys(this.membersPrefix, Infinity, undefined))
-      this.memberKeys.add(key)
+    for (const prefix of Object.values(this.prefixes))
+      for (const key of await this.blocks.keys(prefix, Infinity, undefined)) this.holderKeys.add(key)
   }
 
   note(changes: readonly StorageChange[]): void {
-    for (const [key] of changes) if (key.startsWith(this.membersPrefix)) this.memberKeys.add(key)
+    const { Members, Curators } = this.prefixes
+    for (const [key] of changes)
+      if (key.startsWith(Members) || key.startsWith(Curators)) this.holderKeys.add(key)
+  }
+
+  /** The ids that members or curators have in a block, and perhaps others. */
+  holderIds(table: RoleTable, { number }: Header): bigint[] {
+    const keys = new Set([...this.holderKeys, ...this.blocks.keysChangedSince(number)])
+    return [...keys]
+      .filter((key) => key.startsWith(this.prefixes[table]))
+      .map((key) => parseStorageKey<[bigint]>(ROLE_STORAGE[table], key)[0])
   }
 
   /** `undefined` for a key that is not derived. */
   get(key: Hex, header: Header): Hex | null | undefined {
+    if (key === SUDO_STORAGE_KEY) return SUDO_KEY
     if (key === CODE_KEY)
       return toHex(utf8Encoder.encode(`no Wasm: ${this.blocks.rules} rules, version ${header.specVersion}`))
     return this.lookupPrefixes.some((prefix) => key.startsWith(prefix))
@@ -47,18 +65,15 @@ export class DerivedStorage {
     )
   }
 
-  private lookups({ hash, number }: Header): Map<Hex, Hex> {
+  private lookups(header: Header): Map<Hex, Hex> {
+    const { hash, number } = header
     if (this.last?.hash === hash) return this.last.entries
     const { Members } = ROLE_STORAGE
     const [entries, lists] = [new Map<Hex, Hex>(), new Map<Hex, bigint[]>()]
-    const keys = new Set([
-      ...this.memberKeys,
-      ...this.blocks.keysChangedSince(number).filter((key) => key.startsWith(this.membersPrefix)),
-    ])
-    for (const key of keys) {
-      const stored = this.blocks.get(key, number)
+    for (const id of this.holderIds('Members', header)) {
+      const stored = this.blocks.get(storageKey(Members, [id]), number)
       if (!stored) continue
-      const [[id], member] = [parseStorageKey(Members, key), Members.value.decode(stored)]
+      const member = Members.value.decode(stored)
       entries.set(storageKey(MEMBER_LOOKUPS.handle, [member.handle]), toHex(MemberId.encode(id)))
       for (const field of ['root_account', 'controller_account'] as const) {
         const list = storageKey(MEMBER_LOOKUPS[field], [member[field]])

@@ -2,9 +2,8 @@ import { KeyedMutex } from '../backend/keyed-mutex.js'
 import { fromHex, type Hex } from '../codec/bytes.js'
 import { MAX_EXTRINSIC_BYTES } from '../codec/extrinsic.js'
 import { hashHex } from '../codec/hashing.js'
-import { ROLE_STORAGE } from '../codec/host/role-storage.js'
 import { type Rules, rulesNamed } from '../codec/rules.js'
-import { parseStorageKey, storageKey } from '../codec/storage-keys.js'
+import { storageKey } from '../codec/storage-keys.js'
 import { applyRoles, type Roles } from '../executor/roles.js'
 import { signatureCheck } from '../local/runtime.js'
 import { BlockBuilder } from './block-builder.js'
@@ -135,9 +134,7 @@ export class DevChain {
 
   async setRoles(roles: Roles): Promise<Header> {
     const builder = this.builder()
-    // Naming a lead looks through all curators.
-    for (const key of await this.blocks.keys(storageKey(ROLE_STORAGE.Curators, []), Infinity, undefined))
-      builder.state.get('Curators', [parseStorageKey(ROLE_STORAGE.Curators, key)[0]])
+    builder.loadHolders('Curators')
     applyRoles(builder.state, roles)
     return this.append(builder, [])
   }
@@ -168,7 +165,10 @@ export class DevChain {
   }
 
   builder(parent = this.blocks.head): BlockBuilder {
-    return new BlockBuilder(this.rules, this.system, (key) => this.blocks.get(key, parent.number), parent)
+    const stored = (key: Hex): Hex | null => this.blocks.get(key, parent.number)
+    return new BlockBuilder(this.rules, this.system, stored, parent, (table) =>
+      this.derived.holderIds(table, parent),
+    )
   }
 
   private async append(

@@ -5,6 +5,7 @@ import type { Call } from '../codec/pallet/calls.js'
 import type { Rules } from '../codec/rules.js'
 import { named, text } from '../codec/scale/index.js'
 import { CodecError } from '../errors/errors.js'
+import { DEV_CALL_INDEXES, DevRoleCall } from '../local/role-pallets.js'
 import { PALLET_INDEX, runtimeVersion, type SignatureCheck, splitSigned } from '../local/runtime.js'
 import type { BlockStore } from './block-store.js'
 import { invalidTransaction, RpcError, ValidityFailure } from './rpc/rpc-error.js'
@@ -22,7 +23,7 @@ export interface Checked {
   readonly specVersion: number
 }
 
-const RoleCalls = roleCallCodec(ROLE_CALL_INDEXES)
+const JoystreamRoleCall = roleCallCodec(ROLE_CALL_INDEXES)
 const OpaqueExtrinsic = named('OpaqueExtrinsic', {
   ...text,
   read: (reader) => reader.advance(reader.compact()),
@@ -47,10 +48,12 @@ function readCall(method: Uint8Array, rules: Rules): { call: Checked['call']; ca
     const call = rules.wire.Call.decode(method.subarray(1))
     return { call, canonical: concatBytes(Uint8Array.of(PALLET_INDEX), rules.wire.Call.encode(call)) }
   }
-  const isRoleCall = Object.values(ROLE_CALL_INDEXES).some((indexes) => indexes?.[0] === method[0])
-  if (!isRoleCall || rules.runtime !== 'substrate-2') throw invalidTransaction('Call')
-  const role = RoleCalls.decode(method)
-  return { call: { role }, canonical: RoleCalls.encode(role) }
+  const isOld = rules.runtime === 'substrate-2'
+  const known = Object.values(isOld ? ROLE_CALL_INDEXES : DEV_CALL_INDEXES)
+  if (!known.some((indexes) => indexes?.[0] === method[0])) throw invalidTransaction('Call')
+  const codec = isOld ? JoystreamRoleCall : DevRoleCall
+  const role = codec.decode(method)
+  return { call: { role }, canonical: codec.encode(role) }
 }
 
 /** The checks of Substrate's signed extensions, for the block after the best one. The nonce is the pool's to check. */

@@ -19,7 +19,7 @@ import type { Write } from '../write/plan.js'
 import { combined, eventOf, extended, type Receipt } from '../write/receipt.js'
 import { write } from '../write/transact.js'
 import { addingSchema, creating, settingPermissions } from './class-calls.js'
-import { dismissCurator, hireCurator } from './roles.js'
+import { dismissCurator, hireCurator, type RoleChange } from './roles.js'
 import { transferGroup, type Transfer } from './transfer-group.js'
 
 export interface NewSchema {
@@ -197,15 +197,13 @@ export class LeadCalls<M extends Model = Model> {
   }
 
   /** Makes an account a curator, unless it is one, and gives its curator id. `addCurator` then puts it into a group. */
-  async hireCurator(address: string, options?: SubmitOptions): Promise<{ curatorId: bigint }> {
-    checkWriteOptions('hireCurator', options, WRITE_OPTIONS)
-    return { curatorId: await hireCurator(this.context, address, options) }
+  hireCurator(address: string, options?: SubmitOptions): Promise<RoleChange & { curatorId: bigint }> {
+    return hireCurator(this.context, address, options)
   }
 
   /** The curator can no longer act, in any group. */
-  async dismissCurator(curatorId: Id, options?: SubmitOptions): Promise<void> {
-    checkWriteOptions('dismissCurator', options, WRITE_OPTIONS)
-    await dismissCurator(this.context, toId(curatorId, 'curator id'), options)
+  async dismissCurator(curatorId: Id, options?: SubmitOptions): Promise<{ receipt: Receipt }> {
+    return dismissCurator(this.context, toId(curatorId, 'curator id'), options)
   }
 
   addCurator(groupId: Id, curatorId: Id, options?: SubmitOptions): Promise<Receipt> {

@@ -1,12 +1,22 @@
-import type { RoleGrants, SubmitOptions } from '../../backend/backend.js'
+import type { SubmitOptions } from '../../backend/backend.js'
+import { WRITE_OPTIONS } from '../../backend/options.js'
 import { readHolders } from '../../backend/role-holders.js'
 import { toAccountId, toAddress } from '../../codec/address.js'
 import type { Hex } from '../../codec/bytes.js'
 import { meaningOf } from '../../codec/pallet/error-names.js'
-import { DirectoryError, DispatchError, invalid } from '../../errors/errors.js'
+import { DirectoryError, DispatchError, invalid, UnsupportedError } from '../../errors/errors.js'
+import { checkWriteOptions } from '../../errors/unknown-options.js'
+import { jsonable } from '../../model/json-values.js'
 import { checkKeys } from '../../model/model.js'
+import * as compat from '../compat/index.js'
 import type { ClientContext } from '../context.js'
+import type { DirectoryReader } from '../read/directory-reader.js'
 import type { RecordCache } from '../read/record-cache.js'
+import { runAction, type Action } from '../write/action.js'
+import { combined, type Receipt } from '../write/receipt.js'
+import type { Runner } from '../write/runner.js'
+import { write } from '../write/transact.js'
+import { grantingCalls, planOf } from './role-calls.js'
 
 /** Who holds which role, by SS58 address. Members and curators are keyed by their ids. */
 export interface RoleHolders {
@@ -24,7 +34,12 @@ export interface WantedRoles {
   curators?: readonly string[] | undefined
 }
 
-export interface RoleSetUp {
+export interface RoleChange {
+  /** Absent if there was nothing to do. */
+  readonly receipt?: Receipt
+}
+
+export interface RoleSetUp extends RoleChange {
   /** The roles that were missing, in words. Empty if there was nothing to do. */
   readonly granted: readonly string[]
   /** Afterwards, or in a dry run as they are. */
@@ -49,7 +64,7 @@ export async function readRoleHolders(cache: RecordCache): Promise<RoleHolders> 
   }
 }
 
-function missingRoles(wanted: WantedRoles, held: RoleHolders): RoleGrants {
+function missingRoles(wanted: WantedRoles, held: RoleHolders): compat.Newcomers {
   const lacking = (addresses: readonly string[] = [], holders: Readonly<Record<string, string>>): Hex[] => {
     const accounts = new Set(Object.values(holders).map(toAccountId))
     return [...new Set(addresses.map(toAccountId))].filter((account) => !accounts.has(account))
@@ -63,37 +78,76 @@ function missingRoles(wanted: WantedRoles, held: RoleHolders): RoleGrants {
   }
 }
 
-const describeGrants = ({ lead, members, curators }: RoleGrants): string[] => [
+const describeGrants = ({ lead, members, curators }: compat.Newcomers): string[] => [
   ...(lead ? [`lead ${toAddress(lead)}`] : []),
   ...members.map((account) => `member ${toAddress(account)}`),
   ...curators.map((account) => `curator ${toAddress(account)}`),
 ]
 
+async function grant(
+  context: ClientContext,
+  runner: Runner,
+  reader: DirectoryReader,
+  newcomers: compat.Newcomers,
+  { place, wait }: { place: string; wait: SubmitOptions },
+): Promise<void> {
+  const signer = toAccountId(context.signer().address)
+  const { indexOf } = reader.pallets
+  if (indexOf('Members', 'join')) {
+    const calls = await grantingCalls(context.backend, reader, newcomers, { signer, place, wait })
+    return runner.send([{ place, plan: () => planOf(calls) }])
+  }
+  if (!indexOf('Members', 'buy_membership') || !indexOf('Sudo', 'sudo_as'))
+    throw new UnsupportedError(
+      'UnsupportedRoleSetUp',
+      'this chain has no calls that the SDK can give out roles with',
+    )
+  const memberships = await compat.buyMemberships(reader, newcomers, signer, place)
+  await runner.send(memberships)
+  // A simulation does not learn the new members' ids, which the openings need.
+  if (runner.isSimulation && memberships.length > 0) return
+  await runner.send(await compat.fillOpenings(await runner.read(), newcomers, signer, place))
+}
+
 export async function setUpRoles(
   context: ClientContext,
   wanted: WantedRoles,
   options?: SubmitOptions,
+  place = 'setUpRoles',
 ): Promise<RoleSetUp> {
-  const place = 'setUpRoles'
+  checkWriteOptions(place, options, WRITE_OPTIONS)
   checkKeys(place, wanted, ['lead', 'members', 'curators'])
-  const settings = context.settings(options)
-  const read = async (): Promise<RoleHolders> => readRoleHolders(await context.reader(settings))
+  const wait = { timeout: options?.timeout, signal: options?.signal }
+  const read = async (): Promise<RoleHolders> => readRoleHolders(await context.reader(wait))
   const before = await read()
-  const grants = missingRoles(wanted, before)
-  if (grants.lead && before.lead)
-    throw invalid('LeadExists', place, `the directory has a lead already, ${before.lead}`)
-  if (grants.curators.length > 0 && !grants.lead && !before.lead)
+  const missing = missingRoles(wanted, before)
+  if (missing.curators.length > 0 && !missing.lead && !before.lead)
     throw invalid('LeadRequired', place, 'curators are hired by the lead, and there is none; name one too')
-  const granted = describeGrants(grants)
-  if (granted.length === 0 || options?.dryRun) return { granted, roles: before }
+  const granted = describeGrants(missing)
+  if (granted.length === 0) return { granted, roles: before }
 
-  await context.backend.grantRoles(grants, context.signer(), settings)
+  const action: Action = {
+    advice: () => 'some of the roles may be given, and running it again gives the rest',
+    async run(runner) {
+      const reader = await runner.read()
+      const held = await readRoleHolders(reader)
+      const newcomers = missingRoles(wanted, held)
+      if (newcomers.lead && held.lead)
+        throw invalid('LeadExists', place, `the directory has a lead already, ${held.lead}`)
+      if (describeGrants(newcomers).length > 0)
+        await grant(context, runner, reader, newcomers, { place, wait })
+    },
+  }
+  const done = await runAction(context, action, options)
+  const change = done.receipts.length > 0 ? { receipt: combined(done) } : {}
+  if (options?.dryRun) return { granted, roles: before, ...change }
+
   // A call that sudo makes can fail while its transaction succeeds.
   const roles = await read()
   const left = describeGrants(missingRoles(wanted, roles))
   if (left.length > 0)
     throw new DirectoryError('RolesNotGranted', `the chain did not grant ${left.join(', ')}`, { place })
-  return { granted, roles }
+  return { granted, roles, ...change }
 }
 
 /** An account's id in a role that it has, or in a dry run would get. */
@@ -102,19 +156,20 @@ function idIn(holders: RoleHolders['members'], address: string): bigint {
   return ids.find(([, holder]) => holder === toAccountId(address))?.[0] ?? (ids.at(-1)?.[0] ?? -1n) + 1n
 }
 
-export async function join(context: ClientContext, options?: SubmitOptions): Promise<bigint> {
+export async function join(
+  context: ClientContext,
+  options?: SubmitOptions,
+): Promise<RoleChange & { memberId: bigint }> {
   const { address } = context.signer()
-  return idIn((await setUpRoles(context, { members: [address] }, options)).roles.members, address)
+  const { roles, receipt } = await setUpRoles(context, { members: [address] }, options, 'join')
+  return jsonable({ memberId: idIn(roles.members, address), ...(receipt && { receipt }) })
 }
 
-/** A development chain would let anyone change its roles, so the lead is checked here. */
-async function rolesAsLead(
-  context: ClientContext,
-  place: string,
-  options: SubmitOptions | undefined,
-): Promise<RoleHolders> {
-  const roles = await readRoleHolders(await context.reader(options))
-  if (roles.lead && toAccountId(roles.lead) === toAccountId(context.signer().address)) return roles
+/** The sudo key could act for the lead, but these calls are the lead's own. */
+async function ensureLead(context: ClientContext, reader: DirectoryReader, place: string): Promise<bigint> {
+  const id = await reader.get('CurrentLead', [])
+  const account = id === undefined ? undefined : await reader.get('Curators', [id])
+  if (id !== undefined && account === toAccountId(context.signer().address)) return id
   throw new DispatchError('LeadAuthFailed', `${meaningOf('LeadAuthFailed')} (LeadAuthFailed)`, { place })
 }
 
@@ -122,21 +177,30 @@ export async function hireCurator(
   context: ClientContext,
   address: string,
   options?: SubmitOptions,
-): Promise<bigint> {
-  await rolesAsLead(context, 'hireCurator', options)
-  return idIn((await setUpRoles(context, { curators: [address] }, options)).roles.curators, address)
+): Promise<RoleChange & { curatorId: bigint }> {
+  const place = 'hireCurator'
+  await ensureLead(context, await context.reader(options), place)
+  const { roles, receipt } = await setUpRoles(context, { curators: [address] }, options, place)
+  return jsonable({ curatorId: idIn(roles.curators, address), ...(receipt && { receipt }) })
 }
 
 export async function dismissCurator(
   context: ClientContext,
   id: bigint,
   options?: SubmitOptions,
-): Promise<void> {
+): Promise<{ receipt: Receipt }> {
   const place = 'dismissCurator'
-  const { curators, lead } = await rolesAsLead(context, place, options)
-  const address = curators[String(id)]
-  if (address === undefined) throw invalid('CuratorNotFound', place, `there is no curator ${id}`)
-  if (address === lead) throw invalid('CannotDismissLead', place, `curator ${id} is the lead`)
-  const grants = { lead: undefined, members: [], curators: [], dismissed: [id] }
-  if (!options?.dryRun) await context.backend.grantRoles(grants, context.signer(), context.settings(options))
+  const receipt = await write(context, place, options, async (reader) => {
+    const leadId = await ensureLead(context, reader, place)
+    if (!(await reader.get('Curators', [id])))
+      throw invalid('CuratorNotFound', place, `there is no curator ${id}`)
+    if (id === leadId) throw invalid('CannotDismissLead', place, `curator ${id} is the lead`)
+    if (!reader.pallets.indexOf('ContentDirectoryWorkingGroup', 'dismiss_curator'))
+      throw new UnsupportedError(
+        'UnsupportedRoleSetUp',
+        "the SDK cannot dismiss a curator of this chain's working group",
+      )
+    return planOf([{ type: 'dismiss_curator', value: { curator_id: id } }])
+  })
+  return { receipt }
 }

@@ -1,8 +1,9 @@
-import type { StateView } from '../../backend/backend.js'
+import type { OtherPallets, StateView } from '../../backend/backend.js'
 import type { Facts, UniqueLookup } from '../../batch/facts.js'
 import { ValueCompiler } from '../../batch/value-compiler.js'
 import type { Entity } from '../../codec/pallet/values.js'
 import { invalid, ValidationError } from '../../errors/errors.js'
+import { present } from '../../errors/guards.js'
 import { printable } from '../../errors/wording.js'
 import type { Catalog, KnownClass } from '../../model/catalog.js'
 import type { ClassCache } from './class-cache.js'
@@ -22,6 +23,10 @@ export class DirectoryReader extends RecordCache {
   ) {
     super(view)
     this.owners = new UniqueOwners(this, hints)
+  }
+
+  get pallets(): OtherPallets {
+    return present(this.view.pallets, "a backend's own view")
   }
 
   catalog(wanted?: Iterable<string | bigint>): Promise<Catalog> {

@@ -22,6 +22,7 @@ export interface BuiltBatch {
 /** A built batch, with what traces its operations back to the builder's steps. */
 export interface Build
   extends BuiltBatch, Omit<Compiled, 'problems'>, Omit<Plan, 'bytes' | 'warnings' | 'guards'> {
+  readonly call: Call
   readonly steps: readonly Step[]
   readonly catalog: Catalog
 }

@@ -1,8 +1,9 @@
-import type { Cost } from '../../backend/backend.js'
+import type { AnyCall, Cost } from '../../backend/backend.js'
 import type { BlockRef } from '../../backend/block.js'
 import type { CarriedGuard } from '../../backend/transaction.js'
 import type { GuardedEntity } from '../../batch/guard.js'
 import type { Path } from '../../batch/value-compiler.js'
+import type { PalletCall } from '../../codec/host/pallet-call.js'
 import type { Call } from '../../codec/pallet/calls.js'
 import type { DirectoryEvent } from '../../codec/pallet/events.js'
 import { DispatchError, ValidationError } from '../../errors/errors.js'
@@ -13,7 +14,7 @@ import type { Ordinals, Receipt } from './receipt.js'
 
 /** One call, and what is known about it. Only `call` is required. */
 export interface Plan {
-  readonly call: Call
+  readonly call: Call | PalletCall
   /** The encoded call, if the planner has it already. */
   readonly bytes?: Uint8Array | undefined
   /** The class whose property names an error should use. */
@@ -46,6 +47,10 @@ export type Simulated<P extends Plan = Plan> = P & {
   /** Guards that the chain does not enforce, for the transaction to carry. */
   readonly carried: readonly CarriedGuard[] | undefined
 }
+
+/** The call as a backend takes it. */
+export const encodedCall = ({ call, bytes }: Simulated): AnyCall =>
+  call.type === 'PalletCall' ? call : bytes
 
 /** One transaction of an action. It is planned from the state just before it is sent. */
 export interface Write {

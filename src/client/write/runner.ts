@@ -120,7 +120,7 @@ export class SimulationRunner implements Runner {
       const plan = await simulate(reader, address, write.place, await write.plan(reader))
       const options = { ...this.options, spent: this.fee }
       const receipt = await forecastReceipt(this.context.backend, plan, address, options)
-      await this.directory.apply(address, plan.call)
+      if (plan.call.type !== 'PalletCall') await this.directory.apply(address, plan.call)
       this.fee += receipt.fee
       this.receipts.push(receipt)
       write.onReceipt?.(receipt)

@@ -1,7 +1,8 @@
 import type { SendOptions, SettleOptions } from '../../backend/backend.js'
 import { SEND_OPTIONS } from '../../backend/options.js'
 import { checkChain, TransactionError } from '../../backend/transaction-error.js'
-import { callOf, openSigned, type SignedTransaction } from '../../backend/transaction.js'
+import { callOf, methodOf, openSigned, type SignedTransaction } from '../../backend/transaction.js'
+import { fromHex } from '../../codec/bytes.js'
 import { invalid } from '../../errors/errors.js'
 import { checkWriteOptions } from '../../errors/unknown-options.js'
 import * as compat from '../compat/index.js'
@@ -23,6 +24,8 @@ async function planOf(
 ): Promise<Simulated> {
   const reader = await context.reader({ timeout, signal })
   const place = `transaction ${transaction.hash}`
+  const other = reader.pallets.callIn(fromHex(methodOf(transaction)))
+  if (other) return simulate(reader, null, place, { call: other })
   const bytes = callOf(transaction)
   const call = reader.rules.wire.Call.decode(bytes)
   const guards = await compat.readCarriedGuards(reader, call, transaction.guards ?? [])

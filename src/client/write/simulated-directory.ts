@@ -16,6 +16,7 @@ export class SimulatedDirectory {
     this.view = {
       block: real.block,
       rules: real.rules,
+      pallets: real.pallets,
       ids: (table, pageSize, after) => real.ids(table, pageSize, after),
       async read(refs) {
         await base.load(refs.filter(([name, keys]) => !written.holds(name, keys)))

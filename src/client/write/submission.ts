@@ -16,7 +16,7 @@ import {
 import { toAccountId } from '../../codec/address.js'
 import { ConnectionError, invalid } from '../../errors/errors.js'
 import type { WriteContext } from '../context.js'
-import type { Plan, Simulated } from './plan.js'
+import { encodedCall, type Plan, type Simulated } from './plan.js'
 import { isTooLarge, remedyFor } from './retry.js'
 
 /** A plan whose transaction is in a block. */
@@ -100,7 +100,11 @@ export class Submission<P extends Plan> {
     const nonce = this.nonceFor(address, options.nonce)
     const plan = await prepare()
     const transaction = await finish(
-      await this.context.backend.prepare(plan.bytes, address, { ...options, nonce, guards: plan.carried }),
+      await this.context.backend.prepare(encodedCall(plan), address, {
+        ...options,
+        nonce,
+        guards: plan.carried,
+      }),
     )
     this.open.push({ transaction, plan })
     return transaction
@@ -174,10 +178,10 @@ export class Submission<P extends Plan> {
       }
       return this.beforeSend(open, transaction, options)
     }
-    const { bytes, cost, isSelfContained, plannedAt, carried: guards } = plan
+    const { cost, isSelfContained, plannedAt, carried: guards } = plan
     const settings = { ...options, beforeSend, pinnedNonce, cost, isSelfContained, plannedAt, guards }
     try {
-      return { plan, outcome: await this.context.backend.submit(bytes, signer, settings) }
+      return { plan, outcome: await this.context.backend.submit(encodedCall(plan), signer, settings) }
     } catch (error) {
       if (!open || !(error instanceof TransactionError)) throw error
       if (!error.mayApply) this.forget(open)

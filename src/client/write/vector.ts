@@ -109,7 +109,7 @@ export class Vector<Element = unknown> {
     const planEdit = async (reader: DirectoryReader): Promise<Plan> => {
       const open = await this.open(reader, edit, place, seen)
       const planned = plan(reader, open, actor, place)
-      const takesNonce = 'nonce' in planned.call.value
+      const takesNonce = 'value' in planned.call && 'nonce' in planned.call.value
       if (takesNonce && !reader.rules.replacingRaisesNonce && open.property.type !== 'hashedText')
         unguarded = open
       seen = open.nonce

@@ -1,10 +1,12 @@
 import { present } from '../../errors/guards.js'
 import type { Hex } from '../bytes.js'
+import { IdAddress } from '../extrinsic.js'
 import { AccountId, MemberId } from '../pallet/records.js'
 import type { StorageItem } from '../pallet/storage.js'
 import {
   codec,
   compactU128,
+  compactU32,
   fixedBytes,
   option,
   set,
@@ -19,13 +21,20 @@ import {
   type VariantsOf,
 } from '../scale/index.js'
 import { Mismatch } from '../scale/mismatch.js'
+import type { PalletCall } from './pallet-call.js'
 import { ROLE_STORAGE } from './role-storage.js'
 
-// The calls of other pallets that give out roles on a Joystream development chain.
+// The calls of other pallets that give out roles: those of `runtime/roles`, and those of Joystream's chain.
 
 const WORKING_GROUP = ROLE_STORAGE.Curators.pallet
 
 export const ROLE_CALL_PALLETS = {
+  batch_all: 'Utility',
+  transfer_keep_alive: 'Balances',
+  join: ROLE_STORAGE.Members.pallet,
+  set_lead: WORKING_GROUP,
+  hire_curator: WORKING_GROUP,
+  dismiss_curator: WORKING_GROUP,
   batch: 'Utility',
   transfer: 'Balances',
   sudo: 'Sudo',
@@ -41,8 +50,13 @@ export type RoleCallName = keyof typeof ROLE_CALL_PALLETS
 
 export const OPENING_TYPES = { lead: 0, curators: 1 } as const
 
-// Stakes, rewards and a later start are never asked for, so their arguments are plain bytes.
 const PLAIN_ARGS = {
+  transfer_keep_alive: struct({ dest: IdAddress, value: compactU128 }),
+  join: struct({}),
+  set_lead: struct({ account: option(AccountId) }),
+  hire_curator: struct({ account: AccountId }),
+  dismiss_curator: struct({ curator_id: u64 }),
+  // Stakes, rewards and a later start are never asked for, so their arguments are plain bytes.
   transfer: struct({ dest: AccountId, value: compactU128 }),
   buy_membership: struct({
     paid_terms_id: u64,
@@ -71,8 +85,30 @@ const PLAIN_ARGS = {
 export type RoleCall =
   | VariantsOf<typeof PLAIN_ARGS>
   | { readonly type: 'batch'; readonly value: { readonly calls: readonly RoleCall[] } }
+  | { readonly type: 'batch_all'; readonly value: { readonly calls: readonly RoleCall[] } }
   | { readonly type: 'sudo'; readonly value: { readonly call: RoleCall } }
   | { readonly type: 'sudo_as'; readonly value: { readonly who: Hex; readonly call: RoleCall } }
+
+/** Who makes a call: the root origin, or an account. */
+export type Caller = 'root' | Hex
+
+export type CallBy = readonly [caller: Caller, call: RoleCall]
+
+/** `address` is how the runtime names the account in `sudo_as`. */
+export function toPalletCall({ type, value }: RoleCall, address: Codec<Hex>): PalletCall {
+  const withArgs = (...args: PalletCall['args']): PalletCall => ({
+    type: 'PalletCall',
+    pallet: ROLE_CALL_PALLETS[type],
+    name: type,
+    args,
+  })
+  const inner = (call: RoleCall): PalletCall => toPalletCall(call, address)
+  if (type === 'sudo') return withArgs(inner(value.call))
+  if (type === 'sudo_as') return withArgs(address.encode(value.who), inner(value.call))
+  if (type === 'batch' || type === 'batch_all')
+    return withArgs(compactU32.encode(value.calls.length), ...value.calls.map(inner))
+  return withArgs((PLAIN_ARGS[type] as Codec<unknown>).encode(value))
+}
 
 /** A runtime's pallet index and call index for each call that it has. */
 export type RoleCallIndexes = {
@@ -81,13 +117,17 @@ export type RoleCallIndexes = {
 
 const DEEPEST_NESTING = 4
 
+/** The runtimes with `join` also have `MultiAddress`, and name their outer call `RuntimeCall`. */
+const isModern = (indexes: RoleCallIndexes): boolean => indexes.join !== undefined
+
 export function roleCallArgs(indexes: RoleCallIndexes, depth = 0): Record<RoleCallName, Layout<unknown>> {
   const call = roleCallCodec(indexes, depth + 1)
   return {
     ...PLAIN_ARGS,
     batch: struct({ calls: vec(call) }),
+    batch_all: struct({ calls: vec(call) }),
     sudo: struct({ call }),
-    sudo_as: struct({ who: AccountId, call }),
+    sudo_as: struct({ who: isModern(indexes) ? IdAddress : AccountId, call }),
   }
 }
 
@@ -99,7 +139,11 @@ export function roleCallCodec(indexes: RoleCallIndexes, depth = 0): Codec<RoleCa
   }
   const names = Object.keys(indexes) as RoleCallName[]
   return codec<RoleCall>({
-    shape: { kind: 'named', name: 'Call', item: { kind: 'tuple', items: [] } },
+    shape: {
+      kind: 'named',
+      name: isModern(indexes) ? 'RuntimeCall' : 'Call',
+      item: { kind: 'tuple', items: [] },
+    },
     minSize: 2,
     write(writer, given) {
       const { type, value } = given as RoleCall

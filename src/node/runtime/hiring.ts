@@ -1,13 +1,13 @@
-import type { Caller } from '../../chain/roles/hiring-calls.js'
 import { byteLength, type Hex } from '../../codec/bytes.js'
-import { HIRING_STORAGE, OPENING_TYPES, type RoleCall } from '../../codec/host/role-calls.js'
+import { HIRING_STORAGE, OPENING_TYPES, type Caller, type RoleCall } from '../../codec/host/role-calls.js'
 import { AccountId } from '../../codec/pallet/records.js'
 import type { StorageItem } from '../../codec/pallet/storage.js'
 import { bool, enumeration, struct, text, u64, type Codec } from '../../codec/scale/index.js'
 import { present } from '../../errors/guards.js'
+import { SUDO_KEY } from '../../executor/role-calls.js'
 import { leadAccount, type RoleTable } from '../../executor/roles.js'
 import type { State } from '../../executor/state/state.js'
-import { SUDO_KEY, type ROLE_PALLET_INDEXES } from './role-pallets.js'
+import type { ROLE_PALLET_INDEXES } from './role-pallets.js'
 
 /** The state of a block in the making, beyond the directory's own. */
 export interface HiringState {

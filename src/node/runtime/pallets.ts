@@ -7,9 +7,11 @@ import type { Rules } from '../../codec/rules.js'
 import { type Codec, named, type Shape, struct, u16, u32 } from '../../codec/scale/index.js'
 import { storageItems } from '../../codec/type-names.js'
 import { DEFAULT_ENTITY } from '../../executor/reference-counts.js'
+import { ROLE_ERRORS, SUDO_KEY } from '../../executor/role-calls.js'
+import { DEV_CALL_INDEXES, DEV_PALLET_INDEXES } from '../../local/role-pallets.js'
 import { PALLET_INDEX } from '../../local/runtime.js'
 import { MEMBER_LOOKUPS } from './member-lookups.js'
-import { ROLE_PALLET_INDEXES, roleCallsOf, SUDO_KEY } from './role-pallets.js'
+import { ROLE_CALL_INDEXES, ROLE_PALLET_INDEXES, roleCallsOf } from './role-pallets.js'
 import { BlockNumber, NUMBER, systemOf, TIMESTAMP, TIMESTAMP_INDEX, TimestampCall } from './system.js'
 import { Version, versionOf } from './version.js'
 
@@ -75,7 +77,12 @@ export function palletsOf(rules: Rules, specVersion: number): Pallet[] {
   const { SudoKey, NextMemberId, ...counters } = HIRING_STORAGE
   const hiring = (name: keyof typeof ROLE_PALLET_INDEXES, storage: Entry[]): Pallet => {
     const index = ROLE_PALLET_INDEXES[name]
-    return { name, index, storage, calls: roleCallsOf(index), events: system.roleEvents[name] }
+    return { name, index, storage, calls: roleCallsOf(ROLE_CALL_INDEXES, index), events: system.roleEvents[name] }
+  }
+  const granting = (name: keyof typeof DEV_PALLET_INDEXES, storage: Entry[]): Pallet => {
+    const index = DEV_PALLET_INDEXES[name]
+    const calls = named(`${name}Call`, roleCallsOf(DEV_CALL_INDEXES, index))
+    return { name, index, storage, calls, ...(name !== 'Utility' && { errors: ROLE_ERRORS[name] }) }
   }
   const blockLimit = isOld
     ? constant('MaximumBlockLength', u32, BLOCK_BYTES)
@@ -105,11 +112,11 @@ export function palletsOf(rules: Rules, specVersion: number): Pallet[] {
     },
     ...(isOld
       ? [hiring('Utility', []), hiring('Sudo', [{ ...optional(SudoKey), fallback: fromHex(SUDO_KEY) }])]
-      : []),
+      : [granting('Sudo', [optional(SudoKey)]), granting('Utility', [])]),
     ...(councilSetsLimits ? [{ name: Council.pallet, index: 16, storage: [optional(Council)] }] : []),
     isOld
       ? hiring('Members', [Members, NextMemberId, ...lookups].map(defaulted))
-      : { name: Members.pallet, index: 19, storage: [optional(Members), ...lookups.map(defaulted)] },
+      : granting('Members', [optional(Members), ...lookups.map(defaulted)]),
     {
       name: PALLET_NAME,
       index: PALLET_INDEX,
@@ -123,6 +130,6 @@ export function palletsOf(rules: Rules, specVersion: number): Pallet[] {
           ...[Curators, ...Object.values(counters)].map(defaulted),
           optional(CurrentLead),
         ])
-      : { name: Curators.pallet, index: 30, storage: [Curators, CurrentLead].map(optional) },
+      : granting('ContentDirectoryWorkingGroup', [Curators, CurrentLead].map(optional)),
   ]
 }

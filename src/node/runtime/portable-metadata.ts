@@ -8,7 +8,7 @@ import { addressCodec } from '../../local/runtime.js'
 import { apisOf } from './apis.js'
 import { type Entry, entryMetadata, type Pallet } from './pallets.js'
 import { systemOf } from './system.js'
-import { TypeLookup } from './type-lookup.js'
+import { snakeCase, TypeLookup } from './type-lookup.js'
 
 type Described = { readonly shape: Shape }
 
@@ -50,14 +50,14 @@ export function portableMetadata(described: readonly Pallet[], rules: Rules, isV
     return {
       name,
       index,
-      storage: {
-        prefix: storage[0]?.item.prefix,
+      storage: storage[0] && {
+        prefix: storage[0].item.prefix,
         items: storage.map((entry) => storageEntry(lookup, entry)),
       },
       calls: calls && { type: idOf(calls) },
       events: events && { type: idOf(events) },
       errors: variants && {
-        type: lookup.add('pallet_content_directory::pallet::Error', { Variant: { variants } }),
+        type: lookup.add(`pallet_${snakeCase(name).slice(1)}::pallet::Error`, { Variant: { variants } }),
       },
       constants: constants.map((constant) => ({
         name: constant.name,
@@ -80,7 +80,7 @@ export function portableMetadata(described: readonly Pallet[], rules: Rules, isV
   )
   const parts = {
     Address: idOf(addressCodec(rules)),
-    Call: lookup.idOf({ kind: 'named', name: 'RuntimeCall', item: { kind: 'enum', variants } }),
+    Call: lookup.defineRuntimeCall(variants),
     Signature: idOf(MultiSignature),
     Extra: lookup.add('', { Tuple: signedExtensions.map(({ type }) => type) }),
   }

@@ -1,7 +1,6 @@
 import { roleCallArgs, type RoleCallIndexes, type RoleCallName } from '../../codec/host/role-calls.js'
 import { AccountId, MemberId } from '../../codec/pallet/records.js'
 import { bool, enumeration, map, named, struct, u32, u64, type Layout } from '../../codec/scale/index.js'
-import { DEV_ACCOUNTS } from '../../executor/roles.js'
 
 // As much of Joystream's other pallets as it takes to give out roles the way that chain does.
 // There are no balances, so a membership is free.
@@ -27,12 +26,10 @@ export const ROLE_CALL_INDEXES: RoleCallIndexes = {
   fill_opening: [WorkingGroup, 11],
 }
 
-export const SUDO_KEY = DEV_ACCOUNTS['//Alice']
-
 /** The calls of one of these pallets, for its metadata. */
-export function roleCallsOf(pallet: number): Layout<unknown> {
-  const args = roleCallArgs(ROLE_CALL_INDEXES)
-  const calls = Object.entries(ROLE_CALL_INDEXES).filter(([, indexes]) => indexes?.[0] === pallet)
+export function roleCallsOf(all: RoleCallIndexes, pallet: number): Layout<unknown> {
+  const args = roleCallArgs(all)
+  const calls = Object.entries(all).filter(([, indexes]) => indexes?.[0] === pallet)
   return enumeration(
     Object.fromEntries(calls.map(([name]) => [name, args[name as RoleCallName]])),
     Object.fromEntries(calls.map(([name, indexes]) => [name, indexes?.[1] ?? 0])),

@@ -59,8 +59,8 @@ export interface System {
   readonly FeeInfo: Codec<unknown>
   /** What `payment_queryInfo` tells. There is no fee. */
   readonly feeInfo: { readonly json: object; readonly value: unknown }
-  /** The `DispatchError` for one of the directory's errors. */
-  moduleError(errorIndex: number): unknown
+  /** The `DispatchError` for a pallet's error. The directory's unless given. */
+  moduleError(errorIndex: number, palletIndex?: number): unknown
   /** The records for one extrinsic: its events, then its success or its error. */
   records(extrinsic: number, events: readonly unknown[], error: unknown, isInherent?: boolean): unknown[]
 }
@@ -140,9 +140,9 @@ export function systemOf({ runtime, wire }: Rules): System {
       json: { weight, class: 'normal', partialFee: '0' },
       value: { ...zeroOf(FeeInfo), weight },
     },
-    moduleError(errorIndex) {
+    moduleError(errorIndex, index = PALLET_INDEX) {
       const error = isOld ? errorIndex : `0x${errorIndex.toString(16).padStart(2, '0')}000000`
-      return { type: 'Module', value: { index: PALLET_INDEX, error } }
+      return { type: 'Module', value: { index, error } }
     },
     records(extrinsic, events, dispatch_error, isInherent) {
       const dispatch_info = {

@@ -33,14 +33,19 @@ const PATHS: Readonly<Record<string, string>> = {
   Weight: 'sp_weights::weight_v2::Weight',
 }
 
+type Variants = Extract<Shape, { kind: 'enum' }>['variants']
+
 const NOTHING = unit.shape
 
-const snakeCase = (name: string): string => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)
+export const snakeCase = (name: string): string => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)
 
 /** The numbered types of self-describing metadata, built from codecs' shapes. */
 export class TypeLookup {
   readonly types: { id: number; type: object }[] = []
   private readonly ids = new Map<string, number>()
+  /** It holds the calls of `Sudo` and `Utility`, which hold it in turn. So it has its id before its variants. */
+  private readonly runtimeCall = { Variant: { variants: [] as object[] } }
+  private readonly runtimeCallId = this.add(PATHS.RuntimeCall ?? '', this.runtimeCall)
 
   add(path: string, def: object, params: Readonly<Record<string, number>> = {}): number {
     const type = {
@@ -54,6 +59,11 @@ export class TypeLookup {
     return this.ids.get(key) as number
   }
 
+  defineRuntimeCall(variants: Variants): number {
+    this.runtimeCall.Variant.variants = this.variantsOf(variants)
+    return this.runtimeCallId
+  }
+
   /** A struct with unnamed fields. */
   wrapper(path: string, inner: readonly number[], params?: Record<string, number>): number {
     return this.add(path, { Composite: { fields: inner.map((type) => ({ type })) } }, params)
@@ -63,6 +73,7 @@ export class TypeLookup {
     const of = (inner: Shape): number => this.idOf(inner)
     switch (shape.kind) {
       case 'named': {
+        if (shape.name === 'RuntimeCall') return this.runtimeCallId
         const own = PATHS[shape.name] ?? `pallet_content_directory::${shape.name}`
         if (shape.item.kind === 'array') return this.wrapper(own, [of(shape.item)])
         return this.idOf(shape.item, own)
@@ -104,15 +115,13 @@ export class TypeLookup {
       }
       case 'struct':
         return this.add(path, { Composite: { fields: this.fields(shape) } }, this.params(path, shape))
-      case 'enum': {
-        const variants = shape.variants.map(({ name, index, payload }) => ({
-          name,
-          index,
-          fields: payload ? this.fields(payload) : [],
-        }))
-        return this.add(path, { Variant: { variants } }, this.params(path, shape))
-      }
+      case 'enum':
+        return this.add(path, { Variant: { variants: this.variantsOf(shape.variants) } }, this.params(path, shape))
     }
+  }
+
+  private variantsOf(variants: Variants): object[] {
+    return variants.map(({ name, index, payload }) => ({ name, index, fields: payload ? this.fields(payload) : [] }))
   }
 
   /** Clients find the runtime's event and account types as generic parameters of these two. */

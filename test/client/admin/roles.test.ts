@@ -3,11 +3,12 @@ import { createClient, curator, lead, member } from 'content-directory-sdk'
 import { toHex } from 'content-directory-sdk/codec'
 import { devSigner, localBackend } from 'content-directory-sdk/local'
 import { describe, expect, test } from 'vitest'
+import { callIndexesIn } from '../../../src/chain/chain-types.js'
 import { MetadataTypes } from '../../../src/chain/metadata-types.js'
-import { roleCallIndexes } from '../../../src/chain/roles/grant-roles.js'
-import { allowance, bySudo, hiring, membership } from '../../../src/chain/roles/hiring-calls.js'
+import { allowance, bySudo, hiring, membership } from '../../../src/codec/host/hiring-calls.js'
 import { splitExtrinsic } from '../../../src/codec/extrinsic.js'
-import { roleCallCodec } from '../../../src/codec/host/role-calls.js'
+import { encodePalletCall } from '../../../src/codec/host/pallet-call.js'
+import { ROLE_CALL_PALLETS, toPalletCall } from '../../../src/codec/host/role-calls.js'
 import { AccountId } from '../../../src/codec/pallet/records.js'
 import { DEV_ACCOUNTS } from '../../../src/executor/roles.js'
 import { ROLE_CALL_INDEXES } from '../../../src/node/runtime/role-pallets.js'
@@ -18,6 +19,7 @@ import { testBackend, testNode } from '../../support/nodes.js'
 import { realExchanges, realMetadataPath } from '../../support/recordings.js'
 
 const INDEXES = { ...ROLE_CALL_INDEXES, transfer: [5, 0] }
+const encoded = (call) => encodePalletCall(toPalletCall(call, AccountId), (_, name) => INDEXES[name])
 const onNode = (rules) => async () => testBackend((await testNode({ rules, roles: {} })).url)
 
 describe.each([
@@ -38,7 +40,7 @@ describe.each([
       lead: stranger.address,
       curators: { 0: stranger.address, 1: dave.address },
     })
-    expect([(await client.setUpRoles(wanted)).granted, await client.roles()]).toEqual([[], roles])
+    expect(await client.setUpRoles(wanted)).toEqual({ granted: [], roles })
     expect(await codeOf(client.setUpRoles({ lead: bob.address }))).toBe('LeadExists')
 
     const asLead = client.with({ signer: stranger })
@@ -94,7 +96,7 @@ test('the calls are byte for byte those that set up a real chain', () => {
   const recorded = realExchanges('setup-lead-curators-members')
     .filter(({ method }) => method.startsWith('author_submit'))
     .map(({ params }) => toHex(splitExtrinsic(params[0], AccountId).call))
-  expect(ours.map((call) => toHex(roleCallCodec(INDEXES).encode(call)))).toEqual(recorded)
+  expect(ours.map((call) => toHex(encoded(call)))).toEqual(recorded)
 })
 
 test.skipIf(!existsSync(realMetadataPath))(
@@ -105,11 +107,10 @@ test.skipIf(!existsSync(realMetadataPath))(
       { specName: 'joystream-node' },
       { chainName: '', types: { PaidTermId: 'u64' } },
     )
-    expect(roleCallIndexes(types)).toEqual(INDEXES)
+    for (const [name, indexes] of Object.entries(INDEXES))
+      expect(callIndexesIn(types)(ROLE_CALL_PALLETS[name], name), name).toEqual(indexes)
     const call = bySudo(DEV_ACCOUNTS['//Alice'], [[DEV_ACCOUNTS['//Bob'], membership('bobby')]])
-    expect(
-      types.registry.createType('Call', roleCallCodec(INDEXES).encode(call)).toHuman().args.calls,
-    ).toMatchObject([
+    expect(types.registry.createType('Call', encoded(call)).toHuman().args.calls).toMatchObject([
       {
         section: 'sudo',
         method: 'sudoAs',

@@ -1,5 +1,7 @@
-import type { Hex } from '../../codec/bytes.js'
-import { OPENING_TYPES, type RoleCall } from '../../codec/host/role-calls.js'
+import type { Hex } from '../bytes.js'
+import { OPENING_TYPES, type CallBy, type Caller, type RoleCall } from './role-calls.js'
+
+// The calls that give out roles on a Joystream development chain.
 
 /** Far more than a membership costs on a development chain. */
 const ALLOWANCE = 100_000n
@@ -16,11 +18,6 @@ export interface NextIds {
   readonly application: bigint
 }
 
-/** Who signs a call: the root origin, or an account. */
-export type Caller = 'root' | Hex
-
-export type Errand = readonly [caller: Caller, call: RoleCall]
-
 export const allowance = (dest: Hex): RoleCall => ({ type: 'transfer', value: { dest, value: ALLOWANCE } })
 
 export const membership = (handle: string): RoleCall => ({
@@ -29,11 +26,11 @@ export const membership = (handle: string): RoleCall => ({
 })
 
 /** One opening from start to end. Root hires the lead, and the lead's account hires curators. */
-export function hiring(employer: Caller, applicants: readonly Applicant[], next: NextIds): Errand[] {
+export function hiring(employer: Caller, applicants: readonly Applicant[], next: NextIds): CallBy[] {
   if (applicants.length === 0) return []
   const role = employer === 'root' ? 'lead' : 'curators'
   const opening = { opening_id: next.opening }
-  const applications = applicants.map(({ account, memberId }): Errand => {
+  const applications = applicants.map(({ account, memberId }): CallBy => {
     const stakes = { opt_role_stake_balance: null, opt_application_stake_balance: null }
     const value = {
       ...opening,
@@ -63,8 +60,8 @@ export function hiring(employer: Caller, applicants: readonly Applicant[], next:
 }
 
 /** One batch in which the sudo key makes every call, so that no other key is needed. */
-export function bySudo(sudo: Hex, errands: readonly Errand[]): RoleCall {
-  const calls = errands.map(([who, call]): RoleCall => {
+export function bySudo(sudo: Hex, wanted: readonly CallBy[]): RoleCall {
+  const calls = wanted.map(([who, call]): RoleCall => {
     if (who === 'root') return { type: 'sudo', value: { call } }
     return who === sudo ? call : { type: 'sudo_as', value: { who, call } }
   })
