@@ -97,8 +97,9 @@ export function againstStored(
       : given
   // The shipped pallet takes an edited vector for changed, and would refuse it as locked or as its own duplicate.
   const isGuarded = property.unique || property.lockedFromController || property.lockedFromMaintainer
-  const isMisjudged = !rules.unchangedIgnoresNonce && stored.type === 'Vector' && stored.value.nonce > 0n
+  const isMistakenForChange =
+    !rules.unchangedIgnoresNonce && stored.type === 'Vector' && stored.value.nonce > 0n
   const plain = (each: unknown): unknown =>
     each instanceof Verbatim ? each.value : isRecord(each) ? each.id : each
-  return isGuarded && isMisjudged && sameList(elements, listed(exact).map(plain)) ? UNCHANGED : exact
+  return isGuarded && isMistakenForChange && sameList(elements, listed(exact).map(plain)) ? UNCHANGED : exact
 }

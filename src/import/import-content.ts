@@ -10,13 +10,13 @@ import { directoryMark } from '../export/origin.js'
 import type { Catalog } from '../model/catalog.js'
 import { checkKeys, type Model } from '../model/model.js'
 import { Journal } from './journal/journal.js'
+import { nameOf } from './journal/names.js'
 import { OldJournals } from './journal/version-1.js'
-import type { Destination } from './map/export-judges.js'
+import type { Destination } from './map/export-cells.js'
 import { readInput } from './map/read-input.js'
-import { recordFiles } from './match/input-files.js'
+import { RESPELT, type Respelt } from './map/respelt-rule.js'
 import { matchInput, type Matched } from './match/match-input.js'
-import { recordKept } from './match/recall.js'
-import { valueName } from './match/row-names.js'
+import { ON_REPEAT, type OnRepeat } from './match/repeat-rule.js'
 import { EditedValues } from './plan/edited-values.js'
 import { Inventory } from './plan/inventory.js'
 import { ItemPlan } from './plan/item-plan.js'
@@ -29,6 +29,7 @@ import { toSources, type ImportSource, type Source } from './read/sources.js'
 import { checkSourceOptions, SOURCE_KEYS, sourceOptionsIn, type SourceOptions } from './source-options.js'
 import { Spool } from './spool.js'
 import type { Written } from './write/batch-sender.js'
+import { recordInput } from './write/record-input.js'
 import { forecastTasks, writeTasks } from './write/write-tasks.js'
 
 export interface ImportProgress {
@@ -45,6 +46,10 @@ export interface ImportOptions
   persona?: Persona | undefined
   /** For a row whose entity is in the directory. `fail` unless given. */
   onExisting?: OnExisting | undefined
+  /** For rows with no unique value that equal entities of the directory. Unless given, the import stops if it cannot tell. */
+  onRepeat?: OnRepeat | undefined
+  /** For cells of an export that a spreadsheet may have respelt. Unless given, the import stops if it cannot tell. */
+  respelt?: Respelt | undefined
   /** Leaves out rows with problems, and the rows that refer to them. */
   skipInvalid?: boolean | undefined
   /** Checks and plans, and writes nothing. */
@@ -53,7 +58,7 @@ export interface ImportOptions
   journal?: string | undefined
   /** Disregards what the journal says was imported, and entities that only resemble rows. */
   fresh?: boolean | undefined
-  /** A CSV file to write every problem to. */
+  /** A CSV file to write every problem to, and every respelt cell that was left as stored. */
   report?: string | undefined
   /** Batches in flight at once. 8 unless given, or on a chain that weighs them, as many as fill its blocks. */
   concurrency?: number | undefined
@@ -82,6 +87,8 @@ export interface ImportResult {
 const OTHER_KEYS = [
   'persona',
   'onExisting',
+  'onRepeat',
+  'respelt',
   'skipInvalid',
   'dryRun',
   'journal',
@@ -95,15 +102,18 @@ const OTHER_KEYS = [
   'tip',
   'lifetime',
 ]
+const CHOICES = { onExisting: ON_EXISTING, onRepeat: ON_REPEAT, respelt: RESPELT }
 /** A call's own index, persona and count of operations. */
 const CALL_BYTES = 32
 
 function checkOptions(options: ImportOptions): void {
-  const { onExisting = 'fail' } = options
   checkKeys('import', options, [...SOURCE_KEYS, ...OTHER_KEYS])
   checkSourceOptions(options)
-  if (!ON_EXISTING.includes(onExisting))
-    throw invalid('InvalidValue', 'onExisting', `must be ${ON_EXISTING.join(', ')}, got ${show(onExisting)}`)
+  for (const [name, choices] of Object.entries(CHOICES)) {
+    const value = options[name as keyof typeof CHOICES]
+    if (value !== undefined && !(choices as readonly string[]).includes(value))
+      throw invalid('InvalidValue', name, `must be ${choices.join(', ')}, got ${show(value)}`)
+  }
   for (const key of ['concurrency', 'batchSize'] as const) {
     const value = options[key] ?? 1
     if (!Number.isInteger(value) || value < 1)
@@ -149,7 +159,15 @@ class Import {
     const old = OldJournals.in(options.journal, sources)
     const rows = await readInput(
       sources,
-      { catalog, destination: this.destination, inventory, notes, rows: this.rows, onRow: old?.onRow },
+      {
+        catalog,
+        destination: this.destination,
+        inventory,
+        notes,
+        rows: this.rows,
+        onRow: old?.onRow,
+        respelt: options.respelt,
+      },
       this.progress('reading', null),
     )
     if (log.isBlocked) throw new ImportError(log.problems, log.count)
@@ -206,17 +224,20 @@ class Import {
         bytes: backend.maxCallBytes - CALL_BYTES,
       },
       directory: inventory.origins.size > 0 ? await this.destination.mark() : '',
-      recalled: (classId, name) => (isFresh ? undefined : journal.became(valueName(classId, name))?.id),
+      recalled: (classId, name) =>
+        isFresh ? undefined : journal.entry(nameOf({ of: 'entity', classId, name }))?.id,
       notBefore: (height) => readers.notBefore(height),
       // A fork could give the id of an entity that is not final to another, or take back what a row is skipped for.
       reader: () => readers.next(isDryRun ? 'best' : 'finalized'),
       latest: () => readers.next(),
-      note: (text) => void (notes.includes(text) || notes.push(text)),
+      note(text) {
+        if (!notes.includes(text)) notes.push(text)
+      },
     }
     return matchInput(
       planning,
       { backend, journal, old, rows, notes },
-      { ...submit, signer, isDryRun, isFresh },
+      { ...submit, signer, isDryRun, isFresh, onRepeat: options.onRepeat },
     )
   }
 
@@ -245,9 +266,7 @@ class Import {
     const capacity = { ...planning.capacity, operations: Math.min(planning.capacity.operations, batchSize) }
     const writing = { access: this.access, matched, tasks: this.tasks, capacity }
     if (dryRun) return forecastTasks(writing, this.submit)
-    for (const batch of matched.abandoned) await journal.setPending(batch, null)
-    await recordKept(matched)
-    await recordFiles(journal, matched.files, matched.since)
+    await recordInput(matched)
     let written = { batches: 0, fee: 0n }
     if (rows > 0) {
       const report = this.progress('writing', rows)

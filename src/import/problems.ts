@@ -95,6 +95,11 @@ export class ProblemLog {
     if (list.length < PROBLEMS_KEPT) list.push(problem)
     this.isBlocked ||= isBlocking
     this.count++
+    this.write(problem)
+  }
+
+  /** Adds a line to the report alone. */
+  write(problem: ImportProblem): void {
     if (this.reportPath === undefined) return
     if (this.file === undefined) {
       mkdirSync(dirname(this.reportPath), { recursive: true })
@@ -110,7 +115,7 @@ export class ProblemLog {
 
   /** A report of an earlier run would mislead once its problems are mended. */
   discardStaleReport(): void {
-    if (this.reportPath !== undefined && this.hadReport && this.count === 0)
+    if (this.reportPath !== undefined && this.hadReport && this.file === undefined)
       rmSync(this.reportPath, { force: true })
   }
 

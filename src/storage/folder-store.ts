@@ -139,7 +139,7 @@ export function folderStore(folder: string, { label, initial, check }: FolderOpt
   })
 }
 
-/** Reads every table and record of a folder, through a copy, and then lets `check` judge them. Gives how many records there are. */
+/** Reads every table and record of a folder, through a copy, and then lets `check` look at them. Gives how many records there are. */
 export function verifyStore(folder: string, label: string, check: Check): Promise<number> {
   const place = printable(label)
   return holding(folder, place, async ({ unlock, obstacle }) => {

@@ -128,15 +128,15 @@ test('equal rows count by occurrence within their file, and a copy of a file add
   })
   const options = { className: 'Note' }
   await run('jan.csv', options)
-  await run('feb.csv', options)
-  write({ 'copy.csv': notes('hi', 'a', 'hi', 'z') })
+  await run('feb.csv', { ...options, onRepeat: 'add' })
+  write({ 'copy.csv': notes('hi', 'a', 'hi') })
   expect((await run('.', options)).notes).toEqual([
-    expect.stringMatching(/copy.csv has 4 new rows.*already, 3,.*same rows.*--fresh/),
+    expect.stringMatching(/copy.csv has 3 new rows.*already, 3,.*same rows.*--fresh/),
   ])
-  expect((await texts()).sort()).toEqual(['a', 'b', 'c', 'hi', 'hi', 'hi', 'z'])
+  expect((await texts()).sort()).toEqual(['a', 'b', 'c', 'hi', 'hi', 'hi'])
   write({ 'few.csv': notes('c', 'p', 'q') })
-  expect((await run('few.csv', options)).notes).toEqual([
-    expect.stringMatching(/already, 1,.*are added.*--key/),
+  expect((await run('few.csv', { ...options, onRepeat: 'add' })).notes).toEqual([
+    expect.stringMatching(/already, 1,.*are added again/),
   ])
   expect((await run('few.csv', { ...options, fresh: true })).classes).toMatchObject([{ create: 3 }])
 })
@@ -184,6 +184,7 @@ test('rows that were found to be new stay so when their import is resumed', asyn
   await failure(
     run('new.csv', {
       ...options,
+      onRepeat: 'add',
       signal: stop.signal,
       onProgress: ({ phase, done }) => phase === 'writing' && done > 0 && stop.abort(),
     }),

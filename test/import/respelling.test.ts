@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { isRespelling } from '../../src/import/map/respelling.js'
+import { respellingOf } from '../../src/import/map/respelling.js'
 
 test.each([
   ['', null],
@@ -29,8 +29,17 @@ test.each([
   ['1/2', '01/02/26'],
   ['SEPT2', '2-Sep'],
   ['3:25', '03:25:00 AM'],
+  ['03/04/2021', '3/4/2021'],
+  ['1.2.3', '01.02.2003'],
+  ['Jan 2020', 'Jan-20'],
+  ['24.12.2021', '12/24/21'],
+  ['1.2.', '02/01/26'],
+  ['3 PM', '03:00:00 PM'],
+  ['1:2:3', '01:02:03 AM'],
+  ['$10', '$10.00'],
+  ['it’s Łó 😀', 'it’s ?ó ??'],
 ])('a spreadsheet can make of %j the cell %j', (exported, cell) =>
-  expect(isRespelling(exported, cell)).toBe(true),
+  expect(respellingOf(exported, cell)).toBeDefined(),
 )
 
 test.each([
@@ -54,4 +63,16 @@ test.each([
   ['1.2.3', '1.3.2'],
   ['1.2', '1.2.3'],
   ['10-12', '10-12-3'],
-])('but from %j to %j is an edit', (exported, cell) => expect(isRespelling(exported, cell)).toBe(false))
+  ['Jan Novak', 'Jana Novak'],
+  ['May 5', 'Mayo 5'],
+  ['1.0.12', '1.12.0'],
+  ['$10', '€10'],
+  ['10', '$10'],
+  ['03/04/2021', '4/3/2021'],
+  ['2021-09-25', '25-Sep'],
+  ['2021-09-25T14:30:10.000Z', '9/25/2021 2:30 AM'],
+  ['2021-09-25T14:30:10.000Z', '9/25/2021'],
+  ['3:25', '25:03'],
+  ['a', ' a'],
+  ['why', 'wh?'],
+])('but from %j to %j is an edit', (exported, cell) => expect(respellingOf(exported, cell)).toBeUndefined())

@@ -294,8 +294,9 @@ test('an outcome that can no longer be looked up is explained, not guessed', asy
   const proxy = await faultProxy(node.url)
   const client = await deployed(catalogue, await testBackend(proxy.url))
   const [file, journal] = [fileWith('comments.csv', 'text\nonce\n'), tempFolder()]
+  const deployments = proxy.sent(SUBMIT).length
   proxy.onReply = (reply, { method }) =>
-    method === 'state_getStorage'
+    method === 'state_getStorage' && proxy.sent(SUBMIT).length > deployments
       ? { jsonrpc: '2.0', id: reply.id, error: { code: 4003, message: 'State already discarded' } }
       : reply
   await failure(importContent(client, file, { journal }))

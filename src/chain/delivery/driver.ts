@@ -118,7 +118,7 @@ export class DeliveryDriver {
   private async follow(): Promise<void> {
     const { chain, variants, turns } = this
     const { race } = this.scope
-    const search = new Search(chain, variants.latest, variants.isTwin)
+    const search = new Search(chain, variants.latest, variants.isFromAnotherClient)
     const look = async (): Promise<SearchResult> => {
       const result = await search.look()
       if (result.found && (result.found.isFinal || this.options.waitFor === 'inBlock'))

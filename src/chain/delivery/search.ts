@@ -32,7 +32,7 @@ export class Search {
     private readonly chain: Chain,
     private readonly transaction: Transaction,
     /** Where it is certain that such a transaction is another client's equal work. */
-    private readonly isTwin?: (extrinsic: Hex, envelope: Envelope) => boolean,
+    private readonly isFromAnotherClient?: (extrinsic: Hex, envelope: Envelope) => boolean,
   ) {
     this.account = toAccountId(senderOf(transaction))
     this.callDigits = methodOf(transaction).slice(2)
@@ -72,7 +72,7 @@ export class Search {
         if (!extrinsic.endsWith(this.callDigits)) continue
         const envelope = (await blocks.runtimes.get(head.best.hash)).types.envelopeOf(extrinsic)
         const isSame = envelope?.account === this.account && envelope.nonce === this.transaction.nonce
-        if (isSame && !this.isTwin?.(extrinsic, envelope))
+        if (isSame && !this.isFromAnotherClient?.(extrinsic, envelope))
           return { block: { number: from + offset, hash }, isFinal: tip === head.finalized, extrinsic }
       }
       this.without.add(hash)

@@ -88,7 +88,7 @@ export class Variants {
    * Work that was first signed in this delivery can be signed elsewhere only as a replacement, whose era is shorter.
    * So other bytes with an era as long are equal work of another client with this key.
    */
-  readonly isTwin = (extrinsic: Hex, { era }: Envelope): boolean => {
+  readonly isFromAnotherClient = (extrinsic: Hex, { era }: Envelope): boolean => {
     const { since, until } = lifetimeOf(this.latest)
     return this.isFirstSigning && this.indexOf(extrinsic) < 0 && (era?.period ?? Infinity) > until - since
   }

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { setFlagsFromString } from 'node:v8'
 import { Option, type Command } from 'commander'
@@ -39,6 +40,7 @@ async function showResult(
   report: string,
 ): Promise<void> {
   for (const note of notes) tell(`note: ${note}`)
+  if (skipped === 0 && existsSync(report)) tell(`The report is ${report}`)
   if (skipped > 0)
     tell(
       [
@@ -106,6 +108,8 @@ async function importFiles(files: string[], flags: ImportFlags): Promise<void> {
       delimiter,
       thousands: flags.thousands,
       onExisting: flags.onExisting,
+      onRepeat: flags.onRepeat,
+      respelt: flags.respelt,
       skipInvalid: flags.skipInvalid,
       fresh: flags.fresh,
       dryRun: flags.dryRun,
@@ -162,6 +166,18 @@ export function addImportCommand(program: Command): void {
       new Option('--on-existing <action>', 'for a row whose entity is in the directory')
         .choices(['fail', 'skip', 'update'])
         .default('fail'),
+    )
+    .addOption(
+      new Option(
+        '--on-repeat <action>',
+        'for rows with no unique value that equal entities of the directory',
+      ).choices(['add', 'skip']),
+    )
+    .addOption(
+      new Option('--respelt <action>', 'for cells of an export that a spreadsheet may have respelt').choices([
+        'keep',
+        'write',
+      ]),
     )
     .option('--skip-invalid', 'leave out rows with problems, and rows that refer to them')
     .option('--key <column>', 'what identifies a row that has no unique value')

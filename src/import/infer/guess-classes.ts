@@ -6,9 +6,9 @@ import { guessColumn, TEXT } from './guess-column.js'
 import { couldBeKey, link, markKeys } from './guess-links.js'
 import type { GuessedClass, GuessedProperty } from './guessed.js'
 import { camelCase, capitalised, freeName, singular } from './names.js'
-import type { TableSurvey } from './survey-tables.js'
+import type { TableStats } from './scan-tables.js'
 
-function guessClass(table: TableSurvey, name: string): GuessedClass {
+function guessClass(table: TableStats, name: string): GuessedClass {
   const headers = [...table.columns.keys()]
   const labelled = [...table.columns].map(([header, column]) => ({
     header,
@@ -44,7 +44,7 @@ function guessClass(table: TableSurvey, name: string): GuessedClass {
   }
 }
 
-export function guessClasses(tables: readonly TableSurvey[]): GuessedClass[] {
+export function guessClasses(tables: readonly TableStats[]): GuessedClass[] {
   const classes: GuessedClass[] = []
   for (const table of tables)
     classes.push(guessClass(table, freeName(singular(capitalised(camelCase(table.name))) || 'Row', classes)))

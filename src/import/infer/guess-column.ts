@@ -4,8 +4,8 @@ import { URL_BYTES } from '../../model/kinds.js'
 import { INTEGER_RANGES } from '../../model/scalars.js'
 import type { Tally } from '../read/findings.js'
 import type { CellOptions } from '../source-options.js'
-import type { ColumnSurvey } from './column-survey.js'
-import type { ListSurvey } from './list-survey.js'
+import type { ColumnStats } from './column-stats.js'
+import type { ListStats } from './list-stats.js'
 
 // A type is permanent. So a column gets one only if every cell can be read back from it, and with the widest bounds.
 
@@ -37,7 +37,7 @@ export interface Guess {
 
 type Element = readonly [type: string, reason: string, settings?: CellOptions]
 
-function numberType(name: string, { numbers }: ColumnSurvey): Element | undefined {
+function numberType(name: string, { numbers }: ColumnStats): Element | undefined {
   const { reading, isPadded, isAmbiguous, hasMarks } = numbers
   if (isAmbiguous)
     return [
@@ -63,7 +63,7 @@ function numberType(name: string, { numbers }: ColumnSurvey): Element | undefine
     : undefined
 }
 
-function elementOf(name: string, column: ColumnSurvey): Element {
+function elementOf(name: string, column: ColumnStats): Element {
   const { fits, bytes, dateOrders, values } = column
   if (values?.size === 0) return [TEXT, 'it is always empty']
   if (column.isYesOrNo) return ['bool()', 'every value is a yes or a no']
@@ -85,17 +85,17 @@ function elementOf(name: string, column: ColumnSurvey): Element {
 /** The separator that the cells seem to have, and whether the evidence is enough to take it. */
 function listIn(
   name: string,
-  { separated, filled }: ColumnSurvey,
-): [list: ListSurvey, isTaken: boolean] | undefined {
+  { separated, filled }: ColumnStats,
+): [list: ListStats, isTaken: boolean] | undefined {
   const isPlural = /[^su]s$/.test(name)
   const likely = separated.filter(
     ({ cells, longestElement }) => cells > 0 && cells * 20 >= filled.count && longestElement <= 200,
   )
-  const isNamed = ({ separator, isSpaced, holdsFullNames }: ListSurvey): boolean =>
+  const isNamed = ({ separator, isSpaced, holdsFullNames }: ListStats): boolean =>
     NAMES_A_LIST.test(name) ||
     (!NAMES_PROSE.test(name) &&
       (separator === '|' ? isPlural || !isSpaced : isPlural && (separator === ';' || holdsFullNames)))
-  const isSure = (list: ListSurvey): boolean =>
+  const isSure = (list: ListStats): boolean =>
     list.isExact && (list.isShuffled(NAMES_PROSE.test(name) ? 3 : 1) || isNamed(list))
   const taken = likely.find((list) => isSure(list) && list.longest <= vectorLength)
   const offered =
@@ -105,7 +105,7 @@ function listIn(
 
 function shapeOf(
   name: string,
-  column: ColumnSurvey,
+  column: ColumnStats,
 ): Omit<Guess, 'settings'> & { settings?: CellOptions | undefined } {
   const { shapes, bytes, filled, isTable } = column
   const asText = (reason: string, overflows = false): ReturnType<typeof shapeOf> => ({
@@ -176,7 +176,7 @@ const remarkOn = ({ count: cells, first }: Tally, which: string, outcome: string
   first ? [`has ${count(cells, 'cell')} ${which}, such as ${show(first.text)}, ${outcome}`] : []
 
 /** `provenNulls` are the markers that stand among numbers or dates elsewhere in the table. */
-export function guessColumn(name: string, column: ColumnSurvey, provenNulls: ReadonlySet<string>): Guess {
+export function guessColumn(name: string, column: ColumnStats, provenNulls: ReadonlySet<string>): Guess {
   const guess = shapeOf(name, column)
   const isNull = (marker: string): boolean =>
     guess.type !== TEXT ||

@@ -2,7 +2,7 @@ import { FIXED_LIMITS } from '../../codec/rules.js'
 import { count, show } from '../../errors/wording.js'
 import { literal } from '../../model-files/generate.js'
 import { loosely } from '../read/loosely.js'
-import type { ColumnSurvey } from './column-survey.js'
+import type { ColumnStats } from './column-stats.js'
 import { TEXT } from './guess-column.js'
 import type { GuessedClass, GuessedProperty } from './guessed.js'
 import { freeName, singular } from './names.js'
@@ -58,7 +58,7 @@ function isNamedAfter(target: GuessedClass, owner: GuessedClass, name: string): 
 }
 
 /** The values that no row has as this key. */
-const strangersTo = ({ column, type }: GuessedProperty, values: readonly string[]): string[] =>
+const unmatchedIn = ({ column, type }: GuessedProperty, values: readonly string[]): string[] =>
   values.filter((value) => !column.values?.has(type === TEXT ? value : value.replace(/\.0$/, '')))
 
 /** What keeps a column that is named after a class, and mostly holds its keys, from referring to it. */
@@ -70,9 +70,9 @@ function brokenLink(
   const values = [...(column.values ?? [])]
   for (const target of classes.filter((each) => isNamedAfter(each, owner, name)))
     for (const key of keysOf(target).filter((each) => each.column !== column)) {
-      const strangers = strangersTo(key, values)
-      if (strangers.length > 0 && strangers.length * 2 <= values.length)
-        return `seems to refer to ${target.name}, but has ${count(strangers.length, 'value')}, such as ${show(strangers[0])}, that no row has as its ${key.name}; for a reference, mend or empty those, and infer again`
+      const unmatched = unmatchedIn(key, values)
+      if (unmatched.length > 0 && unmatched.length * 2 <= values.length)
+        return `seems to refer to ${target.name}, but has ${count(unmatched.length, 'value')}, such as ${show(unmatched[0])}, that no row has as its ${key.name}; for a reference, mend or empty those, and infer again`
     }
   return undefined
 }
@@ -80,14 +80,14 @@ function brokenLink(
 function targetOf(
   owner: GuessedClass,
   { name }: GuessedProperty,
-  ids: ColumnSurvey,
+  ids: ColumnStats,
   classes: readonly GuessedClass[],
   isSure: boolean,
 ): [GuessedClass, GuessedProperty] | undefined {
   const values = [...(ids.values ?? [])]
   const isNamed = (target: GuessedClass): boolean => isNamedAfter(target, owner, name)
   const has = (key: GuessedProperty): boolean =>
-    key.column !== ids && values.length > 0 && strangersTo(key, values).length === 0
+    key.column !== ids && values.length > 0 && unmatchedIn(key, values).length === 0
   const found = classes.flatMap((target) => {
     const key = (isSure || isNamed(target)) && keysOf(target).find(has)
     return key && (isSure || target !== owner || !/Id$/.test(name) || NAMES_A_PARENT.test(name))

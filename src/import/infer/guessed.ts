@@ -1,11 +1,11 @@
-import type { ColumnSurvey } from './column-survey.js'
+import type { ColumnStats } from './column-stats.js'
 import type { Guess } from './guess-column.js'
-import type { TableSurvey } from './survey-tables.js'
+import type { TableStats } from './scan-tables.js'
 
 export interface GuessedProperty extends Guess {
   readonly name: string
   readonly header: string
-  readonly column: ColumnSurvey
+  readonly column: ColumnStats
   /** What its header maps to. */
   readonly path: string
   /** The vector that takes what it cannot hold. */
@@ -17,7 +17,7 @@ export interface GuessedProperty extends Guess {
 
 export interface GuessedClass {
   readonly name: string
-  readonly table: TableSurvey
+  readonly table: TableStats
   readonly properties: GuessedProperty[]
   /** The headers for which the class has no room. */
   readonly leftOut: readonly string[]

@@ -8,7 +8,7 @@ import { loosely } from '../read/loosely.js'
 import { sourceOptionsIn, type SourceOptions } from '../source-options.js'
 import { guessClasses, remarksOn } from './guess-classes.js'
 import type { GuessedClass, GuessedProperty } from './guessed.js'
-import { surveyTables } from './survey-tables.js'
+import { scanTables } from './scan-tables.js'
 
 export interface Inferred {
   readonly model: string
@@ -117,7 +117,7 @@ export async function inferFiles(
   options: SourceOptions,
 ): Promise<Inferred> {
   const notes: string[] = []
-  const tables = await surveyTables(paths, sourceOptionsIn(options), notes)
+  const tables = await scanTables(paths, sourceOptionsIn(options), notes)
   const classes = guessClasses(tables)
   if (classes.length === 0) throw invalid('NoInput', 'input', 'the files have no rows')
   for (const each of classes) notes.push(...[...remarksOn(each)].map(printable))

@@ -2,7 +2,7 @@ import type { Backend } from '../../backend/backend.js'
 import type { WaitOptions } from '../../backend/deadline.js'
 import type { Hex } from '../../codec/bytes.js'
 import { FormatError } from '../../errors/errors.js'
-import type { Became, Journal } from './journal.js'
+import type { JournalEntry, Journal } from './journal.js'
 import { START_OVER } from './settle.js'
 
 /**
@@ -11,17 +11,17 @@ import { START_OVER } from './settle.js'
  */
 export async function checkHistory(
   backend: Backend,
-  { trusted, changed }: { trusted: readonly Became[]; changed: readonly Became[] },
+  { trusted, changed }: { trusted: readonly JournalEntry[]; changed: readonly JournalEntry[] },
   place: string,
   options: WaitOptions,
 ): Promise<number> {
   let height = 0
-  for (const became of [...trusted, ...changed]) {
-    const { block, id } = became
+  for (const entry of [...trusted, ...changed]) {
+    const { block, id } = entry
     const hash = await backend.blockHash(block.number, options)
     height = Math.max(height, block.number)
     // A changed row is looked for in the directory, which need only be as recent as its last write.
-    if (hash?.startsWith(block.hash) || (hash !== null && changed.includes(became))) continue
+    if (hash?.startsWith(block.hash) || (hash !== null && changed.includes(entry))) continue
     // A pruned block keeps its hash. Where even that is forgotten, the id that the import was given must have been used.
     const [next] = hash === undefined ? await (await backend.view(options)).read([['NextEntityId', []]]) : []
     if (typeof next !== 'bigint' || id >= next) throw rewound(`block ${block.number}`, place)

@@ -6,9 +6,10 @@ import type { SignedTransaction } from '../../backend/transaction.js'
 import type { Hex } from '../../codec/bytes.js'
 import { FormatError } from '../../errors/errors.js'
 import { NO_STORE, under, withOverlay, type Store, type Write as StoreWrite } from '../../storage/store.js'
-import { digestOf } from '../match/identities.js'
 import type { SourceInfo } from '../plan/inventory.js'
+import { recordOf, replacedBy, type FileRecord, type ReadFile } from './file-records.js'
 import { formatRecord, journalStore } from './journal-store.js'
+import { digestOf } from './names.js'
 
 const VERSION = 3
 const POLL = 200
@@ -30,7 +31,7 @@ export interface PendingBatch {
 }
 
 /** What a row became. */
-export interface Became {
+export interface JournalEntry {
   readonly id: bigint
   /** Of the row as last written. Unset while the entity lacks some of its values. */
   readonly content: string | undefined
@@ -39,19 +40,6 @@ export interface Became {
   readonly run: string
   /** With only the start of its hash. */
   readonly block: BlockRef
-}
-
-/** The rows that a path held when it was last imported. */
-export interface FileRecord {
-  /** Begins the names of its rows. */
-  readonly tag: string
-  readonly path: SourceInfo['path']
-  /** Each row's content digest, one after another. */
-  readonly rows: string
-  /** The next entity's id at that time. */
-  readonly since?: string | undefined
-  /** Whether most of its new rows were there already. */
-  readonly isRepeat?: boolean | undefined
 }
 
 /** A name's first 24 bits. */
@@ -73,7 +61,7 @@ async function openInTurn(folder: string, options: WaitOptions): Promise<Store> 
   }
 }
 
-/** What each row became on one chain. Each write is on the disk before the import goes on. */
+/** What each row entry on one chain. Each write is on the disk before the import goes on. */
 export class Journal {
   private readonly run = Math.random().toString(36).slice(2, 10)
   private readonly chain: string
@@ -109,7 +97,7 @@ export class Journal {
 
   /**
    * Rows with a unique value have no records of their own, but one list for each batch. This reads from those what
-   * `became` will be asked of these names, and tells whether the journal has any rows.
+   * `entry` will be asked of these names, and tells whether the journal has any rows.
    */
   async load(names: Iterable<string>): Promise<boolean> {
     this.mayHaveRows = (await this.store.keys({ ...under(`${this.chain}/row/`), limit: 1 })).length > 0
@@ -131,7 +119,7 @@ export class Journal {
     this.listed.clear()
   }
 
-  became(name: string): Became | undefined {
+  entry(name: string): JournalEntry | undefined {
     const listed = this.listed.get(name)
     const own = this.mayHaveRows ? this.store.get(`${this.chain}/row/${name}`) : undefined
     const [id, content, labelled, run = '', number, hash] =
@@ -197,7 +185,9 @@ export class Journal {
     return (this.records = records)
   }
 
-  setFiles(records: readonly FileRecord[], outdated: readonly string[]): Promise<void> {
+  setFiles(files: readonly ReadFile[], since: bigint): Promise<void> {
+    const outdated = files.flatMap((file) => replacedBy(file) ?? [])
+    const records = files.map((file) => recordOf(file, since))
     const keyOf = (record: FileRecord): string =>
       `${this.chain}/file/${digestOf(JSON.stringify([record.tag, record.path, record.rows]))}`
     return this.store.write([

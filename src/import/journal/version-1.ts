@@ -8,12 +8,12 @@ import type { SignedTransaction } from '../../backend/transaction.js'
 import type { Hex } from '../../codec/bytes.js'
 import { FormatError } from '../../errors/errors.js'
 import { under } from '../../storage/store.js'
-import type { RowNames } from '../match/row-names.js'
 import type { Row } from '../plan/items.js'
 import type { Source } from '../read/sources.js'
 import { begunElsewhere } from './history.js'
 import { journalStore } from './journal-store.js'
 import type { Journal } from './journal.js'
+import type { RowNames } from './row-names.js'
 import { START_OVER } from './settle.js'
 
 // Version 1 kept a folder for each set of inputs, and knew a row by its number among all of them. Its rows can be

@@ -65,7 +65,7 @@ export class CellReader {
       'that a spreadsheet has rounded; the lost digits cannot be restored',
     )
     this.zoneless = findings.noting('time', 'with no zone, read as UTC')
-    findings.atEnd(() => this.conclude())
+    findings.atEnd(() => this.finish())
   }
 
   /** Whether a cell that is not empty stands for null. */
@@ -140,7 +140,7 @@ export class CellReader {
     return `${moment.day}T${moment.clock ?? '00:00'}${moment.zone ?? 'Z'}`
   }
 
-  private conclude(): void {
+  private finish(): void {
     const { findings, provenNulls, options } = this.context
     if (
       this.hasDecimalCommas &&

@@ -10,7 +10,7 @@ import type { RawRow, TableRow } from '../read/raw-row.js'
 import type { SourceRecord } from '../source-options.js'
 import { plainText } from './cell-values.js'
 import { columnOf, lookupOf, type Column } from './columns.js'
-import { judgesOf, type Judge, type Judging } from './export-judges.js'
+import { exportedRows, type Comparing, type ExportedRow } from './export-cells.js'
 import type { MapContext } from './mapped-row.js'
 import { withPlainNumbers } from './rich-input.js'
 
@@ -34,7 +34,7 @@ const wholeValues = (columns: readonly Column[]): [Column, PropertyInfo][] =>
 
 /** Takes out of an export's rows all that the user did not edit, so that only edits are written. */
 export class ExportEdits {
-  private readonly judging: Judging
+  private readonly comparing: Comparing
   private readonly leftOut: Tally
   private readonly columnsByKeys = new Map<string, [Column, PropertyInfo][]>()
 
@@ -42,9 +42,7 @@ export class ExportEdits {
     private readonly context: MapContext,
     private readonly isTable: boolean,
   ) {
-    const remark =
-      'that a spreadsheet seems to have respelt, left as stored; to write such a change, export and edit JSON'
-    this.judging = { ...context, respelt: isTable ? context.findings.noting('cell', remark) : undefined }
+    this.comparing = { ...context, cells: isTable ? context.cells : undefined }
     this.leftOut = context.findings.noting(
       'row',
       'whose entity was removed since the export, left out; to restore such rows, skip existing ones (--on-existing)',
@@ -59,24 +57,36 @@ export class ExportEdits {
     const at =
       columns.find(({ special, properties }) => special === '$origin' && properties.length === 0)?.index ?? -1
     const origins = page.map(({ cells }) => (cells instanceof BadValue ? undefined : cells[at]))
-    const [judges, judged] = [await judgesOf(this.judging, known, origins), wholeValues(columns)]
-    return page.flatMap((row, index) => {
-      const [judge, conflicts]: [Judge | undefined, [string, BadValue][]] = [judges[index], []]
-      if (!judge || row.cells instanceof BadValue) return { row, conflicts }
+    const exported = await exportedRows(this.comparing, known, origins)
+    const compared = wholeValues(columns)
+    const rows: { row: TableRow; conflicts: [string, BadValue][] }[] = []
+    for (const [index, row] of page.entries()) {
+      const original = exported[index]
+      const conflicts: [string, BadValue][] = []
+      if (!original || row.cells instanceof BadValue) {
+        rows.push({ row, conflicts })
+        continue
+      }
       const cells = [...row.cells]
-      for (const [column, property] of judged) {
+      for (const [column, property] of compared) {
         const cell = cells[column.index]
         if (cell === undefined) continue
         const spellings = [row.details?.[column.index]?.exact ?? [], cell && plainText(cell)].flat()
-        const verdict = judge({ property, spellings, line: row.line, naming: this.namingOf(column, cell) })
+        const verdict = await original.isEdited({
+          property,
+          spellings,
+          line: row.line,
+          naming: this.namingOf(column, cell),
+        })
         if (verdict instanceof BadValue) conflicts.push([property.name, verdict])
         if (verdict !== true) cells[column.index] = undefined
       }
-      if (judge.removed === undefined) return { row: { ...row, cells }, conflicts }
-      const isEdited = judged.some(([column]) => cells[column.index] !== undefined)
-      const refusal = this.ofRemoved(judge.removed, row.line, isEdited)
-      return refusal ? { row: { ...row, cells: refusal }, conflicts } : []
-    })
+      const isEdited = compared.some(([column]) => cells[column.index] !== undefined)
+      const kept =
+        original.removed === undefined ? cells : this.ofRemoved(original.removed, row.line, isEdited)
+      if (kept) rows.push({ row: { ...row, cells: kept }, conflicts })
+    }
+    return rows
   }
 
   /** Gives the edited part of each record, its problem, or `null` if it is left out. */
@@ -85,15 +95,15 @@ export class ExportEdits {
     for (const known of new Set(page.map((each) => each.known))) {
       const records = page.filter((each) => each.known === known)
       const origins = records.map(({ origin }) => origin)
-      for (const [index, judge] of (await judgesOf(this.judging, known, origins)).entries()) {
+      for (const [index, original] of (await exportedRows(this.comparing, known, origins)).entries()) {
         const each = records[index]
-        if (each && judge) edits.set(each, this.editsIn(each, judge))
+        if (each && original) edits.set(each, await this.editsIn(each, original))
       }
     }
     return edits
   }
 
-  private editsIn({ row, known, record }: ClassRecord, judge: Judge): Edits {
+  private async editsIn({ row, known, record }: ClassRecord, original: ExportedRow): Promise<Edits> {
     const fields = new Map(Object.entries(record))
     let isEdited = false
     for (const [column, property] of this.columnsOf(known, [...fields.keys()])) {
@@ -104,13 +114,18 @@ export class ExportEdits {
         this.isTable && typeof value === 'string'
           ? [value, exact === value ? shown : []].flat()
           : [textOf(property, value)]
-      const verdict = judge({ property, spellings, line: row.line, naming: this.namingOf(column, value) })
+      const verdict = await original.isEdited({
+        property,
+        spellings,
+        line: row.line,
+        naming: this.namingOf(column, value),
+      })
       if (verdict === true) isEdited = true
       else fields.set(column.header, verdict || undefined)
     }
-    return judge.removed === undefined
+    return original.removed === undefined
       ? Object.fromEntries(fields)
-      : this.ofRemoved(judge.removed, row.line, isEdited)
+      : this.ofRemoved(original.removed, row.line, isEdited)
   }
 
   private ofRemoved(id: bigint, line: number, isEdited: boolean): BadValue | null {
@@ -123,13 +138,13 @@ export class ExportEdits {
   private columnsOf(known: KnownClass, keys: readonly string[]): [Column, PropertyInfo][] {
     const { catalog, options } = this.context
     const name = JSON.stringify([known.name, keys])
-    let judged = this.columnsByKeys.get(name)
-    if (!judged) {
+    let compared = this.columnsByKeys.get(name)
+    if (!compared) {
       const columns = keys.flatMap((key) => columnOf(catalog, known, key, 0, options) ?? [])
-      judged = wholeValues(columns.filter((column) => 'header' in column))
-      this.columnsByKeys.set(name, judged)
+      compared = wholeValues(columns.filter((column) => 'header' in column))
+      this.columnsByKeys.set(name, compared)
     }
-    return judged
+    return compared
   }
 
   private namingOf(column: Column, value: unknown): Naming | undefined {

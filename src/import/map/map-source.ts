@@ -6,7 +6,9 @@ import { wholeIn } from '../../formats/parse-json.js'
 import { BadValue, Unreadable } from '../../formats/unreadable.js'
 import { isJsonData, isPlainObject } from '../../model/json-values.js'
 import { wrongType, type Fault } from '../../model/scalars.js'
+import { EditedValues } from '../plan/edited-values.js'
 import { ANY_HEADER } from '../read/find-header.js'
+import { Findings } from '../read/findings.js'
 import { openSource, type OpenSource } from '../read/open-source.js'
 import type { RawRow, Sheet } from '../read/raw-row.js'
 import { sheetRecords, spelling, valueAt } from '../read/records.js'
@@ -23,6 +25,7 @@ import {
   type UnusableRow,
 } from './mapped-row.js'
 import { isReshaped, reshaping } from './reshape.js'
+import { Evidence, RespeltCells } from './respelt-cells.js'
 
 const ENVELOPE_KEYS = ['className', 'values', 'key', 'schemas', 'origin']
 
@@ -138,6 +141,28 @@ async function* mapFile(file: OpenSource, context: MapContext): AsyncGenerator<M
     yield await mapPage(page)
 }
 
+/** Reads a table once more, only to see which cells came back as they were exported. */
+async function gatherEvidence(file: OpenSource, context: MapContext): Promise<Evidence> {
+  const evidence = new Evidence()
+  const ignore = (): void => {}
+  const pages = mapFile(file, {
+    ...context,
+    cells: evidence,
+    // A user's function may count on seeing each row once.
+    options: { ...context.options, transform: undefined },
+    destination: { ...context.destination, edited: new EditedValues() },
+    findings: new Findings(ignore, ignore),
+    nameColumns: ignore,
+  })
+  try {
+    while (!(await pages.next()).done) await setImmediate()
+  } catch (error) {
+    // The reading that is under way comes to the same fault, and reports it.
+    if (!(error instanceof Unreadable)) throw error
+  }
+  return evidence
+}
+
 /** A program may reuse an object once it is asked for the next. Exported rows need a read, so they are copied into pages. */
 async function* pagesFromCode(rows: Iterable<unknown> | AsyncIterable<unknown>): AsyncGenerator<RawRow[]> {
   const page: RawRow[] = []
@@ -159,8 +184,9 @@ export async function* mapSource(context: MapContext): AsyncGenerator<MappedPage
     return
   }
   const file = await openSource(source, findings)
+  const cells = new RespeltCells(findings, context.respelt, () => gatherEvidence(file, context))
   try {
-    for await (const page of mapFile(file, context)) {
+    for await (const page of mapFile(file, { ...context, cells })) {
       yield page
       // Reading is synchronous, and would otherwise keep out signals and the connection's messages.
       await setImmediate()

@@ -4,7 +4,9 @@ import type { Fault } from '../../model/scalars.js'
 import type { Findings } from '../read/findings.js'
 import type { Source } from '../read/sources.js'
 import type { SourceRecord } from '../source-options.js'
-import type { Destination } from './export-judges.js'
+import type { Destination } from './export-cells.js'
+import type { CellObserver } from './respelt-cells.js'
+import type { Respelt } from './respelt-rule.js'
 
 /** One row by the names of its class's properties, with values as a batch would take them. */
 export interface MappedRow {
@@ -33,6 +35,10 @@ export interface MapContext {
   readonly options: Source
   readonly findings: Findings
   readonly destination: Destination
+  /** What a user says of cells that a spreadsheet may have respelt. */
+  readonly respelt: Respelt | undefined
+  /** Set while a file is read. */
+  readonly cells?: CellObserver
   /** The class of rows that do not name their own. Throws `Unreadable` if there is none. */
   defaultClass(): KnownClass
   /** Gives the column that a property's path came from. */

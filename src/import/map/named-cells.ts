@@ -71,7 +71,7 @@ export function valuesOfCells(
       }),
     )
   const values = entity(known, read({ line: 1, cells, isQuoted: () => false }))
-  findings.conclude()
+  findings.finish()
   if (problems.length > 0) throw new ValidationError(problems)
   return values
 }

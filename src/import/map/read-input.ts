@@ -5,7 +5,7 @@ import { parseOrigin } from '../../export/origin.js'
 import { Unreadable } from '../../formats/unreadable.js'
 import type { Catalog, KnownClass } from '../../model/catalog.js'
 import type { PropertyInfo } from '../../model/definitions.js'
-import { Basis } from '../match/identities.js'
+import { Basis } from '../plan/identities.js'
 import type { Inventory, SourceInfo } from '../plan/inventory.js'
 import type { Row } from '../plan/items.js'
 import { Findings } from '../read/findings.js'
@@ -13,9 +13,10 @@ import type { Source } from '../read/sources.js'
 import type { Spool } from '../spool.js'
 import { classOfFile } from './class-of-file.js'
 import { columnOf, settingFor } from './columns.js'
-import type { Destination } from './export-judges.js'
+import type { Destination } from './export-cells.js'
 import { mapSource } from './map-source.js'
 import type { MapContext, MappedRow, UnusableRow } from './mapped-row.js'
+import type { Respelt } from './respelt-rule.js'
 import { RowChecker, type LookupMade } from './to-items.js'
 
 const MOST_NOTES = 100
@@ -26,6 +27,7 @@ export interface Reading {
   readonly inventory: Inventory
   readonly rows: Spool<bigint, Row>
   readonly notes: string[]
+  readonly respelt: Respelt | undefined
   /** Sees each row as it is read. */
   readonly onRow?: ((key: unknown, row: Row) => void) | undefined
 }
@@ -63,12 +65,14 @@ export async function readInput(
     const findings = new Findings(
       (text) => void (notes.length < MOST_NOTES && notes.push(`${file} ${text}`)),
       (fault, line, column) => log.add({ ...fault, file, line, column }, true),
+      (fault, line, column) => log.write({ ...fault, file, line, column }),
     )
     let fallback: KnownClass | undefined
     const context: MapContext = {
       catalog,
       findings,
       destination: reading.destination,
+      respelt: reading.respelt,
       options: source,
       defaultClass: () => (fallback ??= classOfFile(catalog, source)),
       nameColumns: (columnOf) => (info.columnOf = columnOf),
@@ -121,7 +125,7 @@ export async function readInput(
         onRows(total)
       }
       if (total === rowsBefore) findings.note('has no rows')
-      findings.conclude()
+      findings.finish()
     } catch (error) {
       if (!(error instanceof Unreadable)) throw error
       findings.refuse({ code: error.code, message: error.message }, error.line)

@@ -1,4 +1,5 @@
 import { FIXED_LIMITS } from '../../codec/rules.js'
+import { append } from '../../errors/collections.js'
 import { isList } from '../../errors/guards.js'
 import { count, printable, show } from '../../errors/wording.js'
 import { Fraction, jsonTextOf, wholeIn } from '../../formats/parse-json.js'
@@ -39,7 +40,7 @@ async function loadJoin(
       const order =
         join.orderBy === undefined ? '' : (spelling(cellIn(record, join.orderBy, line, 'it')) ?? '')
       const pair = { order, value: cellIn(record, join.value, line, 'it') }
-      if (!pairs.get(owner)?.push(pair)) pairs.set(owner, [pair])
+      append(pairs, owner, pair)
     }
   } catch (error) {
     if (!(error instanceof Unreadable)) throw error

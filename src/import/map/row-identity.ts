@@ -1,5 +1,5 @@
 import { storedForm, toInput, type Path } from '../../batch/value-compiler.js'
-import { toHex, type Hex } from '../../codec/bytes.js'
+import type { Hex } from '../../codec/bytes.js'
 import { uniqueHash } from '../../codec/pallet/stored-values.js'
 import { isList } from '../../errors/guards.js'
 import { show } from '../../errors/wording.js'
@@ -7,7 +7,8 @@ import { parseOrigin, type RowOrigin } from '../../export/origin.js'
 import type { KnownClass } from '../../model/catalog.js'
 import type { PropertyInfo } from '../../model/definitions.js'
 import type { Fault } from '../../model/scalars.js'
-import { Basis, digestOf, keyName, originName } from '../match/identities.js'
+import { nameOf } from '../journal/names.js'
+import { Basis } from '../plan/identities.js'
 import type { Inventory } from '../plan/inventory.js'
 import { elementsOf, isLink, type Item, type ItemValue } from '../plan/items.js'
 import type { MappedRow } from './mapped-row.js'
@@ -21,9 +22,17 @@ export function otherSpellingOf(value: unknown): string | undefined {
   return [value.normalize('NFC'), value.normalize('NFD')].find((form) => form !== value)
 }
 
+const SMALL_VALUE_BYTES = 8
+
+function sizeOf(value: ItemValue): number {
+  if (isList(value)) return value.reduce<number>((sum, element) => sum + sizeOf(element), 0)
+  const isLong = typeof value === 'string' || value instanceof Uint8Array
+  return SMALL_VALUE_BYTES + (isLong ? value.length : 0)
+}
+
 /** Says what each entity of one row is known by, and refuses a name that an earlier row has. */
 export class RowIdentity {
-  /** The length of all that was digested. */
+  /** About how many bytes its values take. */
   size = 0
   readonly origin: RowOrigin | undefined
   private readonly root: number
@@ -93,7 +102,7 @@ export class RowIdentity {
         'DuplicateKey',
         this.mapped.origin,
       )
-      return [Basis.Label, originName(origin.directory, origin.id)]
+      return [Basis.Label, nameOf({ of: 'origin', directory: origin.directory, id: origin.id })]
     }
     if (uniqueName) return [Basis.Unique, uniqueName]
     if (label === null)
@@ -103,7 +112,8 @@ export class RowIdentity {
       })
     if (typeof label !== 'string') return [Basis.Content]
     const value = item.values.find(([propertyId]) => propertyId === keyProperty?.id)?.[1]
-    if (!keyProperty || value === null || value === undefined) return [Basis.Label, keyName(label)]
+    if (!keyProperty || value === null || value === undefined)
+      return [Basis.Label, nameOf({ of: 'key', key: label })]
     const hash = hashOf(keyProperty, value)
     if (!inventory.invalid.has(root))
       this.claim(
@@ -114,25 +124,14 @@ export class RowIdentity {
         'DuplicateKey',
         value,
       )
-    return [Basis.KeyProperty, digestOf(hash)]
+    return [Basis.KeyProperty, nameOf({ of: 'key property', hash })]
   }
 
   /** What an item says, however its file is saved and wherever it stands. */
-  private contentOf({ classId, schemas, values }: Item, key?: string): string {
-    let text = `${classId} ${schemas?.join() ?? ''} ${key === undefined ? '' : JSON.stringify(key)}`
-    for (const [propertyId, value] of values)
-      if (value !== null) text += ` ${propertyId}=${this.spelled(value)}`
-    this.size += text.length
-    return digestOf(text)
-  }
-
-  private spelled(value: ItemValue): string {
-    if (typeof value === 'string') return `${value.length}"${value}`
-    if (typeof value !== 'object' || value === null) return String(value)
-    if (value instanceof Uint8Array) return toHex(value)
-    if (isList(value)) return `[${value.map((element) => this.spelled(element)).join()}]`
-    if ('itemId' in value) return `{${this.inventory.identities.content(value.itemId)}}`
-    return 'id' in value ? `#${value.id}` : 'key' in value ? `key ${this.spelled(value.key)}` : value.hash
+  private contentOf(item: Item, key?: string): string {
+    const { identities } = this.inventory
+    for (const [, value] of item.values) this.size += sizeOf(value)
+    return nameOf({ of: 'content', item, key, contentOf: (itemId) => identities.content(itemId) })
   }
 
   private uniquesIn(known: KnownClass, { values }: Item): [PropertyInfo, NonNullable<ItemValue>][] {
@@ -153,11 +152,11 @@ export class RowIdentity {
       // A unique reference can be compared only once its target is known.
       if (property.references !== null) {
         if (!elementsOf(value).some((element) => isLink(element) && 'itemId' in element))
-          name ??= digestOf(`${property.id}=${this.spelled(value)}`)
+          name ??= nameOf({ of: 'unique reference', propertyId: property.id, value })
         continue
       }
       const hash = hashOf(property, value)
-      name ??= Buffer.from(hash.slice(2, 26), 'hex').toString('base64url')
+      name ??= nameOf({ of: 'unique value', hash })
       this.claim(
         inventory.uniquesOf(known.id, property.id),
         hash,

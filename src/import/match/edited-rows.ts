@@ -1,16 +1,10 @@
 import { FormatError } from '../../errors/errors.js'
 import { count, printable } from '../../errors/wording.js'
-import { Action } from '../plan/item-plan.js'
+import { rowsOf } from '../journal/file-records.js'
+import { Basis } from '../plan/identities.js'
 import type { Planning } from '../plan/planning.js'
-import { Basis } from './identities.js'
 import type { InputFile } from './input-files.js'
-import { stillThere, type Recalling } from './recall.js'
-import { contentName, contentNames } from './row-names.js'
-
-const isNew = ({ inventory, itemPlan }: Planning, itemId: number): boolean =>
-  itemPlan.id(itemId) === undefined &&
-  itemPlan.action(itemId) !== Action.Done &&
-  !inventory.invalid.has(itemId)
+import { isNew, stillThere, type Recalling } from './recall.js'
 
 function claimedIds({ itemPlan }: Planning): Set<bigint | undefined> {
   const ids = new Set<bigint | undefined>()
@@ -28,16 +22,16 @@ export async function refuseEditedRows(
   for (const { before: [, before] = [], roots, rows } of files) {
     if (!before || rows.startsWith(before.rows)) continue
     const isUnseen = (itemId: number): boolean =>
-      isNew(planning, itemId) && !journal.became(names.of(itemId)[0])
+      isNew(planning, itemId) && !journal.entry(names.of(itemId)[0])
     const added = roots.filter(
       (itemId) => isUnseen(itemId) && inventory.identities.basis(itemId) !== Basis.KeyProperty,
     )
     if (added.length === 0) continue
     const hasLabels = roots.some((itemId) => names.isLabelled(itemId))
     const present = (claimed ??= claimedIds(planning))
-    const lost = [...contentNames(before)].flatMap((name) => {
-      const became = journal.became(contentName(...name))
-      return became && !present.has(became.id) && !(became.isLabelled && hasLabels) ? became.id : []
+    const lost = [...rowsOf(before)].flatMap(({ name }) => {
+      const entry = journal.entry(name)
+      return entry && !present.has(entry.id) && !(entry.isLabelled && hasLabels) ? entry.id : []
     })
     for (const classId of new Set(added.map((itemId) => inventory.classIds[itemId]))) {
       const [first, ...others] = await stillThere(

@@ -5,11 +5,11 @@ import type { Entity } from '../../codec/pallet/values.js'
 import { present } from '../../errors/guards.js'
 import type { KnownClass } from '../../model/catalog.js'
 import type { PropertyInfo } from '../../model/definitions.js'
+import { digestOf } from '../journal/names.js'
 import { hashOf } from '../map/row-identity.js'
 import { elementsOf, isLink, type Item } from '../plan/items.js'
 import type { Planning } from '../plan/planning.js'
 import type { Links } from '../plan/resolve-links.js'
-import { digestOf } from './identities.js'
 import { storedHash } from './match-keys.js'
 
 /** By property, a hash of each value that is not null. A row and the entity that it made have the same. */

@@ -1,22 +1,17 @@
 import { randomBytes } from 'node:crypto'
 import { count, printable } from '../../errors/wording.js'
-import { TAG_LENGTH, type FileRecord, type Journal } from '../journal/journal.js'
+import { digestsIn, type FileRecord, type ReadFile } from '../journal/file-records.js'
+import { TAG_LENGTH, type Journal } from '../journal/journal.js'
+import { DIGEST_LENGTH } from '../journal/names.js'
+import { Basis } from '../plan/identities.js'
 import type { Inventory, SourceInfo } from '../plan/inventory.js'
-import { Basis, DIGEST_LENGTH } from './identities.js'
 
 /** A source of this import, as the journal will know it. */
-export interface InputFile extends FileRecord {
+export interface InputFile extends ReadFile {
   readonly source: SourceInfo
   /** Each row's own item. */
   readonly roots: readonly number[]
-  /** What its path held last time, with that record's key. */
-  readonly before?: readonly [key: string, record: FileRecord] | undefined
   isRepeat?: boolean | undefined
-}
-
-export function* digestsIn(rows: string): Generator<string> {
-  for (let start = 0; start < rows.length; start += DIGEST_LENGTH)
-    yield rows.slice(start, start + DIGEST_LENGTH)
 }
 
 /** Each source's rows. */
@@ -93,17 +88,4 @@ export async function withRecords(
       )
     return { ...file, before, tag: before && !isFresh ? before[1].tag : file.tag }
   })
-}
-
-/** `since` is the next entity's id. */
-export function recordFiles(journal: Journal, files: readonly InputFile[], since: bigint): Promise<void> {
-  const replaced = files.flatMap(({ path, rows, before }) =>
-    before && (path ?? (!before[1].path && rows.startsWith(before[1].rows))) ? before[0] : [],
-  )
-  const records = files.map(({ tag, path, rows, isRepeat, before }) => {
-    const { since: earlier, isRepeat: wasRepeat } =
-      before?.[1].rows === rows && before[1].tag === tag ? before[1] : { since: String(since), isRepeat }
-    return { tag, path, rows, since: earlier, isRepeat: isRepeat ?? wasRepeat }
-  })
-  return journal.setFiles(records, replaced)
 }

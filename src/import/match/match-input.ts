@@ -1,25 +1,29 @@
 import type { Backend, SettleOptions } from '../../backend/backend.js'
 import { count, printable } from '../../errors/wording.js'
+import { digestsIn } from '../journal/file-records.js'
 import { checkHistory, checkOtherChains } from '../journal/history.js'
 import { TAG_LENGTH, type Journal } from '../journal/journal.js'
+import { DIGEST_LENGTH, digestOf } from '../journal/names.js'
+import { RowNames } from '../journal/row-names.js'
 import { cannotGoOn, settlePending, type Unsettled } from '../journal/settle.js'
 import type { OldJournals } from '../journal/version-1.js'
+import { Basis } from '../plan/identities.js'
 import { Action } from '../plan/item-plan.js'
 import type { Row } from '../plan/items.js'
 import type { Planning } from '../plan/planning.js'
 import type { Spool } from '../spool.js'
 import { refuseEditedRows } from './edited-rows.js'
-import { Basis, DIGEST_LENGTH, digestOf } from './identities.js'
-import { digestsIn, inputFiles, recordFiles, withRecords, type InputFile } from './input-files.js'
+import { inputFiles, withRecords, type InputFile } from './input-files.js'
 import { Matches } from './match-existing.js'
 import { matchKeys, noteOtherSpellings } from './match-keys.js'
 import { latestWrites, matchOrigins, recall, skipNested, type Recalling } from './recall.js'
-import { RowNames } from './row-names.js'
-import { matchSameRows } from './same-rows.js'
+import type { OnRepeat } from './repeat-rule.js'
+import { matchRepeatedRows } from './repeated-rows.js'
 
 export interface MatchOptions extends SettleOptions {
   readonly isDryRun: boolean
   readonly isFresh: boolean
+  readonly onRepeat: OnRepeat | undefined
 }
 
 /** The input, with the entity that each row already is. */
@@ -88,7 +92,7 @@ export async function matchInput(
   options: MatchOptions,
 ): Promise<Matched> {
   const { inventory, itemPlan, onExisting } = planning
-  const { isDryRun, isFresh } = options
+  const { isDryRun, isFresh, onRepeat } = options
   const all = inputFiles(inventory)
   const inputs = all.map((file) => digestOf(file.rows))
   if (!isFresh) checkOtherChains(journal, inputs, backend.genesisHash, notes)
@@ -103,11 +107,9 @@ export async function matchInput(
   const nextId = async (): Promise<bigint> => (await planning.reader()).nextId('NextEntityId')
   const earlier = isFresh
     ? undefined
-    : await old?.adopt(journal, backend, names, options, async () =>
-        recordFiles(journal, files, await nextId()),
-      )
+    : await old?.adopt(journal, backend, names, options, async () => journal.setFiles(files, await nextId()))
 
-  // Even before a fresh start: a batch still in a pool could otherwise land after the plan is made.
+  // Even before a fresh start: a batch still in a pool could otherwise apply after the plan is made.
   const left = await settlePending(journal, backend, isDryRun ? null : options)
   const unsettled = ownUnsettled(recalling, left)
   const blocking = [...unsettled.values(), ...unsettledFor(files, left)]
@@ -116,7 +118,7 @@ export async function matchInput(
   if (isDryRun && !isFresh && abandoned.length > 0) {
     for (const itemId of unsettled.keys()) itemPlan.setAction(itemId, Action.Done)
     notes.push(
-      `${count(abandoned.length, 'batch', 'batches')} of an earlier run may not have landed; the plan counts them as done`,
+      `${count(abandoned.length, 'batch', 'batches')} of an earlier run may not have been applied; the plan counts them as done`,
     )
   }
 
@@ -132,7 +134,7 @@ export async function matchInput(
   matches.useFallbacks()
   journal.unload()
   if (!isFresh) {
-    await matchSameRows(recalling, files, rows, earlier?.unnamed ?? [])
+    await matchRepeatedRows(recalling, files, rows, { onRepeat, unnamed: earlier?.unnamed ?? [] })
     await refuseEditedRows(recalling, files)
   }
   skipNested(planning)

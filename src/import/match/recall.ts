@@ -1,12 +1,12 @@
 import { readAll } from '../../client/bulk.js'
 import { isSameDirectory } from '../../export/origin.js'
 import { rewound } from '../journal/history.js'
-import type { Became, Intended, Journal } from '../journal/journal.js'
+import type { JournalEntry, Journal } from '../journal/journal.js'
+import type { RowNames } from '../journal/row-names.js'
+import { Basis } from '../plan/identities.js'
 import { Action } from '../plan/item-plan.js'
 import type { Planning } from '../plan/planning.js'
-import { Basis } from './identities.js'
 import type { Matches } from './match-existing.js'
-import type { RowNames } from './row-names.js'
 
 const PAGE = 1000
 
@@ -17,36 +17,42 @@ export interface Recalling {
   readonly names: RowNames
 }
 
+/** Whether an item is still to get an entity of its own. */
+export const isNew = ({ inventory, itemPlan }: Planning, itemId: number): boolean =>
+  itemPlan.id(itemId) === undefined &&
+  itemPlan.action(itemId) !== Action.Done &&
+  !inventory.invalid.has(itemId)
+
 /** What the journal knows of an item, if that can be trusted, and whether the row is as it was then. */
 function remembered(
   { planning, journal, names }: Recalling,
   itemId: number,
-): (Became & { isSame: boolean }) | undefined {
+): (JournalEntry & { isSame: boolean }) | undefined {
   const { identities } = planning.inventory
   const [basis, [own, byContent]] = [identities.basis(itemId), names.of(itemId)]
-  const became = journal.became(own)
-  if (became) {
-    const isSame = basis === Basis.Content || became.content === identities.content(itemId)
+  const entry = journal.entry(own)
+  if (entry) {
+    const isSame = basis === Basis.Content || entry.content === identities.content(itemId)
     // Once a row has changed, its unique value may have passed to another entity, and only the directory knows.
     const isTrusted =
-      became.content === undefined ||
+      entry.content === undefined ||
       basis === Basis.Label ||
       (isSame && basis !== Basis.Nested && !planning.inventory.sourceOf(itemId).isImplied)
-    return isTrusted ? { ...became, isSame } : undefined
+    return isTrusted ? { ...entry, isSame } : undefined
   }
-  const unlabelled = byContent === undefined ? undefined : journal.became(byContent)
+  const unlabelled = byContent === undefined ? undefined : journal.entry(byContent)
   return unlabelled && !unlabelled.isLabelled ? { ...unlabelled, isSame: true } : undefined
 }
 
 /** Of each run, the latest write of any item: of those that are taken as the journal says, and of those that have changed. */
-export function latestWrites(recalling: Recalling): { trusted: Became[]; changed: Became[] } {
+export function latestWrites(recalling: Recalling): { trusted: JournalEntry[]; changed: JournalEntry[] } {
   const { planning, journal, names } = recalling
-  const [trusted, changed] = [new Map<string, Became>(), new Map<string, Became>()]
+  const [trusted, changed] = [new Map<string, JournalEntry>(), new Map<string, JournalEntry>()]
   for (let itemId = 0; itemId < planning.inventory.size; itemId++) {
     const same = remembered(recalling, itemId)
-    const [became, latest] = same ? [same, trusted] : [journal.became(names.of(itemId)[0]), changed]
-    if (became && became.block.number >= (latest.get(became.run)?.block.number ?? 0))
-      latest.set(became.run, became)
+    const [entry, latest] = same ? [same, trusted] : [journal.entry(names.of(itemId)[0]), changed]
+    if (entry && entry.block.number >= (latest.get(entry.run)?.block.number ?? 0))
+      latest.set(entry.run, entry)
   }
   return { trusted: [...trusted.values()], changed: [...changed.values()] }
 }
@@ -89,18 +95,18 @@ export async function recall(recalling: Recalling): Promise<void> {
     )
     const there = await stillThere(
       planning,
-      page.flatMap(([itemId, became]) => (became ? [[became.id, classIds[itemId]] as const] : [])),
+      page.flatMap(([itemId, entry]) => (entry ? [[entry.id, classIds[itemId]] as const] : [])),
       journal.label,
     )
-    for (const [itemId, became] of page) {
+    for (const [itemId, entry] of page) {
       const basis = identities.basis(itemId)
-      if (itemPlan.action(itemId) === Action.Done || !became || !there.has(became.id)) continue
+      if (itemPlan.action(itemId) === Action.Done || !entry || !there.has(entry.id)) continue
       // Files that were joined or split have rows that are one entity.
-      if (basis === Basis.Content && matches.isTaken(became.id)) itemPlan.set(itemId, became.id, Action.Done)
-      else if (became.content === undefined) itemPlan.set(itemId, became.id, Action.Finish)
-      else if (became.isSame && onExisting !== 'update') itemPlan.set(itemId, became.id, Action.Done)
-      else if (basis === Basis.Unique || basis === Basis.KeyProperty) matches.fallBackOn(itemId, became.id)
-      else matches.add(itemId, became.id, 'key', [])
+      if (basis === Basis.Content && matches.isTaken(entry.id)) itemPlan.set(itemId, entry.id, Action.Done)
+      else if (entry.content === undefined) itemPlan.set(itemId, entry.id, Action.Finish)
+      else if (entry.isSame && onExisting !== 'update') itemPlan.set(itemId, entry.id, Action.Done)
+      else if (basis === Basis.Unique || basis === Basis.KeyProperty) matches.fallBackOn(itemId, entry.id)
+      else matches.add(itemId, entry.id, 'key', [])
     }
   }
 }
@@ -132,27 +138,4 @@ export function skipNested({ inventory, itemPlan }: Planning): void {
   for (const [itemId, root] of inventory.roots.entries())
     if (inventory.identities.basis(itemId) === Basis.Nested && itemPlan.action(root) === Action.Done)
       itemPlan.setAction(itemId, Action.Done)
-}
-
-/** Teaches the journal the new names of rows that were there before this run. */
-export async function recordKept({ planning, journal, names, matches }: Recalling): Promise<void> {
-  const { inventory, itemPlan, onExisting } = planning
-  const kept: Intended[] = []
-  const flush = async (): Promise<void> =>
-    journal.record(kept.splice(0), (await planning.reader()).view.block)
-  for (const itemId of matches.recognised.filter((each) => !inventory.invalid.has(each))) {
-    const entity = names.intended(itemId, itemPlan.id(itemId), itemPlan.action(itemId) !== Action.Finish)
-    if (kept.push(entity) === PAGE) await flush()
-  }
-  if (kept.length > 0) await flush()
-  for (let itemId = 0; itemId < inventory.size; itemId++) {
-    const [action, id] = [itemPlan.action(itemId), itemPlan.id(itemId)]
-    if (!names.isLabelled(itemId) || id === undefined || (action !== Action.Keep && action !== Action.Done))
-      continue
-    const entity = names.intended(itemId, id, true)
-    if (entity.names.every((name) => journal.became(name)?.id === id)) continue
-    const isCompared = action === Action.Done || onExisting === 'update'
-    if (kept.push(isCompared ? entity : { ...entity, content: 'skipped' }) === PAGE) await flush()
-  }
-  if (kept.length > 0) await flush()
 }

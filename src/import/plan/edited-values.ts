@@ -3,7 +3,7 @@ import type { Rules } from '../../codec/rules.js'
 import type { PropertyInfo } from '../../model/definitions.js'
 import { jsonOf } from '../../model/json-values.js'
 import { plainValue } from '../../model/plain-value.js'
-import { digestOf } from '../match/identities.js'
+import { digestOf } from '../journal/names.js'
 
 const entryOf = (rules: Rules, entity: Entity, property: PropertyInfo): string =>
   ` ${property.id}=${digestOf(JSON.stringify(jsonOf(plainValue(rules, property, entity.values.get(property.id)))))}`

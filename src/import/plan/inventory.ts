@@ -2,9 +2,9 @@ import type { UniqueLookup } from '../../batch/facts.js'
 import type { Path } from '../../batch/value-compiler.js'
 import { formatPath } from '../../errors/wording.js'
 import type { Fault } from '../../model/scalars.js'
-import { Identities } from '../match/identities.js'
 import type { ProblemLog } from '../problems.js'
 import { HashOwners } from './hash-owners.js'
+import { Identities } from './identities.js'
 
 export interface SourceInfo {
   readonly name: string

@@ -1,3 +1,4 @@
+import { append } from '../../errors/collections.js'
 import type { Catalog } from '../../model/catalog.js'
 import type { Matches } from '../match/match-existing.js'
 import type { Spool } from '../spool.js'
@@ -74,7 +75,7 @@ function refuseDependents({ inventory }: Planning, tasks: Spool<null, Task>): vo
   for (const page of tasks.pages()) {
     for (const { root, needs } of page) {
       for (const needed of needs.map((itemId) => inventory.rootOf(itemId))) {
-        if (needed !== root && !dependents.get(needed)?.push(root)) dependents.set(needed, [root])
+        if (needed !== root) append(dependents, needed, root)
       }
     }
   }

@@ -9,7 +9,7 @@ import { controllerOf, sameController } from '../../executor/access.js'
 import { isSameDirectory } from '../../export/origin.js'
 import type { KnownClass } from '../../model/catalog.js'
 import type { PropertyInfo } from '../../model/definitions.js'
-import { keyName, originName } from '../match/identities.js'
+import { nameOf } from '../journal/names.js'
 import {
   elementsOf,
   isLink,
@@ -75,10 +75,14 @@ export class Links {
     { key, directory, isAdded }: Extract<Link, { key: string }>,
   ): bigint | undefined {
     const { planning } = this
-    const recalled = directory === undefined || isAdded ? planning.recalled(classId, keyName(key)) : undefined
+    const recalled =
+      directory === undefined || isAdded ? planning.recalled(classId, nameOf({ of: 'key', key })) : undefined
     if (directory === undefined || recalled !== undefined) return recalled
     const isOwn = isSameDirectory(directory, planning.directory) && /^\d{1,19}$/.test(key)
-    return planning.recalled(classId, originName(directory, key)) ?? (isOwn ? BigInt(key) : undefined)
+    return (
+      planning.recalled(classId, nameOf({ of: 'origin', directory, id: key })) ??
+      (isOwn ? BigInt(key) : undefined)
+    )
   }
 
   private hintFor(known: KnownClass, link: Link): string {

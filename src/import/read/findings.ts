@@ -26,6 +26,8 @@ export class Findings {
     readonly note: (text: string) => void,
     /** A mistake that puts the whole file in doubt. */
     readonly refuse: (fault: Fault, line?: number, column?: string) => void,
+    /** A line for the report that is no mistake. */
+    readonly report: (fault: Fault, line: number, column: string) => void = () => {},
   ) {}
 
   /** Some doubts are settled only by the rest of the file. */
@@ -33,7 +35,7 @@ export class Findings {
     this.verdicts.push(verdict)
   }
 
-  conclude(): void {
+  finish(): void {
     for (const verdict of this.verdicts.splice(0)) verdict()
   }
 

@@ -16,7 +16,7 @@ export class RowWidths {
     private readonly width: number,
     private readonly findings: Findings,
   ) {
-    findings.atEnd(() => this.conclude())
+    findings.atEnd(() => this.finish())
   }
 
   add({ line, cells, raw }: CsvRecord): void {
@@ -26,7 +26,7 @@ export class RowWidths {
     else this.full++
   }
 
-  private conclude(): void {
+  private finish(): void {
     const { short, long, full, findings } = this
     if (full > 0)
       findings.refuseOf(

@@ -22,7 +22,7 @@ export class LiveSelection {
   ) {}
 
   async fill(): Promise<void> {
-    for await (const page of candidatePages(this.store, this.selection)) await this.judge(page)
+    for await (const page of candidatePages(this.store, this.selection)) await this.evaluate(page)
   }
 
   first(group: bigint | undefined, count: number): Match[] {
@@ -36,14 +36,14 @@ export class LiveSelection {
       for (const dependent of this.dependents.get(id) ?? [])
         if (!affected.has(dependent)) affected.set(dependent, this.resting.get(dependent)?.record)
     for (const id of affected.keys()) this.forget(id)
-    await this.judge(
+    await this.evaluate(
       [...affected].filter(
         (each): each is [bigint, EntityRecord] => each[1]?.class_id === this.selection.classId,
       ),
     )
   }
 
-  private async judge(page: readonly StoredEntity[]): Promise<void> {
+  private async evaluate(page: readonly StoredEntity[]): Promise<void> {
     const verdicts = await this.store.withTargets(page, (facts, [id, record]) => {
       const on = new Set<bigint>()
       const entity: QueryFacts['entity'] = (target) => (on.add(target), facts.entity(target))

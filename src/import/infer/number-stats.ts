@@ -48,7 +48,7 @@ export class NumberReading {
   }
 }
 
-export class NumberSurvey {
+export class NumberStats {
   private readonly readings = [new NumberReading(','), new NumberReading('.')] as const
   /** Whether any number has a mark, so that the two readings differ. */
   hasMarks = false

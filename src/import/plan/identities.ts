@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto'
+import { DIGEST_LENGTH } from '../journal/names.js'
 
 /** What an item is known by. */
 export const Basis = {
@@ -14,13 +14,8 @@ export const Basis = {
 } as const
 export type Basis = (typeof Basis)[keyof typeof Basis]
 
-/** Characters of base64. With 96 bits, a billion rows collide once in a hundred billion imports. */
-export const DIGEST_LENGTH = 16
 const WIDTH = 1 + 2 * DIGEST_LENGTH
 const PAGE_ITEMS = 1 << 12
-
-export const digestOf = (text: string): string =>
-  createHash('sha256').update(text).digest('base64url').slice(0, DIGEST_LENGTH)
 
 /** For each item, a digest of its content and one of what names it, off the heap: there may be millions. */
 export class Identities {
@@ -54,7 +49,3 @@ export class Identities {
     return this.pageOf(itemId).toString('latin1', start, start + DIGEST_LENGTH)
   }
 }
-
-export const keyName = (key: string): string => digestOf(`key ${key}`)
-export const originName = (directory: string, id: bigint | string): string =>
-  digestOf(`origin ${directory}/${id}`)

@@ -17,26 +17,26 @@ import {
   type SourceOptions,
   type SourceRecord,
 } from '../source-options.js'
-import { ColumnSurvey } from './column-survey.js'
+import { ColumnStats } from './column-stats.js'
 import { fieldsOf, referencePath, typeOf, type DocumentType } from './documents.js'
 
 const MOST_COLUMNS = 500
 
-/** A column of documents whose every value refers to others, with the survey of those ids. */
-export interface ReferenceSurvey {
+/** A column of documents whose every value refers to others, with the statistics of those ids. */
+export interface ReferenceStats {
   readonly path: string
-  readonly ids: ColumnSurvey
+  readonly ids: ColumnStats
 }
 
 /** The rows of one or more files that have the same columns. */
-export interface TableSurvey {
+export interface TableStats {
   /** As its table, its file or its documents' type is named. */
   readonly name: string
   readonly type?: DocumentType | undefined
   readonly sources: (FormatOptions & { path: string })[]
-  readonly columns: Map<string, ColumnSurvey>
+  readonly columns: Map<string, ColumnStats>
   /** `null` once a value is something else. */
-  readonly references: Map<string, ReferenceSurvey | null>
+  readonly references: Map<string, ReferenceStats | null>
   rows: number
 }
 
@@ -97,20 +97,20 @@ async function tablesIn(source: FileSource, findings: Findings): Promise<FormatO
   }
 }
 
-function addReference({ references }: TableSurvey, header: string, value: unknown, line: number): void {
+function addReference({ references }: TableStats, header: string, value: unknown, line: number): void {
   const known = references.get(header)
   if (known === null || value === null || (isList(value) && value.length === 0)) return
   const path = referencePath(value)
   if (path === undefined || path !== (known?.path ?? path)) return void references.set(header, null)
-  const survey = known ?? { path, ids: new ColumnSurvey(',') }
-  survey.ids.add(valueAt(value, path), line)
-  references.set(header, survey)
+  const reference = known ?? { path, ids: new ColumnStats(',') }
+  reference.ids.add(valueAt(value, path), line)
+  references.set(header, reference)
 }
 
-async function survey(
+async function scan(
   source: FileSource,
   findings: Findings,
-  tableFor: (type: DocumentType | undefined) => TableSurvey,
+  tableFor: (type: DocumentType | undefined) => TableStats,
 ): Promise<void> {
   let hasTypes: boolean | undefined
   for await (const { record, sheet, line, shown, isQuoted } of readRecords(source, findings)) {
@@ -128,7 +128,7 @@ async function survey(
         throw new Unreadable('InvalidColumn', `it has more than ${MOST_COLUMNS} columns`)
       // What is typed as text in a workbook may follow any country's habit.
       const thousands = source.thousands ?? (sheet?.isWorkbook ? undefined : sheet ? sheet.thousands : ',')
-      if (!table.columns.has(header)) table.columns.set(header, new ColumnSurvey(thousands))
+      if (!table.columns.has(header)) table.columns.set(header, new ColumnStats(thousands))
       if (value instanceof BadValue && !(value instanceof Fraction)) {
         findings.refuse(value.fault, line, header)
         continue
@@ -142,12 +142,12 @@ async function survey(
 }
 
 /** Reads every table of these files whole. A folder of files that each hold one JSON object is one table. */
-export async function surveyTables(
+export async function scanTables(
   paths: readonly string[],
   options: SourceOptions,
   notes: string[],
-): Promise<TableSurvey[]> {
-  const tables = new Map<string, TableSurvey>()
+): Promise<TableStats[]> {
+  const tables = new Map<string, TableStats>()
   const sourced = new Set<string>()
   const log = new ProblemLog(undefined)
   for (const given of paths) {
@@ -167,7 +167,7 @@ export async function surveyTables(
           const label = isCollection ? stemOf(given) : (sheet ?? rowsAt?.split('.').at(-1) ?? stemOf(path))
           const from = { ...sourceOptionsIn(options), ...part, path: isCollection ? given : path }
           const place = JSON.stringify(from)
-          const tableFor = (type: DocumentType | undefined): TableSurvey => {
+          const tableFor = (type: DocumentType | undefined): TableStats => {
             const key = type ? `${type.path} ${type.name}` : place
             const name =
               type?.name ??
@@ -185,11 +185,11 @@ export async function surveyTables(
             return table
           }
           const before = [...tables.values()].reduce((sum, { rows }) => sum + rows, 0)
-          await survey({ ...source, ...part }, findings, tableFor)
+          await scan({ ...source, ...part }, findings, tableFor)
           if ([...tables.values()].reduce((sum, { rows }) => sum + rows, 0) === before)
             notes.push(`${label} is left out: it has no rows`)
         }
-        findings.conclude()
+        findings.finish()
       } catch (error) {
         if (!(error instanceof Unreadable)) throw error
         findings.refuse({ code: error.code, message: error.message }, error.line)

@@ -1,25 +1,8 @@
-import type { FileRecord, Intended } from '../journal/journal.js'
+import { Basis } from '../plan/identities.js'
 import type { Inventory, SourceInfo } from '../plan/inventory.js'
-import { digestsIn, type InputFile } from './input-files.js'
-import { Basis } from './identities.js'
-
-/** The names of a file's rows by their content: the digest, and how often it occurred before. */
-export function* contentNames({
-  tag,
-  rows,
-}: FileRecord): Generator<[digest: string, occurrence: number, tag: string]> {
-  const seen = new Map<string, number>()
-  for (const digest of digestsIn(rows)) {
-    const occurrence = seen.get(digest) ?? 0
-    seen.set(digest, occurrence + 1)
-    yield [digest, occurrence, tag]
-  }
-}
-
-export const contentName = (digest: string, occurrence: number, tag: string): string =>
-  `${tag}${digest}${occurrence}`
-export const nestedName = (rootName: string, offset: number): string => `${rootName}/${offset}`
-export const valueName = (classId: bigint | undefined, name: string): string => `${classId}/${name}`
+import { occurrencesIn, type FileRecord } from './file-records.js'
+import type { Intended } from './journal.js'
+import { nameOf } from './names.js'
 
 /** The names under which the journal keeps what each item became. */
 export class RowNames {
@@ -28,13 +11,13 @@ export class RowNames {
 
   constructor(
     private readonly inventory: Inventory,
-    files: readonly InputFile[],
+    files: readonly (FileRecord & { source: SourceInfo; roots: readonly number[] })[],
   ) {
     this.occurrences = new Uint32Array(inventory.size)
     for (const file of files) {
       this.tags.set(file.source, file.tag)
       let place = 0
-      for (const [, occurrence] of contentNames(file))
+      for (const { occurrence } of occurrencesIn(file.rows))
         this.occurrences[file.roots[place++] as number] = occurrence
     }
   }
@@ -45,10 +28,11 @@ export class RowNames {
     const basis = identities.basis(itemId)
     if (basis === Basis.Content) return [this.byContent(itemId)]
     const root = this.inventory.rootOf(itemId)
-    const own = valueName(
-      classIds[itemId],
-      basis === Basis.Nested ? nestedName(this.of(root)[0], itemId - root) : identities.name(itemId),
-    )
+    const name =
+      basis === Basis.Nested
+        ? nameOf({ of: 'nested entity', row: this.of(root)[0], place: itemId - root })
+        : identities.name(itemId)
+    const own = nameOf({ of: 'entity', classId: classIds[itemId], name })
     return this.isLabelled(itemId) ? [own, this.byContent(itemId)] : [own]
   }
 
@@ -74,10 +58,8 @@ export class RowNames {
 
   private byContent(itemId: number): string {
     const { inventory } = this
-    return contentName(
-      inventory.identities.content(itemId),
-      this.occurrence(itemId),
-      this.tags.get(inventory.sourceOf(itemId)) ?? '',
-    )
+    const tag = this.tags.get(inventory.sourceOf(itemId)) ?? ''
+    const content = inventory.identities.content(itemId)
+    return nameOf({ of: 'row', tag, content, occurrence: this.occurrence(itemId) })
   }
 }

@@ -8,8 +8,8 @@ import { NULL_MARKER, plainText, printedList } from '../map/cell-values.js'
 import { isMidnight, momentIn, type Moment } from '../map/dates.js'
 import { Tally } from '../read/findings.js'
 import { spelling } from '../read/records.js'
-import { ListSurvey } from './list-survey.js'
-import { NumberSurvey } from './number-survey.js'
+import { ListStats } from './list-stats.js'
+import { NumberStats } from './number-stats.js'
 
 const MOST_DISTINCT = 200_000
 const URL_START = /^https?:\/\/[^\s\p{Cc}]+$/u
@@ -45,7 +45,7 @@ function hidesDigits(shown: string, exact: string): boolean {
 }
 
 /** What every value of a column has in common. */
-export class ColumnSurvey {
+export class ColumnStats {
   readonly filled = new Tally()
   /** The sorts that each value so far could be. */
   readonly fits = new Set(['bool', 'number', 'date', 'timestamp', 'url'])
@@ -60,8 +60,8 @@ export class ColumnSurvey {
   /** A workbook's cells whose format hides some of their digits. */
   readonly rounded = new Tally()
   readonly dateOrders = new Set(['DD/MM/YYYY', 'MM/DD/YYYY'])
-  readonly numbers: NumberSurvey
-  readonly separated = ['|', ';', ','].map((separator) => new ListSurvey(separator))
+  readonly numbers: NumberStats
+  readonly separated = ['|', ';', ','].map((separator) => new ListStats(separator))
   /** Of the largest whole value, and of the largest element. */
   readonly bytes = { whole: 0, element: 0 }
   /** How many values are of each shape. A `list` has only plain values. */
@@ -72,7 +72,7 @@ export class ColumnSurvey {
   private readonly words = new Set<string>()
 
   constructor(thousands: ',' | '.' | undefined) {
-    this.numbers = new NumberSurvey(thousands)
+    this.numbers = new NumberStats(thousands)
   }
 
   /** A lone `F` or `No` may be anything. */

@@ -1,4 +1,5 @@
 import { entityPages } from '../../client/bulk.js'
+import { append } from '../../errors/collections.js'
 import { controllerOf, sameController } from '../../executor/access.js'
 import { elementsOf, isLink, type Item, type Row } from '../plan/items.js'
 import type { Planning } from '../plan/planning.js'
@@ -6,19 +7,19 @@ import { Links } from '../plan/resolve-links.js'
 import type { Spool } from '../spool.js'
 import { DEPTH, Fingerprints, hasKey, sumOf } from './fingerprints.js'
 
-/** The importing controller's entities that have a row's values. */
-export interface Lookalikes {
-  readonly equal: readonly bigint[]
-  /** Lists of those that agree with it in every value that they have, the fullest first. */
-  readonly lesser: readonly (readonly bigint[])[]
+/** The importing controller's entities, beside the rows that have no unique value. */
+export interface EqualEntities {
+  readonly ofClass: Map<bigint, bigint[]>
+  /** By row, those with its values. */
+  readonly equal: Map<number, readonly bigint[]>
+  /** By row, lists of those that lack only the columns which no entity has, and at most one other of its values. */
+  readonly lacking: Map<number, (readonly bigint[])[]>
 }
-
-const NONE: readonly never[] = []
 
 interface ClassIndex {
   readonly bySum: Map<bigint, bigint[]>
-  /** Each set of properties that some entity has values for, the largest first. */
-  readonly shapes: readonly (readonly number[])[]
+  /** The columns that some entity has a value for. */
+  readonly filled: Set<number>
 }
 
 /** Compares only `columns`, since a column that is not there says nothing. */
@@ -26,15 +27,12 @@ async function indexOf(
   planning: Planning,
   classId: bigint,
   columns: ReadonlySet<number>,
-  isWanted: (id: bigint) => boolean,
 ): Promise<ClassIndex> {
-  const bySum = new Map<bigint, bigint[]>()
-  const shapes = new Map<string, number[]>()
+  const index: ClassIndex = { bySum: new Map(), filled: new Set() }
   const controller = controllerOf(planning.persona)
   for await (const page of entityPages(await planning.reader(), classId)) {
     const own = page.filter(
-      ([id, entity]) =>
-        isWanted(id) &&
+      ([, entity]) =>
         entity.supported_schemas.length > 0 &&
         sameController(entity.entity_permissions.controller, controller),
     )
@@ -42,13 +40,12 @@ async function indexOf(
     await prints.loadTargets(own.map(([, entity]) => entity))
     for (const [id, entity] of own) {
       const print = prints.ofEntity(entity)
-      const shape = [...print.keys()].filter((propertyId) => columns.has(propertyId))
-      const sum = sumOf(print, shape)
-      if (!bySum.get(sum)?.push(id)) bySum.set(sum, [id])
-      if (shape.length > 0) shapes.set(shape.join(), shape)
+      const given = [...print.keys()].filter((propertyId) => columns.has(propertyId))
+      append(index.bySum, sumOf(print, given), id)
+      for (const propertyId of given) index.filled.add(propertyId)
     }
   }
-  return { bySum, shapes: [...shapes.values()].sort((a, b) => b.length - a.length) }
+  return index
 }
 
 /** The rows that others refer to by `$key`, and that only their values can stand for. */
@@ -87,22 +84,21 @@ function withKeyedTargets(
   return [...reached]
 }
 
-/** Reads each class that has open rows once. Gives what it has for those rows, by their items. */
-export async function findLookalikes(
+/** Reads each of the classes once. A row takes one look-up for each of its values, however sparse the rows are. */
+export async function findEqualEntities(
   planning: Planning,
   rows: Spool<bigint, Row>,
+  classIds: Iterable<bigint>,
   isOpen: (itemId: number) => boolean,
-  isWanted: (id: bigint) => boolean,
-): Promise<Map<number, Lookalikes>> {
-  const { inventory } = planning
-  const found = new Map<number, Lookalikes>()
+): Promise<EqualEntities> {
+  const found: EqualEntities = { ofClass: new Map(), equal: new Map(), lacking: new Map() }
   let keyed: Map<number, Item> | undefined
-  for (const classId of rows.keys) {
-    if (!inventory.classIds.some((each, itemId) => each === classId && isOpen(itemId))) continue
-    if ((await (await planning.reader()).get('ClassById', [classId]))?.current_number_of_entities === 0n)
-      continue
-    const columns = inventory.columnsOf(classId)
-    const { bySum, shapes } = await indexOf(planning, classId, columns, isWanted)
+  for (const classId of classIds) {
+    const stored = await (await planning.reader()).get('ClassById', [classId])
+    if (stored?.current_number_of_entities === 0n) continue
+    const columns = planning.inventory.columnsOf(classId)
+    const { bySum, filled } = await indexOf(planning, classId, columns)
+    found.ofClass.set(classId, [...bySum.values()].flat())
     for (const page of bySum.size > 0 ? rows.pages([classId]) : []) {
       const open = page.filter(([{ itemId }]) => isOpen(itemId))
       const items = new Map(open.flat().map((item) => [item.itemId, item]))
@@ -113,17 +109,16 @@ export async function findLookalikes(
       await prints.load(await links.load(withKeyedTargets(planning, [...items.values()], links, itemAt)))
       for (const [item] of open) {
         const print = prints.ofItem(item, links, itemAt)
-        const shape = [...print.keys()].filter((propertyId) => columns.has(propertyId))
-        const equal = bySum.get(sumOf(print, shape))
-        const lesser = shapes.flatMap((each) => {
-          const ids =
-            each.length < shape.length &&
-            each.every((propertyId) => print.has(propertyId)) &&
-            bySum.get(sumOf(print, each))
-          return ids ? [ids] : []
-        })
-        if (equal ?? lesser[0])
-          found.set(item.itemId, { equal: equal ?? NONE, lesser: lesser[0] ? lesser : NONE })
+        const given = [...print.keys()].filter((propertyId) => columns.has(propertyId))
+        const equal = bySum.get(sumOf(print, given))
+        if (equal) found.equal.set(item.itemId, equal)
+        // A sum is an exclusive or, so the same operation takes a value out of it again.
+        const shared = given.filter((propertyId) => filled.has(propertyId))
+        const base = sumOf(print, shared)
+        const fewer = shared.length > 1 ? shared.map((propertyId) => base ^ sumOf(print, [propertyId])) : []
+        const sums = shared.length > 0 && shared.length < given.length ? [base, ...fewer] : fewer
+        const lacking = sums.map((each) => bySum.get(each)).filter((ids) => ids !== undefined)
+        if (lacking.length > 0) found.lacking.set(item.itemId, lacking)
       }
     }
   }

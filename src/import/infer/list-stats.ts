@@ -1,7 +1,7 @@
 const MOST_KEPT = 20_000
 
 /** What a column would be if its cells were lists with one separator. */
-export class ListSurvey {
+export class ListStats {
   /** The cells that have the separator, and the first of them. */
   cells = 0
   example = ''

@@ -8,8 +8,8 @@ import { BadValue } from '../../formats/unreadable.js'
 import type { Catalog, KnownClass } from '../../model/catalog.js'
 import type { PropertyInfo } from '../../model/definitions.js'
 import type { EditedValues } from '../plan/edited-values.js'
-import type { Tally } from '../read/findings.js'
-import { isRespelling } from './respelling.js'
+import { respellingOf } from './respelling.js'
+import type { CellObserver } from './respelt-cells.js'
 
 /** The directory that is imported into. */
 export interface Destination {
@@ -30,14 +30,19 @@ export interface GivenCell {
   readonly naming: Naming | undefined
 }
 
-/** Whether a cell was edited, or why it cannot be written. */
-export type Judge = ((cell: GivenCell) => boolean | BadValue) & { readonly removed?: bigint }
+/** A row that says what it was exported with from this directory. */
+export interface ExportedRow {
+  /** The id of its entity, if that has been removed since. */
+  readonly removed?: bigint
+  /** Whether a cell was edited, or why it cannot be written. */
+  isEdited(cell: GivenCell): Promise<boolean | BadValue>
+}
 
-/** `respelt` is given for a table, since only that can have been through a spreadsheet. */
-export interface Judging {
+export interface Comparing {
   readonly destination: Destination
   readonly catalog: Catalog
-  readonly respelt: Tally | undefined
+  /** Given for a table, since only that can have been through a spreadsheet. */
+  readonly cells: CellObserver | undefined
 }
 
 /** The stored value beside the exported one. */
@@ -49,19 +54,26 @@ interface Stored {
   isExported(this: void, text: string | null): boolean
 }
 
-function verdictOn(
+async function compare(
   { property, line, spellings }: GivenCell,
   { id, isUnchanged, now, isExported }: Stored,
-  respelt: Tally | undefined,
-): boolean | BadValue {
+  cells: CellObserver | undefined,
+): Promise<boolean | BadValue> {
   const [text = null] = spellings
-  if (now !== undefined && spellings.some((each) => each === now || isExported(each))) return false
-  if (respelt && now !== undefined && spellings.some((each) => isRespelling(now, each))) {
-    const isSameValue =
-      property.type === 'bool' ||
-      (property.type !== 'text' && !/e/i.test(text ?? '') && Number(text) === Number(now))
-    if (!isSameValue) respelt.add(line, text ?? '', property.name)
-    return false
+  const column = property.name
+  if (now !== undefined) {
+    const unchanged = spellings.find((each) => each === now || isExported(each))
+    if (unchanged !== undefined) {
+      if (isExported(unchanged)) cells?.noteUnchanged(column, unchanged)
+      return false
+    }
+    const respelling = cells && spellings.map((each) => respellingOf(now, each)).find(Boolean)
+    if (respelling) {
+      const isSameValue =
+        property.type === 'bool' ||
+        (property.type !== 'text' && !/e/i.test(text ?? '') && Number(text) === Number(now))
+      if (!(await cells.isEdit({ line, column, stored: now, text, respelling, isSameValue }))) return false
+    }
   }
   if (isUnchanged) return true
   // A spreadsheet only ever changes the case of a Bool.
@@ -71,26 +83,26 @@ function verdictOn(
 }
 
 /** For a row whose entity is gone, only the digests can tell an edit. */
-function judgeOfRemoved(id: bigint, digests: string, order: readonly PropertyInfo[]): Judge {
-  const judge: Judge = ({ property, spellings, naming }) => {
-    const exported = order.includes(property) ? digestAt(digests, order.indexOf(property)) : cellDigest(null)
-    return !spellings.some(
-      (text) =>
-        cellDigest(
-          property.type === 'bool' ? (text?.toLowerCase() ?? null) : text,
-          typeof naming === 'object',
-        ) === exported,
-    )
+function removedRow(id: bigint, digests: string, order: readonly PropertyInfo[]): ExportedRow {
+  return {
+    removed: id,
+    async isEdited({ property, spellings, naming }) {
+      const exported = order.includes(property)
+        ? digestAt(digests, order.indexOf(property))
+        : cellDigest(null)
+      const texts =
+        property.type === 'bool' ? spellings.map((text) => text?.toLowerCase() ?? null) : spellings
+      return texts.every((text) => cellDigest(text, typeof naming === 'object') !== exported)
+    },
   }
-  return Object.assign(judge, { removed: id })
 }
 
-/** A judge for each row that says what it was exported with from this directory. */
-export async function judgesOf(
-  { destination, catalog, respelt }: Judging,
+/** For each of the origins given, its row as it was exported, if that was from this directory. */
+export async function exportedRows(
+  { destination, catalog, cells }: Comparing,
   known: KnownClass,
   given: readonly unknown[],
-): Promise<(Judge | undefined)[]> {
+): Promise<(ExportedRow | undefined)[]> {
   const parsed = given.map(parseOrigin)
   if (!parsed.some((origin) => origin?.digests)) return []
   const directory = await destination.mark()
@@ -124,13 +136,13 @@ export async function judgesOf(
   const hasLookups = order.some((property) => typeof usualNaming(property) === 'object')
   const byValue = hasLookups ? await exportedBy(usualNaming) : byId
 
-  return origins.map((origin): Judge | undefined => {
+  return origins.map((origin): ExportedRow | undefined => {
     if (!origin) return undefined
     const { id, digests = '' } = origin
     const entity = entities.get(id)
-    if (!entity) return removed.has(id) ? judgeOfRemoved(id, digests, order) : undefined
+    if (!entity) return removed.has(id) ? removedRow(id, digests, order) : undefined
     destination.edited.addRow(id)
-    return (cell) => {
+    const isEdited: ExportedRow['isEdited'] = async (cell) => {
       const { property, naming } = cell
       if (!order.includes(property)) return true
       const [asId = null, asValue = null] = [byId, byValue].map((rows) =>
@@ -144,9 +156,10 @@ export async function judgesOf(
         now: isById ? asId : naming === usualNaming(property) ? asValue : undefined,
         isExported: (text: string | null): boolean => cellDigest(text, !isById) === exported,
       }
-      const verdict = verdictOn(cell, stored, respelt)
+      const verdict = await compare(cell, stored, cells)
       if (verdict === true) destination.edited.add(reader.rules, id, entity, property)
       return verdict
     }
+    return { isEdited }
   })
 }
