@@ -19,6 +19,7 @@ const COPIED = [
   'src',
   'test',
   'types',
+  'runtime/content-directory.wasm',
   'package.json',
   'tsconfig.json',
   'tsconfig.build.json',

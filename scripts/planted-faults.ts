@@ -54,13 +54,13 @@ const BY_CATCHER: Readonly<Record<string, readonly Row[]>> = {
     [
       'a failure in a block that is not final is believed',
       'client/write/submission.ts',
-      "options.waitFor === 'inBlock' && !wrote(landed)",
+      "options.waitFor === 'inBlock' && !isApplied(included)",
       'false',
     ],
     [
       'a transaction does not carry its guards',
-      'client/write/write.ts',
-      'carried?.length ? carried : undefined',
+      'client/compat/guards.ts',
+      'carried.length > 0 ? carried : undefined',
       'undefined',
     ],
     [
@@ -72,33 +72,28 @@ const BY_CATCHER: Readonly<Record<string, readonly Row[]>> = {
     [
       'a cascade has no guards',
       'client/write/cascade.ts',
-      'expected: expectationOf(entity, () => this.place),',
+      'expected: guardOf(entity, () => this.place),',
       '',
     ],
     [
-      'a transfer writes back what it surveyed',
-      'client/admin/transfer-detour.ts',
-      'if (!entity || !isAsSurveyed)',
+      'a transfer writes back the references that it planned on',
+      'client/compat/transfer-detour.ts',
+      'if (!entity || !isUnchanged)',
       'if (!entity)',
     ],
     [
       'a transfer is finished only from its first entity',
-      'client/admin/transfer-survey.ts',
+      'client/compat/tied-entities.ts',
       '({ target }) => members.has(target)',
       '(each) => each.root === root',
     ],
     [
       'a deployment overtakes its earlier run',
-      'chain/delivery/strangers.ts',
+      'chain/delivery/foreign-transactions.ts',
       'return false',
       'return false\nif (end) return false',
     ],
-    [
-      'a migration has no guards',
-      'client/admin/migrate.ts',
-      'expected: expectationOf(entity, () => this.place),',
-      '',
-    ],
+    ['a migration has no guards', 'client/admin/edit-many.ts', '{ ...step, expected: guard }', 'step'],
   ],
   imports: [
     [
@@ -110,8 +105,8 @@ const BY_CATCHER: Readonly<Record<string, readonly Row[]>> = {
     [
       'a pending batch is forgotten on Dropped',
       'import/write/batch-sender.ts',
-      'if (!error.mayApply) await',
-      "if (!error.mayApply || ['Dropped', 'Invalid'].includes(error.code)) await",
+      'if (!submission.isOpen) await',
+      "if (!submission.isOpen || ['Dropped', 'Invalid'].includes(error.code)) await",
     ],
     [
       'forgetting a batch and recording its rows are two writes',
@@ -176,7 +171,7 @@ const BY_CATCHER: Readonly<Record<string, readonly Row[]>> = {
     ],
     [
       'a failed read hides a receipt',
-      'client/write/vector.ts',
+      'client/compat/vector-edit.ts',
       '} catch (error) {\n',
       '} catch (error) {\nif (error) throw error\n',
     ],
@@ -196,11 +191,11 @@ const BY_CATCHER: Readonly<Record<string, readonly Row[]>> = {
   'test/client/write/guard-routes.test.ts': [
     [
       'the rest of a batch loses its guards',
-      'client/write/remaining-steps.ts',
-      'expected: expected.get(step.target)',
+      'client/compat/remaining-steps.ts',
+      'expected: guards.get(step.target)',
       'expected: undefined',
     ],
-    ['a guard compares JSON as it is shown', 'batch/unchanged.ts', 'isRecord(stored) &&', 'false &&'],
+    ['a guard compares JSON as it is shown', 'batch/guard.ts', 'if (isRecord(stored))', 'if (false)'],
   ],
   'test/import/racing-edits.test.ts': [
     [
@@ -223,7 +218,7 @@ const BY_CATCHER: Readonly<Record<string, readonly Row[]>> = {
       'isByValue && cell !== null',
       'false && cell !== null',
     ],
-    ['an update brings back a removed entity', 'import/map/export-judges.ts', 'removed.has(id) ?', 'false ?'],
+    ['an update brings back a removed entity', 'import/map/export-cells.ts', 'removed.has(id) ?', 'false ?'],
   ],
   'test/import/updates.test.ts': [
     ["an element inherits another's values", 'import/plan/pair-nested.ts', '(!isShifted ||', '(true ||'],
@@ -232,20 +227,126 @@ const BY_CATCHER: Readonly<Record<string, readonly Row[]>> = {
     [
       'a migration adds the schema first',
       'client/admin/migrate.ts',
-      '[this.options.to] },\n      ]',
-      '[this.options.to] },\n      ].reverse()',
+      'schemas: [to] },\n  ]',
+      'schemas: [to] },\n  ].reverse()',
     ],
     [
       'a dry run gives only its last events',
-      'client/write/runner.ts',
+      'client/write/receipt.ts',
       'receipts.flatMap(({ events }) => events)',
       'last.events',
     ],
     [
-      'a rehearsal forgets its writes',
+      'a simulation forgets its writes',
       'client/write/runner.ts',
-      'await rehearsal.apply(address, checked.call)',
-      '',
+      'await this.directory.apply(address, plan.call)',
+      'void 0',
+    ],
+  ],
+  'test/client/manual/chains.test.ts': [
+    ['the check of funds leaves out the tip', 'chain/funds.ts', 'BigInt(unsigned.payload.tip)', '0n'],
+    [
+      'the weight cap needs both parts at the cap',
+      'chain/costs.ts',
+      'weight.time >= time || weight.proof >= proof',
+      'weight.time >= time && weight.proof >= proof',
+    ],
+    [
+      'a refusal hides an unknown outcome beside it',
+      'client/write/runner.ts',
+      'throw mostSerious(failures)',
+      'throw failures[0]',
+    ],
+    [
+      'a transaction that one node found too large is given up with its nonce free',
+      'client/write/submission.ts',
+      'error.mayApply ? await this.cancel(open, error, options) : undefined',
+      'undefined',
+    ],
+    ['the check of funds forgets the writes ahead', 'chain/funds.ts', 'sum + hold.amount', 'sum'],
+    [
+      'a single call does not wait for its lookups to be final',
+      'client/write/transact.ts',
+      'await planOnFinalLookups(context, options, prepare)',
+      'await prepare()',
+    ],
+    [
+      "an action's fee is its last transaction's",
+      'client/write/runner.ts',
+      'this.fee += submission.feesPaid',
+      'this.fee = submission.feesPaid',
+    ],
+  ],
+  'test/client/manual/edits.test.ts': [
+    ['a guard ignores the controller', 'batch/guard.ts', "isMoved ? ['its controller'] : []", '[]'],
+    ["one client's upserts race each other", 'client/write/transact.ts', 'plan.locks ?? []', '[]'],
+    [
+      'an upsert is sent again though part of it stands',
+      'client/write/transact.ts',
+      'refusal && !result.isApplied &&',
+      'refusal &&',
+    ],
+    [
+      'an unknown outcome gives one id to go on from',
+      'client/admin/edit-many.ts',
+      'this.nextIfApplied = end',
+      'void end',
+    ],
+    [
+      'an action is sent without a simulation',
+      'client/write/action.ts',
+      'if (!action.position) {',
+      'if (!action.position && options.dryRun) {',
+    ],
+    [
+      'batches of a cascade that depend on each other are sent together',
+      'client/write/cascade.ts',
+      'batch.at(-1)?.level !== levelOfRound',
+      'rounds.length === 0',
+    ],
+    [
+      'a receipt holds on to its batch',
+      'client/write/built-batch.ts',
+      'ordinals: ordinalsOf(compiled),',
+      'ordinals: (draft) => ordinalsOf(compiled)(draft),',
+    ],
+  ],
+  'test/client/manual/batches.test.ts': [
+    [
+      'a near miss in another case is only warned of',
+      'errors/unknown-options.ts',
+      'name.toLowerCase().replace',
+      'name.replace',
+    ],
+  ],
+  'test/client/write/many-at-scale.test.ts': [
+    [
+      'an action does not halve on BatchTooLarge',
+      'client/write/retry.ts',
+      "['BatchTooLarge', 'CallTooHeavy',",
+      "['CallTooHeavy',",
+    ],
+    [
+      "updateMany gives map the guard's own copy",
+      'client/admin/edit-many.ts',
+      'this.editing.map(toEntity(rules, known, stored))',
+      'this.editing.map(entity)',
+    ],
+  ],
+  'test/import/respelt-cells.test.ts': [
+    [
+      'an edit from 007 to 7 in a JSON export is dropped',
+      'import/map/export-edits.ts',
+      'isTable ? context.cells : undefined',
+      'context.cells',
+    ],
+  ],
+  'test/import/repeated-rows.test.ts': [
+    [
+      'the rule for rows with no unique value is off by one',
+      'import/match/repeated-rows.ts',
+      'onlyInFile: rows.length - pairs.size',
+      'onlyInFile: Math.max(rows.length - pairs.size - 1, 0)',
     ],
   ],
 }

@@ -1,5 +1,5 @@
 import { isRecord } from '../errors/guards.js'
-import { warnOfUnknownOptions } from '../errors/unknown-options.js'
+import { checkWriteOptions } from '../errors/unknown-options.js'
 import type { IdInput } from '../model/definitions.js'
 import { Draft } from '../model/draft.js'
 import type { Changes, ClassName, EntityHandle, Existing, Input, UniqueValue } from '../model/infer.js'
@@ -38,7 +38,7 @@ export class BatchBuilder<M extends Model = Model> {
   /** Creates an entity with no schema and no values. */
   create<C extends ClassName<M>>(target: C | Draft<C>): this
   create(target: string | Draft, values?: unknown, options?: CreateOptions): this {
-    if (options) warnOfUnknownOptions('create', options, ['schemas'])
+    if (options) checkWriteOptions('create', options, ['schemas'])
     const schemas = options?.schemas?.slice() ?? (values === undefined ? [] : undefined)
     if (target instanceof Draft)
       return this.add('create', target.className, target, values ?? {}, { schemas })
@@ -103,7 +103,7 @@ export class BatchBuilder<M extends Model = Model> {
     values: unknown = {},
     options?: UpsertOptions<unknown>,
   ): this {
-    warnOfUnknownOptions('upsert', options, ['onCreate'])
+    checkWriteOptions('upsert', options, ['onCreate'])
     const [className, own] = target instanceof Draft ? [target.className, target] : [target]
     return this.add('upsert', className, own, values, {
       where: copyValues(where, this.placer('upsert', className)),
@@ -156,7 +156,7 @@ export class BatchBuilder<M extends Model = Model> {
     target: unknown,
     options: unknown,
   ): Pick<Step, 'expected'> {
-    warnOfUnknownOptions(kind, options, ['ifUnchanged'])
+    checkWriteOptions(kind, options, ['ifUnchanged'])
     const isGuarded = (options as UpdateOptions | undefined)?.ifUnchanged
     return isGuarded ? { expected: guardOf(target, this.placer(kind, className)) } : {}
   }

@@ -12,7 +12,7 @@ import type { SignedTransaction } from '../backend/transaction.js'
 import { loadBatch, type SavedBatch } from '../batch/saved-batch.js'
 import type { RulesName } from '../codec/rules.js'
 import { invalid } from '../errors/errors.js'
-import { warnOfUnknownOptions } from '../errors/unknown-options.js'
+import { checkWriteOptions, warnOfUnknownOptions } from '../errors/unknown-options.js'
 import type { ClassInfo, IdInput } from '../model/definitions.js'
 import type {
   Changes,
@@ -127,7 +127,7 @@ export class Client<M extends Model = Model> {
   }
 
   batch(options: { persona?: Persona | undefined } = {}): Batch<M> {
-    warnOfUnknownOptions('batch', options, ['persona'])
+    checkWriteOptions('batch', options, ['persona'])
     return new Batch(this.#context, options.persona)
   }
 
