@@ -4,6 +4,18 @@ import { defineConfig } from 'vitest/config'
 
 const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url))
 
+/** The files that take the most time. CI runs them, and `npm test` does not. */
+const SLOW = [
+  'test/executor/invariants.test.ts',
+  'test/exports.test.ts',
+  'test/local/fork.test.ts',
+  'test/mirror/same-answers.test.ts',
+  'test/node/{data-folder,failing-disk}.test.ts',
+  'test/query/properties.test.ts',
+  'test/runtime/{differential,weights}.test.ts',
+  'test/simulation/simulation.test.ts',
+]
+
 export default defineConfig({
   resolve: {
     alias: [
@@ -28,7 +40,16 @@ export default defineConfig({
           include: ['test/**/*.test.ts', 'examples/**/*.test.ts'],
           // Many tests wait on a socket or a timer.
           maxWorkers: availableParallelism() + 1,
-          exclude: ['test/{live,omni-node,release,soak}/**', '**/node_modules/**'],
+          exclude: ['test/{live,omni-node,release,soak}/**', '**/node_modules/**', ...SLOW],
+          globalSetup: 'test/support/build.ts',
+        },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'slow',
+          include: SLOW,
+          maxWorkers: availableParallelism() + 1,
           globalSetup: 'test/support/build.ts',
         },
       },

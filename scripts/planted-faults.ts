@@ -239,7 +239,7 @@ const BY_CATCHER: Readonly<Record<string, readonly Row[]>> = {
     [
       'a simulation forgets its writes',
       'client/write/runner.ts',
-      'await this.directory.apply(address, plan.call)',
+      'await simulated.apply(address, result.plan.call)',
       'void 0',
     ],
   ],

@@ -17,6 +17,7 @@ import {
 import { library } from '../support/models.js'
 import { testBackend, testNode } from '../support/nodes.js'
 import { faultProxy, statusIn, SUBMIT, withStatus } from '../support/proxy.js'
+import { useVirtualClock } from '../support/virtual-clock.js'
 
 const EVENTS_KEY = storageKey({ prefix: 'System', name: 'Events', keys: [] }, [])
 const until = (check) => vi.waitFor(check, { timeout: 20_000, interval: 10 })
@@ -89,6 +90,7 @@ describe.each(RULES)('under %s rules', (rules) => {
   })
 
   test('a submit that never reached the node is sent again, not signed again', async () => {
+    useVirtualClock()
     const { proxy, client, signer, titles } = await setUp()
     proxy.onRequest = (request) =>
       request.method === SUBMIT && proxy.sent(SUBMIT).length === 1 ? null : request
@@ -115,6 +117,7 @@ describe.each(RULES)('under %s rules', (rules) => {
   })
 
   test('Finalized never comes, nor any other notification', async () => {
+    useVirtualClock()
     const { node, proxy, client, pooled } = await setUp()
     await node.setSealing('manual')
     proxy.onReply = (reply) => (reply.method ? null : reply)
@@ -125,6 +128,7 @@ describe.each(RULES)('under %s rules', (rules) => {
   })
 
   test('the node stays away: the outcome is unknown, and submitting again settles it', async () => {
+    useVirtualClock()
     const { proxy, client, signer, titles } = await setUp()
     proxy.onReply = (reply, { method }) =>
       method === SUBMIT ? ((proxy.isDown = true), proxy.cut(), null) : reply
@@ -225,6 +229,7 @@ describe.each(RULES)('under %s rules', (rules) => {
   })
 
   test('finality lags far behind: submits still land', async () => {
+    useVirtualClock()
     const { node, proxy, client, titles } = await setUp()
     await node.newBlock({ count: 100 })
     proxy.onReply = (reply, { method }) =>

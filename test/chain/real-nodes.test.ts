@@ -13,6 +13,7 @@ import { alice, codeOf, collect, deployed, failure, valuesOf, watched } from '..
 import { library } from '../support/models.js'
 import { testBackend, testNode } from '../support/nodes.js'
 import { faultProxy, SUBMIT } from '../support/proxy.js'
+import { useVirtualClock } from '../support/virtual-clock.js'
 
 // What real nodes do, on real sockets. The simulation mixes the same faults at random.
 
@@ -69,6 +70,7 @@ describe('bans and eviction', () => {
   )
 
   test('a refused transaction fails at once, and again when it is settled; its batch then lands once', async () => {
+    useVirtualClock()
     const { client, refuseOnce, titles } = await setUp()
     refuseOnce(1010, 'Invalid Transaction', 'Inability to pay some fees (e.g. account balance too low)')
     const batch = book(client, 'a')
@@ -105,6 +107,7 @@ describe('bans and eviction', () => {
   })
 
   test('a pool that evicts still gets every batch applied once', async () => {
+    useVirtualClock()
     const { node, client, titles } = await setUp({ limits: { poolBytes: 4000 } })
     await node.setSealing(300)
     const wanted = Array.from({ length: 8 }, (_, n) => `${n}`.padEnd(1000))
@@ -117,6 +120,7 @@ describe('a reply that is too large', () => {
   test.each(['never comes, nor any later one', 'closes the socket'])(
     '%s: the read is split, and the backend lives on',
     async (habit) => {
+      useVirtualClock()
       const { proxy, client, direct } = await setUp()
       const batch = direct.batch()
       for (let n = 0; n < 40; n++) batch.create('Book', { title: `${n}`.padEnd(2000) })
@@ -145,6 +149,7 @@ describe('a reply that is too large', () => {
 test.each(['after a lost reply', 'at the first offer'])(
   'a node that is catching up calls an applied transaction badly signed %s: it is written once',
   async (when) => {
+    useVirtualClock()
     const { node, proxy, client, titles } = await setUp()
     const { hash: behind } = await node.newBlock()
     let isBehind = false
@@ -200,6 +205,7 @@ test('a rate limit delays a subscription, a read and a write, and ends none', as
 
 describe('endpoints', () => {
   test('an attempt that gets no answer is given up, and the next endpoint is tried', async () => {
+    useVirtualClock()
     const { node } = await setUp()
     const sockets = []
     const mute = createServer((socket) => sockets.push(socket.resume())).listen(0, '127.0.0.1')
@@ -225,6 +231,7 @@ describe('endpoints', () => {
   })
 
   test('`disconnected` is reported once, however many attempts fail', async () => {
+    useVirtualClock()
     const { proxy, client } = await setUp()
     proxy.onRequest = (request) =>
       request.method === SUBMIT ? ((proxy.isDown = true), proxy.cut(), null) : request

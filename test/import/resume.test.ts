@@ -8,6 +8,7 @@ import { alice, bob, codeOf, deployed, failure, RULES, valuesOf, watched } from 
 import { catalogue, contentOf, fileWith, problemsOf } from '../support/importing.js'
 import { tempFolder, testBackend, testNode } from '../support/nodes.js'
 import { faultProxy, SUBMIT } from '../support/proxy.js'
+import { useVirtualClock } from '../support/virtual-clock.js'
 
 /** Comments have no unique property, and each refers to one far ahead. */
 const comments = (count) =>
@@ -50,6 +51,7 @@ test.each(RULES)(
 )
 
 test.each(['the request', 'the reply'])('the connection is lost with %s of a submit', async (lost) => {
+  useVirtualClock()
   const node = await testNode()
   const proxy = await faultProxy(node.url)
   const client = await deployed(catalogue, await testBackend(proxy.url))
@@ -196,6 +198,7 @@ test('an import does not link to an id that a fork could give to another entity'
 })
 
 test('a batch whose block was pruned before the import came back is settled by the directory', async () => {
+  useVirtualClock()
   const node = await testNode()
   const proxy = await faultProxy(node.url)
   const client = await deployed(catalogue, await testBackend(proxy.url))

@@ -4,6 +4,7 @@ import { cdir } from '../support/cli.js'
 import { deployed, failure } from '../support/clients.js'
 import { testBackend } from '../support/nodes.js'
 import { payingContract } from '../support/paying-contract.js'
+import { useVirtualClock } from '../support/virtual-clock.js'
 import { wasmNode } from '../support/wasm-node.js'
 
 const devNode = async () => wasmNode(JSON.parse((await cdir(['chain-spec', '--dev', '--raw'])).stdout))
@@ -15,6 +16,7 @@ describe('the Wasm, with no node', () =>
   }))
 
 test('a node that never finalizes is named as such, with the way round it', async () => {
+useVirtualClock()
   const node = await devNode()
   const client = await deployed(defineModel({ Note: { properties: { text: t.text(9) } } }), await testBackend(node))
   node.finalizes = false

@@ -3,7 +3,8 @@ import { DirectoryError } from '../../errors/errors.js'
 import type { ClientContext } from '../context.js'
 import { BatchSize } from './batch-size.js'
 import { MAX_ATTEMPTS, remedyFor } from './retry.js'
-import { ChainRunner, readSettled, SimulationRunner, type Runner } from './runner.js'
+import { readSettled, Runner } from './runner.js'
+import { SimulatedDirectory } from './simulated-directory.js'
 
 /** Work of several transactions, such as a deployment or a cascade. */
 export interface Action {
@@ -38,9 +39,14 @@ export async function runAction(
   const limits = await (await readSettled(context, options)).limits()
   const size = new BatchSize(limits.operations_per_batch)
   const newSimulation = async (): Promise<Runner> =>
-    new SimulationRunner(context, size, options, await context.reader({ timeout, signal }))
+    new Runner(
+      context,
+      size,
+      options,
+      new SimulatedDirectory(await context.backend.view({ timeout, signal })),
+    )
   const runner =
-    options.dryRun && action.position ? await newSimulation() : new ChainRunner(context, size, options)
+    options.dryRun && action.position ? await newSimulation() : new Runner(context, size, options)
   const position = (): number => action.position?.() ?? runner.receipts.length
 
   let failuresInARow = 0

@@ -1,50 +1,46 @@
 import type { SubmitOptions, TransactionStatus } from '../../backend/backend.js'
 import { deferred } from '../../backend/deferred.js'
+import { chunks } from '../../errors/collections.js'
 import type { ClientContext } from '../context.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
 import type { BatchSize } from './batch-size.js'
 import type { Simulated, Write } from './plan.js'
 import type { Receipt } from './receipt.js'
 import { MAX_ATTEMPTS, mostSerious } from './retry.js'
-import { forecastReceipt, simulate } from './simulate.js'
-import { SimulatedDirectory } from './simulated-directory.js'
+import { simulate } from './simulate.js'
+import type { SimulatedDirectory } from './simulated-directory.js'
 import { Submission } from './submission.js'
 import { transact, type Result } from './transact.js'
 
-/** What an action reads and writes through. The same action runs on the chain and in a simulation. */
-export interface Runner {
-  readonly isSimulation: boolean
-  readonly size: BatchSize
-  /** The receipts so far, in order. */
-  readonly receipts: readonly Receipt[]
-  /** What was paid so far, also for transactions that failed. */
-  readonly fee: bigint
-  /** The directory as the writes so far have left it. */
-  read(): Promise<DirectoryReader>
-  /** Sends writes that do not depend on each other, and waits for all of them. */
-  send(writes: readonly Write[]): Promise<void>
-}
-
 const MAX_IN_FLIGHT = 200
 
-export class ChainRunner implements Runner {
-  readonly isSimulation = false
+/** What an action reads and writes through. With a simulated directory it sends nothing, and its receipts are forecasts. */
+export class Runner {
+  /** The receipts so far, in order. */
   readonly receipts: Receipt[] = []
+  /** What was paid so far, also for transactions that failed. */
   fee = 0n
 
   constructor(
     private readonly context: ClientContext,
     readonly size: BatchSize,
     private readonly options: SubmitOptions,
+    private readonly simulated?: SimulatedDirectory,
   ) {}
 
-  read(): Promise<DirectoryReader> {
-    return readSettled(this.context, this.options)
+  get isSimulation(): boolean {
+    return this.simulated !== undefined
   }
 
+  /** The directory as the writes so far have left it. */
+  async read(): Promise<DirectoryReader> {
+    const { context, simulated } = this
+    return simulated ? context.readerOn(simulated.view) : readSettled(context, this.options)
+  }
+
+  /** Sends writes that do not depend on each other, and waits for all of them. */
   async send(writes: readonly Write[]): Promise<void> {
-    for (let start = 0; start < writes.length; start += MAX_IN_FLIGHT)
-      await this.sendTogether(writes.slice(start, start + MAX_IN_FLIGHT))
+    for (const group of chunks(writes, this.simulated ? 1 : MAX_IN_FLIGHT)) await this.sendTogether(group)
   }
 
   /** Each write starts once the one before is signed, so they keep their order. After a failure no more start. */
@@ -68,12 +64,19 @@ export class ChainRunner implements Runner {
   }
 
   private async sendOne(write: Write, shared: DirectoryReader, onSigned: () => void): Promise<Result> {
-    const { context, options } = this
+    const { context, options, simulated } = this
+    const { address } = context.signer()
     let isFirstAttempt = true
     const prepare = async (): Promise<Simulated> => {
       const reader = isFirstAttempt ? shared : await this.read()
       isFirstAttempt = false
-      return simulate(reader, context.signer().address, write.place, await write.plan(reader))
+      return simulate(reader, address, write.place, await write.plan(reader))
+    }
+    if (simulated) {
+      const result = await transact(context, { prepare }, { ...options, dryRun: true, spent: this.fee })
+      if (result.plan.call.type !== 'PalletCall') await simulated.apply(address, result.plan.call)
+      this.fee += result.receipt.fee
+      return { ...result, isApplied: true }
     }
     const onStatus = (status: TransactionStatus): void => {
       onSigned()
@@ -91,40 +94,6 @@ export class ChainRunner implements Runner {
     if (!result?.isApplied) return
     this.receipts.push(result.receipt)
     write.onReceipt?.(result.receipt, result.refusal?.operation)
-  }
-}
-
-export class SimulationRunner implements Runner {
-  readonly isSimulation = true
-  readonly receipts: Receipt[] = []
-  fee = 0n
-  private readonly directory: SimulatedDirectory
-
-  constructor(
-    private readonly context: ClientContext,
-    readonly size: BatchSize,
-    private readonly options: SubmitOptions,
-    start: DirectoryReader,
-  ) {
-    this.directory = new SimulatedDirectory(start.view)
-  }
-
-  async read(): Promise<DirectoryReader> {
-    return this.context.readerOn(this.directory.view)
-  }
-
-  async send(writes: readonly Write[]): Promise<void> {
-    const { address } = this.context.signer()
-    for (const write of writes) {
-      const reader = await this.read()
-      const plan = await simulate(reader, address, write.place, await write.plan(reader))
-      const options = { ...this.options, spent: this.fee }
-      const receipt = await forecastReceipt(this.context.backend, plan, address, options)
-      if (plan.call.type !== 'PalletCall') await this.directory.apply(address, plan.call)
-      this.fee += receipt.fee
-      this.receipts.push(receipt)
-      write.onReceipt?.(receipt)
-    }
   }
 }
 

@@ -1,4 +1,4 @@
-import type { Outcome, SubmitOptions } from '../../backend/backend.js'
+import type { CostOptions, SubmitOptions } from '../../backend/backend.js'
 import { WRITE_OPTIONS } from '../../backend/options.js'
 import { TransactionError } from '../../backend/transaction-error.js'
 import type { DispatchError } from '../../errors/errors.js'
@@ -37,7 +37,7 @@ export interface Result<P extends Plan = Plan> {
 export async function transact<P extends Plan>(
   context: WriteContext,
   { prepare, submission = new Submission(context) }: Job<P>,
-  options: SubmitOptions,
+  options: SubmitOptions & Pick<CostOptions, 'spent'>,
 ): Promise<Result<P>> {
   if (options.dryRun) {
     const plan = await prepare()
@@ -82,7 +82,7 @@ export async function resultOf<P extends Plan>(
   options: SubmitOptions,
 ): Promise<Result<P>> {
   const { plan, outcome, wasPrepared } = included
-  const refusal = refusalIn(plan, outcome)
+  const refusal = outcome.error && refusalOf(plan, outcome.error, outcome.hash)
   if (!isApplied(included)) return { plan, receipt: receiptOf(outcome), refusal, isApplied: false }
   const report = await compat.findOverwrites(context, plan, outcome, options)
   const notes = wasPrepared ? ['it had been applied already, as the transaction that prepare() gave'] : []
@@ -91,10 +91,6 @@ export async function resultOf<P extends Plan>(
     warnings: [...report.warnings, ...notes],
   })
   return { plan, receipt, refusal, isApplied: true }
-}
-
-function refusalIn(plan: Simulated, { error, hash }: Outcome): DispatchError | null {
-  return error && refusalOf(plan, error, hash)
 }
 
 /**

@@ -2,8 +2,9 @@ import { setFlagsFromString } from 'node:v8'
 import { runInNewContext } from 'node:vm'
 import { defineModel, draft, member, t, TransactionError } from 'content-directory-sdk'
 import { localBackend } from 'content-directory-sdk/local'
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { z } from 'zod'
+import { Cascade } from '../../../src/client/write/cascade.js'
 import { alice, bob, codeOf, deployed, failure, RULES, valuesOf, watched } from '../../support/clients.js'
 
 // What docs/edits.md promises, where no other test's name says it.
@@ -154,12 +155,11 @@ test('the result of updateMany does not hold on to its batches', async () => {
     await batch.submit()
   }
   const map = ({ id }) => ({ title: Buffer.alloc(5000, String(id)).toString() })
-  const kept = { result: await client.updateMany('Show', { map, dryRun: true }) }
-  expect(kept.result.updated).toBe(1000)
-  const withResult = heapUsed()
-  delete kept.result
+  const before = heapUsed()
+  const result = await client.updateMany('Show', { map, dryRun: true })
   // The texts alone are 5 MB.
-  expect(withResult - heapUsed()).toBeLessThan(2_000_000)
+  expect(heapUsed() - before).toBeLessThan(3_000_000)
+  expect(result.updated).toBe(1000)
 })
 
 test('hashed text cannot be moved', async () => {
@@ -182,8 +182,8 @@ test.each(RULES)(
   "a cascade is refused unsigned if it needs someone else's entity, and names it (%s)",
   async (rules) => {
     const { client, id, asBob } = await withShow({}, localBackend({ rules }))
-    const { created } = await asBob.batch().create('Episode', { show: id }).submit()
     await client.batch().create('Episode', { show: id }).submit()
+    const { created } = await asBob.batch().create('Episode', { show: id }).submit()
     const signer = watched(alice)
     const error = await failure(client.with({ signer }).remove('Show', id, { cascade: true }))
     expect(error.message).toContain(`remove Episode ${created[0]}`)
@@ -198,7 +198,11 @@ test('a cascade of several batches removes what refers to an entity before it se
   await batch.submit()
   await client.council.setLimits({ operationsPerBatch: 2 })
   const signer = watched(alice)
+  const planning = vi.spyOn(Cascade.prototype, 'run')
+  onTestFinished(() => planning.mockRestore())
   const { removed } = await client.with({ signer }).remove('Show', id, { cascade: true })
+  // Once as a simulation and once in earnest: no batch was refused for coming too early.
+  expect(planning).toHaveBeenCalledTimes(2)
   expect(removed.map(({ className }) => className)).toEqual([
     'Episode',
     'Episode',

@@ -6,6 +6,7 @@ import { alice, bob, codeOf, deployed, failure, valuesOf, watched } from '../../
 import { library } from '../../support/models.js'
 import { testBackend, testNode } from '../../support/nodes.js'
 import { faultProxy, SUBMIT } from '../../support/proxy.js'
+import { useVirtualClock } from '../../support/virtual-clock.js'
 
 const book = (client, title = 'a') => client.batch().create('Book', { title })
 const titles = (client) => valuesOf(client, 'Book', 'title')
@@ -196,6 +197,7 @@ test('the default timeout does not count the wait in a queue that moves', async 
 })
 
 test('after a fail-over to a node that is behind and says that it needs no peers, a final entity is not called missing', async () => {
+  useVirtualClock()
   const node = await testNode()
   const proxies = [await faultProxy(node.url), await faultProxy(node.url)]
   proxies[1].onReply = (reply, { method, params }) => {
