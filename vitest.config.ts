@@ -6,13 +6,15 @@ const here = (path: string): string => fileURLToPath(new URL(path, import.meta.u
 
 /** The files that take the most time. CI runs them, and `npm test` does not. */
 const SLOW = [
+  'test/client/admin/model-changes.test.ts',
   'test/executor/invariants.test.ts',
   'test/exports.test.ts',
+  'test/import/{infer-loses-nothing,updates}.test.ts',
   'test/local/fork.test.ts',
-  'test/mirror/same-answers.test.ts',
+  'test/mirror/{following,same-answers}.test.ts',
   'test/node/{data-folder,failing-disk}.test.ts',
   'test/query/properties.test.ts',
-  'test/runtime/{differential,weights}.test.ts',
+  'test/runtime/{differential,paying,weights}.test.ts',
   'test/simulation/simulation.test.ts',
 ]
 
