@@ -53,6 +53,7 @@ async function emptyDirectory() {
     return { ...whole, read }
   }
   const submit = (bytes, ...rest) => {
+    if (bytes.type === 'PalletCall') return backend.submit(bytes, ...rest)
     const { Call } = wire(rules)
     const { type, value } = Call.decode(bytes)
     return backend.submit(

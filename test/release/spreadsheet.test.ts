@@ -6,7 +6,7 @@ import { defineModel, t } from 'content-directory-sdk'
 import { exportContent, importContent } from 'content-directory-sdk/import'
 import { parse } from 'csv-parse/sync'
 import { expect, test } from 'vitest'
-import { deployed } from '../support/clients.js'
+import { deployed, failure } from '../support/clients.js'
 import { stored } from '../support/importing.js'
 import { tempFolder } from '../support/nodes.js'
 
@@ -74,19 +74,16 @@ const NOTES = [
   '0.1234567890123456789',
 ]
 
-test.each([
-  ['CSV', CSV.writing, 1033],
-  ['a workbook', 'xlsx', 1033],
-  ['a workbook, by German habits', 'xlsx', 1031],
-])('an export that LibreOffice saves as %s writes only the cell that was edited', async (_, as, language) => {
+/** Exports books with these notes, edits one title, and has LibreOffice save the file. A colleague edits another title. */
+async function editedInCalc(notes, as, language) {
   const client = await deployed(model)
-  const rows = NOTES.map((note, n) => ({
+  const rows = notes.map((note, n) => ({
     isbn: `97801404491360000${n}`,
     title: `Title ${n}`,
     note,
     copies: 2n ** 64n - BigInt(n + 1),
     price: `${n}.250`,
-    day: `2021-03-${10 + n}`,
+    day: `2021-03-${10 + (n % 20)}`,
     time: new Date(1_632_580_200_123 + n),
     inPrint: n % 2 === 0,
     tags: ['01', 'b'],
@@ -99,13 +96,32 @@ test.each([
   writeFileSync(path, text.replace('Title 3,', 'Mine,'))
   await client.batch().update('Book', 5, { title: 'Theirs' }).submit()
   const before = await stored(client, 'Book')
-  const { classes } = await importContent(client, resaved(path, as, CSV.reading(language)), {
-    onExisting: 'update',
-  })
-  expect([await stored(client, 'Book'), classes[0].update]).toEqual([
-    before.with(3, { ...before[3], title: 'Mine' }),
-    1,
-  ])
+  const saved = resaved(path, as, CSV.reading(language))
+  return {
+    before,
+    edited: before.with(3, { ...before[3], title: 'Mine' }),
+    books: () => stored(client, 'Book'),
+    importing: (respelt) => importContent(client, saved, { onExisting: 'update', respelt }),
+  }
+}
+
+test.each([
+  ['CSV', CSV.writing, 1033],
+  ['a workbook', 'xlsx', 1033],
+  ['a workbook, by German habits', 'xlsx', 1031],
+])('an export that LibreOffice saves as %s writes only the cell that was edited', async (_, as, language) => {
+  const { edited, books, importing } = await editedInCalc([...NOTES, ...NOTES], as, language)
+  expect((await importing()).classes[0].update).toBe(1)
+  expect(await books()).toEqual(edited)
+})
+
+test('where LibreOffice respells cells that have no like cell, the import stops until it is told to keep them', async () => {
+  const { before, edited, books, importing } = await editedInCalc(NOTES, CSV.writing, 1033)
+  const { problems } = await failure(importing())
+  expect(new Set(problems.map(({ code }) => code))).toEqual(new Set(['RespeltCell']))
+  expect(await books()).toEqual(before)
+  await importing('keep')
+  expect(await books()).toEqual(edited)
 })
 
 const FORMATS = [
