@@ -14,3 +14,14 @@ export async function readHolders(view: StateView, table: RoleTable): Promise<Ma
   }
   return new Map(holders.sort(([a], [b]) => ascending(a, b)))
 }
+
+/** Accounts that are to get a role which they lack. */
+export interface Newcomers {
+  readonly lead: Hex | undefined
+  readonly members: readonly Hex[]
+  readonly curators: readonly Hex[]
+}
+
+export function accountsOf({ lead, members, curators }: Newcomers): Hex[] {
+  return [...new Set([...(lead ? [lead] : []), ...members, ...curators])]
+}

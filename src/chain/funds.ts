@@ -47,8 +47,8 @@ export class Funds {
     return this.canPay(unsigned, exact.upfront + tip, spent)
   }
 
-  async ensure(unsigned: UnsignedTransaction, cost: Cost, spent?: bigint): Promise<void> {
-    const { refusal } = await this.check(unsigned, cost, spent)
+  async ensure(unsigned: UnsignedTransaction, cost: Cost): Promise<void> {
+    const { refusal } = await this.check(unsigned, cost)
     if (refusal) throw refusal
   }
 

@@ -12,6 +12,7 @@ import { concatBytes, fromHex, toHex, type Hex } from '../codec/bytes.js'
 import { hashHex } from '../codec/hashing.js'
 import type { Rules } from '../codec/rules.js'
 import { ascending } from '../codec/scale/index.js'
+import { chunks } from '../errors/collections.js'
 import { ConnectionError } from '../errors/errors.js'
 import { show } from '../errors/wording.js'
 import { execute, type CallResult } from '../executor/execute.js'
@@ -121,7 +122,7 @@ export class Ledger {
         )
           .filter((id) => id > after)
           .sort(ascending)
-        for (let start = 0; start < ids.length; start += pageSize) yield ids.slice(start, start + pageSize)
+        yield* chunks(ids, pageSize)
       },
     }
   }

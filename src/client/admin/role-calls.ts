@@ -1,11 +1,12 @@
 import type { Backend } from '../../backend/backend.js'
 import type { WaitOptions } from '../../backend/deadline.js'
+import { accountsOf, type Newcomers } from '../../backend/role-holders.js'
 import type { Hex } from '../../codec/bytes.js'
 import { IdAddress } from '../../codec/extrinsic.js'
 import { HIRING_STORAGE, toPalletCall, type RoleCall } from '../../codec/host/role-calls.js'
 import { invalid } from '../../errors/errors.js'
-import type { Newcomers } from '../compat/index.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
+import { readLead } from '../read/permissions.js'
 import type { Plan } from '../write/plan.js'
 
 /** In tokens, for an account that gets a role on a development chain and has nothing to pay fees with. */
@@ -25,12 +26,12 @@ export async function grantingCalls(
   { signer, place, wait }: { signer: Hex; place: string; wait: WaitOptions },
 ): Promise<RoleCall[]> {
   const { lead, members, curators } = newcomers
-  const [sudoKey, council, leadId] = await Promise.all([
+  const [sudoKey, council, current] = await Promise.all([
     reader.pallets.read(HIRING_STORAGE.SudoKey),
     reader.get('Council', []),
-    reader.get('CurrentLead', []),
+    readLead(reader),
   ])
-  const employer = lead ?? (leadId === undefined ? undefined : await reader.get('Curators', [leadId]))
+  const employer = lead ?? current?.account
   const by = (who: Hex | undefined, rule: string, call: RoleCall): RoleCall => {
     if (who === signer) return call
     if (signer !== sudoKey) throw invalid('NotSudo', place, `${rule}, or the chain's sudo key`)
@@ -54,12 +55,12 @@ export async function grantingCalls(
 async function allowances(
   backend: Backend,
   { pallets }: DirectoryReader,
-  { lead, members, curators }: Newcomers,
+  newcomers: Newcomers,
   wait: WaitOptions,
 ): Promise<RoleCall[]> {
   if (!backend.token || !(await backend.isDevelopment?.(wait))) return []
   const value = ALLOWANCE * 10n ** BigInt(backend.token.decimals)
-  const accounts = [...new Set([...(lead ? [lead] : []), ...members, ...curators])]
+  const accounts = accountsOf(newcomers)
   const exists = await Promise.all(accounts.map((account) => pallets.hasAccount(account)))
   return accounts
     .filter((_, index) => !exists[index])

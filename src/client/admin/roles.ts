@@ -1,6 +1,6 @@
 import type { SubmitOptions } from '../../backend/backend.js'
 import { WRITE_OPTIONS } from '../../backend/options.js'
-import { readHolders } from '../../backend/role-holders.js'
+import { readHolders, type Newcomers } from '../../backend/role-holders.js'
 import { toAccountId, toAddress } from '../../codec/address.js'
 import type { Hex } from '../../codec/bytes.js'
 import { meaningOf } from '../../codec/pallet/error-names.js'
@@ -11,6 +11,7 @@ import { checkKeys } from '../../model/model.js'
 import * as compat from '../compat/index.js'
 import type { ClientContext } from '../context.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
+import { readLead } from '../read/permissions.js'
 import type { RecordCache } from '../read/record-cache.js'
 import { runAction, type Action } from '../write/action.js'
 import { combined, type Receipt } from '../write/receipt.js'
@@ -64,7 +65,7 @@ export async function readRoleHolders(cache: RecordCache): Promise<RoleHolders> 
   }
 }
 
-function missingRoles(wanted: WantedRoles, held: RoleHolders): compat.Newcomers {
+function missingRoles(wanted: WantedRoles, held: RoleHolders): Newcomers {
   const lacking = (addresses: readonly string[] = [], holders: Readonly<Record<string, string>>): Hex[] => {
     const accounts = new Set(Object.values(holders).map(toAccountId))
     return [...new Set(addresses.map(toAccountId))].filter((account) => !accounts.has(account))
@@ -78,7 +79,7 @@ function missingRoles(wanted: WantedRoles, held: RoleHolders): compat.Newcomers 
   }
 }
 
-const describeGrants = ({ lead, members, curators }: compat.Newcomers): string[] => [
+const describeGrants = ({ lead, members, curators }: Newcomers): string[] => [
   ...(lead ? [`lead ${toAddress(lead)}`] : []),
   ...members.map((account) => `member ${toAddress(account)}`),
   ...curators.map((account) => `curator ${toAddress(account)}`),
@@ -88,7 +89,7 @@ async function grant(
   context: ClientContext,
   runner: Runner,
   reader: DirectoryReader,
-  newcomers: compat.Newcomers,
+  newcomers: Newcomers,
   { place, wait }: { place: string; wait: SubmitOptions },
 ): Promise<void> {
   const signer = toAccountId(context.signer().address)
@@ -118,8 +119,8 @@ export async function setUpRoles(
   checkWriteOptions(place, options, WRITE_OPTIONS)
   checkKeys(place, wanted, ['lead', 'members', 'curators'])
   const wait = { timeout: options?.timeout, signal: options?.signal }
-  const read = async (): Promise<RoleHolders> => readRoleHolders(await context.reader(wait))
-  const before = await read()
+  const start = await context.reader(wait)
+  const before = await readRoleHolders(start)
   const missing = missingRoles(wanted, before)
   if (missing.curators.length > 0 && !missing.lead && !before.lead)
     throw invalid('LeadRequired', place, 'curators are hired by the lead, and there is none; name one too')
@@ -130,7 +131,8 @@ export async function setUpRoles(
     advice: () => 'some of the roles may be given, and running it again gives the rest',
     async run(runner) {
       const reader = await runner.read()
-      const held = await readRoleHolders(reader)
+      // Listing the holders reads every member, so it is repeated only for a newer block.
+      const held = reader.view.block.hash === start.view.block.hash ? before : await readRoleHolders(reader)
       const newcomers = missingRoles(wanted, held)
       if (newcomers.lead && held.lead)
         throw invalid('LeadExists', place, `the directory has a lead already, ${held.lead}`)
@@ -143,7 +145,7 @@ export async function setUpRoles(
   if (options?.dryRun) return { granted, roles: before, ...change }
 
   // A call that sudo makes can fail while its transaction succeeds.
-  const roles = await read()
+  const roles = await readRoleHolders(await context.reader(wait))
   const left = describeGrants(missingRoles(wanted, roles))
   if (left.length > 0)
     throw new DirectoryError('RolesNotGranted', `the chain did not grant ${left.join(', ')}`, { place })
@@ -167,9 +169,8 @@ export async function join(
 
 /** The sudo key could act for the lead, but these calls are the lead's own. */
 async function ensureLead(context: ClientContext, reader: DirectoryReader, place: string): Promise<bigint> {
-  const id = await reader.get('CurrentLead', [])
-  const account = id === undefined ? undefined : await reader.get('Curators', [id])
-  if (id !== undefined && account === toAccountId(context.signer().address)) return id
+  const lead = await readLead(reader)
+  if (lead && lead.account === toAccountId(context.signer().address)) return lead.id
   throw new DispatchError('LeadAuthFailed', `${meaningOf('LeadAuthFailed')} (LeadAuthFailed)`, { place })
 }
 

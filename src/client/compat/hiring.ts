@@ -1,4 +1,4 @@
-import { readHolders } from '../../backend/role-holders.js'
+import { accountsOf, readHolders, type Newcomers } from '../../backend/role-holders.js'
 import { toAddress } from '../../codec/address.js'
 import type { Hex } from '../../codec/bytes.js'
 import { allowance, bySudo, hiring, membership, type Applicant } from '../../codec/host/hiring-calls.js'
@@ -6,20 +6,15 @@ import { HIRING_STORAGE, toPalletCall, type CallBy } from '../../codec/host/role
 import { AccountId } from '../../codec/pallet/records.js'
 import { DirectoryError, invalid } from '../../errors/errors.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
+import { readLead } from '../read/permissions.js'
 import type { Write } from '../write/plan.js'
-
-export interface Newcomers {
-  readonly lead: Hex | undefined
-  readonly members: readonly Hex[]
-  readonly curators: readonly Hex[]
-}
 
 // Joystream's chain gives out roles by memberships and job openings, which the sudo key goes through for everyone.
 
 /** The first transaction: only a member can apply for an opening. */
 export async function buyMemberships(
   reader: DirectoryReader,
-  { lead, members, curators }: Newcomers,
+  newcomers: Newcomers,
   sudo: Hex,
   place: string,
 ): Promise<Write[]> {
@@ -28,8 +23,7 @@ export async function buyMemberships(
   if (key && key !== sudo)
     throw invalid('NotSudo', place, `the signer must be the chain's sudo key, ${toAddress(key)}`)
   const existing = new Set((await readHolders(reader.view, 'Members')).values())
-  const wanted = new Set([...(lead ? [lead] : []), ...members, ...curators])
-  const accounts = [...wanted].filter((account) => !existing.has(account))
+  const accounts = accountsOf(newcomers).filter((account) => !existing.has(account))
   const funded = pallets.indexOf('Balances', 'transfer') ? accounts.filter((account) => account !== sudo) : []
   return writesOf(sudo, place, [
     ...funded.map((account): CallBy => [sudo, allowance(account)]),
@@ -44,9 +38,9 @@ export async function fillOpenings(
   sudo: Hex,
   place: string,
 ): Promise<Write[]> {
-  const [members, leadId, opening = 0n, application = 0n] = await Promise.all([
+  const [members, current, opening = 0n, application = 0n] = await Promise.all([
     readHolders(reader.view, 'Members'),
-    reader.get('CurrentLead', []),
+    readLead(reader),
     reader.pallets.read(HIRING_STORAGE.NextOpeningId),
     reader.pallets.read(HIRING_STORAGE.NextApplicationId),
   ])
@@ -57,7 +51,7 @@ export async function fillOpenings(
       place,
     })
   }
-  const employer = lead ?? (leadId === undefined ? undefined : await reader.get('Curators', [leadId]))
+  const employer = lead ?? current?.account
   const used = lead ? 1n : 0n
   const next = { opening: opening + used, application: application + used }
   return writesOf(sudo, place, [

@@ -12,7 +12,7 @@ export { planRepair } from './half-edit.js'
 export { remainingSteps } from './remaining-steps.js'
 
 // In place of a call that the pallet lacks.
-export { buyMemberships, fillOpenings, type Newcomers } from './hiring.js'
+export { buyMemberships, fillOpenings } from './hiring.js'
 export { findTiedGroup, isParked } from './tied-entities.js'
 export { transferOneByOne } from './transfer-detour.js'
 export { confirmVectorEdit } from './vector-edit.js'

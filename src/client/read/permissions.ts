@@ -112,3 +112,11 @@ export async function readPersonae(cache: RecordCache, address: string): Promise
     ...seats,
   ]
 }
+
+/** The lead's curator id and account, if there is a lead. */
+export async function readLead(cache: RecordCache): Promise<{ id: bigint; account: Hex } | undefined> {
+  const id = await cache.get('CurrentLead', [])
+  if (id === undefined) return undefined
+  const account = await cache.get('Curators', [id])
+  return account && { id, account }
+}

@@ -1,6 +1,7 @@
 import type { StateView } from '../../backend/backend.js'
 import { referencesIn } from '../../codec/pallet/stored-values.js'
 import { ascending } from '../../codec/scale/collections.js'
+import { chunks } from '../../errors/collections.js'
 import { invalid } from '../../errors/errors.js'
 import { isRecord } from '../../errors/guards.js'
 import type { Catalog, KnownClass } from '../../model/catalog.js'
@@ -55,8 +56,7 @@ export const byLookingUp = (view: StateView, pointingAt: MirrorView['pointingAt'
       targets,
     )
     ids.sort(ascending)
-    for (let start = 0; start < ids.length; start += PAGE_SIZE)
-      yield await readEntities(view, ids.slice(start, start + PAGE_SIZE))
+    for (const page of chunks(ids, PAGE_SIZE)) yield await readEntities(view, page)
   }
 
 /** Yields once for each page read. */

@@ -60,7 +60,7 @@ async function openInTurn(folder: string, options: WaitOptions): Promise<Store> 
   }
 }
 
-/** What each row entry on one chain. Each write is on the disk before the import goes on. */
+/** What each row became on one chain. Each write is on the disk before the import goes on. */
 export class Journal {
   private readonly run = Math.random().toString(36).slice(2, 10)
   private readonly chain: string

@@ -1,4 +1,5 @@
 import { readAll } from '../../client/bulk.js'
+import { chunks } from '../../errors/collections.js'
 import { isSameDirectory } from '../../export/origin.js'
 import { rewound } from '../journal/history.js'
 import type { JournalEntry, Journal } from '../journal/journal.js'
@@ -64,8 +65,7 @@ export async function stillThere(
   place?: string,
 ): Promise<Set<bigint>> {
   const there = new Set<bigint>()
-  for (let start = 0; start < wanted.length; start += PAGE) {
-    const page = wanted.slice(start, start + PAGE)
+  for (const page of chunks(wanted, PAGE)) {
     const reader = await planning.reader()
     const entities = await readAll(
       reader.view,

@@ -81,6 +81,8 @@ class RepeatedRows {
 
   /** Decides about the rows of one file and class that have no entity yet. */
   decide(file: InputFile, classId: bigint, rows: readonly number[]): void {
+    const { earlier, coming, entities } = this
+    if (earlier.size + coming.size + entities.equal.size + entities.lacking.size === 0) return
     const { planning, journal, names } = this.recalling
     const before = file.before?.[1]
     const timesHeld = new Map<string, number>()
@@ -98,7 +100,7 @@ class RepeatedRows {
     const isDecided = ([itemId, { id }]: [number, Counterpart]): boolean =>
       (id !== undefined && ownIds.has(id)) || (before?.isRepeat === true && wasHeld(itemId))
     const inCommon = [...pairs].filter((pair) => !isDecided(pair))
-    const unpairedEntities = (this.entities.ofClass.get(classId) ?? []).filter((id) => !taken.has(id)).length
+    const unpairedEntities = (entities.ofClass.get(classId) ?? []).filter((id) => !taken.has(id)).length
     const pairedComing = [...pairs.values()].filter(
       ({ id, name }) => id === undefined && name === undefined,
     ).length
