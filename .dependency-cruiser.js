@@ -1,13 +1,14 @@
 // Top to bottom. A folder may import only from the rows below its own.
 const LAYERS = [
   ['cli'],
-  ['studio', 'chain-spec'],
+  ['studio', 'chain-spec', 'upgrade'],
+  ['backup'],
   ['import'],
   ['export', 'model-files'],
   ['mirror'],
   ['client'],
   ['node'],
-  ['chain', 'local'],
+  ['chain', 'local', 'wasm'],
   ['backend'],
   ['batch', 'query'],
   ['executor'],

@@ -6,6 +6,7 @@ const here = (path: string): string => fileURLToPath(new URL(path, import.meta.u
 
 /** The files that take the most time. CI runs them, and `npm test` does not. */
 const SLOW = [
+  'test/chain/other-runtimes.test.ts',
   'test/client/admin/model-changes.test.ts',
   'test/executor/invariants.test.ts',
   'test/exports.test.ts',
@@ -14,7 +15,7 @@ const SLOW = [
   'test/mirror/{following,same-answers}.test.ts',
   'test/node/{data-folder,failing-disk}.test.ts',
   'test/query/properties.test.ts',
-  'test/runtime/{differential,paying,weights}.test.ts',
+  'test/runtime/{backup,differential,paying,rules,upgrade,weights}.test.ts',
   'test/simulation/simulation.test.ts',
 ]
 
@@ -42,7 +43,7 @@ export default defineConfig({
           include: ['test/**/*.test.ts', 'examples/**/*.test.ts'],
           // Many tests wait on a socket or a timer.
           maxWorkers: availableParallelism() + 1,
-          exclude: ['test/{live,omni-node,release,soak}/**', '**/node_modules/**', ...SLOW],
+          exclude: ['test/{live,network,omni-node,release,soak}/**', '**/node_modules/**', ...SLOW],
           globalSetup: 'test/support/build.ts',
         },
       },
@@ -91,6 +92,16 @@ export default defineConfig({
           testTimeout: 900_000,
           hookTimeout: 300_000,
           fileParallelism: false,
+          globalSetup: 'test/support/build.ts',
+        },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'network',
+          include: ['test/network/*.test.ts'],
+          testTimeout: 600_000,
+          hookTimeout: 600_000,
           globalSetup: 'test/support/build.ts',
         },
       },

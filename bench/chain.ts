@@ -12,7 +12,7 @@ import { alice, batchOf, deployedOn, ENTITIES_PER_BATCH, videos } from './work.j
 
 const [ROWS, SUBMITS, ROUNDS] = [50_000, 200, 5]
 /** What ordinary calls get of a block: picoseconds, bytes of proof, and bytes. */
-const ROOM = { time: 1.5e12, proof: 7_864_320, length: 3_932_160 }
+const ROOM = { time: 1.7e12, proof: 8_912_896, length: 4_456_448 }
 
 if (!findNode()) {
   console.log('chain: skipped, since there is no polkadot-omni-node')
@@ -68,7 +68,7 @@ async function reportWeight(work: string, built: BuiltBatch): Promise<number> {
 
 async function weights(): Promise<void> {
   const paid = await reportWeight('A full batch', await batchOf(client, videos(1e8)).build())
-  reportFigure("One entity's weight", `${((paid * 1000) / ENTITIES_PER_BATCH).toFixed(0)} µs (goal ≤ 470)`)
+  reportFigure("One entity's weight", `${((paid * 1000) / ENTITIES_PER_BATCH).toFixed(0)} µs (goal ≤ 360)`)
   const wide = Object.fromEntries(
     Array.from({ length: 40 }, (_, n) => [`p${n}`, t.vec(t.text(5000), 200).optional()]),
   )

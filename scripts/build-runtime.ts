@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process'
 import { existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { parseArgs } from 'node:util'
-import { COMPRESSED, decompressed, RUNTIME_FILE, runtimeCode } from '../src/chain-spec/runtime-code.js'
+import { COMPRESSED, decompressed, RUNTIME_FILE, runtimeCode } from '../src/wasm/runtime-code.js'
 import { concatBytes, type Hex } from '../src/codec/bytes.js'
 import { digestIn, metadataHash, sourcesDigest, withDigest } from './runtime-build.js'
 

@@ -248,8 +248,8 @@ const BY_CATCHER: Readonly<Record<string, readonly Row[]>> = {
     [
       'the weight cap needs both parts at the cap',
       'chain/costs.ts',
-      'weight.time >= time || weight.proof >= proof',
-      'weight.time >= time && weight.proof >= proof',
+      'Math.max(...Object.values(shareOf(quote.load, Weight.decode(cap))))',
+      'Math.min(...Object.values(shareOf(quote.load, Weight.decode(cap))))',
     ],
     [
       'a refusal hides an unknown outcome beside it',
@@ -283,8 +283,8 @@ const BY_CATCHER: Readonly<Record<string, readonly Row[]>> = {
     [
       'an upsert is sent again though part of it stands',
       'client/write/transact.ts',
-      'refusal && !result.isApplied &&',
-      'refusal &&',
+      '!refusal || isApplied',
+      '!refusal',
     ],
     [
       'an unknown outcome gives one id to go on from',

@@ -1,6 +1,6 @@
 import { merkleizeMetadata } from '@polkadot-api/merkleize-metadata'
-import { TOKEN } from '../src/chain-spec/runtime-code.js'
-import { WasmHost } from '../src/chain-spec/wasm-host.js'
+import { TOKEN } from '../src/wasm/runtime-code.js'
+import { WasmHost } from '../src/wasm/wasm-host.js'
 import { concatBytes, toHex, utf8Encoder, type Hex } from '../src/codec/bytes.js'
 import { u32 } from '../src/codec/scale/index.js'
 import { Reader } from '../src/codec/scale/reader.js'

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
-# Builds Parity's polkadot-omni-node and frame-omni-bencher from their published crates, for those who
-# cannot download a release. No Rust source of theirs changes. The result is for development: it starts
-# no relay chain, and only the code that executes a runtime is optimised.
+# Builds Parity's polkadot-omni-node, frame-omni-bencher, and the relay chain's node with its two workers,
+# from their published crates, for those who cannot download a release. No Rust source of theirs changes.
+# The result is for development: only the code that executes a runtime is optimised.
 #
 # Needs cargo, micromamba, and Debian's protobuf-compiler, libprotobuf-dev, libclang-dev, clang,
 # libssl-dev and pkg-config, or their like.
@@ -10,7 +10,8 @@ set -euo pipefail
 node_version=0.24.0
 bencher_version=0.28.0
 wasm_builder_version=35.0.0
-build=${CDIR_BUILD_DIR:-${XDG_CACHE_HOME:-$HOME/.cache}/content-directory-sdk}
+scripts=$(cd "$(dirname "$0")" && pwd)
+build=$("$scripts/cargo.sh" folder)
 workspace=$build/node
 
 for tool in cargo micromamba protoc clang pkg-config; do
@@ -24,14 +25,8 @@ mkdir -p "$workspace/rocksdb" "$workspace/no-wasm-builder/src" "$build/bin"
 ln -sf "$build/rocksdb/lib/librocksdb.so" "$workspace/rocksdb/"
 cd "$workspace"
 
-unpack() {
-  [ -d "$1" ] && return
-  (cd / && cargo info --quiet "$1@$2" >/dev/null)
-  tar -xzf "$(ls "${CARGO_HOME:-$HOME/.cargo}"/registry/cache/*/"$1-$2.crate" | head -n 1)"
-  mv "$1-$2" "$1"
-}
-unpack polkadot-omni-node $node_version
-unpack frame-omni-bencher $bencher_version
+"$scripts/unpack.sh" polkadot-omni-node $node_version
+"$scripts/unpack.sh" frame-omni-bencher $bencher_version
 
 if [ ! -e Cargo.lock ]; then
   cp polkadot-omni-node/Cargo.lock .
@@ -56,6 +51,37 @@ impl WasmBuilder {
 RUST
 fi
 
+# The relay's programs are a few lines each around Parity's libraries, and use the same dependencies.
+mkdir -p relay/src/bin
+write() { cat >"$1.new" && { cmp -s "$1.new" "$1" && rm "$1.new" || mv "$1.new" "$1"; }; }
+write relay/Cargo.toml <<'TOML'
+[package]
+name = "relay"
+version = "0.0.0"
+edition = "2021"
+[dependencies]
+polkadot-cli = "=42.0.0"
+polkadot-jemalloc-shim = { version = "=0.12.0", features = ["jemalloc-allocator"] }
+polkadot-node-core-pvf-common = "=29.0.0"
+polkadot-node-core-pvf-execute-worker = "=29.0.0"
+polkadot-node-core-pvf-prepare-worker = "=29.0.0"
+polkadot-node-primitives = "=28.0.0"
+TOML
+write relay/src/bin/polkadot.rs <<'RUST'
+extern crate polkadot_jemalloc_shim;
+fn main() -> Result<(), Box<dyn std::error::Error>> { Ok(polkadot_cli::run()?) }
+RUST
+for job in prepare execute; do
+  write relay/src/bin/polkadot-$job-worker.rs <<RUST
+polkadot_node_core_pvf_common::decl_worker_main!(
+    "$job-worker",
+    polkadot_node_core_pvf_${job}_worker::worker_entrypoint,
+    polkadot_node_primitives::NODE_VERSION,
+    "local",
+);
+RUST
+done
+
 optimise() {
   local level=$1
   shift
@@ -65,7 +91,7 @@ optimise() {
   cat <<'TOML'
 [workspace]
 resolver = "2"
-members = ["polkadot-omni-node", "frame-omni-bencher"]
+members = ["polkadot-omni-node", "frame-omni-bencher", "relay"]
 [patch.crates-io]
 substrate-wasm-builder = { path = "no-wasm-builder" }
 [profile.dev]
@@ -80,11 +106,13 @@ TOML
   # Weights are measured through these, so they must run as in a release.
   optimise 2 frame-omni-bencher wasmtime sc-allocator sc-executor sc-executor-wasmtime sp-io sp-externalities \
     sp-runtime-interface sp-state-machine sp-wasm-interface frame-benchmarking environmental
+  # A relay chain gives a validator two seconds for a block.
+  optimise 3 polkadot-node-core-pvf-common polkadot-node-core-pvf-execute-worker
   optimise 1 cranelift-codegen cranelift-frontend cranelift-entity cranelift-bforest cranelift-bitset \
     wasmtime-internal-cranelift wasmparser parity-wasm trie-db sp-trie hash-db memory-db
 } >Cargo.toml
 
 OPENSSL_NO_VENDOR=1 SKIP_WASM_BUILD=1 ROCKSDB_LIB_DIR=$workspace/rocksdb \
   RUSTFLAGS="-C link-arg=-Wl,-rpath,$build/rocksdb/lib" cargo build --workspace --target-dir target
-cp target/debug/polkadot-omni-node target/debug/frame-omni-bencher "$build/bin/"
-echo "Built polkadot-omni-node and frame-omni-bencher in $build/bin"
+cp target/debug/{polkadot-omni-node,frame-omni-bencher,polkadot,polkadot-prepare-worker,polkadot-execute-worker} "$build/bin/"
+echo "Built the nodes and frame-omni-bencher in $build/bin"

@@ -3,6 +3,7 @@
 #
 #   cargo.sh native test      the pallets, with the cargo on the PATH
 #   cargo.sh wasm build       the runtime, as Wasm
+#   cargo.sh relay rustc      the relay chain's runtime, which build-relay.sh unpacks, as Wasm
 #   cargo.sh folder           prints the folder of the builds
 #   cargo.sh toolchain        fetches conda-forge's Rust, and prints the folder of its programs
 set -euo pipefail
@@ -29,7 +30,7 @@ command=$2
 shift 2
 
 extra=()
-if [ "$kind" = wasm ] && ! rustup target list --installed 2>/dev/null | grep -qx $target; then
+if [ "$kind" != native ] && ! rustup target list --installed 2>/dev/null | grep -qx $target; then
   # Without a prebuilt library for the target, the compiler's own source is enough.
   programs=$(toolchain)
   export PATH=$programs:$PATH RUSTC_BOOTSTRAP=1
@@ -40,6 +41,8 @@ fi
   export "CARGO_TARGET_$(rustc --print host-tuple | tr a-z- A-Z_)_LINKER=cc"
 [ "$kind" = native ] && CARGO_TARGET_DIR=$build/native exec cargo "$command" "$@"
 
+package=content-directory-runtime
+[ "$kind" = relay ] && package=rococo-runtime && cd "$build/$package"
 cargo fetch --locked --quiet
 flags=(--cfg substrate_runtime)
 for argument in --export-table --export=__heap_base --import-memory; do flags+=("-Clink-arg=$argument"); done
@@ -47,5 +50,5 @@ for argument in --export-table --export=__heap_base --import-memory; do flags+=(
 flags+=("--remap-path-prefix=$(rustc --print sysroot)=/rust" "--remap-path-prefix=$build/wasm=/build")
 for registry in "${CARGO_HOME:-$HOME/.cargo}"/registry/src/*; do flags+=("--remap-path-prefix=$registry=/crates"); done
 
-CARGO_ENCODED_RUSTFLAGS=$(IFS=$'\x1f' && echo "${flags[*]}") CARGO_TARGET_DIR=$build/wasm \
-  exec cargo "$command" --locked --release --target $target --package content-directory-runtime "${extra[@]}" "$@"
+CARGO_ENCODED_RUSTFLAGS=$(IFS=$'\x1f' && echo "${flags[*]}") CARGO_TARGET_DIR=$build/$kind \
+  exec cargo "$command" --locked --release --target $target --package $package "${extra[@]}" "$@"

@@ -2,6 +2,7 @@ import type { Hex } from '../codec/bytes.js'
 import type { CallIndexOf, PalletCall } from '../codec/host/pallet-call.js'
 import type { DirectoryEvent } from '../codec/pallet/events.js'
 import type { StorageItem } from '../codec/pallet/storage.js'
+import type { Weight } from '../codec/pallet/weight-limit.js'
 import type { Rules } from '../codec/rules.js'
 import type { CallResult } from '../executor/execute.js'
 import type { KeysOf, RecordName, RecordRef } from '../executor/state/records.js'
@@ -31,6 +32,21 @@ export interface OtherPallets {
   tryCall(address: string, call: PalletCall): Promise<string | null>
 }
 
+/** A node's storage at one block, as bytes. The commands that run a chain need it. */
+export interface RawState {
+  readonly runtime: { readonly specName: string; readonly specVersion: number }
+  get(key: Hex): Promise<Hex | null>
+  /** Pages of the keys and values under a prefix, in the order of the keys. */
+  entries(prefix: Hex): AsyncIterable<(readonly [key: Hex, value: Hex])[]>
+  /** Pages of every record of a kind, with the values left encoded. */
+  records(name: RecordName): AsyncIterable<(readonly [keys: readonly unknown[], value: Hex])[]>
+  /** Pages of every account's whole balance. There are none where there is no token. */
+  balances(): AsyncIterable<(readonly [account: Hex, amount: bigint])[]>
+  /** A call with this runtime's indexes in front. */
+  method(call: AnyCall): Uint8Array
+  request<T>(method: string, ...params: unknown[]): Promise<T>
+}
+
 /** The directory at one block. */
 export interface StateView {
   readonly block: BlockRef
@@ -43,6 +59,8 @@ export interface StateView {
   keys?<N extends RecordName>(name: N): AsyncIterable<KeysOf<N>[]> | Iterable<KeysOf<N>[]>
   /** A backend's own views have it. */
   readonly pallets?: OtherPallets | undefined
+  /** The views of a node have it. */
+  readonly raw?: RawState | undefined
   /** Where every record is in memory, a way to read one without waiting. */
   readonly source?: Source | undefined
 }
@@ -86,6 +104,8 @@ export interface CostOptions extends SignOptions {
   isSelfContained?: boolean | undefined
   /** Asks for the fee after the refund, which takes more requests. */
   isExact?: boolean | undefined
+  /** Tells how long the signature will be, which an exact fee depends on. */
+  signer?: Signer | undefined
   /** For a dry run: throws `InsufficientFunds` unless the account could pay after spending this much. */
   spent?: bigint | undefined
 }
@@ -98,6 +118,8 @@ export interface Cost {
   readonly upfront: bigint
   /** The weight that it declares, as parts of a block. Zero where a chain does not weigh. */
   readonly share: { readonly time: number; readonly proof: number }
+  /** If present, all of this holds for the call with this limit of weight. */
+  readonly limit?: Weight | undefined
 }
 
 export const FREE: Cost = { fee: 0n, upfront: 0n, share: { time: 0, proof: 0 } }

@@ -1,5 +1,6 @@
 import { ConnectionError, invalid } from '../errors/errors.js'
 import { show } from '../errors/wording.js'
+import { onAbort } from './on-abort.js'
 
 export interface WaitOptions {
   /** Milliseconds. It bounds each request of a read (30 s unless given), and a submit from signing to its receipt (120 s). */
@@ -57,7 +58,6 @@ export async function withDeadline<T>(
   const scope = new Scope()
   const end = (code: string, summary: string): void =>
     scope.end(() => new ConnectionError(code, summary, { cause: signal?.reason }))
-  const onAbort = (): void => end('Aborted', `${what} was cancelled`)
   const start = (): ReturnType<typeof setTimeout> =>
     setTimeout(() => end('Timeout', `${what} took more than ${timeout} ms`), Math.min(timeout, LONGEST_TIMER))
   let timer = start()
@@ -66,12 +66,12 @@ export async function withDeadline<T>(
     clearTimeout(timer)
     timer = start()
   }
-  signal?.addEventListener('abort', onAbort)
+  const stopListening = onAbort(signal, () => end('Aborted', `${what} was cancelled`))
   try {
     return await work(scope.race, renew)
   } finally {
     clearTimeout(timer)
-    signal?.removeEventListener('abort', onAbort)
+    stopListening()
     scope.end()
   }
 }

@@ -1,14 +1,13 @@
 import { toAccountId } from '../codec/address.js'
-import { fromHex } from '../codec/bytes.js'
 import { hashHex } from '../codec/hashing.js'
 import { rulesNamed } from '../codec/rules.js'
-import { methodOf, senderOf, type Transaction } from './transaction.js'
+import { senderOf, workOf, type Transaction } from './transaction.js'
 
 const REMEMBERED = 10_000
 
 const placeOf = (transaction: Transaction): string =>
   `${toAccountId(senderOf(transaction))}/${transaction.nonce}`
-const callOf = (transaction: Transaction): string => hashHex(fromHex(methodOf(transaction)))
+const callOf = (transaction: Transaction): string => hashHex(workOf(transaction))
 
 /** A call that anyone may make, and that changes nothing. It is the same under both rule sets. */
 export const emptyBatch = (): Uint8Array =>

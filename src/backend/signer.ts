@@ -21,6 +21,8 @@ export interface SignerPayload {
 /** A key at hand. A pair from @polkadot/keyring is one. The result is a `MultiSignature`: type byte, then signature. */
 export interface KeySigner {
   readonly address: string
+  /** Such as `ecdsa`, whose signatures take one byte more and so cost a little more. */
+  readonly type?: string | undefined
   sign(message: Uint8Array, options: { withType: true }): Uint8Array | Promise<Uint8Array>
 }
 

@@ -2,6 +2,7 @@ import * as z from 'zod'
 import { fromHex, isHex, toHex, type Hex } from '../codec/bytes.js'
 import { Era } from '../codec/extrinsic.js'
 import { hashHex } from '../codec/hashing.js'
+import { withoutLimit } from '../codec/pallet/weight-limit.js'
 import { FormatError } from '../errors/errors.js'
 import { openStored, type StoredFormat } from '../errors/stored-format.js'
 import type { BlockRef } from './block.js'
@@ -105,15 +106,20 @@ export function unsignedTransaction(
   }
 }
 
-export function callOf({ extrinsic, callBytes }: SignedTransaction): Uint8Array {
-  return fromHex(`0x${extrinsic.slice(extrinsic.length - callBytes * 2)}`)
-}
-
 /** The call with its pallet's index. */
 export function methodOf(transaction: Transaction): Hex {
   if ('payload' in transaction) return transaction.payload.method
   const { extrinsic, callBytes } = transaction
   return `0x${extrinsic.slice(extrinsic.length - (callBytes + 1) * 2)}`
+}
+
+/** Its method, with no limit of weight around it. */
+export function workOf(transaction: Transaction): Uint8Array {
+  return withoutLimit(fromHex(methodOf(transaction)))
+}
+
+export function callOf(transaction: SignedTransaction): Uint8Array {
+  return workOf(transaction).subarray(1)
 }
 
 const hex = (): z.ZodType<Hex> => z.custom<Hex>(isHex, 'expected 0x-hex')

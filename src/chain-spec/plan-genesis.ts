@@ -1,14 +1,14 @@
+import type { Collator } from '../backup/snapshot.js'
 import { toAddress } from '../codec/address.js'
 import type { Hex } from '../codec/bytes.js'
 import { rulesNamed } from '../codec/rules.js'
 import { invalid } from '../errors/errors.js'
 import { count } from '../errors/wording.js'
 import { genesisState } from '../executor/execute.js'
-import { DEV_ACCOUNTS, DEV_ROLES } from '../executor/roles.js'
-import type { State } from '../executor/state/state.js'
-import { holdersIn } from './content.js'
+import { DEV_ACCOUNTS, DEV_ROLES, type RoleTable } from '../executor/roles.js'
+import { holdersIn, type Content } from './content.js'
 import type { Genesis, Holders } from './genesis.js'
-import { TOKEN } from './runtime-code.js'
+import { TOKEN } from '../wasm/runtime-code.js'
 
 const ONE_TOKEN = 10n ** BigInt(TOKEN.tokenDecimals)
 const DEV_BALANCE = 1_000_000n * ONE_TOKEN
@@ -28,7 +28,19 @@ export interface Wishes {
   readonly publicKeys: ReadonlySet<Hex>
 }
 
-function check({ isDev, sudo, council, lead, collators, funds, publicKeys }: Wishes): void {
+/** Those of the flags, or else of the backup, or else the development one. */
+function collatorsOf({ collators, isDev, publicKeys }: Wishes, content?: Content): readonly Collator[] {
+  const withOwnKey = (account: Hex): Collator => ({ account, key: account })
+  if (collators.length > 0) return collators.map(withOwnKey)
+  const kept = (content?.isWholeChain ? content.summary.collators : []).filter(
+    ({ account, key }) => isDev || !(publicKeys.has(account) || publicKeys.has(key)),
+  )
+  return kept.length === 0 && isDev ? [withOwnKey(DEV_ACCOUNTS['//Alice'])] : kept
+}
+
+/** It needs none of the content's records, and so can come before they are read. */
+export function checkWishes(wishes: Wishes, content?: Content): void {
+  const { isDev, sudo, council, lead, collators, funds, publicKeys } = wishes
   const named = {
     sudo: [sudo],
     council: [council],
@@ -42,7 +54,7 @@ function check({ isDev, sudo, council, lead, collators, funds, publicKeys }: Wis
     if (new Set(accounts).size < accounts.length)
       throw invalid('InvalidValue', `--${flag}`, 'names an account twice')
   }
-  if (!isDev && collators.length === 0)
+  if (collatorsOf(wishes, content).length === 0)
     throw invalid(
       'InvalidValue',
       '--collator',
@@ -76,28 +88,52 @@ function notesOn({ balances, sudo, council, lead, curators }: Genesis): string[]
   ]
 }
 
-/** The roles are those of the content, or else the development ones, as the flags change them. */
-export function planGenesis(wishes: Wishes, content?: State): { genesis: Genesis; notes: string[] } {
-  check(wishes)
+/** What `--with-content` does not take along. */
+function notesOnContent({ isWholeChain, balances, summary }: Content): string[] {
+  if (isWholeChain) return []
+  const left = [
+    ...(balances.size > 0 ? [`the balances of ${count(balances.size, 'account')}`] : []),
+    ...(summary.sudo ? ['the sudo key'] : []),
+    ...(summary.collators.length > 0 ? ['the collators'] : []),
+  ]
+  return left.length > 0
+    ? [
+        `--with-content leaves out ${left.join(', ')}. To keep those, run \`cdir backup\` and pass its file to --backup`,
+      ]
+    : []
+}
+
+/** The roles and balances are those of the content, or else the development ones, as the flags change them. */
+export function planGenesis(wishes: Wishes, content?: Content): { genesis: Genesis; notes: string[] } {
+  checkWishes(wishes, content)
   const { isDev, paraId, publicKeys } = wishes
-  const state = content ?? genesisState(rulesNamed('standard'), isDev ? DEV_ROLES : {})
+  const state = content?.roles ?? genesisState(rulesNamed('standard'), isDev ? DEV_ROLES : {})
   const dropped = new Set<Hex>()
   const mayKeep = (account: Hex): boolean => isDev || !publicKeys.has(account) || !dropped.add(account)
-  const [members, curators] = [holdersIn(state, 'Members', mayKeep), holdersIn(state, 'Curators', mayKeep)]
+  const holders = (table: RoleTable): Holders =>
+    holdersIn(state, table, mayKeep, BigInt(content?.summary.nextIds[table] ?? 0))
+  const [members, curators] = [holders('Members'), holders('Curators')]
   const alice = isDev ? DEV_ACCOUNTS['//Alice'] : undefined
-  const council = state.get('Council', [])
-  const lead = wishes.lead ?? curators.accounts.get(state.get('CurrentLead', []) ?? -1n) ?? alice
+  const keptOrAlice = (account: Hex | null | undefined): Hex | undefined =>
+    account && mayKeep(account) ? account : alice
+  const leadId = state.get('CurrentLead', [])
+  const keptLead = leadId !== undefined && curators.accounts.has(leadId) ? leadId : undefined
+  const newLead = wishes.lead ?? (keptLead === undefined ? alice : undefined)
+  const chain = content?.isWholeChain ? content : undefined
+  const keptFunds = [...(chain?.balances ?? [])].filter(([account]) => mayKeep(account))
   const devFunds = isDev ? Object.values(DEV_ACCOUNTS).map((account) => [account, DEV_BALANCE] as const) : []
   const genesis = {
     paraId,
     members,
     curators,
-    collators: wishes.collators.length === 0 && alice ? [alice] : wishes.collators,
-    balances: new Map<Hex, bigint>([...devFunds, ...wishes.funds]),
-    sudo: wishes.sudo ?? alice,
-    council: wishes.council ?? (council && mayKeep(council) ? council : alice),
-    lead: lead && curatorId(curators, lead),
+    collators: collatorsOf(wishes, content),
+    balances: new Map<Hex, bigint>([...(keptFunds.length > 0 ? keptFunds : devFunds), ...wishes.funds]),
+    sudo: wishes.sudo ?? keptOrAlice(chain?.summary.sudo),
+    council: wishes.council ?? keptOrAlice(state.get('Council', [])),
+    lead: newLead ? curatorId(curators, newLead) : keptLead,
   }
-  const loss = `the roles of ${count(dropped.size, 'development key')} were left out. Their entities keep their controllers, whose ids nobody will get; the lead can transfer them`
-  return { genesis, notes: [...(dropped.size > 0 ? [loss] : []), ...notesOn(genesis)] }
+  const what = keptFunds.length < (chain?.balances.size ?? 0) ? 'roles and balances' : 'roles'
+  const loss = `the ${what} of ${count(dropped.size, 'development key')} were left out. Their entities keep their controllers, whose ids nobody will get; the lead can transfer them`
+  const notes = [...(content ? notesOnContent(content) : []), ...(dropped.size > 0 ? [loss] : [])]
+  return { genesis, notes: [...notes, ...notesOn(genesis)] }
 }

@@ -18,8 +18,12 @@ export interface BlockLog {
   readonly results: ReadonlyMap<number, string | null>
   /** What each extrinsic paid, if anything. */
   readonly fees: ReadonlyMap<number, bigint>
+  /** The extrinsics with an event of the directory that holds a variant of a newer runtime. */
+  readonly tooNew: ReadonlySet<number | undefined>
   readonly fault: string | undefined
 }
+
+export const TOO_NEW = 'one holds something that a newer runtime has added; update content-directory-sdk'
 
 export function errorName({ pallets }: ChainTypes, failure: DispatchFailure): string {
   if (typeof failure === 'string') return failure
@@ -45,10 +49,19 @@ function readOther(
   return pallet.name === 'System' && event.name === 'ExtrinsicSuccess' ? { result: null } : { fee }
 }
 
-function readOurs({ rules }: Runtime, reader: Reader, ourIndex: number): WireEvent {
+/** `undefined`, with the reader where it was, for an event that only the chain's own types can read past. */
+function readOurs({ rules, pallet }: Runtime, reader: Reader, ourIndex: number): WireEvent | undefined {
+  const start = reader.offset
+  const hasTypes = pallet.events[0]?.layout !== undefined
   // The codec reads the index itself, so the chain's is replaced by ours in this private copy of the bytes.
   reader.bytes[--reader.offset] = ourIndex
-  return rules.wire.Event.read(reader)
+  try {
+    return rules.wire.Event.read(reader)
+  } catch (error) {
+    if (!hasTypes) throw error
+    reader.offset = start
+    return undefined
+  }
 }
 
 /** Reads `System.Events`. Without a runtime, only the results of the extrinsics. */
@@ -56,6 +69,7 @@ export function readBlockLog(types: ChainTypes, runtime: Runtime | undefined, st
   const events: [number | undefined, DirectoryEvent][] = []
   const results = new Map<number, string | null>()
   const fees = new Map<number, bigint>()
+  const tooNew = new Set<number | undefined>()
   const reader = new Reader(stored ? fromHex(stored) : Uint8Array.of(0))
   const ourPallet = runtime?.pallet.index
   try {
@@ -64,9 +78,10 @@ export function readBlockLog(types: ChainTypes, runtime: Runtime | undefined, st
       const extrinsic = phase.type === 'ApplyExtrinsic' ? phase.value : undefined
       const [palletIndex, eventIndex] = [reader.byte(), reader.byte()]
       const ourIndex = runtime && palletIndex === ourPallet ? runtime.eventIndexes.indexOf(eventIndex) : -1
-      if (runtime && ourIndex >= 0)
-        events.push([extrinsic, fromWireEvent(readOurs(runtime, reader, ourIndex))])
+      const ours = runtime && ourIndex >= 0 ? readOurs(runtime, reader, ourIndex) : undefined
+      if (ours) events.push([extrinsic, fromWireEvent(ours)])
       else {
+        if (ourIndex >= 0) tooNew.add(extrinsic)
         const { result, fee } = readOther(types, reader, palletIndex, eventIndex)
         if (extrinsic !== undefined && result !== undefined) results.set(extrinsic, result)
         if (extrinsic !== undefined && fee !== undefined) fees.set(extrinsic, fee)
@@ -74,10 +89,10 @@ export function readBlockLog(types: ChainTypes, runtime: Runtime | undefined, st
       Topics.read(reader)
     }
   } catch (error) {
-    return { events, results, fees, fault: messageOf(error) }
+    return { events, results, fees, tooNew, fault: messageOf(error) }
   }
   // Then some type has the wrong size, and there is no telling from where on the events were misread.
   return reader.remaining > 0
-    ? { events: [], results: new Map(), fees, fault: `${reader.remaining} bytes are left over` }
-    : { events, results, fees, fault: undefined }
+    ? { events: [], results: new Map(), fees, tooNew, fault: `${reader.remaining} bytes are left over` }
+    : { events, results, fees, tooNew, fault: undefined }
 }

@@ -1,5 +1,5 @@
 import type { BlockRef } from '../backend/block.js'
-import type { Hex } from '../codec/bytes.js'
+import { toHex, utf8Encoder, type Hex } from '../codec/bytes.js'
 import type { DirectoryEvent } from '../codec/pallet/events.js'
 import { AccountId } from '../codec/pallet/records.js'
 import { u32, u64 } from '../codec/scale/index.js'
@@ -7,15 +7,17 @@ import { storageKey } from '../codec/storage-keys.js'
 import { ConnectionError, hasCode } from '../errors/errors.js'
 import { isList } from '../errors/guards.js'
 import { show } from '../errors/wording.js'
-import { type BlockLog, readBlockLog } from './block-events.js'
+import { type BlockLog, readBlockLog, TOO_NEW } from './block-events.js'
 import type { RuntimeVersion } from './chain-types.js'
 import { Recent } from './recent.js'
+import { NoDirectory } from './recognise.js'
 import type { Rpc } from './rpc/rpc.js'
 import type { Runtime, RuntimeSource } from './runtime.js'
 
 const EVENTS = { prefix: 'System', name: 'Events', keys: [] } as const
+const PENDING_CODE = toHex(utf8Encoder.encode(':pending_code'))
 const TIME = { prefix: 'Timestamp', name: 'Now', keys: [] } as const
-const ACCOUNT = { prefix: 'System', name: 'Account', keys: [['Blake2_128Concat', AccountId]] } as const
+export const ACCOUNT = { prefix: 'System', name: 'Account', keys: [['Blake2_128Concat', AccountId]] } as const
 
 /** Ancestors at most this far back are found by following parents, which the cache mostly has. */
 const NEAR = 16
@@ -45,14 +47,26 @@ export class Blocks {
     return { number: Number(number), hash, parentHash }
   })
 
+  /** When it was first asked, which all the transactions of a block do at once. */
+  readonly wasOnBestChain = new Recent<Hex, boolean>(16, async (hash) => {
+    const { number } = await this.headers.get(hash)
+    return (await this.rpc.call<Hex | null>('chain_getBlockHash', number)) === hash
+  })
+
+  private readonly versions = new Recent<Hex, RuntimeVersion>(256, (hash) =>
+    this.rpc.call('state_getRuntimeVersion', hash),
+  )
+
   /** The runtime that a block leaves behind. */
   readonly runtimes = new Recent<Hex, Runtime>(256, async (hash) => {
-    const version = await this.rpc.call<RuntimeVersion>('state_getRuntimeVersion', hash)
+    const version = await this.versions.get(hash)
     let runtime = this.runtimesByVersion.get(version.specVersion)
     if (!runtime) {
       runtime = this.source(this.rpc, version, hash)
       this.runtimesByVersion.set(version.specVersion, runtime)
-      runtime.catch(() => this.runtimesByVersion.delete(version.specVersion))
+      runtime.catch(
+        (error) => error instanceof NoDirectory || this.runtimesByVersion.delete(version.specVersion),
+      )
     }
     return runtime
   })
@@ -63,12 +77,10 @@ export class Blocks {
   })
 
   readonly logs = new Recent<Hex, BlockLog>(16, async (hash) => {
-    const [stored, { number, parentHash }] = await Promise.all([
+    const [stored, runtime] = await Promise.all([
       this.rpc.call<Hex | null>('state_getStorage', storageKey(EVENTS, []), hash),
-      this.headers.get(hash),
+      this.runtimeThatRan(hash),
     ])
-    // A block that upgrades the runtime is itself run by the old one.
-    const runtime = await this.runtimes.get(number === 0 ? hash : parentHash)
     return readBlockLog(runtime.types, runtime, stored)
   })
 
@@ -76,6 +88,18 @@ export class Blocks {
     private readonly rpc: Rpc,
     private readonly source: RuntimeSource,
   ) {}
+
+  /** A block that upgrades the runtime is itself run by the old one, unless the new code was pending before it. */
+  async runtimeThatRan(hash: Hex): Promise<Runtime> {
+    const { number, parentHash } = await this.headers.get(hash)
+    if (number === 0) return this.runtimes.get(hash)
+    const { systemVersion = 0 } = await this.versions.get(parentHash)
+    const mayDiffer =
+      systemVersion >= 3 &&
+      (await this.versions.get(hash)).specVersion !== (await this.versions.get(parentHash)).specVersion
+    const wasPending = mayDiffer && (await this.rpc.call('state_getStorageHash', PENDING_CODE, parentHash))
+    return this.runtimes.get(wasPending ? hash : parentHash)
+  }
 
   async ref(hash: Hex): Promise<BlockRef> {
     return { number: (await this.headers.get(hash)).number, hash }
@@ -102,8 +126,12 @@ export class Blocks {
   }
 
   async directoryEvents({ number, hash }: BlockRef): Promise<DirectoryEvent[]> {
-    const { fault, events } = await this.logs.get(hash)
-    if (!fault) return events.map(([, event]) => event)
+    const log = await this.logs
+      .get(hash)
+      .catch((error: unknown) => (error instanceof NoDirectory ? undefined : Promise.reject(error)))
+    if (!log) return []
+    const fault = log.fault ?? (log.tooNew.size > 0 ? TOO_NEW : undefined)
+    if (!fault) return log.events.map(([, event]) => event)
     throw new ConnectionError(
       'UnreadableEvents',
       `the events of block ${number} (${hash}) cannot be read: ${fault}`,

@@ -2,12 +2,15 @@ import type { Terms } from '../backend/transaction.js'
 import type { Hex } from '../codec/bytes.js'
 import { ENVELOPE_BYTES, type Era } from '../codec/extrinsic.js'
 import type { CallIndexOf } from '../codec/host/pallet-call.js'
+import type { Weight } from '../codec/pallet/weight-limit.js'
 import type { Reader } from '../codec/scale/reader.js'
 
 export interface RuntimeVersion {
   readonly specName: string
   readonly specVersion: number
   readonly transactionVersion: number
+  /** From 3 on, new code waits in `:pending_code` for the next block. */
+  readonly systemVersion?: number | undefined
   /** Each runtime API's id, with its version. */
   readonly apis?: readonly (readonly [Hex, number])[] | undefined
 }
@@ -58,20 +61,14 @@ export interface Aside {
   readonly fee?: bigint
 }
 
-/** Picoseconds, and bytes of proof. */
-export interface Weight {
-  readonly time: bigint
-  readonly proof: bigint
-}
-
 /** What a chain that charges for weight asks of a transaction. */
 export interface FeeRules {
   /** The most that one ordinary extrinsic may declare. */
   readonly perExtrinsic: Weight
   /** What all of them in a block may use. */
   readonly perBlock: Weight
-  /** What an account can pay with and still exist, and its whole free balance, from its `AccountInfo`. */
-  fundsIn(info: Hex): { spendable: bigint; balance: bigint }
+  /** What an account can pay with and still exist, its free balance, and that with its deposits. */
+  fundsIn(accountInfo: Hex): { spendable: bigint; balance: bigint; total: bigint }
 }
 
 /** What one runtime is like around the directory's pallet. */
@@ -96,12 +93,15 @@ export function palletNamed({ pallets }: ChainTypes, name: string): PalletTypes 
   return pallets.find((pallet) => pallet.name === name)
 }
 
+/** Unless a relay chain sets its limit, a node makes no larger block, whatever the runtime allows. */
+const NODE_BLOCK_BYTES = 4 * 1024 * 1024
+
 /** The bytes that a call may take, beside all else that counts against a block's length. */
 export function maxCallBytes(types: ChainTypes): number {
   // A parachain's inherent holds a proof of the relay chain's state. Current runtimes count the header too.
   const isParachain = palletNamed(types, 'ParachainSystem') !== undefined
   const taken = isParachain ? 64 * 1024 : palletNamed(types, 'System')?.storage('BlockSize') ? 4096 : 0
-  return types.maxExtrinsicBytes - taken - ENVELOPE_BYTES
+  return Math.min(types.maxExtrinsicBytes, NODE_BLOCK_BYTES) - taken - ENVELOPE_BYTES
 }
 
 /** The longest era whose first block the chain still knows at its end. */

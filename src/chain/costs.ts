@@ -1,91 +1,177 @@
-import type { Cost, CostOptions, Token } from '../backend/backend.js'
+import type { Cost, CostOptions } from '../backend/backend.js'
 import { sign } from '../backend/sign.js'
 import type { UnsignedTransaction } from '../backend/transaction.js'
-import { toAccountId } from '../codec/address.js'
-import { blake2 } from '../codec/blake2b.js'
-import { concatBytes, fromHex, isHex, toHex, utf8Encoder, type Hex } from '../codec/bytes.js'
-import { compactU128, option, struct, u128, u32, u8 } from '../codec/scale/index.js'
+import { concatBytes, fromHex, isHex, toHex, type Hex } from '../codec/bytes.js'
+import { Weight, withLimit } from '../codec/pallet/weight-limit.js'
+import { option, struct, u128, u32, u8 } from '../codec/scale/index.js'
 import { Reader } from '../codec/scale/reader.js'
+import { storageKey } from '../codec/storage-keys.js'
 import { invalid } from '../errors/errors.js'
-import { count, printable } from '../errors/wording.js'
-import { errorName } from './block-events.js'
-import { maxCallBytes, type Weight } from './chain-types.js'
+import { count } from '../errors/wording.js'
+import { maxCallBytes, type FeeRules } from './chain-types.js'
 import type { Chain } from './chain.js'
+import { weightIn } from './fee-rules.js'
 import { REQUEST_TOO_BIG, rpcCode } from './rpc/failures.js'
 import type { Rpc } from './rpc/rpc.js'
 import type { Runtime } from './runtime.js'
-import { weightIn } from './fee-rules.js'
+import { tryCall, type Trial } from './try-call.js'
 
-const BLANK_SIGNATURE = new Uint8Array(65).fill(1)
-const TRIAL_API = toHex(blake2(utf8Encoder.encode('ContentDirectoryApi'), 8))
-/** The variants of Substrate's `DispatchError`, by index. */
-const DISPATCH_ERRORS = [
-  'Other',
-  'CannotLookup',
-  'BadOrigin',
-  'Module',
-  'ConsumerRemaining',
-  'NoProviders',
-  'TooManyConsumers',
-  'Token',
-  'Arithmetic',
-]
-const MODULE_ERROR = DISPATCH_ERRORS.indexOf('Module')
-const WeightBytes = struct({ time: compactU128, proof: compactU128 })
-const TrialWeights = struct({ used: WeightBytes, refund: WeightBytes })
-const DispatchInfo = struct({ weight: WeightBytes, class: u8, fee: u128 })
+/** An address does not tell its key's type, so funds are checked for the longest signature. */
+const ECDSA_SIGNATURE = new Uint8Array(66).fill(2)
+const SR25519_SIGNATURE = new Uint8Array(65).fill(1)
+const DispatchInfo = struct({ weight: Weight, class: u8, fee: u128 })
 const FeeDetails = struct({ parts: option(struct({ base: u128, length: u128, weight: u128 })) })
+const MULTIPLIER_KEY = storageKey({ prefix: 'TransactionPayment', name: 'NextFeeMultiplier', keys: [] }, [])
+const MULTIPLIER_UNIT = 10n ** 18n
 
-/** What the runtime says of a call that it has run and thrown away. */
-interface Trial {
-  readonly refund: Weight
-  /** The name of the error that it failed with. */
-  readonly error: string | null
-}
-
-/** `undefined` where the runtime has no API for trying a call. */
-export async function tryCall(
-  rpc: Rpc,
-  { types }: Runtime,
-  block: Hex,
-  address: string,
-  method: Uint8Array,
-): Promise<Trial | undefined> {
-  if (!types.version.apis?.some(([id]) => id === TRIAL_API)) return undefined
-  const args = toHex(concatBytes(fromHex(toAccountId(address)), method))
-  const reader = new Reader(
-    fromHex(await rpc.call<Hex>('state_call', 'ContentDirectoryApi_try_call', args, block)),
-  )
-  const { refund } = TrialWeights.read(reader)
-  const [isError, kind = 0, palletIndex = 0, errorIndex = 0] = reader.take(reader.remaining)
-  if (!isError) return { refund, error: null }
-  const failure =
-    kind === MODULE_ERROR ? ([palletIndex, errorIndex] as const) : (DISPATCH_ERRORS[kind] ?? 'Other')
-  return { refund, error: errorName(types, failure) }
+/** What is taken before a call runs, and the weight that it declares. */
+interface Quote {
+  readonly fee: bigint
+  readonly weight: Weight
+  /** As the block counts it, with the transaction's own bytes in the proof. */
+  readonly load: Weight
 }
 
 const tooLarge = (why: string): Error => invalid('BatchTooLarge', 'batch', why)
 
-/** What is taken before the call runs, and the weight that it declares. */
-async function quote(rpc: Rpc, extrinsic: Hex, block: Hex): Promise<{ fee: bigint; weight: Weight }> {
-  const info = await rpc.call<Hex | { partialFee: string | number; weight: unknown }>(
-    'payment_queryInfo',
-    extrinsic,
-    block,
-  )
-  // Chopsticks gives the runtime's bytes.
-  return isHex(info)
-    ? DispatchInfo.decode(info)
-    : { fee: BigInt(info.partialFee), weight: weightIn(info.weight) }
+const shareOf = (weight: Weight, whole: Weight): Cost['share'] => ({
+  time: Number(weight.time) / Number(whole.time),
+  proof: Number(weight.proof) / Number(whole.proof),
+})
+
+const fullness = ({ load }: Quote, { perExtrinsic }: FeeRules): number =>
+  Math.max(...Object.values(shareOf(load, perExtrinsic)))
+
+/** Room for what others change before the call runs: an eighth more, 2 ms, and a few more records. */
+const withMargin = ({ time, proof }: Weight): Weight => ({
+  time: time + time / 8n + 2_000_000_000n,
+  proof: proof + proof / 8n + 32_768n,
+})
+
+/** Asks the runtime at one block about one transaction, or about the same with another method. */
+class Pricing {
+  constructor(
+    private readonly rpc: Rpc,
+    readonly runtime: Runtime,
+    private readonly block: Hex,
+    private readonly unsigned: UnsignedTransaction,
+  ) {}
+
+  static async atBest({ rpc, blocks, heads }: Chain, unsigned: UnsignedTransaction): Promise<Pricing> {
+    const { hash } = (await heads.current()).best
+    return new Pricing(rpc, await blocks.runtimes.get(hash), hash, unsigned)
+  }
+
+  async quote(method: Uint8Array, signature = ECDSA_SIGNATURE): Promise<Quote> {
+    const extrinsic = await this.extrinsicOf(method, signature)
+    const info = await this.rpc.call<Hex | { partialFee: string | number; weight: unknown }>(
+      'payment_queryInfo',
+      extrinsic,
+      this.block,
+    )
+    // Chopsticks gives the runtime's bytes.
+    const { fee, weight } = isHex(info)
+      ? DispatchInfo.decode(info)
+      : { fee: BigInt(info.partialFee), weight: weightIn(info.weight) }
+    return { fee, weight, load: { ...weight, proof: weight.proof + BigInt(extrinsic.length / 2 - 1) } }
+  }
+
+  /** `undefined` if the runtime cannot try calls, or this one fails for some other cause than its weight. */
+  async try(method: Uint8Array): Promise<Trial | undefined> {
+    const trial = await tryCall(this.rpc, this.runtime, this.block, this.unsigned.payload.address, method)
+    if (trial?.error === 'CallTooHeavy')
+      throw tooLarge(
+        'it reads or changes more stored entities than one transaction may; do the work in smaller steps',
+      )
+    return trial?.error === null ? trial : undefined
+  }
+
+  /** The fee of a transaction that weighs this much after its refund. */
+  async feeFor(method: Uint8Array, used: Weight, signature: Uint8Array): Promise<bigint> {
+    const extrinsic = fromHex(await this.extrinsicOf(method, signature))
+    const [price, details, multiplier] = await Promise.all([
+      this.ask('TransactionPaymentApi_query_weight_to_fee', Weight.encode(used)),
+      this.ask('TransactionPaymentApi_query_fee_details', extrinsic, u32.encode(extrinsic.length)),
+      this.rpc.call<Hex | null>('state_getStorage', MULTIPLIER_KEY, this.block),
+    ])
+    const { base = 0n, length = 0n } = FeeDetails.read(new Reader(fromHex(details))).parts ?? {}
+    // The part for weight is multiplied by how busy the chain is.
+    const factor = multiplier ? u128.decode(multiplier) : MULTIPLIER_UNIT
+    return base + length + (u128.decode(price) * factor) / MULTIPLIER_UNIT
+  }
+
+  private ask(name: string, ...parts: Uint8Array[]): Promise<Hex> {
+    return this.rpc.call('state_call', name, toHex(concatBytes(...parts)), this.block)
+  }
+
+  private async extrinsicOf(method: Uint8Array, signature: Uint8Array): Promise<Hex> {
+    const payload = { ...this.unsigned.payload, method: toHex(method) }
+    const signer = { address: payload.address, sign: () => signature }
+    return (await sign({ ...this.unsigned, payload }, signer)).extrinsic
+  }
 }
 
-/** What the pallet refunds of its declared weight. `undefined` if the call fails for some other cause than its weight. */
-function refundOf({ refund, error }: Trial): Weight | undefined {
-  if (error === 'CallTooHeavy')
-    throw tooLarge(
-      'it reads or changes more stored entities than one transaction may; do the work in smaller steps',
-    )
-  return error === null ? refund : undefined
+/** A way to send a call: as it is, or with a limit. */
+interface Offer {
+  readonly method: Uint8Array
+  readonly quote: Quote
+  readonly limit?: Weight
+  /** Of this very method, if it was tried and passed. */
+  readonly trial?: Trial | undefined
+}
+
+/** A limit from a dry run lowers the balance that a call needs, and the room that it takes in a block. */
+async function offerWithLimit(pricing: Pricing, plain: Uint8Array, rules: FeeRules): Promise<Offer> {
+  const trial = await pricing.try(plain)
+  if (trial) {
+    const limit = withMargin(trial.used)
+    const method = withLimit(plain, limit)
+    const quote = await pricing.quote(method)
+    if (fullness(quote, rules) <= 1) return { method, quote, limit }
+  }
+  return { method: plain, quote: await pricing.quote(plain), trial }
+}
+
+async function offerWithCeiling(pricing: Pricing, method: Uint8Array, options: CostOptions): Promise<Offer> {
+  const isKnown = options.isSelfContained && !options.isExact
+  const [quote, trial] = await Promise.all([pricing.quote(method), isKnown ? undefined : pricing.try(method)])
+  // The pallet caps what it declares, so a call at the cap may need more.
+  const cap = isKnown ? pricing.runtime.pallet.constant('MaxCallWeight') : undefined
+  const isAtCap = cap && Math.max(...Object.values(shareOf(quote.load, Weight.decode(cap)))) >= 1
+  return { method, quote, trial: isAtCap ? await pricing.try(method) : trial }
+}
+
+async function exactFee(pricing: Pricing, offer: Offer, { signer }: CostOptions): Promise<bigint> {
+  const { method, quote, limit } = offer
+  const signature =
+    signer && 'type' in signer && signer.type === 'ecdsa' ? ECDSA_SIGNATURE : SR25519_SIGNATURE
+  const trial = limit ? await pricing.try(method) : offer.trial
+  if (!trial) return (await pricing.quote(method, signature)).fee
+  const { time, proof } = quote.weight
+  return pricing.feeFor(
+    method,
+    { time: time - trial.refund.time, proof: proof - trial.refund.proof },
+    signature,
+  )
+}
+
+async function askCost(chain: Chain, unsigned: UnsignedTransaction, options: CostOptions): Promise<Cost> {
+  const pricing = await Pricing.atBest(chain, unsigned)
+  const { runtime } = pricing
+  const { feeRules } = runtime.types
+  const method = fromHex(unsigned.payload.method)
+  const [bytes, maxBytes] = [method.length - 1, maxCallBytes(runtime.types)]
+  if (bytes > maxBytes) throw tooLarge(`is ${count(bytes, 'byte')}, a block takes ${count(maxBytes, 'byte')}`)
+
+  const offer = await (feeRules && runtime.takesLimit(method)
+    ? offerWithLimit(pricing, method, feeRules)
+    : offerWithCeiling(pricing, method, options))
+  const { quote, limit } = offer
+  if (!feeRules) return { fee: quote.fee, upfront: quote.fee, share: { time: 0, proof: 0 } }
+  const most = fullness(quote, feeRules)
+  if (most > 1) throw tooLarge(`weighs ${Math.ceil(most * 100)}% of what one transaction may`)
+  const fee = options.isExact ? await exactFee(pricing, offer, options) : quote.fee
+  return { fee, upfront: quote.fee, share: shareOf(quote.load, feeRules.perBlock), limit }
 }
 
 /** Throws `BatchTooLarge` for a transaction that no block would take, or that would fail for its weight. */
@@ -102,79 +188,8 @@ export async function costOf(
   }
 }
 
-async function askCost(
-  chain: Chain,
-  { payload, ...unsigned }: UnsignedTransaction,
-  options: CostOptions,
-): Promise<Cost> {
-  const { rpc, blocks, heads } = chain
-  const { address, method } = payload
-  const block = (await heads.current()).best.hash
-  const runtime = await blocks.runtimes.get(block)
-  const { feeRules } = runtime.types
-  const bytes = method.length / 2 - 2
-  const maxBytes = maxCallBytes(runtime.types)
-  if (bytes > maxBytes) throw tooLarge(`is ${count(bytes, 'byte')}, a block takes ${count(maxBytes, 'byte')}`)
-
-  const ask = (name: string, ...parts: Uint8Array[]): Promise<Hex> =>
-    rpc.call('state_call', name, toHex(concatBytes(...parts)), block)
-  const { extrinsic } = await sign({ payload, ...unsigned }, { address, sign: () => BLANK_SIGNATURE })
-  const tryOut = async (): Promise<Weight | undefined> => {
-    const trial = await tryCall(rpc, runtime, block, address, fromHex(method))
-    return trial && refundOf(trial)
-  }
-  const isKnown = options.isSelfContained && !options.isExact
-  const [{ fee: upfront, weight }, tried] = await Promise.all([
-    quote(rpc, extrinsic, block),
-    isKnown ? undefined : tryOut(),
-  ])
-  if (!feeRules) return { fee: upfront, upfront, share: { time: 0, proof: 0 } }
-
-  const shareOf = (whole: Weight): Cost['share'] => ({
-    time: Number(weight.time) / Number(whole.time),
-    proof: Number(weight.proof) / Number(whole.proof),
-  })
-  const most = Math.max(...Object.values(shareOf(feeRules.perExtrinsic)))
-  if (most > 1) throw tooLarge(`weighs ${Math.ceil(most * 100)}% of what one transaction may`)
-  // The pallet caps what it declares, so a call at the cap may need more.
-  const cap = isKnown ? runtime.pallet.constant('MaxCallWeight') : undefined
-  const { time, proof } = cap ? WeightBytes.decode(cap) : feeRules.perBlock
-  if (isKnown && (weight.time >= time || weight.proof >= proof)) await tryOut()
-
-  const cost = { fee: upfront, upfront, share: shareOf(feeRules.perBlock) }
-  if (!tried || !options.isExact) return cost
-  const priceOf = async (of: Weight): Promise<bigint> =>
-    u128.decode(await ask('TransactionPaymentApi_query_weight_to_fee', WeightBytes.encode(of)))
-  const [declared, used, details] = await Promise.all([
-    priceOf(weight),
-    priceOf({ time: weight.time - tried.time, proof: weight.proof - tried.proof }),
-    ask('TransactionPaymentApi_query_fee_details', fromHex(extrinsic), u32.encode(extrinsic.length / 2 - 1)),
-  ])
-  // The part for weight is multiplied by how busy the chain is.
-  const adjusted = FeeDetails.read(new Reader(fromHex(details))).parts?.weight ?? 0n
-  return declared === 0n ? cost : { ...cost, fee: upfront - adjusted + (adjusted * used) / declared }
-}
-
-/** The token that a chain's specification names. Without one, amounts are in its smallest unit. */
-export async function tokenOf(rpc: Rpc): Promise<Token> {
-  const properties = await rpc.call<{ tokenSymbol?: unknown; tokenDecimals?: unknown } | null>(
-    'system_properties',
-  )
-  const [[named], [places]] = [[properties?.tokenSymbol].flat(), [properties?.tokenDecimals].flat()]
-  const isNamed =
-    typeof named === 'string' &&
-    typeof places === 'number' &&
-    Number.isInteger(places) &&
-    places >= 0 &&
-    places <= 38
-  const [symbol, decimals] = isNamed ? [printable(named), places] : ['units', 0]
-  return {
-    symbol,
-    decimals,
-    format(amount) {
-      const unit = 10n ** BigInt(decimals)
-      const fraction = (amount % unit).toString().padStart(decimals, '0').replace(/0+$/, '')
-      return `${(amount / unit).toLocaleString('en-US')}${fraction && `.${fraction}`} ${symbol}`
-    },
-  }
+/** What is taken before a transaction runs, just as it stands. */
+export async function upfrontOf(chain: Chain, unsigned: UnsignedTransaction): Promise<bigint> {
+  const pricing = await Pricing.atBest(chain, unsigned)
+  return (await pricing.quote(fromHex(unsigned.payload.method))).fee
 }

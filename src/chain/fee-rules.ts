@@ -1,8 +1,9 @@
 import type { TypeRegistry } from '@polkadot/types'
 import type { PalletMetadataLatest, SiLookupTypeId } from '@polkadot/types/interfaces'
 import { fromHex } from '../codec/bytes.js'
+import type { Weight } from '../codec/pallet/weight-limit.js'
 import { isRecord } from '../errors/guards.js'
-import type { PalletTypes, FeeRules, Weight } from './chain-types.js'
+import type { PalletTypes, FeeRules } from './chain-types.js'
 
 const UNLIMITED = 2n ** 64n
 
@@ -50,6 +51,7 @@ export function feeRulesOf(
       const locked = part('frozen') - part('reserved') + part('feeFrozen')
       return {
         balance: part('free'),
+        total: part('free') + part('reserved'),
         spendable: part('free') - (locked > existentialDeposit ? locked : existentialDeposit),
       }
     },

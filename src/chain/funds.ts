@@ -1,10 +1,9 @@
-import type { Cost } from '../backend/backend.js'
 import { TransactionError } from '../backend/transaction-error.js'
 import type { UnsignedTransaction } from '../backend/transaction.js'
 import { toAccountId } from '../codec/address.js'
 import type { Hex } from '../codec/bytes.js'
 import type { Chain } from './chain.js'
-import { costOf } from './costs.js'
+import { upfrontOf } from './costs.js'
 
 /** What a transaction in flight will take from its account, unless a block has it already. */
 interface Hold {
@@ -37,18 +36,17 @@ export class Funds {
   }
 
   /** `spent` is what earlier steps of a dry run would have paid. */
-  async check(unsigned: UnsignedTransaction, { upfront }: Cost, spent = 0n): Promise<Verdict> {
+  async check(unsigned: UnsignedTransaction, upfront: bigint, spent = 0n): Promise<Verdict> {
     const tip = BigInt(unsigned.payload.tip)
     const verdict = await this.canPay(unsigned, upfront + tip, spent)
     if (!verdict.refusal) return verdict
     // The cost may be a high estimate. Only the exact fee and the newest balance can refuse a write.
     this.chain.heads.forget()
-    const exact = await costOf(this.chain, unsigned, { isSelfContained: true })
-    return this.canPay(unsigned, exact.upfront + tip, spent)
+    return this.canPay(unsigned, (await upfrontOf(this.chain, unsigned)) + tip, spent)
   }
 
-  async ensure(unsigned: UnsignedTransaction, cost: Cost): Promise<void> {
-    const { refusal } = await this.check(unsigned, cost)
+  async ensure(unsigned: UnsignedTransaction, upfront: bigint): Promise<void> {
+    const { refusal } = await this.check(unsigned, upfront)
     if (refusal) throw refusal
   }
 

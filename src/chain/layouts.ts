@@ -1,5 +1,6 @@
 import type { PortableRegistry } from '@polkadot/types'
 import type { SiLookupTypeId } from '@polkadot/types/interfaces'
+import type { StorageItem } from '../codec/pallet/storage.js'
 import type { Shape } from '../codec/scale/index.js'
 
 // A layout spells out what a type's bytes mean, and nothing else. Types are read alike if their layouts are equal.
@@ -50,6 +51,27 @@ export function layoutOfShape(shape: Shape): string {
         ]),
       )
   }
+}
+
+export const layoutOfItem = ({ keys, value }: StorageItem): string =>
+  `${inTurn(keys.map(([, key]) => layoutOfShape(key.shape)))} => ${layoutOfShape(value.shape)}`
+
+/** The position of the `>` that closes the enum in which `start` lies. */
+function endOfEnum(layout: string, start: number): number {
+  let at = start
+  for (let depth = 0; at < layout.length && (depth > 0 || layout[at] !== '>'); at++)
+    depth += Number(layout[at] === '<') - Number(layout[at] === '>')
+  return at
+}
+
+/** Whether a layout is ours, but for variants that are appended to its enums. */
+export function extendsLayout(theirs: string, ours: string): boolean {
+  let at = 0
+  for (const character of ours) {
+    if (character === '>' && theirs[at] === '|') at = endOfEnum(theirs, at)
+    if (theirs[at++] !== character) return false
+  }
+  return at === theirs.length
 }
 
 /** None of ours is deeper, and another pallet's type may hold itself. */

@@ -4,15 +4,16 @@ import { encodePalletCall } from '../codec/host/pallet-call.js'
 import { storageKey } from '../codec/storage-keys.js'
 import { callIndexesIn } from './chain-types.js'
 import type { Chain } from './chain.js'
-import { tryCall } from './costs.js'
+import type { Bounded } from './raw-state.js'
 import type { Runtime } from './runtime.js'
+import { tryCall } from './try-call.js'
 
-/** The pallets around the directory at one block. `bounded` gives a request its deadline and its retries. */
+/** The pallets around the directory at one block. */
 export function otherPallets(
   { rpc, blocks }: Chain,
   runtime: Runtime,
   block: Hex,
-  bounded: <T>(attempt: () => Promise<T>) => Promise<T>,
+  bounded: Bounded,
 ): OtherPallets {
   const indexOf = callIndexesIn(runtime.types)
   return {

@@ -1,11 +1,11 @@
 import { PALLET_NAME } from '../codec/pallet/storage.js'
-import { earlierStandard, rulesNamed, type Rules } from '../codec/rules.js'
+import { earlierStandard, FIRST_RUNTIME_SETTINGS, rulesNamed, type Rules } from '../codec/rules.js'
 import { u32 } from '../codec/scale/index.js'
 import { signaturesOf, storageItems } from '../codec/type-names.js'
 import { UnsupportedError } from '../errors/errors.js'
 import { printable } from '../errors/wording.js'
 import { palletNamed, type ChainTypes, type PalletTypes } from './chain-types.js'
-import { inTurn, layoutOfShape } from './layouts.js'
+import { extendsLayout, inTurn, layoutOfItem, layoutOfShape } from './layouts.js'
 
 /** The directory's pallet on a chain, with the chain's index for each of our calls and events. */
 export interface Recognised {
@@ -37,20 +37,36 @@ function* differences(pallet: PalletTypes, { wire }: Rules): Generator<string> {
       const member = theirs.find((each) => each.name === name)
       const layout = inTurn(fields.map(([, shape]) => layoutOfShape(shape)))
       if (!member) yield `it lacks the ${kind} ${name}`
-      else if (member.fieldCount !== fields.length || (member.layout?.() ?? layout) !== layout)
+      else if (member.fieldCount !== fields.length || !extendsLayout(member.layout?.() ?? layout, layout))
         yield `its ${kind} ${name} has other fields`
     }
   }
-  for (const { name, keys, value } of storageItems(wire)) {
-    const layout = [inTurn(keys.map(([, key]) => layoutOfShape(key.shape))), layoutOfShape(value.shape)].join(
-      ' => ',
-    )
+  for (const item of storageItems(wire)) {
+    const { name } = item
+    const layout = layoutOfItem(item)
     const entry = pallet.storage(name)
     // Nodes of the first release lack this item, which then reads as absent.
     if (!entry && name !== 'NulledVectorNonces') yield `it lacks the storage item ${name}`
-    else if ((entry?.layout?.() ?? layout) !== layout) yield `its storage item ${name} has other types`
+    else if (!extendsLayout(entry?.layout?.() ?? layout, layout))
+      yield `its storage item ${name} has other types`
   }
 }
+
+/** The settings that calls and events do not show. */
+function asEnforcedBy(pallet: PalletTypes, rules: Rules): Rules {
+  const bound = pallet.constant('MaxEntitySize')
+  // That error came with the changes to the rules.
+  const isEarly = rules.name === 'standard' && !pallet.errors.some(({ name }) => name === 'CuratorNotFound')
+  if (!bound && !isEarly) return rules
+  return {
+    ...rules,
+    ...(isEarly && FIRST_RUNTIME_SETTINGS),
+    ...(bound && { entityBytes: u32.decode(bound), enforcesEntityBytes: true }),
+  }
+}
+
+/** The runtime has nothing like the pallet, as before an upgrade that adds it. */
+export class NoDirectory extends UnsupportedError {}
 
 /** Finds the pallet by its calls, whatever the runtime names it, and refuses one that only resembles ours. */
 export function recognise(types: ChainTypes): Recognised {
@@ -69,15 +85,14 @@ export function recognise(types: ChainTypes): Recognised {
     if (difference) continue
     const indexes = (part: 'calls' | 'events', ours: Parameters<typeof signaturesOf>[0]): number[] =>
       signaturesOf(ours).map(({ name }) => pallet[part].find((each) => each.name === name)?.index ?? -1)
-    const bound = pallet.constant('MaxEntitySize')
     return {
       pallet,
-      rules: bound ? { ...rules, entityBytes: u32.decode(bound), enforcesEntityBytes: true } : rules,
+      rules: asEnforcedBy(pallet, rules),
       calls: indexes('calls', rules.wire.Call),
       events: indexes('events', rules.wire.Event),
     }
   }
-  throw new UnsupportedError(
+  throw new (refusal ? UnsupportedError : NoDirectory)(
     'UnsupportedChain',
     `${chain} has no content directory: ${refusal ?? 'none of its pallets has the calls of one'}`,
   )

@@ -3,6 +3,7 @@ import { concatBytes, fromHex, type Hex } from '../codec/bytes.js'
 import { encodePalletCall } from '../codec/host/pallet-call.js'
 import { ROLE_STORAGE } from '../codec/host/role-storage.js'
 import { PALLET_NAME, type Hasher, type StorageItem } from '../codec/pallet/storage.js'
+import { CALLS_WITH_LIMITS, LIMIT_CALL, withoutLimit } from '../codec/pallet/weight-limit.js'
 import type { Rules } from '../codec/rules.js'
 import { UnsupportedError } from '../errors/errors.js'
 import { palletItem } from '../executor/state/raw.js'
@@ -14,6 +15,7 @@ import {
   type PalletTypes,
   type RuntimeVersion,
 } from './chain-types.js'
+import { layoutOfItem } from './layouts.js'
 import { recognise } from './recognise.js'
 import type { Rpc } from './rpc/rpc.js'
 
@@ -27,6 +29,16 @@ const HASHERS: readonly string[] = ['Blake2_128Concat', 'Twox64Concat', 'Identit
 const ACCOUNT_FIELDS: Partial<Record<RecordName, string>> = {
   Members: 'controlleraccount',
   Curators: 'roleaccountid',
+}
+
+/** A newer runtime has more variants, and most of its records hold none of them. */
+function decodeNewer({ name, value: codec }: StorageItem, value: Hex): unknown {
+  try {
+    return codec.decode(value)
+  } catch (cause) {
+    const summary = `a record of ${name} holds something that a newer runtime has added; update content-directory-sdk`
+    throw new UnsupportedError('UnsupportedRecord', summary, { cause })
+  }
 }
 
 /** The content directory as one runtime has it. */
@@ -56,10 +68,21 @@ export class Runtime {
     return concatBytes(Uint8Array.of(this.pallet.index, index), call.subarray(1))
   }
 
+  /** Whether a method is a call on entities that this runtime lets a sender wrap in a limit of weight. */
+  takesLimit([palletIndex, callIndex]: Uint8Array): boolean {
+    const nameAt = (wanted?: number): string =>
+      this.pallet.calls.find(({ index }) => index === wanted)?.name ?? ''
+    return (
+      palletIndex === this.pallet.index &&
+      nameAt(LIMIT_CALL.index) === LIMIT_CALL.name &&
+      CALLS_WITH_LIMITS.includes(nameAt(callIndex))
+    )
+  }
+
   /** The sender and the call of an extrinsic that calls the directory directly. */
   callIn(extrinsic: Hex): EarlierCall | undefined {
     const envelope = this.types.envelopeOf(extrinsic)
-    const method = fromHex(extrinsic).subarray(envelope?.size)
+    const method = withoutLimit(fromHex(extrinsic).subarray(envelope?.size))
     const index = this.callIndexes.indexOf(method[1] ?? -1)
     if (!envelope || this.pallet.index !== method[0] || index < 0) return undefined
     return { account: envelope.account, call: concatBytes(Uint8Array.of(index), method.subarray(2)) }
@@ -95,7 +118,9 @@ export class Runtime {
     }
     const field = ACCOUNT_FIELDS[name]
     // A role's record belongs to another pallet, so its layout is the chain's own.
-    return { item, decode: (value) => (field ? entry.accountIn(value, field) : ours.value.decode(value)) }
+    if (field) return { item, decode: (value) => entry.accountIn(value, field) }
+    const isNewer = !role && (entry.layout?.() ?? layoutOfItem(ours)) !== layoutOfItem(ours)
+    return { item, decode: (value) => (isNewer ? decodeNewer(ours, value) : ours.value.decode(value)) }
   }
 }
 

@@ -13,7 +13,7 @@ const FIRST_GUESS = 60_000
 const STEP = 4
 
 interface Wanted {
-  readonly name: RecordName
+  readonly name?: RecordName | undefined
   readonly key: Hex
 }
 

@@ -2,6 +2,7 @@ import type { BlockEvents, SubscribeOptions } from '../backend/backend.js'
 import type { BlockRef } from '../backend/block.js'
 import { READ_TIMEOUT, Scope, withDeadline, type Race } from '../backend/deadline.js'
 import { notify, reportError } from '../backend/notify.js'
+import { onAbort } from '../backend/on-abort.js'
 import type { Hex } from '../codec/bytes.js'
 import { ConnectionError } from '../errors/errors.js'
 import { HASHES_PER_REQUEST } from './blocks.js'
@@ -95,9 +96,9 @@ export async function subscribe(
   )
   const stop = (): void => {
     scope.end()
-    signal?.removeEventListener('abort', stop)
+    stopListening()
   }
-  signal?.addEventListener('abort', stop)
+  const stopListening = onAbort(signal, stop)
 
   const step = async (): Promise<void> => {
     const { finalized, outdated } = await heads.current()

@@ -8,10 +8,8 @@ import { present } from '../errors/guards.js'
 import type { KeysOf, RecordName } from '../executor/state/records.js'
 import type { Chain } from './chain.js'
 import { otherPallets } from './other-pallets.js'
+import { BlockState, KEYS_PER_PAGE, rawState } from './raw-state.js'
 import { retrying } from './rpc/retry.js'
-
-/** The most that a node gives. */
-const KEYS_PER_PAGE = 1000
 
 async function blockAt({ blocks, heads }: Chain, at: ReadOptions['at'] = 'best'): Promise<BlockRef> {
   if (at === 'finalized') return heads.finalized()
@@ -25,7 +23,7 @@ async function blockAt({ blocks, heads }: Chain, at: ReadOptions['at'] = 'best')
 }
 
 export async function openView(chain: Chain, options: ReadOptions): Promise<StateView> {
-  const { rpc, blocks, storage } = chain
+  const { rpc, blocks } = chain
   const bounded = <T>(attempt: () => Promise<T>, isHead = false): Promise<T> =>
     withDeadline('the read', options, READ_TIMEOUT, (race) =>
       retrying(rpc, race, attempt, isHead ? 'exist' : 'mayBeUnknown'),
@@ -37,32 +35,28 @@ export async function openView(chain: Chain, options: ReadOptions): Promise<Stat
     },
     [undefined, 'best', 'finalized'].includes(options.at as string),
   )
+  const state = new BlockState(chain, block.hash, bounded)
   async function* keyPages(
     item: Omit<StorageItem, 'value'>,
     prefix: Hex,
     pageSize: number,
     start = prefix,
   ): AsyncGenerator<(readonly unknown[])[]> {
-    for (let after: Hex | undefined = start; after;) {
-      const keys: Hex[] = await bounded(() =>
-        rpc.call<Hex[]>('state_getKeysPaged', prefix, pageSize, after, block.hash),
-      )
-      if (keys.length > 0) yield keys.map((key) => parseStorageKey(item, key))
-      after = keys.length < pageSize ? undefined : keys.at(-1)
-    }
+    for await (const keys of state.keyPages(prefix, pageSize, start))
+      yield keys.map((key) => parseStorageKey(item, key))
   }
   return {
     block,
     rules: runtime.rules,
     pallets: otherPallets(chain, runtime, block.hash, bounded),
+    raw: rawState(state, runtime),
     async read(refs) {
       const wanted = refs.map(([name, keys]) => {
         const layout = runtime.layout(name)
         return { name, layout, key: storageKey(layout.item, keys) }
       })
       const records: unknown[] = []
-      while (records.length < wanted.length) {
-        const values = await bounded(() => storage.readSome(wanted, records.length, block.hash))
+      for await (const values of state.valuePages(wanted)) {
         for (const value of values)
           records.push(value ? wanted[records.length]?.layout.decode(value) : undefined)
       }

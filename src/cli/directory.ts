@@ -6,6 +6,7 @@ import { describeHolder, type Persona } from '../client/personae.js'
 import { FormatError, invalid } from '../errors/errors.js'
 import { messageOf } from '../errors/wording.js'
 import type { Model } from '../model/model.js'
+import { printCallData, type Sender } from './call-data.js'
 import { DEFAULT_DATA, type SharedFlags, UsageError } from './flags.js'
 import { tell } from './output.js'
 import { isSuriBlank, signerOf } from './signer.js'
@@ -61,8 +62,14 @@ export function reading(flags: SharedFlags, use: (client: Client) => Promise<voi
 export async function writing(
   flags: SharedFlags,
   use: (client: Client) => Promise<void>,
-  { model, mayCreate = true }: { model?: Model; mayCreate?: boolean } = {},
+  {
+    model,
+    mayCreate = true,
+    sender = 'persona',
+  }: { model?: Model; mayCreate?: boolean; sender?: Sender } = {},
 ): Promise<void> {
+  if (flags.callData)
+    return withBackend(flags, false, (backend) => printCallData(backend, flags, sender, use))
   const signer = await signerOf(flags)
 
   return withBackend(flags, mayCreate && !flags.dryRun, async (backend) => {

@@ -26,6 +26,8 @@ export interface SharedFlags {
   keyType: KeyType
   as?: Persona
   dryRun?: boolean
+  /** Only commands that are one transaction have it. */
+  callData?: boolean
   json?: boolean
   timeout?: number
 }

@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander'
 import { TransactionError } from '../backend/transaction-error.js'
 import { ConnectionError, DirectoryError, FormatError } from '../errors/errors.js'
 import { withoutSecrets } from '../errors/secrets.js'
+import { addBackupCommands } from './commands/backup.js'
 import { addCallCommands } from './commands/calls.js'
 import { addChainSpecCommand } from './commands/chain-spec.js'
 import { addEditCommands } from './commands/edit.js'
@@ -14,7 +15,9 @@ import { addModelCommands } from './commands/model.js'
 import { addNodeCommand } from './commands/node.js'
 import { addReadCommands } from './commands/read.js'
 import { addRolesCommand } from './commands/roles.js'
+import { addSessionKeyCommand } from './commands/session-key.js'
 import { addStudioCommand } from './commands/studio.js'
+import { addUpgradeCommand } from './commands/upgrade.js'
 import { addVerifyCommand } from './commands/verify.js'
 import { addSharedFlags, UsageError, withExamples } from './flags.js'
 import { tell } from './output.js'
@@ -69,6 +72,9 @@ function createProgram(): Command {
     addStudioCommand,
     addNodeCommand,
     addChainSpecCommand,
+    addSessionKeyCommand,
+    addUpgradeCommand,
+    addBackupCommands,
     addVerifyCommand,
   ])
     add(program)

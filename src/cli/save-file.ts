@@ -8,7 +8,7 @@ export async function saveFile(path: string, text: AsyncIterable<string> | Itera
   const partial = `${path}.${process.pid}.partial`
   mkdirSync(dirname(path), { recursive: true })
   try {
-    await pipeline(text, createWriteStream(partial))
+    await pipeline(text, createWriteStream(partial, { flush: true }))
     renameSync(partial, path)
   } finally {
     rmSync(partial, { force: true })

@@ -16,7 +16,7 @@ export { settle, Submission } from './write/submission.js'
 export type { Simulated } from './write/plan.js'
 export { MAX_ATTEMPTS, mostSerious, remedyFor } from './write/retry.js'
 export { simulate } from './write/simulate.js'
-export { transact } from './write/transact.js'
+export { transact, write } from './write/transact.js'
 export { effectsOf } from './write/receipt.js'
 
 /** A client for work in bulk: stored records in place of entities, and calls in place of batches. */

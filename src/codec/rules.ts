@@ -46,6 +46,13 @@ export interface Rules {
   readonly removesInBatches: boolean
   /** One call hands a set of entities to a new controller. */
   readonly transfersSets: boolean
+  /** A reference that a value holds already may stay, though it could not be made anew. */
+  readonly checksOnlyNewReferences: boolean
+  /** A curator's same-controller reference between the maintainers' entities needs a group that maintains both. */
+  readonly bindsMaintainedOnly: boolean
+  /** A batch that writes nothing has no event unless its signer is its persona. */
+  readonly authenticatesIdleBatches: boolean
+  readonly groupsTakeHiredCuratorsOnly: boolean
   /** The most bytes that a real chain lets an entity's values take. */
   readonly entityBytes: number | null
   /** Set from a chain's metadata. Elsewhere a larger entity is only warned of. */
@@ -109,6 +116,10 @@ const TABLE: { [S in keyof Settings]: readonly [standard: Settings[S], joystream
   guardsInBatches: [true, false],
   removesInBatches: [true, false],
   transfersSets: [true, false],
+  checksOnlyNewReferences: [true, false],
+  bindsMaintainedOnly: [true, false],
+  authenticatesIdleBatches: [true, false],
+  groupsTakeHiredCuratorsOnly: [true, false],
   entityBytes: [256 * 1024, null],
   enforcesEntityBytes: [false, false],
 }
@@ -127,6 +138,14 @@ export function rulesNamed(name: RulesName = 'standard'): Rules {
   }
   return rules
 }
+
+/** How the runtime 26122400, and the nodes of its time, differ from the standard rules. */
+export const FIRST_RUNTIME_SETTINGS = {
+  checksOnlyNewReferences: false,
+  bindsMaintainedOnly: false,
+  authenticatesIdleBatches: false,
+  groupsTakeHiredCuratorsOnly: false,
+} satisfies Partial<Rules>
 
 /** The standard rules as the nodes of earlier releases have them. */
 export const earlierStandard = (): Rules => ({

@@ -11,3 +11,10 @@ export function chunks<Item>(items: readonly Item[], size: number): Item[][] {
   for (let start = 0; start < items.length; start += size) parts.push(items.slice(start, start + size))
   return parts
 }
+
+/** Takes one occurrence out of a list, and tells whether there was one. */
+export function takeOne<T>(items: T[], item: T): boolean {
+  const index = items.indexOf(item)
+  if (index >= 0) items.splice(index, 1)
+  return index >= 0
+}

@@ -1,6 +1,7 @@
+import type { ErrorName } from '../codec/pallet/error-names.js'
 import type { Actor, Class, EntityController, Property } from '../codec/pallet/records.js'
 import type { Entity } from '../codec/pallet/values.js'
-import { classOf, ensure, knownEntity, type Context } from './context.js'
+import { classOf, ensure, knownEntity, Refusal, type Context } from './context.js'
 import { leadAccount } from './roles.js'
 
 const MAINTAINERS: EntityController = { type: 'Maintainers' }
@@ -14,20 +15,28 @@ export function sameController(a: EntityController, b: EntityController): boolea
   return a.type === 'Member' && b.type === 'Member' ? a.value === b.value : a.type === b.type
 }
 
-export function ensureLead({ state, signer }: Context): void {
-  ensure(leadAccount(state) === signer, 'LeadAuthFailed')
+function authenticationFault({ state, signer }: Context, actor: Actor): ErrorName | undefined {
+  if (actor.type === 'Lead') return leadAccount(state) === signer ? undefined : 'LeadAuthFailed'
+  if (actor.type === 'Member')
+    return state.get('Members', [actor.value]) === signer ? undefined : 'MemberAuthFailed'
+  const [groupId, curatorId] = actor.value
+  const group = state.get('CuratorGroupById', [groupId])
+  if (state.get('Curators', [curatorId]) !== signer) return 'CuratorAuthFailed'
+  if (!group?.active) return 'CuratorGroupIsNotActive'
+  return group.curators.includes(curatorId) ? undefined : 'CuratorIsNotAMemberOfGivenCuratorGroup'
+}
+
+export function isAuthentic(context: Context, actor: Actor): boolean {
+  return authenticationFault(context, actor) === undefined
 }
 
 export function authenticate(context: Context, actor: Actor): void {
-  const { state, signer } = context
-  if (actor.type === 'Lead') return ensureLead(context)
-  if (actor.type === 'Member')
-    return ensure(state.get('Members', [actor.value]) === signer, 'MemberAuthFailed')
-  const [groupId, curatorId] = actor.value
-  const group = state.get('CuratorGroupById', [groupId])
-  ensure(state.get('Curators', [curatorId]) === signer, 'CuratorAuthFailed')
-  ensure(group?.active === true, 'CuratorGroupIsNotActive')
-  ensure(group.curators.includes(curatorId), 'CuratorIsNotAMemberOfGivenCuratorGroup')
+  const fault = authenticationFault(context, actor)
+  if (fault) throw new Refusal(fault)
+}
+
+export function ensureLead(context: Context): void {
+  authenticate(context, { type: 'Lead' })
 }
 
 /** An entity and its class, opened for a write. */
@@ -35,6 +44,8 @@ export interface Target {
   readonly id: bigint
   readonly entity: Entity
   readonly entityClass: Class
+  /** The group that a curator acts for, if the entity is the maintainers'. */
+  readonly groupId?: bigint | undefined
 }
 
 export interface Access extends Target {
@@ -56,7 +67,8 @@ export function accessEntity(context: Context, actor: Actor, id: bigint): Access
   if (isMaintainer)
     ensure(entityClass.class_permissions.maintainers.includes(actor.value[0]), 'EntityAccessDenied')
   ensureNotFrozen(context, entity)
-  return { id, entity, entityClass, isController, isMaintainer }
+  const groupId = isMaintainer && isController ? actor.value[0] : undefined
+  return { id, entity, entityClass, groupId, isController, isMaintainer }
 }
 
 /** Access for changing values that the entity already has. */

@@ -1,45 +1,74 @@
 import { exceedsBytes, type Text } from '../codec/bytes.js'
 import type { ErrorName } from '../codec/pallet/error-names.js'
 import type { EntityController, Property, PropertyTypeSingle } from '../codec/pallet/records.js'
-import { elementType, inputReferences, inputTypeOf, isNull } from '../codec/pallet/stored-values.js'
-import type { InputPropertyValue } from '../codec/pallet/values.js'
+import {
+  elementType,
+  inputReferences,
+  inputTypeOf,
+  isNull,
+  referencesIn,
+} from '../codec/pallet/stored-values.js'
+import type { InputPropertyValue, StoredPropertyValue } from '../codec/pallet/values.js'
+import { takeOne } from '../errors/collections.js'
 import { sameController } from './access.js'
 import { ensure, Refusal, type Context } from './context.js'
 
-/** The property that a value is for, and who controls the entity that will hold it. */
+/** The property that a value is for, and the entity that will hold it. */
 export interface Holder {
   readonly propertyId: number
   readonly property: Property
   readonly controller: EntityController
+  /** The group that a curator acts for, if the entity is the maintainers'. */
+  readonly groupId: bigint | undefined
+  /** The value that is being replaced. */
+  readonly before: StoredPropertyValue | undefined
+}
+
+/** All groups share one controller, so a curator may bind only what the own group maintains. */
+function mayBind({ state, rules }: Context, { groupId }: Holder, classId: bigint): boolean {
+  if (groupId === undefined || !rules.bindsMaintainedOnly) return true
+  return state.get('ClassById', [classId])?.class_permissions.maintainers.includes(groupId) === true
 }
 
 function referenceFault(
-  { state }: Context,
-  { property, controller }: Holder,
+  context: Context,
+  holder: Holder,
   id: bigint,
+  isKept: boolean,
 ): ErrorName | undefined {
-  const type = elementType(property)
+  const type = elementType(holder.property)
   if (type.type !== 'Reference') return undefined
   const [classId, mustShareController] = type.value
-  const target = state.get('EntityById', [id])
+  const target = context.state.get('EntityById', [id])
   if (!target) return 'EntityNotFound'
   if (target.class_id !== classId) return 'ReferencedEntityDoesNotMatchItsClass'
-  if (!target.entity_permissions.referenceable) return 'EntityCanNotBeReferenced'
-  const isAllowed = !mustShareController || sameController(target.entity_permissions.controller, controller)
+  const { referenceable, controller } = target.entity_permissions
+  const isNew = !isKept || !context.rules.checksOnlyNewReferences
+  if (isNew && !referenceable) return 'EntityCanNotBeReferenced'
+  if (!mustShareController) return undefined
+  const isAllowed =
+    sameController(controller, holder.controller) && (!isNew || mayBind(context, holder, classId))
   return isAllowed ? undefined : 'SameControllerConstraintViolation'
 }
 
-export function checkReference(context: Context, holder: Holder, id: bigint, index?: number): void {
-  const fault = referenceFault(context, holder, id)
+/** `isKept` says that the reference takes the place of an equal one. */
+export function checkReference(
+  context: Context,
+  holder: Holder,
+  id: bigint,
+  isKept: boolean,
+  index?: number,
+): void {
+  const fault = referenceFault(context, holder, id, isKept)
   if (fault) throw new Refusal(fault, holder.propertyId, { id, index })
 }
 
 /** Checks the references of a value whose shape is the property's. Any other value passes. */
 export function checkReferences(context: Context, holder: Holder, value: InputPropertyValue): void {
   if (value.type !== holder.property.property_type.type) return
-  inputReferences(value).forEach((id, index) =>
-    checkReference(context, holder, id, value.type === 'Vector' ? index : undefined),
-  )
+  const unused = [...referencesIn(holder.before)]
+  for (const [index, id] of inputReferences(value).entries())
+    checkReference(context, holder, id, takeOne(unused, id), value.type === 'Vector' ? index : undefined)
 }
 
 export function checkTextLength(type: PropertyTypeSingle, text: Text, propertyId: number): void {

@@ -20,6 +20,7 @@ import { SUBMIT_TIMEOUT, throwIfAborted, type WaitOptions, withDeadline } from '
 import { deferred } from '../backend/deferred.js'
 import { KeyedMutex } from '../backend/keyed-mutex.js'
 import { notify } from '../backend/notify.js'
+import { onAbort } from '../backend/on-abort.js'
 import { emptyBatch, OpenWork } from '../backend/open-work.js'
 import { sign } from '../backend/sign.js'
 import type { Signer } from '../backend/signer.js'
@@ -279,10 +280,10 @@ export class LocalBackend implements Backend {
     const subscriber = { report, reportRevert: () => notify(options.onRevert, undefined, onError) }
     const unsubscribe = (): void => {
       this.listeners.delete(subscriber)
-      signal?.removeEventListener('abort', unsubscribe)
+      stopListening()
     }
     this.listeners.add(subscriber)
-    signal?.addEventListener('abort', unsubscribe)
+    const stopListening = onAbort(signal, unsubscribe)
     return unsubscribe
   }
 

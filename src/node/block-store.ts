@@ -43,6 +43,8 @@ const stateKey = (key: string): string => `S${key}`
 const ofBlock = (kind: 'H' | 'X' | 'E' | 'U', number: number): string =>
   kind + String(number).padStart(10, '0')
 
+export const stateWrite = (key: Hex, value: Hex | null): Write => [stateKey(key), value]
+
 export function readSummary(store: Store, label: string): Summary {
   const schema = z.object({
     format: z.literal(FORMAT),
@@ -55,7 +57,7 @@ export function readSummary(store: Store, label: string): Summary {
 }
 
 function* blockWrites({ header, extrinsics, events, changes }: NewBlock, summary: Summary): Generator<Write> {
-  for (const [key, , after] of changes) yield [stateKey(key), after]
+  for (const [key, , after] of changes) yield stateWrite(key, after)
   // Nothing undoes the first block, which for a fork holds a whole directory.
   if (header.number > 0)
     yield [ofBlock('U', header.number), JSON.stringify(changes.map(([key, before]) => [key, before]))]

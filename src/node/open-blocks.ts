@@ -42,7 +42,7 @@ async function copyOf({ fork, forkAt: at, rules, data }: ChainOptions): ReturnTy
   return copyDirectory(source, { at, rules }).finally(() => source.close())
 }
 
-function genesis(
+export function firstBlockOf(
   { rules: name, roles }: ChainOptions,
   copy: { rules: Rules; state: State } | undefined,
 ): Iterable<Write> {
@@ -64,7 +64,7 @@ function genesis(
 export async function openBlocks(options: ChainOptions): Promise<BlockStore> {
   if (options.fork === undefined && options.forkAt !== undefined)
     throw invalid('InvalidValue', 'forkAt', 'needs a directory to fork')
-  const initial = genesis(options, options.fork === undefined ? undefined : await copyOf(options))
+  const initial = firstBlockOf(options, options.fork === undefined ? undefined : await copyOf(options))
   if (options.data === undefined) {
     const store = await memoryStore()
     await store.write(initial)

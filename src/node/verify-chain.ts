@@ -1,12 +1,14 @@
 import { join } from 'node:path'
 import { fromHex, isHex } from '../codec/bytes.js'
 import { hashHex } from '../codec/hashing.js'
-import type { Class } from '../codec/pallet/records.js'
+import type { PalletRecords, StorageItem } from '../codec/pallet/storage.js'
 import { rulesNamed } from '../codec/rules.js'
 import { parseStorageKey, storageKey } from '../codec/storage-keys.js'
-import { storageItems } from '../codec/type-names.js'
 import { FormatError } from '../errors/errors.js'
+import { present } from '../errors/guards.js'
 import { messageOf, printable } from '../errors/wording.js'
+import { checkConsistency, type RecordSource } from '../executor/state/consistency.js'
+import { palletItem, palletRecordNames } from '../executor/state/raw.js'
 import { verifyStore } from '../storage/folder-store.js'
 import { damaged } from '../storage/failures.js'
 import { encodeHeader, extrinsicsRootOf } from './block-builder.js'
@@ -32,23 +34,28 @@ function checkBlocks(blocks: BlockStore, fail: (what: string) => never): void {
   }
 }
 
-/** Each of the pallet's records must decode, under its own key, and each class must have as many entities as it counts. */
+/** Each of the pallet's records must decode, under its own key, and agree with the others. */
 async function checkState(blocks: BlockStore, fail: (what: string) => never): Promise<void> {
-  const { wire } = rulesNamed(blocks.rules)
-  const uncounted = new Map<bigint, bigint>()
-  const tally = (classId: bigint, step: bigint): void =>
-    void uncounted.set(classId, (uncounted.get(classId) ?? 0n) + step)
-  for (const item of storageItems(wire)) {
-    for await (const [key, stored] of blocks.entries(storageKey(item, []))) {
-      const [keys, value] = [parseStorageKey(item, key), item.value.decode(stored)]
+  const { wire, indexesEntities } = rulesNamed(blocks.rules)
+  async function* recordsOf(item: StorageItem): AsyncGenerator<readonly [readonly unknown[], unknown]> {
+    const prefix = storageKey(item, [])
+    const single = item.keys.length === 0 && blocks.get(prefix)
+    if (single) yield [[], item.value.decode(single)]
+    for await (const [key, stored] of blocks.entries(prefix)) {
+      const keys = parseStorageKey(item, key)
       if (storageKey(item, keys) !== key) fail(`a key of ${item.name} does not match its hash`)
-      if (item.name === 'ClassById') tally(keys[0] as bigint, -(value as Class).current_number_of_entities)
-      if (item.name === 'EntitiesByClass') tally(keys[0] as bigint, 1n)
+      yield [keys, item.value.decode(stored)]
     }
   }
+  const unread = new Set(palletRecordNames(wire))
+  const source = (name: keyof PalletRecords): AsyncIterable<unknown> => {
+    unread.delete(name)
+    return recordsOf(present(palletItem(wire, name), name))
+  }
   // The shipped pallet has no index, and its counts can be wrong by themselves.
-  for (const [classId, difference] of wire.storage.EntitiesByClass ? uncounted : [])
-    if (difference !== 0n) fail(`class ${classId} does not have the entities that it counts`)
+  const [fault] = indexesEntities ? (await checkConsistency(source as RecordSource)).faults : []
+  if (fault) fail(fault)
+  for (const name of unread) for await (const record of source(name)) void record
 }
 
 /** Checks the whole chain of a data folder. Gives how many records it has. */

@@ -1,3 +1,4 @@
+import { getEventListeners } from 'node:events'
 import { TypeRegistry } from '@polkadot/types'
 import { defineModel, extensionSigner, member, t } from 'content-directory-sdk'
 import { fromHex, storageKey, toHex, wire } from 'content-directory-sdk/codec'
@@ -176,6 +177,53 @@ describe.each(RULES)('under %s rules', (rules) => {
       ['inBlock', b.hash],
       ['finalized', b.hash],
     ])
+  })
+
+  test('a rival block that never was the best is not reported', async () => {
+    const { node, proxy, client, pooled } = await setUp()
+    await node.setSealing('manual')
+    const rival = { hash: `0x${'33'.repeat(32)}`, header: { number: '0x1', parentHash: node.genesisHash } }
+    proxy.onReply = (reply, { method, params }) => {
+      if (method === 'chain_getHeader' && params[0] === rival.hash) return { ...reply, result: rival.header }
+      if (statusIn(reply) !== 'ready') return reply
+      return [reply, withStatus(reply, { inBlock: rival.hash }), withStatus(reply, { retracted: rival.hash })]
+    }
+    const seen = []
+    const receipt = book(client, 'mine').submit({ onStatus: ({ type }) => seen.push(type) })
+    await pooled(1)
+    await until(() =>
+      expect(proxy.sent('chain_getHeader').map(({ params }) => params[0])).toContain(rival.hash),
+    )
+    await node.newBlock()
+    await receipt
+    expect(seen).toEqual(['signed', 'ready', 'inBlock', 'finalized'])
+  })
+
+  test('when finality stalls, a timeout does not advise trusting the block', async () => {
+    const { node, proxy, client } = await setUp()
+    const { hash } = await node.newBlock()
+    proxy.onReply = (reply, { method }) =>
+      method === 'chain_getFinalizedHead'
+        ? { ...reply, result: hash }
+        : reply.method === 'chain_finalizedHead'
+          ? null
+          : reply
+    const { message } = await failure(book(client, 'mine').submit({ timeout: 1500 }))
+    expect(message).toMatch(/has finalized only up to block \d+.*wait until finality goes on/)
+    expect(message).not.toContain('inBlock')
+  })
+
+  test('writes that share a signal put one listener on it, and all end when it aborts', async () => {
+    const { node, client, pooled } = await setUp()
+    await node.setSealing('manual')
+    const controller = new AbortController()
+    const writes = Array.from({ length: 15 }, (_, n) =>
+      codeOf(book(client, `${n}`).submit({ signal: controller.signal })),
+    )
+    await pooled(15)
+    expect(getEventListeners(controller.signal, 'abort')).toHaveLength(1)
+    controller.abort()
+    expect(new Set(await Promise.all(writes))).toEqual(new Set(['OutcomeUnknown']))
   })
 
   test.each([

@@ -95,6 +95,7 @@ describe.each([
     expect(readBlockLog(ours, undefined, toHex(bytes))).toEqual({
       events: [],
       fees: new Map(),
+      tooNew: new Set(),
       fault: undefined,
       results: new Map([
         [0, null],

@@ -1,28 +1,15 @@
 import { readFileSync } from 'node:fs'
 import { gunzipSync } from 'node:zlib'
-import { Metadata, TypeRegistry } from '@polkadot/types'
-import { u8aConcat } from '@polkadot/util'
 import { toHex } from 'content-directory-sdk/codec'
 import { expect, test } from 'vitest'
 import { MetadataTypes } from '../../src/chain/metadata-types.js'
 import { Runtime } from '../../src/chain/runtime.js'
-import { metadata, runtime } from '../runtime/wasm-chain.js'
+import { runtime } from '../runtime/wasm-chain.js'
+import { altered } from '../support/altered-metadata.js'
 import { fixture } from '../support/recordings.js'
 
 const version = { specName: 'other', specVersion: 9, transactionVersion: 1 }
 const runtimeOf = (hex) => Runtime.of(new MetadataTypes(hex, version))
-
-/** The real runtime's metadata, after `change` has had its way with the pallet and its types. */
-function altered(change) {
-  const registry = new TypeRegistry()
-  const json = new Metadata(registry, metadata).asV14.toJSON()
-  const types = json.lookup.types.map(({ type }) => type)
-  const pallet = json.pallets.find(({ name }) => name === 'ContentDirectory')
-  const named = (name) =>
-    types.find(({ path }) => path[0] === 'pallet_content_directory' && path.at(-1) === name).def
-  change({ json, pallet, named, u32: types.findIndex(({ def }) => def.primitive === 'U32') })
-  return toHex(u8aConcat('meta', registry.createType('MetadataAll', { V14: json }).toU8a()))
-}
 
 const without = (variants, name) =>
   variants.splice(
@@ -61,7 +48,7 @@ test.each([
   ],
   [
     'its call transaction has other fields',
-    ({ named }) => without(named('Call').variant.variants, 'transfer_entities'),
+    ({ named }) => without(named('OperationType').variant.variants, 'UpdatePropertyValues'),
   ],
   [
     'its call transaction has other fields',
@@ -89,7 +76,7 @@ test.each([
 test('it is found under another name, and a later call of its own does no harm', () => {
   const hex = altered(({ pallet, named }) => {
     pallet.name = 'Catalogue'
-    named('Call').variant.variants.push({ name: 'later', index: 26, fields: [], docs: [] })
+    named('Call').variant.variants.push({ name: 'later', index: 200, fields: [], docs: [] })
   })
   expect(runtimeOf(hex).pallet.name).toBe('Catalogue')
 })

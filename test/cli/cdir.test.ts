@@ -199,3 +199,19 @@ test('progress is a bar with rate and time left on a terminal, and plain lines e
   )
   expect(shown(false)).toBe('writing: 2,000 of 8,000 rows, 1,000/s, 6s left\n')
 })
+
+test('the time left is not guessed from the wait for the first receipt', () => {
+  let [now, line] = [0, '']
+  const view = new ProgressView({ isTTY: false, write: (text) => (line = text) }, () => now)
+  const at = (seconds, done) => (
+    (now = seconds * 1000),
+    view.update({ phase: 'writing', done, total: 80_000 }),
+    line
+  )
+  at(0, 0)
+  expect([at(33, 250), at(39, 3250)]).toEqual([
+    expect.not.stringContaining('left'),
+    expect.not.stringContaining('left'),
+  ])
+  expect(at(63, 15_250)).toContain('2m 10s left')
+})

@@ -1,17 +1,15 @@
-import { execFileSync } from 'node:child_process'
 import { ApiPromise, WsProvider } from '@polkadot/api'
 import { createClient, defineModel, member, t } from 'content-directory-sdk'
 import { toHex } from 'content-directory-sdk/codec'
 import { importContent } from 'content-directory-sdk/import'
 import { devSigner } from 'content-directory-sdk/local'
 import { expect, onTestFinished, test } from 'vitest'
-import { COMPRESSED } from '../../src/chain-spec/runtime-code.js'
-import { u32 } from '../../src/codec/scale/index.js'
 import { wasm } from '../runtime/wasm-chain.js'
 import { alice, deployed, failure, valuesOf } from '../support/clients.js'
 import { expectKilledImportToEndWhole } from '../support/killed-import.js'
 import { expectEqualToChain, testMirror } from '../support/mirrors.js'
 import { tempFolder, testBackend } from '../support/nodes.js'
+import { withNextVersion } from '../support/specs.js'
 import { realNode, USUAL_FLAGS } from './real-node.js'
 
 const model = defineModel({ Line: { properties: { text: t.text(40) }, permissions: { anyMember: true } } })
@@ -72,20 +70,7 @@ test('an import and a mirror outlast an upgrade of the runtime', async () => {
   const node = await realNode()
   const api = await plainApi(node.url)
   const version = api.runtimeVersion.specVersion.toNumber()
-  // The version is in the Wasm's data as four bytes, and in its code at the start of a LEB128 number.
-  const leb128 = (value) => [0, 7, 14].map((shift) => ((value >> shift) & 127) | 128)
-  const spellings = (value) =>
-    [u32.encode(value), leb128(value)].map((bytes) => Buffer.from(bytes).toString('latin1'))
-  const next = spellings(version).reduce(
-    (code, old, index) => code.replaceAll(old, () => spellings(version + 1)[index]),
-    Buffer.from(wasm).toString('latin1'),
-  )
-  const code = toHex(
-    Buffer.concat([
-      COMPRESSED,
-      execFileSync('zstd', ['--stdout'], { input: Buffer.from(next, 'latin1'), maxBuffer: Infinity }),
-    ]),
-  )
+  const code = toHex(withNextVersion(wasm))
 
   await expectImportToOutlast(node, async () => {
     await finalized(api.tx.sudo.sudo(api.tx.system.setCode(code)), alice)

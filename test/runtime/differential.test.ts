@@ -5,9 +5,8 @@ import { storageKey } from '../../src/codec/storage-keys.js'
 import { signaturesOf } from '../../src/codec/type-names.js'
 import { toJsonText } from '../../src/errors/wording.js'
 import { execute, genesisState } from '../../src/executor/execute.js'
-import { DEV_ROLES } from '../../src/executor/roles.js'
 import { palletItem, rawStorage } from '../../src/executor/state/raw.js'
-import { randomCalls } from './random-calls.js'
+import { randomCalls, ROLES } from './random-calls.js'
 import { DIRECTORY_PREFIX, runtime, WasmChain } from './wasm-chain.js'
 
 /** `npm test` has a quick round, and `npm run test:runtime` the full one. */
@@ -16,7 +15,7 @@ const CALLS = Number(process.env.RUNTIME_CALLS ?? 1000)
 const CALLS_PER_CHAIN = 1000
 const { wire } = runtime.rules
 
-/** The first seven only keep the indexes of the others. The executor has no weights, so weights.test.ts has the last. */
+/** The first seven only keep the indexes of the others. The executor has no weights, so weights.test.ts has the rest. */
 const UNREACHABLE = [
   'EntitiesNumberPerClassConstraintViolated',
   'IndividualNumberOfClassEntitiesPerActorIsTooBig',
@@ -26,6 +25,8 @@ const UNREACHABLE = [
   'ClassAccessDenied',
   'OriginCanNotBeMadeIntoRawOrigin',
   'CallTooHeavy',
+  'WeightLimitExceeded',
+  'CallTakesNoLimit',
 ]
 
 const inDirectory = (key) => key.startsWith(DIRECTORY_PREFIX)
@@ -37,7 +38,7 @@ function compare(
   seen = { calls: new Set(), operations: new Set(), errors: new Set(), successes: 0 },
 ) {
   const chain = new WasmChain()
-  const state = genesisState(rules, DEV_ROLES)
+  const state = genesisState(rules, ROLES)
   const expected = rawStorage(state, wire)
   const calls = randomCalls(seed, state)
   const stored = (key) => (chain.storage.has(key) ? toHex(chain.storage.get(key)) : undefined)
@@ -95,6 +96,10 @@ const OTHER_SETTINGS = [
   'transferReleasesOldValues',
   'vectorCallsCountSelfReferences',
   'enforcesEntityBytes',
+  'authenticatesIdleBatches',
+  'groupsTakeHiredCuratorsOnly',
+  'checksOnlyNewReferences',
+  'bindsMaintainedOnly',
 ]
 
 test.each(['atomicBatches', ...(IS_FULL ? OTHER_SETTINGS : [])])('an executor that has %s wrong is found out', (setting) => {

@@ -2,13 +2,22 @@ import { digestOf } from '../../src/codec/pallet/entity-content.js'
 import { demandsSameController, referencesIn } from '../../src/codec/pallet/stored-values.js'
 import { HARD_BOUNDS, rulesNamed } from '../../src/codec/rules.js'
 import { controllerOf, sameController } from '../../src/executor/access.js'
-import { DEV_ACCOUNTS } from '../../src/executor/roles.js'
+import { DEV_ACCOUNTS, DEV_ROLES } from '../../src/executor/roles.js'
 import { diceFor } from '../simulation/dice.js'
 import { randomValues } from './random-values.js'
 
 const LEAD = { type: 'Lead' }
 const ALICE = DEV_ACCOUNTS['//Alice']
+const OPEN_CLASS = { any_member: true, entity_creation_blocked: false, all_entity_property_values_locked: false }
 const tagged = (type, value) => ({ type, value })
+
+/** More than a group holds. */
+const SPARE_CURATORS = Array.from({ length: 51 }, (_, index) => index + 100)
+
+export const ROLES = {
+  ...DEV_ROLES,
+  curators: { ...DEV_ROLES.curators, ...Object.fromEntries(SPARE_CURATORS.map((id) => [id, DEV_ACCOUNTS['//Eve']])) },
+}
 
 /** Signers and calls without end. Each is chosen for the state as it is then, so that most succeed. */
 export function* randomCalls(seed, state) {
@@ -77,14 +86,24 @@ export function* randomCalls(seed, state) {
     )
     return { schema_id, new_property_values: values(record, ids, owner) }
   }
-  const changes = ({ entity, record, owner }) =>
-    values(
-      record,
-      [...entity.values.keys()].filter(() => chance(0.4)),
-      owner,
-    )
+  /** A vector of references mostly keeps those that it has, in another order or with one of them again. */
+  function changes({ entity, record, owner }) {
+    const given = values(record, [...entity.values.keys()].filter(() => chance(0.4)), owner)
+    for (const [id, stored] of entity.values) {
+      const held = stored.type === 'Vector' ? referencesIn(stored) : []
+      if (held.length === 0 || chance(0.4)) continue
+      const another = world.entityId((other) => other.class_id === state.get('EntityById', [held[0]]).class_id)
+      const more = pick([[], [another], [another], [pick(held)]])
+      given.set(id, tagged('Vector', tagged('Reference', [...held.toReversed(), ...more])))
+    }
+    return given
+  }
   const lacksSchema = (entity, record) => entity.supported_schemas.length < record.schemas.length
   const hasValues = (entity) => entity.values.size > 0
+  const holdsUnreferenceable = (entity) =>
+    [...entity.values.values()]
+      .flatMap(referencesIn)
+      .some((id) => !state.get('EntityById', [id]).entity_permissions.referenceable)
   const isUnreferenced = (entity) => entity.reference_counter.total === 0
 
   function vector(least) {
@@ -214,7 +233,7 @@ export function* randomCalls(seed, state) {
       1,
       () => ({ curator_group_id: groupId((group) => !group.active), is_active: chance(0.7) }),
     ],
-    add_curator_to_group: [3, () => ({ curator_group_id: groupId(), curator_id: BigInt(between(0, 3)) })],
+    add_curator_to_group: [3, () => ({ curator_group_id: groupId(), curator_id: BigInt(slip() ? 4 : between(0, 3)) })],
     remove_curator_from_group: [
       1,
       () => ({ curator_group_id: groupId(), curator_id: BigInt(between(0, 3)) }),
@@ -231,12 +250,7 @@ export function* randomCalls(seed, state) {
     create_class: [
       2,
       () => {
-        const permissions = {
-          any_member: chance(0.9),
-          entity_creation_blocked: false,
-          all_entity_property_values_locked: false,
-          maintainers: groupIds(),
-        }
+        const permissions = { ...OPEN_CLASS, any_member: chance(0.9), maintainers: groupIds() }
         const [maximum_entities_count, budget] = pick([
           ...times(6, () => [60n, 30n]),
           [3n, 3n],
@@ -290,7 +304,7 @@ export function* randomCalls(seed, state) {
     ],
     update_entity_permissions: [
       2,
-      () => ({ entity_id: world.entityId(), updated_frozen: maybe(0.3), updated_referenceable: maybe(0.6) }),
+      () => ({ entity_id: world.entityId((entity) => chance(0.3) || !isUnreferenced(entity)), updated_frozen: maybe(0.3), updated_referenceable: maybe(0.4) }),
     ],
     transfer_entity_ownership: [
       4,
@@ -314,7 +328,7 @@ export function* randomCalls(seed, state) {
     add_schema_support_to_entity: [11, (chosen = target(lacksSchema)) => ({ ...chosen, ...support(chosen) })],
     update_entity_property_values: [
       11,
-      (chosen = target(hasValues)) => ({ ...chosen, new_property_values: changes(chosen) }),
+      (chosen = target(chance(0.25) ? holdsUnreferenceable : hasValues)) => ({ ...chosen, new_property_values: changes(chosen) }),
     ],
     clear_entity_property_vector: [2, () => vector(0)],
     remove_at_entity_property_vector: [3, () => vector(1)],
@@ -337,13 +351,20 @@ export function* randomCalls(seed, state) {
   const opening = ['add_curator_group', 'add_curator_to_group', 'create_class', 'add_class_schema'].flatMap(
     (name) => times(4, () => name),
   )
+  // Chance alone seldom ties the classes of two groups together.
+  for (const id of [0n, 1n]) {
+    const class_permissions = { ...OPEN_CLASS, maintainers: [id] }
+    const sizes = { maximum_entities_count: 60n, default_entity_creation_voucher_upper_bound: 30n }
+    const tie = { ...property(id), ...label(false), required: false, property_type: tagged('Single', tagged('Reference', [0n, true])) }
+    yield [ALICE, tagged('add_curator_group', {})]
+    yield [ALICE, tagged('add_curator_to_group', { curator_group_id: id, curator_id: 1n })]
+    yield [ALICE, tagged('create_class', { ...label(false), ...sizes, class_permissions })]
+    yield [ALICE, tagged('add_class_schema', { class_id: id, existing_properties: [], new_properties: [tie] })]
+  }
   for (let step = 0; ; step++) {
     // Chance alone would never fill a group.
     if (step === 300)
-      for (const [curator_group_id, curator] of times(51, (index) => [
-        all('CuratorGroupById')[0].id,
-        index + 100,
-      ]))
+      for (const [curator_group_id, curator] of SPARE_CURATORS.map((id) => [all('CuratorGroupById')[0].id, id]))
         yield [ALICE, tagged('add_curator_to_group', { curator_group_id, curator_id: BigInt(curator) })]
     const name = opening[step] ?? pick(wheel)
     const args = calls[name][1]()

@@ -1,15 +1,17 @@
 import { readFileSync } from 'node:fs'
-import { buildGenesis } from '../../src/chain-spec/genesis.js'
+import { buildGenesis, genesisPatch } from '../../src/chain-spec/genesis.js'
 import { planGenesis } from '../../src/chain-spec/plan-genesis.js'
-import { decompressed, RUNTIME_FILE } from '../../src/chain-spec/runtime-code.js'
-import { WasmHost } from '../../src/chain-spec/wasm-host.js'
+import { decompressed, RUNTIME_FILE } from '../../src/wasm/runtime-code.js'
+import { WasmHost } from '../../src/wasm/wasm-host.js'
 import { MetadataTypes } from '../../src/chain/metadata-types.js'
 import { Runtime } from '../../src/chain/runtime.js'
 import { concatBytes, fromHex, toHex } from '../../src/codec/bytes.js'
 import { withLength } from '../../src/codec/extrinsic.js'
-import { compactU128, compactU32, struct, u32 } from '../../src/codec/scale/index.js'
+import { Weight } from '../../src/codec/pallet/weight-limit.js'
+import { compactU32, u32 } from '../../src/codec/scale/index.js'
 import { Reader } from '../../src/codec/scale/reader.js'
 import { storageKey } from '../../src/codec/storage-keys.js'
+import { ROLES } from './random-calls.js'
 
 /** The committed runtime, or the fresh build that `RUNTIME_WASM` names. */
 export const wasm = decompressed(readFileSync(process.env.RUNTIME_WASM ?? RUNTIME_FILE))
@@ -21,7 +23,7 @@ export const DIRECTORY_PREFIX = storageKey({ prefix: 'ContentDirectory', name: '
   0,
   34,
 )
-const Weight = struct({ time: compactU128, proof: compactU128 })
+export const DEV_WISHES = { isDev: true, paraId: 2000, collators: [], funds: [], publicKeys: new Set() }
 
 function metadataOf(host) {
   const reader = new Reader(host.call('Metadata_metadata'))
@@ -33,6 +35,11 @@ export const runtime = Runtime.of(
   new MetadataTypes(metadata, { specName: 'wasm', specVersion: 1, transactionVersion: 1 }),
 )
 
+function patchWithSpareCurators() {
+  const accounts = new Map(Object.entries(ROLES.curators).map(([id, account]) => [BigInt(id), account]))
+  return genesisPatch({ ...planGenesis(DEV_WISHES).genesis, curators: { accounts, nextId: 1000n } })
+}
+
 /** The runtime in the middle of its first block, which never fills. It takes any signature. */
 export class WasmChain extends WasmHost {
   /** What the latest call read, with each value's size, and what it wrote. */
@@ -43,12 +50,9 @@ export class WasmChain extends WasmHost {
   #appended = []
   #nonces = new Map()
 
-  constructor(code = wasm) {
+  constructor(code = wasm, patch = patchWithSpareCurators()) {
     super(code)
-    buildGenesis(
-      this,
-      planGenesis({ isDev: true, paraId: 2000, collators: [], funds: [], publicKeys: new Set() }).genesis,
-    )
+    buildGenesis(this, patch)
     // The parent's hash, the number, the two roots, and no digest.
     this.call(
       'Core_initialize_block',
@@ -112,9 +116,7 @@ export class WasmChain extends WasmHost {
     const inherited = super.functions(heap)
     return {
       ...inherited,
-      ext_storage_proof_size_storage_proof_size_version_1: () => -1n,
       ext_crypto_sr25519_verify_version_2: (_, message) => (this.signed.push(toHex(heap.view(message))), 1),
-      ext_storage_clear_prefix_version_2: () => heap.span(new Uint8Array(5)),
       ext_storage_append_version_1: (key, item) => {
         // After a rollback the count is lower again, so what was undone is overwritten.
         if (toHex(heap.view(key)) === EVENTS)

@@ -5,9 +5,9 @@ import { batchOf, ENTITIES_PER_BATCH, model as benchmarkModel, videos } from '..
 import { callOf } from '../../src/backend/transaction.js'
 import { storageKey } from '../../src/codec/storage-keys.js'
 import { execute, genesisState } from '../../src/executor/execute.js'
-import { DEV_ACCOUNTS, DEV_ROLES } from '../../src/executor/roles.js'
+import { DEV_ACCOUNTS } from '../../src/executor/roles.js'
 import { alice } from '../support/clients.js'
-import { randomCalls } from './random-calls.js'
+import { randomCalls, ROLES } from './random-calls.js'
 import { runtime, WasmChain } from './wasm-chain.js'
 
 // The host sees every read and write, whatever the pallet's meter thinks. The pallet's own tests have a real trie.
@@ -15,6 +15,7 @@ import { runtime, WasmChain } from './wasm-chain.js'
 const ALICE = DEV_ACCOUNTS['//Alice']
 const MICROSECOND = 1_000_000n
 const SYSTEM = storageKey({ prefix: 'System', name: '', keys: [] }, []).slice(0, 34)
+const INDEX = storageKey(runtime.rules.wire.storage.EntitiesByClass, [])
 
 function expectPaidFor(chain, signer, call) {
   const { declared, paid, error } = chain.weigh(signer, call)
@@ -22,7 +23,12 @@ function expectPaidFor(chain, signer, call) {
   const counts = (key) => !key.startsWith(SYSTEM) && key.length >= 66
   const reads = [...chain.reads].filter(([key]) => counts(key))
   const writes = [...chain.writes].filter(counts)
-  expect(paid.time).toBeGreaterThanOrEqual(BigInt(25 * reads.length + 100 * writes.length) * MICROSECOND)
+  // A node measures the proof of what is read. Only the index, whose new keys lie side by side, is written unread,
+  // and such a write is priced as a read.
+  expect(writes.filter((key) => !chain.reads.has(key) && !key.startsWith(INDEX))).toEqual([])
+  const besides = writes.filter((key) => key.startsWith(INDEX) && !chain.storage.has(key)).length
+  const microseconds = 25 * (reads.length + besides) + 100 * (writes.length - besides)
+  expect(paid.time).toBeGreaterThanOrEqual(BigInt(microseconds) * MICROSECOND)
   expect(paid.proof).toBeGreaterThanOrEqual(reads.reduce((sum, [, bytes]) => sum + BigInt(bytes) + 2475n, 0n))
   expect(paid.time).toBeLessThanOrEqual(declared.time)
   expect(paid.proof).toBeLessThanOrEqual(declared.proof)
@@ -41,7 +47,7 @@ async function beside(chain, model) {
 
 test('every random call pays for what it reads and writes, within what it declared', () => {
   const chain = new WasmChain()
-  const state = genesisState(runtime.rules, DEV_ROLES)
+  const state = genesisState(runtime.rules, ROLES)
   const { Call } = runtime.rules.wire
   const calls = randomCalls(7, state)
   for (let step = 0; step < (process.env.RUNTIME_CALLS ? 700 : 150); step++) {
@@ -78,10 +84,10 @@ test('a call that would read more than it declared stops as CallTooHeavy, and pa
   expect(paid.proof).toBeGreaterThan(declared.proof / 2n)
 })
 
-test("in a full batch, creating the benchmark's entity weighs at most 470 µs", async () => {
+test("in a full batch, creating the benchmark's entity weighs at most 360 µs", async () => {
   const chain = new WasmChain()
   const { client } = await beside(chain, benchmarkModel)
   const { paid, error } = expectPaidFor(chain, ALICE, (await batchOf(client, videos(0)).build()).bytes)
   expect(error).toBeUndefined()
-  expect(paid.time / BigInt(ENTITIES_PER_BATCH)).toBeLessThanOrEqual(470n * MICROSECOND)
+  expect(paid.time / BigInt(ENTITIES_PER_BATCH)).toBeLessThanOrEqual(360n * MICROSECOND)
 })

@@ -16,6 +16,7 @@ export const DANGERS = {
     'evicted',
     'pruned',
     'upgrade',
+    'rivalBlock',
   ],
   actions: [
     'action: PropertyValueShouldBeUnique',

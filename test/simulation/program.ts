@@ -8,6 +8,7 @@ import {
   t,
   TransactionError,
 } from '../../src/index.js'
+import { ancestorOf } from './chain.js'
 import { KEYS } from './keys.js'
 import { Process, sleep } from './process.js'
 
@@ -189,6 +190,8 @@ class Life extends Process {
       // Any variant must do for settling, so some programs keep the first.
       const isVariant = ['nonce', 'since', 'until'].every((field) => stored?.[field] === transaction[field])
       if (isVariant && stored.hash !== transaction.hash) world.count('replacement')
+      const isFullEra = !isVariant && transaction.until - transaction.since >= 63
+      if (isFullEra) world.births.add(ancestorOf(world.chain.best, transaction.since) ?? world.chain.best)
       if (!(isVariant && this.keepsFirst)) disk.transactions.set(work.name, transaction)
       if (!stored && world.happens('helper')) this.help(transaction).catch(this.program.onBug)
       this.mayCrash()

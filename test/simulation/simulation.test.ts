@@ -36,6 +36,25 @@ test('a delivery that fails during the turn of a later one does not leave its no
   expect([evicted > 0, Expired < receipt]).toEqual([true, true])
 })
 
+test('on a parachain, with late finality, short forks and rival blocks, no era begins at a block that is taken back', async () => {
+  const faults = { fork: 0.4, stalledFinality: 0.1, rivalBlock: 0.5 }
+  const stated = {
+    faults,
+    rules: 'standard',
+    isCurrent: true,
+    finalityLag: 7,
+    deepestFork: 3,
+    poolBytes: Infinity,
+    blocksKept: Infinity,
+  }
+  const totals = await round(12, 'batches', stated)
+  expect([totals.fork > 0, totals.rivalBlock > 0, totals['a full era began on a lost fork']]).toEqual([
+    true,
+    true,
+    undefined,
+  ])
+})
+
 test('a subscription outlasts a node that is synced again while it names the events of a block', async () => {
   const faults = { resyncedNode: 1, lateRequest: 0.2 }
   expect((await round(8, 'batches', { faults, blocksKept: Infinity })).resyncedNode).toBeGreaterThan(0)

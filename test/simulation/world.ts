@@ -19,6 +19,7 @@ const FAULTS = {
   silence: 0.03,
   cut: 0.06,
   fork: 0.5,
+  rivalBlock: 0.6,
   reversal: 1,
   censorship: 0.8,
   refusingBlock: 0.5,
@@ -54,7 +55,10 @@ function planFor(dice) {
       ),
     ),
     calmAfter: dice.between(30_000, 150_000),
-    finalityLag: dice.pick([2, 2, 5]),
+    // A parachain's finality is six blocks behind when all is well.
+    finalityLag: dice.pick([2, 2, 5, 7]),
+    /** How many blocks a fork may take back, where that is less than all that are not final. */
+    deepestFork: undefined,
     nodes: dice.between(1, 3),
     poolBytes: dice.pick([2000, 8000, Infinity]),
     blockBytes: dice.pick([3000, Infinity]),
@@ -68,6 +72,8 @@ function planFor(dice) {
 export class World {
   /** Every extrinsic that has reached a node. */
   sent = new Set()
+  /** The first blocks of the eras of first signatures that have the default lifetime. */
+  births = new Set()
   counts = {}
   onBlock = () => {}
   /** Another writer, who goes first in a block. It gives what it did. */
@@ -176,6 +182,18 @@ export class World {
     return !this.isCalm || this.rivalsLastTurns-- > 0 ? this.rival : undefined
   }
 
+  /** Another collator's block, which never becomes the best. A fork-aware pool tells of it all the same. */
+  showRival() {
+    const { chain } = this
+    const { best } = chain
+    const rival = chain.build(best, this.candidates())
+    chain.best = best
+    for (const node of this.nodes.filter((each) => each.best === best)) {
+      node.known.set(rival.hash, rival)
+      for (const { hash } of rival.transactions) node.pool.tell(hash, { inBlock: rival.hash })
+    }
+  }
+
   nextBlock() {
     const { chain, dice, plan } = this
     const height = chain.best.number + 1
@@ -183,7 +201,14 @@ export class World {
       'reversal' in plan.faults && !this.isCalm && dice.chance(0.6) ? this.reversal() : undefined
     const isFork = chain.best !== chain.finalized && this.happens('fork')
     const forkAt = () =>
-      ancestorOf(chain.best, Math.max(chain.finalized.number, height - dice.between(2, plan.finalityLag + 2)))
+      ancestorOf(
+        chain.best,
+        Math.max(
+          chain.finalized.number,
+          height - dice.between(2, (plan.deepestFork ?? plan.finalityLag + 1) + 1),
+        ),
+      )
+    if (plan.isCurrent && this.happens('rivalBlock')) this.showRival()
     let parent = reversal?.parent ?? (isFork ? forkAt() : chain.best)
     do {
       const candidates = parent === reversal?.parent ? [reversal.transaction] : this.candidates()
@@ -195,6 +220,10 @@ export class World {
       })
       for (const { error } of parent.transactions) if (error) this.count('failed in its block')
     } while (parent.number < height - (isFork && dice.chance(0.5) ? 1 : 0))
+
+    for (const birth of this.births)
+      if (ancestorOf(chain.best, birth.number) !== birth && this.births.delete(birth))
+        this.count('a full era began on a lost fork')
 
     if (this.happens('stalledFinality')) this.finalityResumesAt = Date.now() + dice.between(20_000, 120_000)
     if (this.isCalm || Date.now() >= this.finalityResumesAt)

@@ -37,6 +37,7 @@ export const valuesOf = async (client, className, name) =>
 export function watched(pair, before = async (count) => void count) {
   const signer = {
     address: pair.address,
+    type: pair.type,
     count: 0,
     async sign(message, options) {
       await before(++signer.count)

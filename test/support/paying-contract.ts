@@ -1,15 +1,13 @@
 import { randomUUID } from 'node:crypto'
-import { Metadata, TypeRegistry } from '@polkadot/types'
-import { expandMetadata } from '@polkadot/types/metadata'
 import { createClient, curator, defineModel, lead, member, t } from 'content-directory-sdk'
 import { connect } from 'content-directory-sdk/chain'
 import { importContent } from 'content-directory-sdk/import'
 import { devSigner } from 'content-directory-sdk/local'
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest'
-import { metadata } from '../runtime/wasm-chain.js'
 import { alice, bob, codeOf, failure, valuesOf, watched } from './clients.js'
 import { expectEqualToChain, testMirror } from './mirrors.js'
 import { tempFolder } from './nodes.js'
+import { outsider } from './outsider.js'
 
 const TOKEN = 10n ** 12n
 const EXISTENTIAL_DEPOSIT = TOKEN / 1000n
@@ -18,54 +16,22 @@ const model = defineModel({
   Tag: { properties: { name: t.text(80).unique() }, permissions },
   Row: { properties: { name: t.text(80).unique(), tag: t.ref('Tag').optional() }, permissions },
   Page: { properties: { lines: t.vec(t.text(5000), 200) }, permissions },
+  Wide: {
+    properties: {
+      ...Object.fromEntries(Array.from({ length: 8 }, (_, n) => [`key${n}`, t.text(60).unique()])),
+      body: t.text(5000),
+    },
+    permissions,
+  },
   List: { properties: { pages: t.vec(t.ref('Page'), 200) }, permissions },
 })
 
-/** Calls and balances by polkadot.js's types alone, so that they owe nothing to the SDK. `rpc` makes one request. */
-function outsider(rpc) {
-  const registry = new TypeRegistry()
-  const parsed = new Metadata(registry, metadata)
-  registry.setMetadata(parsed, undefined, undefined, true)
-  const { tx, query } = expandMetadata(registry, parsed)
-  const accountOf = async (address) => {
-    const key = registry.createType('StorageKey', [query.system.account, [address]])
-    return registry.createType(
-      registry.createLookupType(key.meta.type.asMap.value),
-      await rpc('state_getStorage', key.toHex()),
-    )
-  }
-  async function send(signer, call) {
-    const [genesisHash, runtimeVersion, nonce] = await Promise.all([
-      rpc('chain_getBlockHash', 0),
-      rpc('state_getRuntimeVersion'),
-      rpc('system_accountNextIndex', signer.address),
-    ])
-    const extrinsic = registry.createType('Extrinsic', call, { version: 4 })
-    await rpc(
-      'author_submitExtrinsic',
-      extrinsic.sign(signer, { nonce, genesisHash, blockHash: genesisHash, runtimeVersion }).toHex(),
-    )
-    await vi.waitFor(
-      async () => expect((await accountOf(signer.address)).nonce.toNumber()).toBeGreaterThan(nonce),
-      30_000,
-    )
-  }
-  const balanceOf = async (address) => (await accountOf(address)).data.free.toBigInt()
-  return {
-    tx,
-    send,
-    balanceOf,
-    callOf: ({ bytes }) =>
-      registry.createType('Call', Uint8Array.of(tx.contentDirectory.transaction.callIndex[0], ...bytes)),
-    setBalance: (address, amount) => send(alice, tx.sudo.sudo(tx.balances.forceSetBalance(address, amount))),
-  }
-}
-
 /** What the SDK must do on the real runtime. `start` gives a new development chain: its `target` for `connect`, and `rpc`. */
 export function payingContract(start) {
-  let client, chain, deployment
+  let client, chain, deployment, rpc
   beforeAll(async () => {
-    const { target, rpc } = await start()
+    const { target, ...started } = await start()
+    rpc = started.rpc
     chain = outsider(rpc)
     client = createClient({ backend: await connect(target), model, signer: alice, persona: lead() })
     const [before, { fee: estimate }] = [
@@ -109,10 +75,103 @@ export function payingContract(start) {
         fee,
         fee,
       ])
-      expect([client.backend.token.format(1_234_500n * 10n ** 9n), client.backend.token.format(0n)]).toEqual([
+      expect([1_234_500n * 10n ** 9n, 0n, (-3n * TOKEN) / 2n, -1n].map(client.backend.token.format)).toEqual([
         '1,234.5 DIR',
         '0 DIR',
+        '-1.5 DIR',
+        '-0.000000000001 DIR',
       ])
+    })
+
+    /** The least balance with which a write is signed. The account has just that afterwards. */
+    async function fundJustEnough(signer, write) {
+      await chain.setBalance(signer.address, EXISTENTIAL_DEPOSIT)
+      const needed = (await failure(write())).fee + EXISTENTIAL_DEPOSIT
+      await chain.setBalance(signer.address, needed)
+      return needed
+    }
+
+    test('an ordinary write needs at most five times its fee', async () => {
+      const { signer, as } = await newcomer()
+      const [tagId] = (await tag(client).submit()).created
+      let id
+      const writes = {
+        create: async () => {
+          const receipt = await as.batch().create('Row', { name: randomUUID(), tag: tagId }).submit()
+          id = receipt.created[0]
+          return receipt
+        },
+        update: () => as.batch().update('Row', id, { tag: null }).submit(),
+        remove: () => as.remove('Row', id),
+      }
+      for (const [name, write] of Object.entries(writes)) {
+        const needed = await fundJustEnough(signer, write)
+        const { fee } = await write()
+        expect([name, needed <= 5n * fee, await chain.balanceOf(signer.address)]).toEqual([
+          name,
+          true,
+          needed - fee,
+        ])
+      }
+    })
+
+    test('a transaction that is signed for later keeps its ceiling, unless the account can pay only for a limit', async () => {
+      const { signer, as } = await newcomer()
+      const [id] = (await tag(as).submit()).created
+      const rename = () => as.batch().update('Tag', id, { name: randomUUID() })
+      const callIn = ({ extrinsic }) => chain.registry.createType('Extrinsic', extrinsic).method.method
+      expect(callIn(await rename().sign())).toBe('transaction')
+      await fundJustEnough(signer, () => rename().sign())
+      const limited = await rename().sign()
+      expect(callIn(limited)).toBe('withWeightLimit')
+      expect((await as.send(JSON.stringify(limited))).events.map(({ name }) => name)).toContain(
+        'EntityPropertyValuesUpdated',
+      )
+    })
+
+    test.each([
+      ['a batch', (as, values) => as.batch().create('List', values).submit()],
+      [
+        'an import',
+        (as, values) => importContent(as, { className: 'List', rows: [values] }, { journal: tempFolder() }),
+      ],
+    ])(
+      '%s that passes its limit, since an entity has grown, is planned again and lands once',
+      async (_, write) => {
+        const { signer, as } = await newcomer()
+        const [pageId] = (
+          await client
+            .batch()
+            .create('Page', { lines: ['short'] })
+            .submit()
+        ).created
+        const before = await client.count('List')
+        const lines = Array(50).fill('x'.repeat(5000))
+        const slow = watched(
+          signer,
+          (count) => count === 1 && client.batch().update('Page', pageId, { lines }).submit(),
+        )
+        await write(as.with({ signer: slow }), { pages: [pageId] })
+        expect([slow.count, (await client.count('List')) - before]).toEqual([2, 1])
+      },
+    )
+
+    test("an ecdsa key's longer signature is in the quote", async () => {
+      const { signer, as } = await newcomer('ecdsa')
+      const batch = tag(as)
+      await fundJustEnough(signer, () => batch.submit())
+      expect(await batch.estimateFee()).toBe((await batch.submit()).fee)
+    })
+
+    test('an account that is emptied and funded again does not take its old transactions again', async () => {
+      const signer = await devSigner(`//${randomUUID()}`)
+      await chain.setBalance(signer.address, TOKEN)
+      const first = await chain.send(signer, chain.tx.members.join())
+      await chain.send(signer, chain.tx.balances.transferAll(alice.address, false))
+      expect(await chain.balanceOf(signer.address)).toBe(0n)
+      await chain.setBalance(signer.address, TOKEN)
+      expect((await failure(rpc('author_submitExtrinsic', first))).message).toMatch(/outdated|banned/)
+      expect((await chain.accountOf(signer.address)).nonce.toNumber()).toBe(2)
     })
 
     test('a write is signed only if the fee and the existential deposit are there, to the unit', async () => {
@@ -204,7 +263,7 @@ export function payingContract(start) {
       const { signer, as } = await newcomer()
       const pages = (last) => {
         const batch = as.batch()
-        for (let n = 0; n < 15; n++)
+        for (let n = 0; n < Math.floor(client.backend.maxCallBytes / 255_200); n++)
           batch.create('Page', { lines: lines(51).with(0, randomUUID().padEnd(5000)) })
         return batch.create('Page', { lines: last })
       }
@@ -226,6 +285,19 @@ export function payingContract(start) {
         .create('List', { pages: created.slice(0, 4) })
         .submit()
     })
+
+    test.each([250, 5000])(
+      'a full batch with eight unique texts and a body of %i bytes lands',
+      async (bytes) => {
+        const { as } = await newcomer()
+        const batch = as.batch()
+        for (let n = 0; n < 250; n++) {
+          const keys = Array.from({ length: 8 }, (_, key) => [`key${key}`, randomUUID()])
+          batch.create('Wide', { ...Object.fromEntries(keys), body: 'x'.repeat(bytes) })
+        }
+        expect((await batch.submit()).created).toHaveLength(250)
+      },
+    )
 
     test('an import splits what is too heavy for one batch', async () => {
       const { as } = await newcomer()

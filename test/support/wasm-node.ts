@@ -1,18 +1,27 @@
+import { once } from 'node:events'
+import { createServer } from 'node:http'
+import { json } from 'node:stream/consumers'
+import { secp256k1Compress, secp256k1Recover } from '@polkadot/util-crypto'
+import { onTestFinished } from 'vitest'
 import { verifier } from '../../src/backend/verify.js'
 import { toAccountId } from '../../src/codec/address.js'
 import { concatBytes, fromHex, toHex, utf8Encoder } from '../../src/codec/bytes.js'
+import { withLength } from '../../src/codec/extrinsic.js'
 import { hashHex } from '../../src/codec/hashing.js'
 import { compactU32, u32 } from '../../src/codec/scale/index.js'
 import { Reader } from '../../src/codec/scale/reader.js'
 import { storageKey } from '../../src/codec/storage-keys.js'
-import { WasmHost } from '../../src/chain-spec/wasm-host.js'
+import { WasmHost } from '../../src/wasm/wasm-host.js'
+import { CODE_KEY, decompressed, runtimeCode } from '../../src/wasm/runtime-code.js'
 import { Version } from '../../src/node/runtime/version.js'
 import { wasm } from '../runtime/wasm-chain.js'
 
 const verify = await verifier()
 const system = (name) => storageKey({ prefix: 'System', name, keys: [] }, [])
+const parachain = (name) => storageKey({ prefix: 'ParachainSystem', name, keys: [] }, [])
 const refusal = (code, message) => Object.assign(new Error(`${code}: ${message}`), { code })
 const INVALID = {
+  0: 'Transaction call is not expected',
   1: 'Inability to pay some fees',
   3: 'Transaction is outdated',
   4: 'Transaction has a bad signature',
@@ -26,12 +35,40 @@ class CheckingHost extends WasmHost {
       Number(verify({ type, value: at(signature, 64) }, heap.view(message).slice(), at(key, 32)))
     return {
       ...super.functions(heap),
-      ext_storage_proof_size_storage_proof_size_version_1: () => -1n,
-      ext_storage_clear_prefix_version_2: () => heap.span(new Uint8Array(5)),
       ext_crypto_sr25519_verify_version_2: checking('Sr25519'),
       ext_crypto_ed25519_verify_version_1: checking('Ed25519'),
+      ext_crypto_secp256k1_ecdsa_recover_compressed_version_2(signature, message) {
+        const bytes = fromHex(at(signature, 65))
+        const key = secp256k1Recover(fromHex(at(message, 32)), bytes.subarray(0, 64), bytes[64])
+        return heap.span(concatBytes(Uint8Array.of(0), secp256k1Compress(key)))
+      },
+      ext_misc_runtime_version_version_1: (code) =>
+        heap.span(
+          concatBytes(Uint8Array.of(1), withLength(hostFor(heap.view(code).slice()).call('Core_version'))),
+        ),
     }
   }
+}
+
+const hosts = new Map([[hashHex(runtimeCode()), new CheckingHost(wasm)]])
+const hashes = new WeakMap()
+
+/** For the committed code it runs the fresh build, if there is one. */
+function hostFor(code) {
+  if (!hashes.has(code)) hashes.set(code, hashHex(code))
+  if (!hosts.has(hashes.get(code))) hosts.set(hashes.get(code), new CheckingHost(decompressed(code)))
+  return hosts.get(hashes.get(code))
+}
+
+/** What the relay chain's inherent would do: allow upgrades of 3 MiB, and enact the one that waits. */
+function playRelay(storage) {
+  storage.set(parachain('ValidationData'), new Uint8Array(41))
+  storage.set(parachain('HostConfiguration'), concatBytes(u32.encode(3 << 20), new Uint8Array(40)))
+  const pending = storage.get(parachain('PendingValidationCode'))
+  if (!pending) return
+  const reader = new Reader(pending)
+  storage.set(CODE_KEY, reader.take(reader.compact()))
+  storage.delete(parachain('PendingValidationCode'))
 }
 
 /**
@@ -39,7 +76,7 @@ class CheckingHost extends WasmHost {
  * Each transaction gets a block that is final at once, unless `isPaused`. As Chopsticks does, it quotes fees as bytes.
  */
 export function wasmNode(spec) {
-  const host = new CheckingHost(wasm)
+  let host
   const top = Object.entries(spec.genesis.raw.top).map(([key, value]) => [key, fromHex(value)])
   const blocks = [
     {
@@ -52,6 +89,7 @@ export function wasmNode(spec) {
   ]
   const blockAt = (hash) => (hash ? blocks.find((block) => block.hash === hash) : blocks.at(-1))
   const load = ({ storage }) => {
+    host = hostFor(storage.get(CODE_KEY))
     host.storage.clear()
     for (const [key, value] of storage) host.storage.set(key, value)
   }
@@ -68,6 +106,7 @@ export function wasmNode(spec) {
       'Core_initialize_block',
       concatBytes(fromHex(parent.hash), compactU32.encode(parent.number + 1), new Uint8Array(65)),
     )
+    playRelay(host.storage)
     const faults = new Map()
     for (const extrinsic of candidates) {
       const before = new Map(host.storage)
@@ -93,6 +132,8 @@ export function wasmNode(spec) {
     const { block, faults } = build(pool)
     blocks.push(block)
     pool = pool.filter((each) => faults.get(each) === INVALID[6])
+    // One block enacts an upgrade, and the next is the first that the new code runs.
+    if (block.storage.has(parachain('PendingValidationCode'))) [1, 2].forEach(seal)
   }
 
   const stored = (key, hash) =>
@@ -112,13 +153,16 @@ export function wasmNode(spec) {
         number: `0x${blockAt(hash).number.toString(16)}`,
         parentHash: blockAt(hash).parentHash,
       },
-    chain_getBlock: (hash) => ({ block: { extrinsics: blockAt(hash).extrinsics } }),
-    state_getRuntimeVersion: () => Version.decode(host.call('Core_version')),
-    state_getMetadata() {
-      const reader = new Reader(host.call('Metadata_metadata'))
+    chain_getBlock: (hash) => ({
+      block: { header: methods.chain_getHeader(hash), extrinsics: blockAt(hash).extrinsics },
+    }),
+    state_getRuntimeVersion: (hash) => Version.decode(call('Core_version', undefined, hash)),
+    state_getMetadata(hash) {
+      const reader = new Reader(call('Metadata_metadata', undefined, hash))
       return toHex(reader.take(reader.compact()))
     },
     state_getStorage: stored,
+    state_getStorageHash: (key, hash) => stored(key, hash) && hashHex(blockAt(hash).storage.get(key)),
     state_queryStorageAt: (keys, hash) => [{ changes: keys.map((key) => [key, stored(key, hash)]) }],
     state_getKeysPaged: (prefix, count, after, hash) =>
       [...blockAt(hash).storage.keys()]
@@ -148,6 +192,9 @@ export function wasmNode(spec) {
     isPaused: false,
     finalizes: true,
     seal,
+    blocks,
+    methods,
+    rpc: (method, ...params) => node.send(method, params),
     hasSubscriptions: false,
     subscribe: () => Promise.reject(refusal(-32601, 'Method not found')),
     async send(method, params) {
@@ -156,4 +203,21 @@ export function wasmNode(spec) {
     },
   }
   return node
+}
+
+/** Serves a provider over HTTP on loopback until the test ends, for `cdir --url`. */
+export async function urlOf(node) {
+  const server = createServer(async (request, response) => {
+    const { id, method, params } = await json(request)
+    const reply = await node.send(method, params).then(
+      (result) => ({ result }),
+      ({ code = -32603, message }) => ({ error: { code, message } }),
+    )
+    response
+      .setHeader('content-type', 'application/json')
+      .end(JSON.stringify({ jsonrpc: '2.0', id, ...reply }))
+  })
+  await once(server.listen(0, '127.0.0.1'), 'listening')
+  onTestFinished(() => void server.close().closeAllConnections())
+  return `http://127.0.0.1:${server.address().port}`
 }

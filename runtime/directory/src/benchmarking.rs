@@ -10,7 +10,7 @@ use crate::{
     fixtures::*,
     limits::*,
     types::*,
-    work::{Ceiling, Work},
+    work::{Ceiling, Meter, Work},
     *,
 };
 use alloc::{collections::BTreeSet, vec, vec::Vec};
@@ -29,20 +29,21 @@ fn lead<T: Config>() -> T::AccountId {
 
 /// A call in progress, with `count` new entities of class 0 open.
 fn work_with<T: Config>(count: u32) -> Work<T> {
-    let mut work = Work::<T>::new(lead::<T>(), Actor::Lead, Weight::MAX);
+    let mut work = Work::<T>::new(lead::<T>(), Actor::Lead, Meter::with_ceiling(Weight::MAX));
     for _ in 0..count {
         work.create(0).unwrap();
     }
     work
 }
 
-/// As a block runs it: the ceiling is computed to admit the call, and again to meter it.
+/// As a block runs it. The ceiling is computed to admit the call, and again to meter it. Under a limit the
+/// call is copied instead.
 fn run<T: Config>(work: &mut Work<T>, operations: Vec<OperationType>) {
     black_box([
         Ceiling::<T>::of_batch(black_box(&operations)),
         Ceiling::<T>::of_batch(black_box(&operations)),
     ]);
-    work.batch(operations).unwrap();
+    work.batch(black_box(operations.clone())).unwrap();
 }
 
 fn all_properties(property_type: PropertyType) -> Vec<Property> {
@@ -97,6 +98,7 @@ mod benchmarks {
     fn remove_curator_group() {
         let lead = lead::<T>();
         store_full_groups::<T>(1);
+        CuratorGroupLabels::<T>::insert(0, CuratorGroupLabel { name: name(0), description: description() });
         #[extrinsic_call]
         _(RawOrigin::Signed(lead), 0);
         assert!(!CuratorGroupById::<T>::contains_key(0));
@@ -106,9 +108,11 @@ mod benchmarks {
     fn change_curator_group() {
         let lead = lead::<T>();
         store_full_groups::<T>(1);
+        let curator_id = T::Roles::appoint_lead(&lead);
+        Pallet::<T>::remove_curator(0, curator_id).unwrap();
         #[extrinsic_call]
-        remove_curator_from_group(RawOrigin::Signed(lead), 0, 0);
-        assert!(!CuratorGroupById::<T>::get(0).unwrap().curators.contains(&0));
+        add_curator_to_group(RawOrigin::Signed(lead), 0, curator_id);
+        assert!(CuratorGroupById::<T>::get(0).unwrap().curators.contains(&curator_id));
     }
 
     #[benchmark]
@@ -197,7 +201,7 @@ mod benchmarks {
         store_full_groups::<T>(1);
         #[block]
         {
-            let mut work = Work::<T>::new(signer, actor, Weight::MAX);
+            let mut work = Work::<T>::new(signer, actor, Meter::with_ceiling(Weight::MAX));
             work.authenticate().unwrap();
             run(&mut work, vec![]);
         }

@@ -174,5 +174,11 @@ mod errors {
         EntityTooLarge,
         /// The call touches more than one transaction may; do it in smaller steps.
         CallTooHeavy,
+        /// There is no such curator.
+        CuratorNotFound,
+        /// The call needs more weight than its sender allowed.
+        WeightLimitExceeded,
+        /// Only a call on entities takes a limit of weight.
+        CallTakesNoLimit,
     }
 }

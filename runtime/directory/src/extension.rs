@@ -59,17 +59,18 @@ pub fn failed_operation<T: Config>(error: &DispatchError) -> Option<u16> {
 #[scale_info(skip_type_params(T))]
 pub struct ReportFailedBatch<T>(PhantomData<fn() -> T>);
 
-fn batch_actor<T: Config>(call: &impl IsSubType<Call<T>>) -> Option<Actor> {
-    match call.is_sub_type() {
-        Some(Call::transaction { actor, .. }) => Some(*actor),
+fn batch_actor<T: Config>(call: &T::RuntimeCall) -> Option<Actor> {
+    let call = match call.is_sub_type()? {
+        Call::with_weight_limit { call, .. } => call.is_sub_type()?,
+        call => call,
+    };
+    match call {
+        Call::transaction { actor, .. } => Some(*actor),
         _ => None,
     }
 }
 
-impl<T: Config> TransactionExtension<T::RuntimeCall> for ReportFailedBatch<T>
-where
-    T::RuntimeCall: IsSubType<Call<T>>,
-{
+impl<T: Config> TransactionExtension<T::RuntimeCall> for ReportFailedBatch<T> {
     const IDENTIFIER: &'static str = "ReportFailedBatch";
     type Implicit = ();
     type Val = ();

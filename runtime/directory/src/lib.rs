@@ -14,7 +14,8 @@
 //!
 //! The cost of a call on entities depends on what is stored, and its worst case fits no block. So such
 //! a call declares a ceiling from its arguments, pays for each step before it takes it, and is refunded
-//! the rest. One that would pass its ceiling fails with [`Error::CallTooHeavy`].
+//! the rest. One that would pass its ceiling fails with [`Error::CallTooHeavy`]. A sender who has tried
+//! the call can name a closer limit, with [`Pallet::with_weight_limit`].
 
 #![cfg_attr(not(feature = "std"), no_std)]
 
@@ -53,11 +54,15 @@ use frame_support::pallet_macros::import_section;
 pub mod pallet {
     use crate::{
         types::*,
-        work::{with_shared_proof, Ceiling, Work},
+        work::{with_shared_proof, Ceiling, Prices, Work},
         Roles, WeightInfo,
     };
-    use alloc::{collections::BTreeSet, vec::Vec};
-    use frame_support::{pallet_prelude::*, DefaultNoBound};
+    use alloc::{boxed::Box, collections::BTreeSet, vec::Vec};
+    use frame_support::{
+        pallet_prelude::*,
+        traits::{IsSubType, OriginTrait},
+        DefaultNoBound,
+    };
     use frame_system::pallet_prelude::*;
 
     const STORAGE_VERSION: StorageVersion = StorageVersion::new(1);
@@ -67,7 +72,9 @@ pub mod pallet {
     pub struct Pallet<T>(_);
 
     #[pallet::config]
-    pub trait Config: frame_system::Config<RuntimeEvent: From<Event<Self>>> {
+    pub trait Config:
+        frame_system::Config<RuntimeEvent: From<Event<Self>>, RuntimeCall: IsSubType<Call<Self>>>
+    {
         /// The accounts of the lead, the curators and the members.
         type Roles: Roles<Self::AccountId>;
 
@@ -83,7 +90,8 @@ pub mod pallet {
         #[pallet::constant]
         type MaxEntitySize: Get<u32>;
 
-        /// The most that a call on entities declares. It must fit an extrinsic, with its extensions.
+        /// The most that a call on entities declares, with its length counted as proof. It must fit an
+        /// extrinsic, with its extensions.
         #[pallet::constant]
         type MaxCallWeight: Get<Weight>;
 
@@ -160,7 +168,7 @@ pub mod pallet {
             Self::set_group_status(curator_group_id, is_active)
         }
 
-        /// Puts a curator into a group. The curator need not exist yet. By the lead.
+        /// Puts a curator into a group. By the lead.
         #[pallet::call_index(3)]
         #[pallet::weight(with_shared_proof(T::WeightInfo::change_curator_group()))]
         pub fn add_curator_to_group(
@@ -300,9 +308,11 @@ pub mod pallet {
             updated_frozen: Option<bool>,
             updated_referenceable: Option<bool>,
         ) -> DispatchResultWithPostInfo {
-            Work::<T>::run(origin, Actor::Lead, Ceiling::<T>::of_permissions(entity_id), |work| {
-                work.set_permissions(entity_id, updated_frozen, updated_referenceable)
-            })
+            Work::<T>::run(
+                origin,
+                Call::update_entity_permissions { entity_id, updated_frozen, updated_referenceable },
+                None,
+            )
         }
 
         /// Hands one entity to a new controller. Its same-controller references take the given values,
@@ -315,10 +325,15 @@ pub mod pallet {
             new_controller: EntityController,
             new_property_value_references_with_same_owner_flag_set: Inputs,
         ) -> DispatchResultWithPostInfo {
-            let inputs = new_property_value_references_with_same_owner_flag_set;
-            Work::<T>::run(origin, Actor::Lead, Ceiling::<T>::of_transfer(entity_id, &inputs), |work| {
-                work.transfer_one(entity_id, new_controller, inputs)
-            })
+            Work::<T>::run(
+                origin,
+                Call::transfer_entity_ownership {
+                    entity_id,
+                    new_controller,
+                    new_property_value_references_with_same_owner_flag_set,
+                },
+                None,
+            )
         }
 
         /// Creates an entity with no values, out of the persona's budget.
@@ -329,9 +344,7 @@ pub mod pallet {
             class_id: ClassId,
             actor: Actor,
         ) -> DispatchResultWithPostInfo {
-            Work::<T>::run(origin, actor, Ceiling::<T>::of_creation(class_id), |work| {
-                work.create(class_id).map(drop)
-            })
+            Work::<T>::run(origin, Call::create_entity { class_id, actor }, None)
         }
 
         /// Removes an entity that no other refers to. By its controller.
@@ -342,7 +355,7 @@ pub mod pallet {
             actor: Actor,
             entity_id: EntityId,
         ) -> DispatchResultWithPostInfo {
-            Work::<T>::run(origin, actor, Ceiling::<T>::of_removal(entity_id), |work| work.remove(entity_id))
+            Work::<T>::run(origin, Call::remove_entity { actor, entity_id }, None)
         }
 
         /// Gives an entity a schema, and values for the properties that are new to it. Those left out
@@ -358,9 +371,8 @@ pub mod pallet {
         ) -> DispatchResultWithPostInfo {
             Work::<T>::run(
                 origin,
-                actor,
-                Ceiling::<T>::of_schema_support(entity_id, &new_property_values),
-                |work| work.add_schema_support(entity_id, schema_id, new_property_values),
+                Call::add_schema_support_to_entity { actor, entity_id, schema_id, new_property_values },
+                None,
             )
         }
 
@@ -373,9 +385,11 @@ pub mod pallet {
             entity_id: EntityId,
             new_property_values: Inputs,
         ) -> DispatchResultWithPostInfo {
-            Work::<T>::run(origin, actor, Ceiling::<T>::of_update(entity_id, &new_property_values), |work| {
-                work.update_values(entity_id, new_property_values)
-            })
+            Work::<T>::run(
+                origin,
+                Call::update_entity_property_values { actor, entity_id, new_property_values },
+                None,
+            )
         }
 
         /// Empties a vector. By the entity's controller or a maintainer.
@@ -387,9 +401,11 @@ pub mod pallet {
             entity_id: EntityId,
             in_class_schema_property_id: PropertyId,
         ) -> DispatchResultWithPostInfo {
-            Work::<T>::run(origin, actor, Ceiling::<T>::of_clearing(entity_id), |work| {
-                work.clear_vector(entity_id, in_class_schema_property_id)
-            })
+            Work::<T>::run(
+                origin,
+                Call::clear_entity_property_vector { actor, entity_id, in_class_schema_property_id },
+                None,
+            )
         }
 
         /// Removes an element of a vector that still has this nonce. By the entity's controller or a
@@ -404,9 +420,17 @@ pub mod pallet {
             index_in_property_vector: u16,
             nonce: Nonce,
         ) -> DispatchResultWithPostInfo {
-            Work::<T>::run(origin, actor, Ceiling::<T>::of_element(entity_id, None), |work| {
-                work.remove_element(entity_id, in_class_schema_property_id, index_in_property_vector, nonce)
-            })
+            Work::<T>::run(
+                origin,
+                Call::remove_at_entity_property_vector {
+                    actor,
+                    entity_id,
+                    in_class_schema_property_id,
+                    index_in_property_vector,
+                    nonce,
+                },
+                None,
+            )
         }
 
         /// Inserts an element into a vector that still has this nonce, or appends one at its length. By
@@ -422,15 +446,18 @@ pub mod pallet {
             value: InputValue,
             nonce: Nonce,
         ) -> DispatchResultWithPostInfo {
-            Work::<T>::run(origin, actor, Ceiling::<T>::of_element(entity_id, Some(&value)), |work| {
-                work.insert_element(
+            Work::<T>::run(
+                origin,
+                Call::insert_at_entity_property_vector {
+                    actor,
                     entity_id,
                     in_class_schema_property_id,
                     index_in_property_vector,
+                    value,
                     nonce,
-                    &value,
-                )
-            })
+                },
+                None,
+            )
         }
 
         /// Applies all of the operations in order, or none. If one fails, the last three bytes of the
@@ -442,7 +469,7 @@ pub mod pallet {
             actor: Actor,
             operations: Vec<OperationType>,
         ) -> DispatchResultWithPostInfo {
-            Work::<T>::run(origin, actor, Ceiling::<T>::of_batch(&operations), |work| work.batch(operations))
+            Work::<T>::run(origin, Call::transaction { actor, operations }, None)
         }
 
         /// Adds an active, empty group with a name. By the lead.
@@ -470,9 +497,11 @@ pub mod pallet {
             value: InputValue,
             nonce: Nonce,
         ) -> DispatchResultWithPostInfo {
-            Work::<T>::run(origin, actor, Ceiling::<T>::of_element(entity_id, Some(&value)), |work| {
-                work.update_element(entity_id, property_id, index, nonce, &value)
-            })
+            Work::<T>::run(
+                origin,
+                Call::update_at_entity_property_vector { actor, entity_id, property_id, index, value, nonce },
+                None,
+            )
         }
 
         /// Sets the general limits, within their hard bounds. By the council.
@@ -492,9 +521,29 @@ pub mod pallet {
             entity_ids: BTreeSet<EntityId>,
             new_controller: EntityController,
         ) -> DispatchResultWithPostInfo {
-            Work::<T>::run(origin, Actor::Lead, Ceiling::<T>::of_set_transfer(&entity_ids), |work| {
-                work.transfer_set(&entity_ids, new_controller)
-            })
+            Work::<T>::run(origin, Call::transfer_entities { entity_ids, new_controller }, None)
+        }
+
+        /// Runs a call on entities with `limit` in place of its ceiling, and fails beyond it. It declares
+        /// [`Pallet::read_reserve`] on top.
+        #[pallet::call_index(26)]
+        #[pallet::weight(limit.saturating_add(Pallet::<T>::read_reserve()))]
+        pub fn with_weight_limit(
+            origin: OriginFor<T>,
+            limit: Weight,
+            call: Box<<T as frame_system::Config>::RuntimeCall>,
+        ) -> DispatchResultWithPostInfo {
+            ensure!(origin.filter_call(&call), frame_system::Error::<T>::CallFiltered);
+            let call = call.is_sub_type().ok_or(Error::<T>::CallTakesNoLimit)?;
+            Work::<T>::run(origin, call.clone(), Some(limit))
+        }
+    }
+
+    impl<T: Config> Pallet<T> {
+        /// What reading the largest record weighs. A record's size is known only once it is in the proof,
+        /// so one read can take a call this far beyond its limit before it fails.
+        pub fn read_reserve() -> Weight {
+            Prices::largest_read::<T>()
         }
     }
 }

@@ -1,6 +1,6 @@
 //! What the node and clients may ask of the runtime.
 
-use crate::{blocks::ConsensusHook, *};
+use crate::{blocks::ConsensusHook, money::Quote, *};
 use frame_support::{genesis_builder_helper, weights::Weight};
 use pallet_content_directory::api::Trial;
 use pallet_transaction_payment::{FeeDetails, RuntimeDispatchInfo};
@@ -100,6 +100,13 @@ sp_api::impl_runtime_apis! {
         }
     }
 
+    // A collator asks for this, to find the others. Ours find each other through the boot nodes.
+    impl sp_authority_discovery::AuthorityDiscoveryApi<Block> for Runtime {
+        fn authorities() -> Vec<sp_authority_discovery::AuthorityId> {
+            Vec::new()
+        }
+    }
+
     impl cumulus_primitives_aura::AuraUnincludedSegmentApi<Block> for Runtime {
         fn can_build_upon(included_hash: H256, slot: Slot) -> bool {
             ConsensusHook::can_build_upon(included_hash, slot)
@@ -126,10 +133,10 @@ sp_api::impl_runtime_apis! {
 
     impl pallet_transaction_payment_rpc_runtime_api::TransactionPaymentApi<Block, Balance> for Runtime {
         fn query_info(uxt: Extrinsic, len: u32) -> RuntimeDispatchInfo<Balance> {
-            TransactionPayment::query_info(uxt, len)
+            Quote::of_extrinsic(&uxt, len).info()
         }
         fn query_fee_details(uxt: Extrinsic, len: u32) -> FeeDetails<Balance> {
-            TransactionPayment::query_fee_details(uxt, len)
+            Quote::of_extrinsic(&uxt, len).details
         }
         fn query_weight_to_fee(weight: Weight) -> Balance {
             TransactionPayment::weight_to_fee(weight)
@@ -141,10 +148,10 @@ sp_api::impl_runtime_apis! {
 
     impl pallet_transaction_payment_rpc_runtime_api::TransactionPaymentCallApi<Block, Balance, RuntimeCall> for Runtime {
         fn query_call_info(call: RuntimeCall, len: u32) -> RuntimeDispatchInfo<Balance> {
-            TransactionPayment::query_call_info(call, len)
+            Quote::of_call(&call, len).info()
         }
         fn query_call_fee_details(call: RuntimeCall, len: u32) -> FeeDetails<Balance> {
-            TransactionPayment::query_call_fee_details(call, len)
+            Quote::of_call(&call, len).details
         }
         fn query_weight_to_fee(weight: Weight) -> Balance {
             TransactionPayment::weight_to_fee(weight)

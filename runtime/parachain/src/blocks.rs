@@ -1,11 +1,11 @@
-//! How blocks are bounded, authored and handed to the relay chain.
+//! How blocks are bounded and handed to the relay chain.
 
 use crate::*;
 use frame_support::{
     derive_impl,
     dispatch::DispatchClass,
     parameter_types,
-    traits::{ConstBool, ConstU16, ConstU32, ConstU64},
+    traits::{ConstU16, ConstU32, ConstU64},
     weights::{
         constants::{BlockExecutionWeight, ExtrinsicBaseWeight, RocksDbWeight, WEIGHT_REF_TIME_PER_SECOND},
         Weight,
@@ -18,16 +18,16 @@ pub const SLOT_MILLISECONDS: u64 = 6_000;
 pub const MAX_BLOCK_WEIGHT: Weight = Weight::from_parts(2 * WEIGHT_REF_TIME_PER_SECOND, 10 * 1024 * 1024);
 pub const MAX_BLOCK_BYTES: u32 = 5 * 1024 * 1024;
 /// The rest is kept for operational calls, such as an upgrade.
-const ORDINARY_SHARE: Perbill = Perbill::from_percent(75);
+const ORDINARY_PERCENT: u32 = 85;
 
 parameter_types! {
     pub const Version: RuntimeVersion = VERSION;
     pub Lengths: BlockLength = BlockLength::builder()
         .max_length(MAX_BLOCK_BYTES)
-        .modify_max_length_for_class(DispatchClass::Normal, |max| *max = ORDINARY_SHARE.mul_floor(MAX_BLOCK_BYTES))
+        .modify_max_length_for_class(DispatchClass::Normal, |max| *max = Perbill::from_percent(ORDINARY_PERCENT).mul_floor(MAX_BLOCK_BYTES))
         .build();
     pub Weights: BlockWeights = {
-        let ordinary = MAX_BLOCK_WEIGHT.saturating_mul(3).div(4);
+        let ordinary = MAX_BLOCK_WEIGHT.saturating_mul(ORDINARY_PERCENT.into()).div(100);
         BlockWeights::builder()
             .base_block(BlockExecutionWeight::get())
             .for_class(DispatchClass::all(), |class| class.base_extrinsic = ExtrinsicBaseWeight::get())
@@ -52,6 +52,7 @@ impl frame_system::Config for Runtime {
     type AccountData = pallet_balances::AccountData<Balance>;
     type SS58Prefix = ConstU16<42>;
     type OnSetCode = cumulus_pallet_parachain_system::ParachainSetCode<Self>;
+    type SingleBlockMigrations = collators::SeedFromAura;
 }
 
 /// One block for each of the relay chain's, and at most three that it has not yet included.
@@ -80,8 +81,6 @@ parameter_types! {
 
 impl parachain_info::Config for Runtime {}
 
-impl cumulus_pallet_aura_ext::Config for Runtime {}
-
 impl cumulus_pallet_weight_reclaim::Config for Runtime {
     type WeightInfo = ();
 }
@@ -90,26 +89,5 @@ impl pallet_timestamp::Config for Runtime {
     type Moment = u64;
     type OnTimestampSet = Aura;
     type MinimumPeriod = ConstU64<0>;
-    type WeightInfo = ();
-}
-
-impl pallet_aura::Config for Runtime {
-    type AuthorityId = sp_consensus_aura::sr25519::AuthorityId;
-    type MaxAuthorities = ConstU32<100>;
-    type DisabledValidators = ();
-    type AllowMultipleBlocksPerSlot = ConstBool<true>;
-    type SlotDuration = ConstU64<SLOT_MILLISECONDS>;
-}
-
-impl pallet_sudo::Config for Runtime {
-    type RuntimeEvent = RuntimeEvent;
-    type RuntimeCall = RuntimeCall;
-    type WeightInfo = ();
-}
-
-impl pallet_utility::Config for Runtime {
-    type RuntimeEvent = RuntimeEvent;
-    type RuntimeCall = RuntimeCall;
-    type PalletsOrigin = OriginCaller;
     type WeightInfo = ();
 }

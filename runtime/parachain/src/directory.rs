@@ -30,9 +30,9 @@ impl pallet_content_directory::Roles<AccountId> for RolePallets {
 
 parameter_types! {
     pub const HardBounds: GeneralLimits = STANDARD_HARD_BOUNDS;
-    /// An extrinsic may take 1.2999 s and 6,815,744 bytes. This leaves room for its extensions, and
-    /// for `sudo` or `utility` around the call.
-    pub const MaxCallWeight: Weight = Weight::from_parts(1_290_000_000_000, 6_750_000);
+    /// An extrinsic may take 1.4999 s and 7,864,320 bytes. This leaves room for its extensions, and
+    /// for wrappers around the call.
+    pub const MaxCallWeight: Weight = Weight::from_parts(1_290_000_000_000, 7_750_000);
 }
 
 impl pallet_content_directory::Config for Runtime {

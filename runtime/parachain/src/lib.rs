@@ -5,10 +5,14 @@
 
 extern crate alloc;
 
+mod allocator;
 mod apis;
 mod blocks;
+mod collators;
 mod directory;
+mod extensions;
 mod money;
+mod wrappers;
 
 use alloc::{borrow::Cow, vec::Vec};
 use sp_runtime::{generic, traits::BlakeTwo256, AccountId32, MultiAddress, MultiSignature};
@@ -33,9 +37,10 @@ pub type Extensions = cumulus_pallet_weight_reclaim::StorageWeightReclaim<
         frame_system::CheckMortality<Runtime>,
         frame_system::CheckNonce<Runtime>,
         frame_system::CheckWeight<Runtime>,
-        pallet_transaction_payment::ChargeTransactionPayment<Runtime>,
+        extensions::ChargeWithoutReserve,
         frame_metadata_hash_extension::CheckMetadataHash<Runtime>,
         pallet_content_directory::ReportFailedBatch<Runtime>,
+        (extensions::CheckCallSize, extensions::KeepAccount),
     ),
 >;
 
@@ -53,7 +58,7 @@ pub const VERSION: RuntimeVersion = RuntimeVersion {
     spec_name: Cow::Borrowed("content-directory-parachain"),
     impl_name: Cow::Borrowed("content-directory-parachain"),
     authoring_version: 1,
-    spec_version: 26_122_400,
+    spec_version: 26_123_100,
     impl_version: 0,
     apis: apis::VERSIONS,
     transaction_version: 1,
@@ -66,7 +71,8 @@ sp_runtime::impl_opaque_keys! {
     }
 }
 
-#[frame_support::runtime]
+// Hooks run in the order of these lines, so that a session changes before Aura looks at its authorities.
+#[frame_support::runtime(legacy_ordering)]
 mod runtime {
     #[runtime::runtime]
     #[runtime::derive(
@@ -91,10 +97,6 @@ mod runtime {
     pub type ParachainInfo = parachain_info;
     #[runtime::pallet_index(4)]
     pub type WeightReclaim = cumulus_pallet_weight_reclaim;
-    #[runtime::pallet_index(5)]
-    pub type Aura = pallet_aura;
-    #[runtime::pallet_index(6)]
-    pub type AuraExt = cumulus_pallet_aura_ext;
 
     #[runtime::pallet_index(10)]
     pub type Balances = pallet_balances;
@@ -104,6 +106,19 @@ mod runtime {
     pub type Sudo = pallet_sudo;
     #[runtime::pallet_index(13)]
     pub type Utility = pallet_utility;
+    #[runtime::pallet_index(14)]
+    pub type Multisig = pallet_multisig;
+
+    #[runtime::pallet_index(7)]
+    pub type Authorship = pallet_authorship;
+    #[runtime::pallet_index(8)]
+    pub type CollatorSelection = pallet_collator_selection;
+    #[runtime::pallet_index(9)]
+    pub type Session = pallet_session;
+    #[runtime::pallet_index(5)]
+    pub type Aura = pallet_aura;
+    #[runtime::pallet_index(6)]
+    pub type AuraExt = cumulus_pallet_aura_ext;
 
     #[runtime::pallet_index(20)]
     pub type Members = pallet_directory_roles::members;

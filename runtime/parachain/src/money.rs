@@ -3,14 +3,18 @@
 
 use crate::{blocks::*, *};
 use frame_support::{
+    dispatch::{DispatchInfo, GetDispatchInfo},
     parameter_types,
     traits::{ConstU128, ConstU32, ConstU8, VariantCountOf},
     weights::{ConstantMultiplier, Weight, WeightToFee},
 };
-use pallet_transaction_payment::{ConstFeeMultiplier, FungibleAdapter, Multiplier};
+use pallet_transaction_payment::{
+    FeeDetails, FungibleAdapter, Multiplier, RuntimeDispatchInfo, TargetedFeeAdjustment,
+};
+use sp_runtime::{traits::ExtrinsicLike, Perquintill};
 
 /// The token has twelve decimals.
-const TOKEN: Balance = 1_000_000_000_000;
+pub const TOKEN: Balance = 1_000_000_000_000;
 const BLOCK_PRICE: Balance = 2 * TOKEN;
 
 /// Prices a weight by the larger of the two shares of a block that it takes.
@@ -27,7 +31,45 @@ impl WeightToFee for ShareOfBlock {
 }
 
 parameter_types! {
-    pub const FeeMultiplier: Multiplier = Multiplier::from_u32(1);
+    pub const TargetFullness: Perquintill = Perquintill::from_percent(50);
+    /// A full block raises the price of weight by 0.05%, so two and a half hours of them double it.
+    pub const Variability: Multiplier = Multiplier::from_rational(1, 1_000);
+    pub const MinMultiplier: Multiplier = Multiplier::from_u32(1);
+    pub const MaxMultiplier: Multiplier = Multiplier::from_u32(1_000_000);
+}
+
+/// What a transaction declares, and what its sender must have.
+pub struct Quote {
+    declared: DispatchInfo,
+    pub details: FeeDetails<Balance>,
+}
+
+impl Quote {
+    fn new(call: &RuntimeCall, declared: DispatchInfo, length: u32) -> Self {
+        let details =
+            TransactionPayment::compute_fee_details(length, &extensions::billed(call, &declared), 0);
+        Self { declared, details }
+    }
+
+    pub fn of_call(call: &RuntimeCall, length: u32) -> Self {
+        Self::new(call, call.get_dispatch_info(), length)
+    }
+
+    pub fn of_extrinsic(extrinsic: &Extrinsic, length: u32) -> Self {
+        let declared = extrinsic.get_dispatch_info();
+        if extrinsic.is_bare() {
+            return Self { declared, details: FeeDetails { inclusion_fee: None, tip: 0 } };
+        }
+        Self::new(&extrinsic.function, declared, length)
+    }
+
+    pub fn info(&self) -> RuntimeDispatchInfo<Balance> {
+        RuntimeDispatchInfo {
+            weight: self.declared.total_weight(),
+            class: self.declared.class,
+            partial_fee: self.details.final_fee(),
+        }
+    }
 }
 
 impl pallet_transaction_payment::Config for Runtime {
@@ -35,7 +77,8 @@ impl pallet_transaction_payment::Config for Runtime {
     type OnChargeTransaction = FungibleAdapter<Balances, ()>;
     type WeightToFee = ShareOfBlock;
     type LengthToFee = ConstantMultiplier<Balance, ConstU128<{ BLOCK_PRICE / MAX_BLOCK_BYTES as Balance }>>;
-    type FeeMultiplierUpdate = ConstFeeMultiplier<FeeMultiplier>;
+    type FeeMultiplierUpdate =
+        TargetedFeeAdjustment<Self, TargetFullness, Variability, MinMultiplier, MaxMultiplier>;
     type OperationalFeeMultiplier = ConstU8<5>;
     type WeightInfo = ();
 }

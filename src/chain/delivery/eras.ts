@@ -1,8 +1,6 @@
 // A replacement has its original's sender, nonce and call, and a shorter era that ends no later.
 // So `since` and `until` hold for them all.
 
-/** An era begins at the final block, which no fork can take away, unless that is further behind than this. */
-const MAX_FINALITY_LAG = 5
 const SHORTEST_ERA = 4
 
 export interface Heights {
@@ -20,8 +18,12 @@ export interface EraChoice {
   readonly period: number
 }
 
+/**
+ * An era begins at the final block, which no fork can take away. Where that would use up more than a quarter of it,
+ * it begins as far back as that allows, since forks are mostly short.
+ */
 export function latestBirth({ best, finalized }: Heights, period: number): number {
-  return best - finalized <= Math.min(MAX_FINALITY_LAG, period / 4) ? finalized : Math.max(best - 1, 0)
+  return Math.max(finalized, best - Math.max(Math.floor(period / 4), 1))
 }
 
 /** The eras that a replacement could have now, those that last longest first. */

@@ -46,12 +46,12 @@ export function interruption(
 ): TransactionError {
   const setback = state?.setback
   const block = state?.phase.name === 'inBlock' ? state.phase.block : undefined
-  const finality =
-    finalized === 0 ? 'has never finalized a block' : `has finalized only up to block ${finalized}`
+  const advice =
+    finalized === 0
+      ? "has never finalized a block. A development node that seals instantly never will, so there pass waitFor: 'inBlock'"
+      : `has finalized only up to block ${finalized}. A later block can still be taken back, so wait until finality goes on`
   const unfinished =
-    block &&
-    hasCode(cause, 'Timeout') &&
-    `. It is in block ${block.number}, but the node ${finality}; where blocks never become final, pass waitFor: 'inBlock'`
+    block && hasCode(cause, 'Timeout') && `. It is in block ${block.number}, but the node ${advice}`
   const why = `${messageOf(cause)}${setback ? `, after ${setback.summary}` : ''}${unfinished || ''}`
   const isPoolVerdict = setback?.code === 'Dropped' || setback?.code === 'Invalid'
   return new TransactionError(

@@ -60,12 +60,13 @@ export async function poolStatusOf(
     case 'finalityTimeout':
       return { name, blockHash: detail as Hex }
     case 'inBlock':
-    case 'retracted':
-      // A node may already have discarded a block of another fork.
-      return blocks.ref(detail as Hex).then(
-        (block) => ({ name, block }),
-        () => undefined,
-      )
+    case 'retracted': {
+      // A fork-aware pool tells of every rival block, and a node may already have discarded one of those.
+      const hash = detail as Hex
+      const counts = name === 'retracted' || (await blocks.wasOnBestChain.get(hash).catch(() => false))
+      const block = counts ? await blocks.ref(hash).catch(() => undefined) : undefined
+      return block && { name, block }
+    }
     default:
       return undefined
   }

@@ -4,7 +4,7 @@ import { TransactionError, type TransactionErrorCode } from '../../backend/trans
 import type { SignedTransaction, UnsignedTransaction } from '../../backend/transaction.js'
 import { fromHex, type Hex } from '../../codec/bytes.js'
 import { hashHex } from '../../codec/hashing.js'
-import type { BlockLog } from '../block-events.js'
+import { TOO_NEW, type BlockLog } from '../block-events.js'
 import type { Chain } from '../chain.js'
 import { isDiscarded } from '../rpc/failures.js'
 import { retrying } from '../rpc/retry.js'
@@ -43,12 +43,14 @@ export async function outcomeOf(
       `that block's events cannot be read (${fault}). Pass the chain's types to connect, then settle it`,
     )
   }
+  if (log.tooNew.has(position))
+    throw unreadable('UnreadableEvents', `its events cannot be read: ${TOO_NEW}, then settle it`)
   const events = log.events.flatMap(([index, event]) => (index === position ? [event] : []))
   const operation = events.find((event) => event.name === 'TransactionFailed')?.operation
   const hash = extrinsic === transaction?.extrinsic ? transaction.hash : hashHex(fromHex(extrinsic))
   const before = log.events.filter(([index]) => index !== undefined && index < position)
   const calls = async (): Promise<EarlierCall[] | undefined> => {
-    const runtime = await blocks.runtimes.get((await blocks.headers.get(block.hash)).parentHash)
+    const runtime = await blocks.runtimeThatRan(block.hash)
     const found = [...new Set(before.map(([index]) => index ?? 0))].map((index) =>
       runtime.callIn(extrinsics[index] ?? '0x'),
     )

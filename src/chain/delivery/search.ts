@@ -1,7 +1,8 @@
 import type { BlockRef } from '../../backend/block.js'
-import { methodOf, senderOf, type Transaction } from '../../backend/transaction.js'
+import { senderOf, workOf, type Transaction } from '../../backend/transaction.js'
 import { toAccountId } from '../../codec/address.js'
-import type { Hex } from '../../codec/bytes.js'
+import { fromHex, toHex, type Hex } from '../../codec/bytes.js'
+import { withoutLimit } from '../../codec/pallet/weight-limit.js'
 import type { Envelope } from '../chain-types.js'
 import type { Chain } from '../chain.js'
 import type { ChainHead } from '../heads.js'
@@ -26,7 +27,7 @@ export const lifetimeOf = ({ since, until }: Transaction): Lifetime => ({ since,
 export class Search {
   private readonly without = new Set<Hex>()
   private readonly account: Hex
-  private readonly callDigits: string
+  private readonly work: Hex
 
   constructor(
     private readonly chain: Chain,
@@ -35,7 +36,7 @@ export class Search {
     private readonly isFromAnotherClient?: (extrinsic: Hex, envelope: Envelope) => boolean,
   ) {
     this.account = toAccountId(senderOf(transaction))
-    this.callDigits = methodOf(transaction).slice(2)
+    this.work = toHex(workOf(transaction))
   }
 
   /** A nonce counts as used by another only after every block up to there was searched in vain. */
@@ -64,15 +65,17 @@ export class Search {
 
   private async within(head: ChainHead, tip: BlockRef, from: number): Promise<Found | undefined> {
     const { blocks } = this.chain
+    const callDigits = this.work.slice(2)
     for (const [offset, hash] of (
       await blocks.ancestors(tip, from, lifetimeOf(this.transaction).until)
     ).entries()) {
       if (this.without.has(hash)) continue
       for (const extrinsic of await blocks.extrinsics.get(hash)) {
-        if (!extrinsic.endsWith(this.callDigits)) continue
+        if (!extrinsic.endsWith(callDigits)) continue
         const envelope = (await blocks.runtimes.get(head.best.hash)).types.envelopeOf(extrinsic)
         const isSame = envelope?.account === this.account && envelope.nonce === this.transaction.nonce
-        if (isSame && !this.isFromAnotherClient?.(extrinsic, envelope))
+        if (!isSame || toHex(withoutLimit(fromHex(extrinsic).subarray(envelope.size))) !== this.work) continue
+        if (!this.isFromAnotherClient?.(extrinsic, envelope))
           return { block: { number: from + offset, hash }, isFinal: tip === head.finalized, extrinsic }
       }
       this.without.add(hash)

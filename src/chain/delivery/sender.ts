@@ -19,13 +19,14 @@ import { checkChain, TransactionError } from '../../backend/transaction-error.js
 import { methodOf, type SignedTransaction, type UnsignedTransaction } from '../../backend/transaction.js'
 import { toAccountId, toAddress } from '../../codec/address.js'
 import { fromHex, type Hex } from '../../codec/bytes.js'
+import { withLimit } from '../../codec/pallet/weight-limit.js'
 import { invalid } from '../../errors/errors.js'
 import { present } from '../../errors/guards.js'
 import { show } from '../../errors/wording.js'
 import { toId } from '../../model/scalars.js'
 import { longestEra } from '../chain-types.js'
 import type { Chain } from '../chain.js'
-import { costOf } from '../costs.js'
+import { costOf, upfrontOf } from '../costs.js'
 import { Funds } from '../funds.js'
 import type { ChainHead } from '../heads.js'
 import { retrying } from '../rpc/retry.js'
@@ -45,6 +46,14 @@ const LONGEST_NONCE = 2 ** 30
 
 /** So many small transactions may await the node's answer at once. A pool has little room for those that come early. */
 const PIPELINE = { length: 32, hexDigits: 16_384 }
+
+/** The method that a cost was worked out for. */
+function asCosted(methodFor: MethodFor, cost: Cost | undefined): MethodFor {
+  return (runtime) => {
+    const method = methodFor(runtime)
+    return method && cost?.limit && runtime.takesLimit(method) ? withLimit(method, cost.limit) : method
+  }
+}
 
 /** What this backend is doing with one key. */
 interface Account {
@@ -89,7 +98,12 @@ export class Sender {
     const unsigned = await this.draft(methodFor, address, { tip, lifetime, nonce })
     const cost = await costOf(this.chain, unsigned, options)
     if (spent !== undefined) {
-      const verdict = await this.funds.check(unsigned, cost, spent)
+      const costed = await this.draft(asCosted(methodFor, cost), address, {
+        tip,
+        lifetime,
+        nonce: unsigned.nonce,
+      })
+      const verdict = await this.funds.check(costed, cost.upfront, spent)
       // The write itself would wait for the refunds of those ahead.
       if (verdict.refusal && !verdict.worthWaiting) throw verdict.refusal
     }
@@ -102,11 +116,29 @@ export class Sender {
     address: string,
     options: PrepareOptions & GuardOptions,
   ): Promise<UnsignedTransaction> {
-    if (this.chain.token) await this.chain.heads.catchUp()
-    const unsigned = await this.draft(methodFor, address, options)
-    if (this.chain.token) await this.funds.ensure(unsigned, await costOf(this.chain, unsigned, {}))
+    const unsigned = await (this.chain.token
+      ? this.draftPayable(methodFor, address, options)
+      : this.draft(methodFor, address, options))
     this.open.add(unsigned)
     return unsigned
+  }
+
+  /** Nobody can plan it again if it passes a limit, so it gets one only if the account cannot pay for the ceiling. */
+  private async draftPayable(
+    methodFor: MethodFor,
+    address: string,
+    options: PrepareOptions & GuardOptions,
+  ): Promise<UnsignedTransaction> {
+    const { chain, funds } = this
+    await chain.heads.catchUp()
+    const plain = await this.draft(methodFor, address, options)
+    const cost = await costOf(chain, plain, {})
+    const { refusal } = await funds.check(plain, cost.limit ? await upfrontOf(chain, plain) : cost.upfront)
+    if (!refusal) return plain
+    if (!cost.limit) throw refusal
+    const limited = await this.draft(asCosted(methodFor, cost), address, options)
+    await funds.ensure(limited, cost.upfront)
+    return limited
   }
 
   private async draft(
@@ -147,9 +179,15 @@ export class Sender {
       )
       cost.catch(() => {})
       for (;;) {
-        const { outcome } = await this.inTurn(id, race, async (account) =>
-          this.signAndOffer({ methodFor, signer, options }, await cost, account, race),
-        )
+        const { outcome } = await this.inTurn(id, race, async (account) => {
+          const known = await cost
+          return this.signAndOffer(
+            { methodFor: asCosted(methodFor, known), signer, options },
+            known,
+            account,
+            race,
+          )
+        })
         try {
           return await outcome
         } catch (error) {
@@ -262,7 +300,7 @@ export class Sender {
       await this.fillNonce(unsigned.nonce, signing, account, race)
       return this.signAndOffer(signing, cost, account, race)
     }
-    const funds = cost && (await retrying(rpc, race, () => this.funds.check(unsigned, cost), 'exist'))
+    const funds = cost && (await retrying(rpc, race, () => this.funds.check(unsigned, cost.upfront), 'exist'))
     if (funds?.refusal) {
       if (!funds.worthWaiting) throw funds.refusal
       await race(funds.worthWaiting)

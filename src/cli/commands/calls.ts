@@ -8,6 +8,8 @@ import { count, printable, toJsonText } from '../../errors/wording.js'
 import { propertiesFromJson } from '../../model-files/json-model.js'
 import type { ClassOptions, PermissionsInput } from '../../model/definitions.js'
 import { Field } from '../../model/field.js'
+import { addressOf } from '../accounts.js'
+import { withCallData } from '../call-data.js'
 import { personaOf, writing } from '../directory.js'
 import {
   controller,
@@ -26,9 +28,11 @@ function submits<Args extends unknown[]>(
   command: Command,
   call: (client: Client, options: SubmitOptions, ...args: Args) => Promise<Receipt>,
 ): void {
-  command.action((...args: unknown[]) => {
+  withCallData(command).action((...args: unknown[]) => {
     const flags = command.optsWithGlobals<SharedFlags>()
-    return writing(flags, async (client) => {
+    const run = async (client: Client): Promise<void> => {
+      // The flag is no option of the call.
+      delete command.opts<SharedFlags>().callData
       const { hash, block, events, fee, warnings } = await call(
         client,
         { dryRun: flags.dryRun },
@@ -44,7 +48,8 @@ function submits<Args extends unknown[]>(
         (flags.dryRun ? 'It would succeed; nothing was written' : `In block ${block.number}`) +
           feeClause(client.backend, fee, flags.dryRun),
       )
-    })
+    }
+    return writing(flags, run, { sender: command.parent?.name() === 'council' ? 'council' : 'lead' })
   })
 }
 
@@ -223,7 +228,7 @@ export function addCallCommands(program: Command): void {
     .argument('<id>', 'an entity id', wholeNumber)
     .option('--cascade', 'also remove what requires it, and clear the other references to it')
     .action((id: bigint, _, command: Command) => runRemove(id, command.optsWithGlobals()))
-  withExamples(remove, 'cdir remove 7 --cascade --dry-run')
+  withExamples(withCallData(remove), 'cdir remove 7 --cascade --dry-run')
 
   const lead = program.command('lead').description("the lead's calls: classes, groups, budgets and entities")
   for (const add of [addClassCalls, addHiringCalls, addGroupCalls, addEntityCalls]) add(lead)
@@ -235,8 +240,9 @@ export function addCallCommands(program: Command): void {
   )
 
   const council = withExamples(
-    program.command('council').description("the council's call"),
+    program.command('council').description("the council's calls: limits and collators"),
     'cdir council set-limits --operations-per-batch 2000',
+    'cdir council add-collator 5FHneW46xGXgs5mUiveU4sbTyGBzmstUspZC92UhjJM694ty',
   )
   const setLimits = council.command('set-limits').description('change the general limits given')
   for (const limit of [
@@ -250,4 +256,13 @@ export function addCallCommands(program: Command): void {
   submits(setLimits, (client, options, limits: Record<string, bigint>) =>
     client.council.setLimits(limits, options),
   )
+  for (const [name, method, description] of [
+    ['add-collator', 'addCollator', 'let an account that has a session key make blocks'],
+    ['remove-collator', 'removeCollator', 'stop an account making blocks'],
+  ] as const) {
+    const command = council.command(name).description(description).argument('<address>')
+    submits(command, async (client, options, account: string) =>
+      client.council[method](await addressOf(account, `${name} takes`, command.optsWithGlobals()), options),
+    )
+  }
 }

@@ -1,27 +1,25 @@
-import { existsSync } from 'node:fs'
-import { join } from 'node:path'
 import type { Command } from 'commander'
-import { checkContent, type Content } from '../../chain-spec/content.js'
-import { planGenesis } from '../../chain-spec/plan-genesis.js'
-import { TOKEN } from '../../chain-spec/runtime-code.js'
+import { Content } from '../../chain-spec/content.js'
+import type { Genesis } from '../../chain-spec/genesis.js'
+import { checkWishes, planGenesis, type Wishes } from '../../chain-spec/plan-genesis.js'
+import { TOKEN } from '../../wasm/runtime-code.js'
 import { specText } from '../../chain-spec/spec-text.js'
 import { toAccountId } from '../../codec/address.js'
 import type { Hex } from '../../codec/bytes.js'
 import { invalid } from '../../errors/errors.js'
-import { printable } from '../../errors/wording.js'
 import { DEV_ACCOUNTS } from '../../executor/roles.js'
-import { copyDirectory } from '../../local/copy-directory.js'
 import { addressOf } from '../accounts.js'
-import { withBackend } from '../directory.js'
-import { DEFAULT_DATA, repeated, smallNumber, UsageError, withExamples, type SharedFlags } from '../flags.js'
+import { repeated, smallNumber, UsageError, withExamples, type SharedFlags } from '../flags.js'
 import { tell, write } from '../output.js'
 import { saveFile } from '../save-file.js'
+import { withBackupFile, withSnapshot } from '../snapshots.js'
 
 type SpecFlags = SharedFlags & {
   out?: string
   dev?: boolean
   raw?: boolean
   withContent?: boolean
+  backup?: string
   sudo?: string
   council?: string
   lead?: string
@@ -54,24 +52,8 @@ async function publicKeys(): Promise<Set<Hex>> {
   return new Set((await Promise.all(addresses)).map(toAccountId))
 }
 
-async function contentOf(flags: SpecFlags): Promise<Content> {
-  const { url, data = DEFAULT_DATA, timeout } = flags
-  if (url === undefined && !existsSync(join(data, 'chain')))
-    throw invalid(
-      'InvalidValue',
-      '--with-content',
-      `${printable(data)} holds no chain; name one with --data or --url`,
-    )
-  const content = await withBackend(flags, false, (backend) => copyDirectory(backend, { timeout }))
-  checkContent(content)
-  return content
-}
-
-async function runChainSpec(flags: SpecFlags): Promise<void> {
-  const { dev: isDev = false, raw: isRaw = false, out, relayChain } = flags
-  if (flags.rules === 'joystream') throw new UsageError('the runtime has the standard rules only')
-  if (!flags.withContent && (flags.url ?? flags.data) !== undefined)
-    throw new UsageError('--url and --data name the content to start with, and so need --with-content')
+async function wishesOf(flags: SpecFlags): Promise<Wishes> {
+  const { dev: isDev = false } = flags
   const account = async (flag: string, text: string): Promise<Hex> => {
     if (!isDev && text.startsWith('//'))
       throw invalid('DevelopmentKey', flag, 'anyone can sign for a development key, so it needs --dev')
@@ -82,7 +64,7 @@ async function runChainSpec(flags: SpecFlags): Promise<void> {
       flags[flag] === undefined ? undefined : account(`--${flag}`, flags[flag]),
     ),
   )
-  const wishes = {
+  return {
     isDev,
     sudo,
     council,
@@ -96,14 +78,37 @@ async function runChainSpec(flags: SpecFlags): Promise<void> {
     ),
     publicKeys: isDev ? new Set<Hex>() : await publicKeys(),
   }
-  const content = flags.withContent ? await contentOf(flags) : undefined
-  const { genesis, notes } = planGenesis(wishes, content?.state)
-  for (const note of notes) tell(`note: ${note}`)
+}
+
+async function writeSpec(flags: SpecFlags, wishes: Wishes, content?: Content): Promise<void> {
+  const { raw: isRaw = false, out, relayChain, paraId } = flags
+  const { isDev } = wishes
+  checkWishes(wishes, content)
+  const genesis = (): Genesis => {
+    const plan = planGenesis(wishes, content)
+    for (const note of plan.notes) tell(`note: ${note}`)
+    return plan.genesis
+  }
   const name = flags.name ?? (isDev ? 'Content Directory Development' : 'Content Directory')
-  const text = specText({ name, isDev, isRaw, relayChain, genesis, content })
-  if (out === undefined) for (const piece of text) await write(piece)
-  else if (flags.dryRun) tell(`would write ${out}`)
-  else await saveFile(out, text)
+  const text = specText({ name, isDev, isRaw, relayChain, paraId, genesis, content })
+  if (out !== undefined && !flags.dryRun) return saveFile(out, text)
+  for await (const piece of text) if (out === undefined) await write(piece)
+  if (out !== undefined) tell(`would write ${out}`)
+}
+
+async function runChainSpec(flags: SpecFlags): Promise<void> {
+  const { withContent, backup } = flags
+  if (flags.rules === 'joystream') throw new UsageError('the runtime has the standard rules only')
+  if (!withContent && (flags.url ?? flags.data) !== undefined)
+    throw new UsageError('--url and --data name the content to start with, and so need --with-content')
+  if (withContent && backup !== undefined) throw new UsageError('pass --with-content or --backup, not both')
+  const wishes = await wishesOf(flags)
+  if (backup !== undefined)
+    return withBackupFile(backup, (snapshot) => writeSpec(flags, wishes, new Content(snapshot, '--backup')))
+  if (!withContent) return writeSpec(flags, wishes)
+  return withSnapshot(flags, '--with-content', (snapshot) =>
+    writeSpec(flags, wishes, new Content(snapshot, '--with-content')),
+  )
 }
 
 export function addChainSpecCommand(program: Command): void {
@@ -114,6 +119,7 @@ export function addChainSpecCommand(program: Command): void {
     .option('--dev', 'fund the development keys, and give them their usual roles')
     .option('--raw', 'write the genesis as storage')
     .option('--with-content', 'start with the directory of --data or --url; implies --raw')
+    .option('--backup <file>', 'start with the directory, roles and balances of a backup; implies --raw')
     .option('--sudo <address>', 'the key that may do anything, such as upgrade the runtime')
     .option('--council <address>', 'appoints the lead, and sets the limits')
     .option('--lead <address>', 'defines classes, and hires curators')
@@ -127,5 +133,6 @@ export function addChainSpecCommand(program: Command): void {
     command,
     'cdir chain-spec --dev --out chain.json',
     'cdir chain-spec --dev --with-content --out chain.json',
+    'cdir chain-spec --backup monday.backup --out chain.json',
   )
 }

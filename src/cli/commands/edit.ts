@@ -5,6 +5,7 @@ import { invalid } from '../../errors/errors.js'
 import { printable, show } from '../../errors/wording.js'
 import type { CellOptions } from '../../import/source-options.js'
 import { draft } from '../../model/draft.js'
+import { withCallData } from '../call-data.js'
 import { personaOf, writing } from '../directory.js'
 import { type SharedFlags, UsageError, wholeNumber, withCellFlags, withExamples } from '../flags.js'
 import { feeClause, print, printJson, tell } from '../output.js'
@@ -62,7 +63,7 @@ export function addEditCommands(program: Command): void {
     .description("change some of an entity's values")
     .argument('<id>', 'an entity id', wholeNumber)
   for (const command of [create, update])
-    withCellFlags(command)
+    withCellFlags(withCallData(command))
       .argument(
         command === create ? '[name=value...]' : '<name=value...>',
         'as a header and a cell of an imported table; an empty value is null',

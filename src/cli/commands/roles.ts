@@ -3,6 +3,7 @@ import type { RoleHolders } from '../../client/admin/roles.js'
 import { toAddress } from '../../codec/address.js'
 import { DEV_ACCOUNTS } from '../../executor/roles.js'
 import { addressOf } from '../accounts.js'
+import { withCallData } from '../call-data.js'
 import { reading, writing } from '../directory.js'
 import { repeated, wholeNumber, withExamples, type SharedFlags } from '../flags.js'
 import { print, printJson, Table, tell } from '../output.js'
@@ -15,6 +16,9 @@ const DEV_SET_UP = {
   member: ['//Alice', '//Bob', '//Charlie'],
   curator: ['//Dave', '//Eve', '//Ferdie'],
 }
+
+/** The call to join is the same for every account. */
+const ANY_NEWCOMER = `0x${'01'.repeat(32)}` as const
 
 async function printRoles(roles: RoleHolders): Promise<void> {
   const names = new Map(Object.entries(DEV_ACCOUNTS).map(([uri, account]) => [toAddress(account), uri]))
@@ -55,51 +59,60 @@ async function runRoles(flags: RolesFlags): Promise<void> {
 
 async function runJoin(flags: SharedFlags): Promise<void> {
   const { json, dryRun = false } = flags
-  await writing(flags, async (client) => {
-    const { memberId } = await client.join({ dryRun })
-    await (json
-      ? printJson({ dryRun, memberId })
-      : print(`${dryRun ? 'You would be' : 'You are'} member ${memberId}`))
-  })
+  await writing(
+    flags,
+    async (client) => {
+      const { memberId } = await client.join({ dryRun })
+      await (json
+        ? printJson({ dryRun, memberId })
+        : print(`${dryRun ? 'You would be' : 'You are'} member ${memberId}`))
+    },
+    { sender: ANY_NEWCOMER },
+  )
 }
 
 async function runHire(account: string, flags: SharedFlags): Promise<void> {
   const { json, dryRun = false } = flags
   const address = await addressOf(account, 'hire-curator takes', flags)
-  await writing(flags, async (client) => {
-    const { curatorId } = await client.lead.hireCurator(address, { dryRun })
-    await (json
-      ? printJson({ dryRun, curatorId })
-      : print(`${address} ${dryRun ? 'would be' : 'is'} curator ${curatorId}`))
-  })
+  await writing(
+    flags,
+    async (client) => {
+      const { curatorId } = await client.lead.hireCurator(address, { dryRun })
+      await (json
+        ? printJson({ dryRun, curatorId })
+        : print(`${address} ${dryRun ? 'would be' : 'is'} curator ${curatorId}`))
+    },
+    { sender: 'lead' },
+  )
 }
 
 async function runDismiss(curatorId: bigint, flags: SharedFlags): Promise<void> {
   const { json, dryRun = false } = flags
-  await writing(flags, async (client) => {
-    await client.lead.dismissCurator(curatorId, { dryRun })
-    await (json
-      ? printJson({ dryRun, curatorId })
-      : print(`Curator ${curatorId} ${dryRun ? 'would be' : 'is'} dismissed`))
-  })
+  await writing(
+    flags,
+    async (client) => {
+      await client.lead.dismissCurator(curatorId, { dryRun })
+      await (json
+        ? printJson({ dryRun, curatorId })
+        : print(`Curator ${curatorId} ${dryRun ? 'would be' : 'is'} dismissed`))
+    },
+    { sender: 'lead' },
+  )
 }
 
 export function addHiringCalls(lead: Command): void {
-  lead
-    .command('hire-curator')
+  withCallData(lead.command('hire-curator'))
     .description('make an account a curator')
     .argument('<account>', 'an address, or a development key such as //Dave')
     .action((account: string, _, command: Command) => runHire(account, command.optsWithGlobals()))
-  lead
-    .command('dismiss-curator')
+  withCallData(lead.command('dismiss-curator'))
     .description('take the role from a curator')
     .argument('<curator>', 'its id', wholeNumber)
     .action((id: bigint, _, command: Command) => runDismiss(id, command.optsWithGlobals()))
 }
 
 export function addRolesCommand(program: Command): void {
-  const join = program
-    .command('join')
+  const join = withCallData(program.command('join'))
     .description('make the signer a member')
     .action((_, command: Command) => runJoin(command.optsWithGlobals()))
   withExamples(join, 'cdir join --url ws://127.0.0.1:9944 --keystore me.json')

@@ -1,16 +1,44 @@
 import { existsSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import type { Command } from 'commander'
+import type { Backend } from '../../backend/backend.js'
+import { whileKept } from '../../backup/take-snapshot.js'
+import type { PalletRecords } from '../../codec/pallet/storage.js'
 import { speedUpHashing } from '../../codec/wasm-blake2b.js'
-import { FormatError } from '../../errors/errors.js'
+import { FormatError, invalid } from '../../errors/errors.js'
+import { present } from '../../errors/guards.js'
 import { count, printable } from '../../errors/wording.js'
-import { DEFAULT_DATA, type SharedFlags, UsageError, withExamples } from '../flags.js'
+import { checkConsistency, type RecordSource } from '../../executor/state/consistency.js'
+import { palletItem } from '../../executor/state/raw.js'
+import { withBackend } from '../directory.js'
+import { DEFAULT_DATA, type SharedFlags, withExamples } from '../flags.js'
 import { print, printJson } from '../output.js'
 
 type Verdict = { part: string; records: number } | { part: string; error: string }
 
-async function runVerify({ url, data = DEFAULT_DATA, json }: SharedFlags): Promise<void> {
-  if (url !== undefined) throw new UsageError('verify checks a data folder, so it takes --data and not --url')
+/** Checks the directory of a node's final block. */
+async function verifyNode(backend: Backend, { timeout, json }: SharedFlags): Promise<void> {
+  const view = await backend.view({ timeout, at: 'finalized' })
+  const { block, rules } = view
+  if (!rules.indexesEntities)
+    throw invalid('WrongRules', 'verify', `under ${rules.name} rules the counts can be wrong by themselves`)
+  await speedUpHashing()
+  async function* source(name: keyof PalletRecords): AsyncGenerator<unknown> {
+    const { value: codec } = present(palletItem(rules.wire, name), name)
+    for await (const page of whileKept(view, present(view.raw, "a node's view").records(name)))
+      for (const [keys, value] of page) yield [keys, codec.decode(value)]
+  }
+  const { records, faults, faultCount } = await checkConsistency(source as RecordSource)
+  if (json) await printJson({ block, records, faults, faultCount })
+  else if (faultCount === 0) await print(`block ${block.number}: ${count(records, 'record')}, all sound`)
+  else await print(faults.join('\n'))
+  if (faultCount > 0)
+    throw new FormatError('Damaged', `its directory has ${count(faultCount, 'fault')}`, {
+      place: `block ${block.number}`,
+    })
+}
+
+async function verifyFolder({ data = DEFAULT_DATA, json }: SharedFlags): Promise<void> {
   const [{ verifyChain }, { hasStore, verifyStore }] = await Promise.all([
     import('../../node/verify-chain.js'),
     import('../../storage/folder-store.js'),
@@ -45,10 +73,20 @@ async function runVerify({ url, data = DEFAULT_DATA, json }: SharedFlags): Promi
     throw new FormatError('Damaged', 'it is damaged', { place })
 }
 
+function runVerify(flags: SharedFlags): Promise<void> {
+  if (flags.url === undefined) return verifyFolder(flags)
+  return withBackend(flags, false, (backend) => verifyNode(backend, flags))
+}
+
 export function addVerifyCommand(program: Command): void {
   const verify = program
     .command('verify')
-    .description("check every record of a data folder's chain and import journals")
+    .description("check a directory's counts, indexes and budgets, and every record of a data folder")
     .action((_, command: Command) => runVerify(command.optsWithGlobals<SharedFlags>()))
-  withExamples(verify, 'cdir verify', 'cdir verify --data backups/monday')
+  withExamples(
+    verify,
+    'cdir verify',
+    'cdir verify --data backups/monday',
+    'cdir verify --url ws://127.0.0.1:9944',
+  )
 }

@@ -1,4 +1,7 @@
 import type { SubmitOptions } from '../../backend/backend.js'
+import { toAccountId } from '../../codec/address.js'
+import { collatorCall } from '../../codec/host/collators.js'
+import { missingCall } from '../../codec/host/pallet-call.js'
 import type { GeneralLimits } from '../../codec/pallet/records.js'
 import { HARD_BOUNDS } from '../../codec/rules.js'
 import { invalid, UnsupportedError } from '../../errors/errors.js'
@@ -8,6 +11,7 @@ import { toId } from '../../model/scalars.js'
 import type { ClientContext } from '../context.js'
 import { LIMIT_FIELDS, type Limits } from '../read/permissions.js'
 import type { Receipt } from '../write/receipt.js'
+import { refusalOf } from '../write/refusals.js'
 import { write } from '../write/transact.js'
 
 /**
@@ -17,6 +21,16 @@ import { write } from '../write/transact.js'
  */
 export class CouncilCalls {
   constructor(private readonly context: ClientContext) {}
+
+  /** Lets an account make blocks, from about a minute later. It must have set a session key. */
+  addCollator(address: string, options?: SubmitOptions): Promise<Receipt> {
+    return this.changeCollator('addCollator', 'add_invulnerable', address, options)
+  }
+
+  /** Its node must keep running for about a minute more. The last collator cannot be removed. */
+  removeCollator(address: string, options?: SubmitOptions): Promise<Receipt> {
+    return this.changeCollator('removeCollator', 'remove_invulnerable', address, options)
+  }
 
   /** Changes the limits given, and leaves the others. Lowering one blocks growth and removes nothing. */
   setLimits(
@@ -46,6 +60,22 @@ export class CouncilCalls {
         limits[field] = Number(value)
       }
       return { call: { type: 'update_general_limits', value: { limits: limits as GeneralLimits } } }
+    })
+  }
+
+  private changeCollator(
+    place: string,
+    name: Parameters<typeof collatorCall>[0],
+    address: string,
+    options: SubmitOptions | undefined,
+  ): Promise<Receipt> {
+    return write(this.context, place, options, async (reader) => {
+      const call = collatorCall(name, toAccountId(address))
+      if (!reader.pallets.indexOf(call.pallet, name)) throw missingCall(call.pallet, name)
+      // The pallet would say only that the origin is bad.
+      if ((await reader.get('Council', [])) !== toAccountId(this.context.signer().address))
+        throw refusalOf({ call, place }, { name: 'CouncilAuthFailed' })
+      return { call }
     })
   }
 }

@@ -209,6 +209,7 @@ export class LeadCalls<M extends Model = Model> {
   addCurator(groupId: Id, curatorId: Id, options?: SubmitOptions): Promise<Receipt> {
     return write(this.context, 'addCurator', options, async (reader) => {
       const curator_id = toId(curatorId, 'curator id')
+      // Older runtimes would take it, and whoever is hired next would be in the group.
       if (!(await reader.get('Curators', [curator_id])))
         throw invalid('CuratorNotFound', 'addCurator', `there is no curator ${curator_id}`)
       return { call: { type: 'add_curator_to_group', value: { ...group(groupId), curator_id } } }

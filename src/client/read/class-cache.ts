@@ -1,6 +1,7 @@
 import { lossyString } from '../../codec/bytes.js'
 import type { Class } from '../../codec/pallet/records.js'
 import { elementType } from '../../codec/pallet/stored-values.js'
+import { UnsupportedError } from '../../errors/errors.js'
 import { Catalog } from '../../model/catalog.js'
 import { distinctName } from '../../model/class-records.js'
 import type { Model } from '../../model/model.js'
@@ -37,15 +38,35 @@ export class ClassCache {
   /** The classes with these names or ids, and all that they refer to. Without `wanted`, every class. */
   async catalog(cache: RecordCache, wanted?: Iterable<string | bigint>): Promise<Catalog> {
     const guess = this.last
-    const roots =
-      guess && wanted && [...wanted].map((key) => (typeof key === 'bigint' ? key : guess.ids.get(key)))
+    const keys = wanted && [...wanted]
+    const roots = guess && keys?.map((key) => (typeof key === 'bigint' ? key : guess.ids.get(key)))
     if (guess && roots?.every((id) => id !== undefined)) {
       const classes = await this.confirm(cache, guess, roots)
       if (classes) return this.reusedCatalog(classes, guess)
     }
     const all = idRange(cache.rules.firstId, await cache.nextId('NextClassId'))
-    await cache.load(all.map((id) => ['ClassById', [id]]))
+    try {
+      await cache.load(all.map((id) => ['ClassById', [id]]))
+    } catch (error) {
+      if (!keys || !(error instanceof UnsupportedError && error.code === 'UnsupportedRecord')) throw error
+      return this.catalogOfOnly(cache, keys)
+    }
     return this.catalogAtHand(cache)
+  }
+
+  /** For a directory in which some other class uses what a newer runtime has added. */
+  private async catalogOfOnly(cache: RecordCache, wanted: (string | bigint)[]): Promise<Catalog> {
+    const idOf = async (key: string | bigint): Promise<bigint | undefined> =>
+      typeof key === 'bigint' ? key : cache.get('ClassIdByName', [key])
+    const pending = new Set(await Promise.all(wanted.map(idOf)))
+    const classes = new Map<bigint, Class>()
+    for (const id of pending) {
+      const record = id === undefined ? undefined : await cache.get('ClassById', [id])
+      if (id !== undefined && record) classes.set(id, record)
+      for (const other of referredTo(record)) pending.add(other)
+    }
+    const { names, ids } = (this.last = indexClasses(classes))
+    return new Catalog(classes, names, ids, this.model)
   }
 
   /** Every class, from a cache that holds them. */

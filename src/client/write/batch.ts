@@ -103,6 +103,7 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
     return (
       await this.context.backend.cost(bytes, this.sender(options), {
         ...this.context.settings(options),
+        signer: this.context.options.signer,
         isExact: true,
       })
     ).fee

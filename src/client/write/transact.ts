@@ -30,6 +30,12 @@ export interface Result<P extends Plan = Plan> {
   readonly isApplied: boolean
 }
 
+function isWorthRetrying({ plan, refusal, isApplied }: Result): boolean {
+  if (!refusal || isApplied) return false
+  // Each attempt gets its limit from a dry run of its own.
+  return refusal.code === 'WeightLimitExceeded' || (plan.retryOn?.includes(refusal.code) ?? false)
+}
+
 /**
  * Takes a plan to its receipt. Every write goes through here: it is simulated, signed, sent and waited for,
  * and planned again after a conflict that the plan expects. A refusal by the chain is returned, not thrown.
@@ -41,7 +47,8 @@ export async function transact<P extends Plan>(
 ): Promise<Result<P>> {
   if (options.dryRun) {
     const plan = await prepare()
-    const receipt = await forecastReceipt(context.backend, plan, context.signer().address, options)
+    const signer = context.signer()
+    const receipt = await forecastReceipt(context.backend, plan, signer.address, { ...options, signer })
     return { plan, receipt, refusal: null, isApplied: false }
   }
 
@@ -66,9 +73,7 @@ export async function transact<P extends Plan>(
         throw error
       }
       const result = await resultOf(context, included, options)
-      const { plan, refusal } = result
-      const isExpected = refusal && !result.isApplied && plan.retryOn?.includes(refusal.code)
-      if (!isExpected || !mayRetry) return result
+      if (!isWorthRetrying(result) || !mayRetry) return result
     }
   } finally {
     locks.release()

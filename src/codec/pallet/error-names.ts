@@ -89,11 +89,24 @@ export const addedErrors = {
   EntityChanged: 'the entity has changed since it was read',
   EntityTooLarge: "the entity's values take more bytes than the chain allows",
   CallTooHeavy: 'the call touches more than one transaction may; do it in smaller steps',
+  CuratorNotFound: 'there is no such curator',
+  WeightLimitExceeded: 'the call needs more weight than its dry run did',
+  CallTakesNoLimit: 'only a call on entities takes a limit of weight',
 }
 
 export type ErrorName = keyof typeof shippedErrors | keyof typeof addedErrors
 
-const meanings = new Map(Object.entries({ ...shippedErrors, ...addedErrors }))
+/** Of Parity's pallets, for the calls that the SDK makes there. */
+const otherErrors = {
+  ValidatorNotRegistered: 'the account has no session key; its holder sets one with `cdir set-session-key`',
+  AlreadyInvulnerable: 'the account is a collator already',
+  NotInvulnerable: 'the account is not a collator',
+  TooFewEligibleCollators: 'the chain needs one collator at least',
+  TooManyInvulnerables: 'the chain has as many collators as it may',
+  RequireSudo: 'the signer is not the sudo key',
+}
+
+const meanings = new Map(Object.entries({ ...shippedErrors, ...addedErrors, ...otherErrors }))
 
 export function meaningOf(errorName: string): string {
   return meanings.get(errorName) ?? 'the chain refused the call'

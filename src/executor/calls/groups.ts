@@ -3,7 +3,7 @@ import type { CuratorGroup } from '../../codec/pallet/records.js'
 import { FIXED_LIMITS } from '../../codec/rules.js'
 import { ascending } from '../../codec/scale/index.js'
 import { ensureLead } from '../access.js'
-import { ensure, knownGroup, limitsOf, takeId, wrap32, type Context } from '../context.js'
+import { ensure, found, knownGroup, limitsOf, takeId, wrap32, type Context } from '../context.js'
 import { checkLabel } from './labels.js'
 
 const EMPTY_GROUP: CuratorGroup = { curators: [], active: false, number_of_classes_maintained: 0 }
@@ -51,6 +51,8 @@ export function addCurator(context: Context, args: ArgsOf<'add_curator_to_group'
   const group = knownGroup(context, groupId)
   ensure(group.curators.length < FIXED_LIMITS.curatorsPerGroup, 'CuratorsPerGroupLimitReached')
   ensure(!group.curators.includes(curatorId), 'CuratorIsAlreadyAMemberOfGivenCuratorGroup')
+  if (context.rules.groupsTakeHiredCuratorsOnly)
+    found(context.state.get('Curators', [curatorId]), 'CuratorNotFound')
   context.state.set('CuratorGroupById', [groupId], {
     ...group,
     curators: [...group.curators, curatorId].sort(ascending),

@@ -4,6 +4,7 @@ import type { Actor } from '../../codec/pallet/records.js'
 import type { InputPropertyValue } from '../../codec/pallet/values.js'
 import { HARD_BOUNDS } from '../../codec/rules.js'
 import { sortedMap } from '../../codec/scale/index.js'
+import { isAuthentic } from '../access.js'
 import { ensure, found, knownEntity, limitsOf, Refusal, type Context } from '../context.js'
 import type { Inputs } from '../write-values.js'
 import { createEntity, removeEntity } from './entities.js'
@@ -77,5 +78,7 @@ export function transact(context: Context, { actor, operations }: ArgsOf<'transa
     }
     throw refusal
   }
-  context.events.push({ name: 'TransactionCompleted', actor })
+  // Anyone may send a batch that writes nothing, to use up a nonce, but not in another's name.
+  if (!context.rules.authenticatesIdleBatches || isAuthentic(context, actor))
+    context.events.push({ name: 'TransactionCompleted', actor })
 }

@@ -7,9 +7,10 @@ import { ensure, found, type Context } from '../context.js'
 import { checkValue, type Holder } from '../value-checks.js'
 import { isUnchanged, replacement, writeValues, type Inputs } from '../write-values.js'
 
-export function holderOf({ entity, entityClass }: Target, propertyId: number): Holder {
+export function holderOf({ entity, entityClass, groupId }: Target, propertyId: number): Holder {
   const property = found(entityClass.properties[propertyId], 'ClassPropertyNotFound', propertyId)
-  return { propertyId, property, controller: entity.entity_permissions.controller }
+  const { controller } = entity.entity_permissions
+  return { propertyId, property, controller, groupId, before: entity.values.get(propertyId) }
 }
 
 export function addSchemaSupport(

@@ -51,7 +51,7 @@ function checkPosition(
   )
 }
 
-function checkElement(context: Context, vector: OpenVector, input: InputValue): void {
+function checkElement(context: Context, vector: OpenVector, input: InputValue, replaced?: unknown): void {
   const { property, propertyId } = vector
   const type = elementType(property)
   const matches = property.property_type.type === 'Vector' && input.type === inputTypeOf(type)
@@ -61,7 +61,7 @@ function checkElement(context: Context, vector: OpenVector, input: InputValue): 
     propertyId,
   )
   if (input.type === 'Text' || input.type === 'TextToHash') checkTextLength(type, input.value, propertyId)
-  if (input.type === 'Reference') checkReference(context, vector, input.value)
+  if (input.type === 'Reference') checkReference(context, vector, input.value, input.value === replaced)
 }
 
 function applyEdit(
@@ -158,7 +158,7 @@ export function updateElement(context: Context, args: ArgsOf<'update_at_entity_p
   const { actor, entity_id: entityId, property_id: propertyId, index } = args
   const vector = openVector(context, actor, entityId, propertyId)
   checkPosition(vector, args.nonce, index, false)
-  checkElement(context, vector, args.value)
+  checkElement(context, vector, args.value, vector.elements[index])
   const element = storeElement(args.value).value
   const nonce = nextNonce(vector)
   const edit = {

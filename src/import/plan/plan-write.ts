@@ -8,7 +8,6 @@ import type { Entity } from '../../codec/pallet/values.js'
 import type { Rules } from '../../codec/rules.js'
 import { isList, present } from '../../errors/guards.js'
 import { count, printable } from '../../errors/wording.js'
-import { controllerOf } from '../../executor/access.js'
 import type { KnownClass } from '../../model/catalog.js'
 import type { PropertyInfo } from '../../model/definitions.js'
 import { elementsOf, isLink, type Item, type Write, type WriteValue } from './items.js'
@@ -83,7 +82,7 @@ export function planWrite(
   item: Item,
   entity: Entity | undefined,
 ): Write {
-  const { catalog, inventory, itemPlan, persona } = planning
+  const { catalog, inventory, itemPlan } = planning
   const { rules } = links.reader
   const known = present(catalog.withId(item.classId), 'a class of the import')
   const refuse = (name: string | undefined, code: string, message: string): void =>
@@ -114,10 +113,9 @@ export function planWrite(
     : {}
   for (const { property, code, message } of faults) refuse(property, code, message)
 
-  const holder = entity?.entity_permissions.controller ?? controllerOf(persona)
   const checked = (values: Given[]): [string, WriteValue][] =>
     values.map(([property, value = null]) => {
-      links.check(item, property, value, holder)
+      links.check(item, property, value, entity)
       return [property.name, value]
     })
   for (const [{ name, type, maxLength }, value] of changed) {

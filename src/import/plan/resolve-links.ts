@@ -2,7 +2,9 @@ import type { UniqueLookup } from '../../batch/facts.js'
 import type { Path } from '../../batch/value-compiler.js'
 import type { DirectoryReader } from '../../client/bulk.js'
 import { meaningOf } from '../../codec/pallet/error-names.js'
-import type { EntityController } from '../../codec/pallet/records.js'
+import { referencesIn } from '../../codec/pallet/stored-values.js'
+import type { Entity } from '../../codec/pallet/values.js'
+import { takeOne } from '../../errors/collections.js'
 import { isList } from '../../errors/guards.js'
 import { printable, show } from '../../errors/wording.js'
 import { controllerOf, sameController } from '../../executor/access.js'
@@ -121,10 +123,20 @@ export class Links {
   }
 
   /** The executor's checks of references that are about to be written. */
-  check(item: Item, property: PropertyInfo, value: WriteValue, holder: EntityController): void {
+  check(item: Item, property: PropertyInfo, value: WriteValue, holder: Entity | undefined): void {
     if (property.references === null) return
+    const { rules } = this.reader
+    const { persona } = this.planning
+    const controller = holder?.entity_permissions.controller ?? controllerOf(persona)
+    const unused = rules.checksOnlyNewReferences ? [...referencesIn(holder?.values.get(property.id))] : []
     const known = this.planning.catalog.named(property.references)
+    const mayBind =
+      !rules.bindsMaintainedOnly ||
+      persona.type !== 'Curator' ||
+      controller.type !== 'Maintainers' ||
+      known.permissions.maintainers.includes(persona.value[0])
     for (const [index, target] of (elementsOf(value) as Target[]).entries()) {
+      const isKept = typeof target === 'bigint' && takeOne(unused, target)
       const refuse = (code: string, message = meaningOf(code)): void =>
         this.planning.inventory.refuse(item.itemId, pathTo(item, property, index), {
           code,
@@ -134,10 +146,14 @@ export class Links {
       if (typeof target === 'bigint' && !entity) refuse('EntityNotFound', 'there is none')
       else if (entity && entity.class_id !== known.id)
         refuse('ReferencedEntityDoesNotMatchItsClass', `that is no ${printable(known.name)}`)
-      else if (entity?.entity_permissions.referenceable === false) refuse('EntityCanNotBeReferenced')
+      else if (!isKept && entity?.entity_permissions.referenceable === false)
+        refuse('EntityCanNotBeReferenced')
       else if (
         property.sameController &&
-        !sameController(entity?.entity_permissions.controller ?? controllerOf(this.planning.persona), holder)
+        !(
+          sameController(entity?.entity_permissions.controller ?? controllerOf(persona), controller) &&
+          (isKept || mayBind)
+        )
       )
         refuse('SameControllerConstraintViolation')
     }

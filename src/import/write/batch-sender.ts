@@ -148,7 +148,9 @@ export class BatchSender {
       return journal.setPending(name, { entities, transaction })
     }
     const submission = new Submission<Packed>(this.access)
-    const job = { prepare: async () => packed, submission }
+    // A second attempt must work out its cost anew.
+    const attempts = [packed]
+    const job = { prepare: async () => attempts.pop() ?? { ...packed, cost: undefined }, submission }
     const { receipt, refusal } = await transact(this.access, job, { ...this.options, beforeSend })
       .catch(async (error: unknown) => {
         if (!submission.isOpen) await journal.setPending(name, null)

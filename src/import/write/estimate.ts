@@ -33,7 +33,11 @@ export async function estimateFee(
       planning.persona,
       backend.maxCallBytes,
     )
-    const cost = await backend.cost(bytes, planning.address, { ...options, isExact: true })
+    const cost = await backend.cost(bytes, planning.address, {
+      ...options,
+      signer: access.options.signer,
+      isExact: true,
+    })
     pace.follow(operations.length - (missing.size - creates.length), cost)
     return cost.fee + toId(options.tip ?? 0, 'tip')
   } catch (error) {

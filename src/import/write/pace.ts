@@ -3,14 +3,14 @@ import { BatchSize } from '../../client/bulk.js'
 import { OPERATION_BYTES } from '../plan/plan-write.js'
 import type { Capacity } from '../plan/planning.js'
 
-// A block is closed when the next batch's declared weight no longer fits, and a batch declares several times
-// what it uses. So small batches fill blocks, and it takes many of them in flight.
+// A block is closed when the next batch's declared weight no longer fits, and without a limit of weight a batch
+// declares several times what it uses. So small batches fill blocks, and it takes many of them in flight.
 
 /** The most of a block that a batch should declare. */
-const TARGET = { time: 0.08, proof: 0.3 }
+const TARGET = { time: 0.04, proof: 0.3 }
 /** Every batch declares some weight for itself, so smaller ones than this gain nothing. */
 const LEAST_OPERATIONS = 100
-const IN_FLIGHT = { least: 8, most: 128, declaredBlocks: 8 }
+const IN_FLIGHT = { least: 8, most: 192, declaredBlocks: 8 }
 
 /** How large an import's batches are, and how many are in flight. It follows what the chain says that they weigh. */
 export class Pace implements Capacity {

@@ -131,7 +131,7 @@ describe('fees', () => {
     const chain = {
       rpc: { call: async (method) => answers[method] },
       heads: { current: async () => ({ best: {} }) },
-      blocks: { runtimes: { get: async () => ({ types, pallet }) } },
+      blocks: { runtimes: { get: async () => ({ types, pallet, takesLimit: () => false }) } },
     }
     expect(await codeOf(costOf(chain, unsigned, { isSelfContained: true }))).toBe('BatchTooLarge')
   })

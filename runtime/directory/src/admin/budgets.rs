@@ -25,7 +25,7 @@ impl<T: Config> Pallet<T> {
 
     pub(crate) fn set_limits(limits: GeneralLimits) -> DispatchResult {
         ensure!(limits.are_within(&T::HardBounds::get()), Error::<T>::LimitExceedsHardBound);
-        Limits::<T>::put(limits);
+        Limits::<T>::mutate(|stored| *stored = limits);
         Self::deposit_event(Event::GeneralLimitsUpdated { limits });
         Ok(())
     }

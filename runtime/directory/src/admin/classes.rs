@@ -67,7 +67,7 @@ impl<T: Config> Pallet<T> {
         Self::replace_maintainers(&BTreeSet::new(), &class.class_permissions.maintainers)?;
 
         ClassIdByName::<T>::insert(&class.name, class_id);
-        ClassById::<T>::insert(class_id, class);
+        ClassById::<T>::mutate(class_id, |entry| *entry = Some(class));
         NextClassId::<T>::put(class_id.ensure_add(1)?);
         Self::deposit_event(Event::ClassCreated { class_id });
         Ok(())

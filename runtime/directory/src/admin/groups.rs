@@ -30,11 +30,11 @@ impl<T: Config> Pallet<T> {
                 Error::CuratorGroupDescriptionTooLong,
             ];
             check_label::<T>(&label.name, &label.description, errors)?;
-            CuratorGroupLabels::<T>::insert(group_id, label);
+            CuratorGroupLabels::<T>::mutate(group_id, |entry| *entry = Some(label));
         }
         let group =
             CuratorGroup { curators: Default::default(), active: true, number_of_classes_maintained: 0 };
-        CuratorGroupById::<T>::insert(group_id, group);
+        CuratorGroupById::<T>::mutate(group_id, |entry| *entry = Some(group));
         CuratorGroupCount::<T>::put(count.ensure_add(1)?);
         NextCuratorGroupId::<T>::put(group_id.ensure_add(1)?);
         Self::deposit_event(Event::CuratorGroupAdded { group_id });
@@ -47,7 +47,7 @@ impl<T: Config> Pallet<T> {
             Error::<T>::CuratorGroupRemovalForbidden
         );
         CuratorGroupById::<T>::remove(group_id);
-        CuratorGroupLabels::<T>::remove(group_id);
+        CuratorGroupLabels::<T>::take(group_id);
         CuratorGroupCount::<T>::put(CuratorGroupCount::<T>::get().ensure_sub(1)?);
         Self::deposit_event(Event::CuratorGroupRemoved { group_id });
         Ok(())
@@ -66,6 +66,7 @@ impl<T: Config> Pallet<T> {
                 group.curators.insert(curator_id),
                 Error::<T>::CuratorIsAlreadyAMemberOfGivenCuratorGroup
             );
+            ensure!(T::Roles::curator(curator_id).is_some(), Error::<T>::CuratorNotFound);
             Ok(())
         })?;
         Self::deposit_event(Event::CuratorAdded { group_id, curator_id });

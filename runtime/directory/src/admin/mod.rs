@@ -1,4 +1,6 @@
 //! The calls that shape the directory. Their worst case is small, so each declares its benchmark's weight.
+//!
+//! They write a new key with `mutate`, which reads it first, so that a node measures its part of the proof.
 
 mod budgets;
 mod classes;

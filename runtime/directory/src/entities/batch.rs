@@ -112,7 +112,10 @@ impl<T: Config> Work<T> {
             let id = self.perform(operation, &created).map_err(|error| at_operation(error, created.len()))?;
             created.push(id);
         }
-        Pallet::<T>::deposit_event(Event::TransactionCompleted { actor: self.actor });
+        // Anyone may send a batch that writes nothing, to use up a nonce, but not in another's name.
+        if self.authenticate().is_ok() {
+            Pallet::<T>::deposit_event(Event::TransactionCompleted { actor: self.actor });
+        }
         Ok(())
     }
 }

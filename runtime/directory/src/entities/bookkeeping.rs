@@ -7,7 +7,7 @@ use crate::{
     *,
 };
 use alloc::collections::BTreeMap;
-use frame_support::pallet_prelude::*;
+use frame_support::{pallet_prelude::*, storage::unhashed};
 use sp_runtime::{
     traits::{EnsureAdd, EnsureAddAssign},
     ArithmeticError,
@@ -65,13 +65,12 @@ impl<T: Config> Work<T> {
         }
         let property = (target.head.class_id, property_id);
         if let Some(hash) = after.unique_hash(property_id) {
-            let is_taken =
-                self.meter.read(|| UniquePropertyValueHashes::<T>::contains_key(property, hash))?;
-            ensure!(!is_taken, Error::<T>::PropertyValueShouldBeUnique);
-            self.meter.overwrite(|| UniquePropertyValueHashes::<T>::insert(property, hash, target.id))?;
+            let key = UniquePropertyValueHashes::<T>::hashed_key_for(property, hash);
+            ensure!(!self.meter.touch(&key)?, Error::<T>::PropertyValueShouldBeUnique);
+            self.meter.overwrite(|| unhashed::put(&key, &target.id))?;
         }
         if let Some(hash) = before.unique_hash(property_id) {
-            self.meter.write(|| UniquePropertyValueHashes::<T>::remove(property, hash))?;
+            self.meter.remove(&UniquePropertyValueHashes::<T>::hashed_key_for(property, hash))?;
         }
         Ok(())
     }
@@ -90,11 +89,13 @@ impl<T: Config> Work<T> {
             }
             (StoredPropertyValue::Vector { nonce: old, .. }, _) => {
                 let nonce = old.ensure_add(1)?;
-                self.meter.write(|| NulledVectorNonces::<T>::insert(id, property_id, nonce))?;
+                let key = NulledVectorNonces::<T>::hashed_key_for(id, property_id);
+                self.meter.touch(&key)?;
+                self.meter.overwrite(|| unhashed::put(&key, &nonce))?;
             }
             (_, StoredPropertyValue::Vector { nonce, .. }) => {
                 if let Some(old) = self.meter.read(|| NulledVectorNonces::<T>::get(id, property_id))? {
-                    self.meter.overwrite(|| NulledVectorNonces::<T>::remove(id, property_id))?;
+                    self.meter.remove_known(&NulledVectorNonces::<T>::hashed_key_for(id, property_id))?;
                     *nonce = old.ensure_add(1)?;
                 }
             }

@@ -53,13 +53,13 @@ impl<T: Config> Work<T> {
                 work.move_unique_entry(&target, property_id, value, &StoredPropertyValue::Null)?;
                 counts.add(entity_id, property, value.references(), -1)?;
                 if *value == StoredPropertyValue::Null && property.max_length().is_some() {
-                    work.meter.write(|| NulledVectorNonces::<T>::remove(entity_id, property_id))?;
+                    work.meter.remove(&NulledVectorNonces::<T>::hashed_key_for(entity_id, property_id))?;
                 }
             }
             counts.apply(work)
         })?;
         self.drop_entity(entity_id);
-        self.meter.write(|| EntitiesByClass::<T>::remove(class_id, entity_id.to_be_bytes()))?;
+        self.meter.remove(&EntitiesByClass::<T>::hashed_key_for(class_id, entity_id.to_be_bytes()))?;
         self.entity_count(class_id)?.ensure_sub_assign(1)?;
         self.budget(class_id, actor.controller())?.entities_created.ensure_sub_assign(1)?;
         Pallet::<T>::deposit_event(Event::EntityRemoved { actor, entity_id });

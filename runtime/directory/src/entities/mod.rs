@@ -4,6 +4,7 @@
 mod access;
 mod batch;
 mod bookkeeping;
+mod calls;
 mod checks;
 mod lifecycle;
 mod transfer;

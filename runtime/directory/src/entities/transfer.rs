@@ -49,7 +49,7 @@ impl<T: Config> Work<T> {
                 inputs.entry(id).or_insert(InputPropertyValue::Null);
             }
             work.pay_for_inputs(&inputs)?;
-            inputs.iter().try_for_each(|(&id, input)| work.check_value(&target, id, input))?;
+            inputs.iter().try_for_each(|(&id, input)| work.check_value(&target, content, id, input))?;
             let changes = changes(content, &inputs);
             work.write_values(&target, content, changes.into_iter().map(|(id, _, after)| (id, after)))
         })?;

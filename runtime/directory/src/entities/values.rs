@@ -48,7 +48,7 @@ impl<T: Config> Work<T> {
                     Error::<T>::MissingRequiredProperty
                 );
             }
-            inputs.iter().try_for_each(|(&id, input)| work.check_value(&target, id, input))?;
+            inputs.iter().try_for_each(|(&id, input)| work.check_value(&target, content, id, input))?;
             let stored =
                 |id| inputs.get(&id).map_or(StoredPropertyValue::Null, InputPropertyValue::to_stored);
             work.write_values(&target, content, gained.into_iter().map(|id| (id, stored(id))))
@@ -76,7 +76,7 @@ impl<T: Config> Work<T> {
                 Error::<T>::UnknownEntityPropertyId
             );
             changes.iter().try_for_each(|(id, ..)| work.ensure_unlocked(&target, *id))?;
-            changes.iter().try_for_each(|(id, input, _)| work.check_value(&target, *id, input))?;
+            changes.iter().try_for_each(|(id, input, _)| work.check_value(&target, content, *id, input))?;
             let side_effects =
                 work.write_values(&target, content, changes.into_iter().map(|(id, _, after)| (id, after)))?;
             Pallet::<T>::deposit_event(Event::EntityPropertyValuesUpdated {

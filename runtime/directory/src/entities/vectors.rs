@@ -29,6 +29,7 @@ impl<T: Config> Work<T> {
         target: &Target,
         property: &Property,
         element: &InputValue,
+        replaced: &[EntityId],
     ) -> DispatchResult {
         self.meter.pay(|prices| prices.value(0, element.encoded_size()))?;
         ensure!(
@@ -36,7 +37,7 @@ impl<T: Config> Work<T> {
             Error::<T>::PropertyValueTypeDoesNotMatchInternalVectorType
         );
         check_texts::<T>(property, element.texts())?;
-        self.check_references(target, property, element.references())
+        self.check_references(target, property, element.references(), replaced)
     }
 
     /// Gives the vector's new nonce.
@@ -60,12 +61,15 @@ impl<T: Config> Work<T> {
             );
             let range = splice.range.unwrap_or(0..vec_value.len());
             ensure!(range.end <= vec_value.len(), Error::<T>::EntityPropertyValueVectorIndexIsOutOfRange);
-            splice.element.map_or(Ok(()), |element| work.check_element(&target, property, element))?;
+            let replaced = before.references().get(range.clone()).unwrap_or_default();
+            splice
+                .element
+                .map_or(Ok(()), |element| work.check_element(&target, property, element, replaced))?;
             // Once for the old vector, and once for its copy.
             work.pay_for_stored(before)?;
             work.pay_for_stored(before)?;
 
-            let spliced = vec_value.spliced(range.clone(), splice.element.map(InputValue::to_stored));
+            let spliced = vec_value.spliced(range, splice.element.map(InputValue::to_stored));
             let vec_value = spliced.ok_or(Error::<T>::PropertyValueTypeDoesNotMatchInternalVectorType)?;
             ensure!(
                 Some(vec_value.len()) <= property.max_length(),
@@ -76,7 +80,7 @@ impl<T: Config> Work<T> {
             work.move_unique_entry(&target, property_id, before, &after)?;
             let mut counts = ReferenceCounts::default();
             counts.add(entity_id, property, splice.element.map_or(&[], InputValue::references), 1)?;
-            counts.add(entity_id, property, before.references().get(range).unwrap_or_default(), -1)?;
+            counts.add(entity_id, property, replaced, -1)?;
             content.set(property_id, after);
             Ok((nonce, counts.apply(work)?))
         })

@@ -40,6 +40,8 @@ fn the_extension_reports_only_a_batch_that_failed_at_an_operation() {
     assert_eq!(events_of(failing_at(2)), [Event::TransactionFailed { actor, operation: 2 }.into()]);
     assert_eq!(events_of(batch(vec![])), [Event::TransactionCompleted { actor }.into()]);
     assert_eq!(events_of(failing_at(500)), []);
+    let limited = Call::with_weight_limit { limit: MaxCallWeight::get(), call: Box::new(failing_at(2)) };
+    assert_eq!(events_of(limited.into()), events_of(failing_at(2)));
     assert_eq!(events_of(Call::create_entity { class_id: 7, actor }.into()), []);
 }
 

@@ -2,7 +2,13 @@
 //! within what it paid for, and that within what it declared.
 
 use super::mock::*;
-use crate::{fixtures::*, limits::*, types::*, work::Work, *};
+use crate::{
+    fixtures::*,
+    limits::*,
+    types::*,
+    work::{Meter, Work},
+    *,
+};
 use frame_support::{dispatch::GetDispatchInfo, pallet_prelude::*};
 use sp_io::TestExternalities;
 use sp_runtime::{traits::Dispatchable, StateVersion};
@@ -26,7 +32,7 @@ fn references(ids: impl IntoIterator<Item = EntityId>) -> InputPropertyValue {
 /// Applies operations whatever they weigh, as many small calls could have.
 fn arrange(operations: Vec<OperationType>) {
     Limits::<Test>::put(STANDARD_HARD_BOUNDS);
-    let mut work = Work::<Test>::new(LEAD, Actor::Lead, Weight::MAX);
+    let mut work = Work::<Test>::new(LEAD, Actor::Lead, Meter::with_ceiling(Weight::MAX));
     work.batch(operations).and_then(|()| work.store()).unwrap();
 }
 
@@ -45,19 +51,36 @@ fn crowded_chain(large: EntityId) -> TestExternalities {
     chain
 }
 
+/// Runs a call and undoes it. Gives its outcome, the proof that it added to the block's weight by itself, and
+/// the size of the proof, which with `takes_root` is that of a whole block.
+fn prove(
+    chain: &mut TestExternalities,
+    call: &RuntimeCall,
+    takes_root: bool,
+) -> (DispatchResultWithPostInfo, u64, u64) {
+    let ((outcome, reported), proof) = chain.execute_and_prove(|| {
+        // Every block has these in its proof.
+        let before = System::block_weight().total();
+        System::read_events_no_consensus().count();
+        sp_io::storage::exists(frame_support::storage::transactional::TRANSACTION_LEVEL_KEY);
+        sp_io::storage::start_transaction();
+        let outcome = call.clone().dispatch(RuntimeOrigin::signed(LEAD));
+        let reported = System::block_weight().total().saturating_sub(before).proof_size();
+        if takes_root {
+            sp_io::storage::root(StateVersion::V1);
+        }
+        sp_io::storage::rollback_transaction();
+        (outcome, reported)
+    });
+    (outcome, reported, proof.encoded_size() as u64)
+}
+
 /// Gives the name of the call's error, if it has one. The chain stays as it was.
 fn weigh(chain: &mut TestExternalities, call: impl Into<RuntimeCall>) -> Option<&'static str> {
     let call = call.into();
     let declared = call.get_dispatch_info().call_weight;
-    let (outcome, proof) = chain.execute_and_prove(|| {
-        sp_io::storage::start_transaction();
-        let outcome = call.dispatch(RuntimeOrigin::signed(LEAD));
-        sp_io::storage::root(StateVersion::V1);
-        sp_io::storage::rollback_transaction();
-        outcome
-    });
+    let (outcome, _, proved) = prove(chain, &call, true);
     let paid = outcome.unwrap_or_else(|failure| failure.post_info).actual_weight.unwrap_or(declared);
-    let proved = proof.encoded_size() as u64;
 
     assert!(proved <= paid.proof_size(), "proved {proved} bytes, and paid {paid:?}");
     assert!(
@@ -195,4 +218,38 @@ fn an_entity_may_reach_its_bound_and_not_pass_it() {
 
     assert_eq!(weigh(chain, growing_by(room)), None);
     assert_eq!(weigh(chain, growing_by(room + 1)), Some("EntityTooLarge"));
+}
+
+#[test]
+fn what_a_node_measures_before_the_root_covers_the_proof() {
+    let chain = &mut crowded_chain(0);
+    let remove = |id| OperationType::RemoveEntity { entity_id: ParameterizedEntity::ExistingEntity(id) };
+    let removals = (FIRST_HOLDER + 2..).step_by(7).take(500).map(remove).collect();
+
+    for operations in [vec![create(HOLDER); 500], removals] {
+        let call = batch(operations);
+        let (outcome, reported, measured) = prove(chain, &call, false);
+        let (.., proved) = prove(chain, &call, true);
+        assert!(outcome.is_ok());
+        assert!(proved <= measured + reported, "proved {proved}, measured {measured}, reported {reported}");
+    }
+}
+
+#[test]
+fn a_call_with_a_limit_stays_within_what_it_declares() {
+    let chain = &mut crowded_chain(2);
+    let limited = |limit, call| Call::with_weight_limit { limit, call: Box::new(call) };
+    let refer = || batch(vec![update(FIRST_HOLDER + 1, vec![references(0..2)])]);
+    let needed = prove(chain, &refer(), false).0.unwrap().actual_weight.unwrap();
+    let exceeded = Some("WeightLimitExceeded");
+
+    assert_eq!(weigh(chain, limited(needed, refer())), None);
+    assert_eq!(weigh(chain, limited(needed.sub_ref_time(1), refer())), exceeded);
+    assert_eq!(weigh(chain, limited(needed.sub_proof_size(1), refer())), exceeded);
+    for tenths in 0..10 {
+        assert_eq!(weigh(chain, limited(needed / 10 * tenths, refer())), exceeded);
+    }
+    for other in [Call::add_curator_group {}.into(), limited(needed, refer()).into()] {
+        assert_eq!(weigh(chain, limited(needed, other)), Some("CallTakesNoLimit"));
+    }
 }

@@ -5,10 +5,11 @@
 //! the block for a call that changes one number. It all goes into one sum, so what a call saves on one
 //! part it may spend on another.
 
-use super::prices::{max_class_size, max_entity_size, sum, times, Prices};
+use super::prices::{max_class_size, max_entity_size, proof, sum, times, Prices};
 use crate::{limits::*, types::*, Config};
 use alloc::collections::BTreeSet;
 use frame_support::pallet_prelude::*;
+use sp_runtime::SaturatedConversion;
 
 /// The stored references and unique values that any call may give up, and more for each operation.
 const RELEASES: usize = 512;
@@ -41,43 +42,43 @@ pub(crate) struct Ceiling<T> {
 
 impl<T: Config> Ceiling<T> {
     pub fn of_creation(class_id: ClassId) -> Weight {
-        Self::of(|call| call.create(class_id))
+        Self::of(class_id, |call| call.create(class_id))
     }
 
     pub fn of_removal(id: EntityId) -> Weight {
-        Self::of(|call| call.remove(ParameterizedEntity::ExistingEntity(id)))
+        Self::of(id, |call| call.remove(ParameterizedEntity::ExistingEntity(id)))
     }
 
     pub fn of_permissions(id: EntityId) -> Weight {
-        Self::of(|call| {
+        Self::of(id, |call| {
             call.add(call.prices.edit);
             call.name(&[id]);
         })
     }
 
     pub fn of_schema_support(id: EntityId, inputs: &Inputs) -> Weight {
-        Self::of(|call| {
+        Self::of(inputs, |call| {
             call.add_schema(ParameterizedEntity::ExistingEntity(id));
             inputs.values().for_each(|input| call.give(input, false));
         })
     }
 
     pub fn of_update(id: EntityId, inputs: &Inputs) -> Weight {
-        Self::of(|call| {
+        Self::of(inputs, |call| {
             call.edit(ParameterizedEntity::ExistingEntity(id));
             inputs.values().for_each(|input| call.give(input, true));
         })
     }
 
     pub fn of_clearing(id: EntityId) -> Weight {
-        Self::of(|call| {
+        Self::of(id, |call| {
             call.edit(ParameterizedEntity::ExistingEntity(id));
             call.give(&InputPropertyValue::Null, true);
         })
     }
 
     pub fn of_element(id: EntityId, element: Option<&InputValue>) -> Weight {
-        Self::of(|call| {
+        Self::of(element, |call| {
             call.edit(ParameterizedEntity::ExistingEntity(id));
             call.value(LENGTH, element.encoded_size(), Some(1));
             call.name(element.map_or(&[], InputValue::references));
@@ -85,7 +86,7 @@ impl<T: Config> Ceiling<T> {
     }
 
     pub fn of_transfer(id: EntityId, inputs: &Inputs) -> Weight {
-        Self::of(|call| {
+        Self::of(inputs, |call| {
             // It may give up all that a removal does, and it touches a second budget.
             call.remove(ParameterizedEntity::ExistingEntity(id));
             call.add(call.budget());
@@ -94,7 +95,7 @@ impl<T: Config> Ceiling<T> {
     }
 
     pub fn of_set_transfer(ids: &BTreeSet<EntityId>) -> Weight {
-        Self::of(|call| {
+        Self::of(ids, |call| {
             for &id in ids.iter().take(COUNTED_ENTITIES) {
                 call.edit(ParameterizedEntity::ExistingEntity(id));
                 call.add(times(call.budget(), 2));
@@ -103,10 +104,17 @@ impl<T: Config> Ceiling<T> {
     }
 
     pub fn of_batch(operations: &[OperationType]) -> Weight {
-        Self::of(|call| operations.iter().for_each(|operation| call.operation(operation)))
+        Self::of(operations, |call| {
+            for operation in operations {
+                if call.is_at_cap() {
+                    break;
+                }
+                call.operation(operation);
+            }
+        })
     }
 
-    fn of(describe: impl FnOnce(&mut Self)) -> Weight {
+    fn of(arguments: impl Encode, describe: impl FnOnce(&mut Self)) -> Weight {
         let prices = Prices::of::<T>();
         let mut call = Self {
             known: prices.call,
@@ -119,7 +127,19 @@ impl<T: Config> Ceiling<T> {
             runtime: PhantomData,
         };
         describe(&mut call);
-        sum([call.known, call.classes(), call.entities()]).min(T::MaxCallWeight::get())
+        // An extrinsic's own bytes count towards its proof size.
+        let longest = *T::BlockLength::get().max.get(DispatchClass::Normal);
+        let length = arguments.encoded_size().min(longest.saturated_into());
+        let cap = T::MaxCallWeight::get().saturating_sub(proof(length));
+        if call.is_at_cap() {
+            return cap;
+        }
+        sum([call.known, call.classes(), call.entities()]).min(cap)
+    }
+
+    /// From here on, looking at more of the arguments would only take time.
+    fn is_at_cap(&self) -> bool {
+        self.known.ref_time() >= T::MaxCallWeight::get().ref_time()
     }
 
     fn add(&mut self, weight: Weight) {
@@ -160,7 +180,7 @@ impl<T: Config> Ceiling<T> {
 
     fn create(&mut self, class_id: ClassId) {
         let prices = &self.prices;
-        self.add(sum([prices.creation, prices.path(), prices.entity_write(2)]));
+        self.add(sum([prices.creation, prices.read, prices.entity_write(2)]));
         if self.created_classes.len() < COUNTED_ENTITIES {
             self.created_classes.insert(class_id);
         }
@@ -185,7 +205,12 @@ impl<T: Config> Ceiling<T> {
 
     fn remove(&mut self, entity: ParameterizedEntity) {
         self.edit(entity);
-        self.add(sum([self.prices.write(), self.budget(), times(self.prices.value(0, 0), PROPERTIES)]));
+        self.add(sum([
+            self.prices.read,
+            times(self.prices.removal(), 2),
+            self.budget(),
+            times(self.prices.value(0, 0), PROPERTIES),
+        ]));
         self.releases = self.releases.saturating_add(RELEASES_PER_ENTITY);
     }
 
@@ -199,7 +224,7 @@ impl<T: Config> Ceiling<T> {
         if let Some(references) = replaces {
             // The old value's unique entry, or the nonce of a vector that was null.
             let prices = &self.prices;
-            self.add(sum([prices.value(references, 0), prices.read, prices.overwrite]));
+            self.add(sum([prices.value(references, 0), prices.read, prices.removal()]));
             self.releases = self.releases.saturating_add(references);
         }
     }
@@ -235,7 +260,7 @@ impl<T: Config> Ceiling<T> {
         let created = self.created_classes.len();
         sum([
             times(class, created.saturating_add(self.edited.len().min(UNNAMED_CLASSES))),
-            times(self.budget().saturating_add(self.prices.path()), created),
+            times(self.budget().saturating_add(self.prices.read), created),
             // The next entity's id.
             times(self.budget(), created.min(1)),
         ])

@@ -10,6 +10,7 @@ mod open_entities;
 mod prices;
 
 pub(crate) use ceiling::Ceiling;
+pub(crate) use meter::Meter;
 pub(crate) use open_entities::{Content, Head};
 #[cfg(test)]
 pub(crate) use prices::max_class_size;
@@ -17,9 +18,7 @@ pub(crate) use prices::{with_shared_proof, Prices};
 
 use crate::{types::*, Config};
 use alloc::collections::BTreeMap;
-use frame_support::{dispatch::DispatchErrorWithPostInfo, pallet_prelude::*};
-use frame_system::pallet_prelude::*;
-use meter::Meter;
+use frame_support::pallet_prelude::*;
 
 pub(crate) struct Work<T: Config> {
     pub signer: T::AccountId,
@@ -34,12 +33,12 @@ pub(crate) struct Work<T: Config> {
 }
 
 impl<T: Config> Work<T> {
-    pub fn new(signer: T::AccountId, actor: Actor, ceiling: Weight) -> Self {
+    pub fn new(signer: T::AccountId, actor: Actor, meter: Meter<T>) -> Self {
         Self {
             signer,
             actor,
             is_authenticated: false,
-            meter: Meter::new(ceiling),
+            meter,
             classes: BTreeMap::new(),
             budgets: BTreeMap::new(),
             entities: BTreeMap::new(),
@@ -47,22 +46,10 @@ impl<T: Config> Work<T> {
         }
     }
 
-    /// Runs a call within its ceiling. Whether it succeeds or fails, it pays for what it used.
-    pub fn run(
-        origin: OriginFor<T>,
-        actor: Actor,
-        ceiling: Weight,
-        call: impl FnOnce(&mut Self) -> DispatchResult,
-    ) -> DispatchResultWithPostInfo {
-        let mut work = Self::new(ensure_signed(origin)?, actor, ceiling);
-        let result =
-            work.meter.pay(|prices| prices.call).and_then(|()| call(&mut work)).and_then(|()| work.store());
-        let post_info = Some(work.meter.used()).into();
-        result.map(|()| post_info).map_err(|error| DispatchErrorWithPostInfo { post_info, error })
-    }
-
     pub fn store(&mut self) -> DispatchResult {
         self.store_entities()?;
-        self.store_classes()
+        self.store_classes()?;
+        self.meter.report_unmeasured();
+        Ok(())
     }
 }

@@ -46,7 +46,7 @@ impl<T: Config> Work<T> {
     pub fn index_new_entity(&mut self, class_id: ClassId, id: EntityId) -> DispatchResult {
         // New ids all lie beyond the index's last key, so they share one path.
         if !mem::replace(&mut self.open_class(class_id)?.has_new_entities, true) {
-            self.meter.pay(Prices::path)?;
+            self.meter.touch(&EntitiesByClass::<T>::hashed_key_for(class_id, id.to_be_bytes()))?;
         }
         EntitiesByClass::<T>::insert(class_id, id.to_be_bytes(), id);
         Ok(())

@@ -137,7 +137,7 @@ impl<T: Config> Work<T> {
             None => self.meter.read(NextEntityId::<T>::get)?,
         };
         self.next_entity_id = Some(id.ensure_add(1)?);
-        self.meter.pay(Prices::path)?;
+        self.meter.touch(&EntityById::<T>::hashed_key_for(id))?;
         self.entities.insert(
             id,
             OpenEntity { head: Some(head), body: Body::Decoded(Content::default()), is_changed: true },
@@ -156,7 +156,7 @@ impl<T: Config> Work<T> {
         }
         for (id, open) in mem::take(&mut self.entities).into_iter().filter(|(_, open)| open.is_changed) {
             let Some(head) = open.head else {
-                self.meter.overwrite(|| EntityById::<T>::remove(id))?;
+                self.meter.remove_known(&EntityById::<T>::hashed_key_for(id))?;
                 continue;
             };
             let size = match &open.body {

@@ -9,13 +9,16 @@ use sp_runtime::SaturatedConversion;
 /// that covers maps of tens of millions of entries. Writing a key needs them as reading it does.
 const PATH_PROOF: Weight = Weight::from_parts(0, 2_700);
 
+/// Removing a key can leave a branch with one child, which is then read and merged. This is a full branch.
+pub(super) const SIBLING_PROOF: Weight = Weight::from_parts(0, 600);
+
 /// The upper levels of the trie, which all keys of a call share.
 const SHARED_PROOF: Weight = Weight::from_parts(0, 16 * 1024);
 
 /// More than a full curator group, or the record of a role.
 const SMALL_RECORD_BYTES: usize = 512;
 
-/// A benchmark's estimate leaves out the keys that are only written, and the upper levels of a large trie.
+/// A benchmark's estimate leaves out the upper levels of a large trie.
 pub(crate) fn with_shared_proof(benchmarked: Weight) -> Weight {
     benchmarked.saturating_add(SHARED_PROOF)
 }
@@ -28,7 +31,7 @@ pub(crate) fn sum<const N: usize>(parts: [Weight; N]) -> Weight {
     parts.into_iter().fold(Weight::zero(), Weight::saturating_add)
 }
 
-fn proof(bytes: usize) -> Weight {
+pub(super) fn proof(bytes: usize) -> Weight {
     Weight::from_parts(0, bytes.saturated_into())
 }
 
@@ -85,7 +88,9 @@ impl Prices {
                 PATH_PROOF,
                 authentication,
             ]),
-            creation: each(T::WeightInfo::creations),
+            // New keys of the index lie side by side, so writing one changes hardly more than its leaf. It is
+            // priced as the read that the benchmark counts, which the meter charges for again.
+            creation: each(T::WeightInfo::creations).saturating_sub(T::DbWeight::get().writes(1)),
             edit: each(T::WeightInfo::edits),
             read: each(T::WeightInfo::small_reads).saturating_add(PATH_PROOF),
             overwrite: each(T::WeightInfo::small_writes),
@@ -101,13 +106,14 @@ impl Prices {
         }
     }
 
-    /// The proof of a key that is written without being read.
-    pub fn path(&self) -> Weight {
-        PATH_PROOF
+    pub fn largest_read<T: Config>() -> Weight {
+        let prices = Self::of::<T>();
+        prices.entity_read(max_entity_size::<T>()).max(prices.class_read(max_class_size::<T>()))
     }
 
-    pub fn write(&self) -> Weight {
-        self.overwrite.saturating_add(PATH_PROOF)
+    /// Removing a key that was read, and reading its sibling.
+    pub fn removal(&self) -> Weight {
+        sum([self.overwrite, self.read.set_proof_size(0), SIBLING_PROOF])
     }
 
     /// Checking, hashing and counting one value, given or stored.

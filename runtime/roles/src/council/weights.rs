@@ -5,6 +5,11 @@
 use core::marker::PhantomData;
 use frame_support::{traits::Get, weights::Weight};
 
+/// A validator runs instrumented code on a busy machine, so a benchmark's time is taken one and a half times.
+const fn measured(time: u64, proof: u64) -> Weight {
+    Weight::from_parts(time.saturating_add(time / 2), proof)
+}
+
 /// One function for each benchmark.
 pub trait WeightInfo {
     fn set_account() -> Weight;
@@ -15,6 +20,6 @@ pub struct Benchmarked<T>(PhantomData<T>);
 
 impl<T: frame_system::Config> WeightInfo for Benchmarked<T> {
     fn set_account() -> Weight {
-        Weight::from_parts(30_287_000, 1_517).saturating_add(T::DbWeight::get().reads_writes(1, 1))
+        measured(12_228_000, 1_517).saturating_add(T::DbWeight::get().reads_writes(1, 1))
     }
 }

@@ -99,7 +99,8 @@ pub mod pallet {
 
         fn admit(member_id: u64, controller_account: T::AccountId) {
             MemberIdOf::<T>::insert(&controller_account, member_id);
-            MembershipById::<T>::insert(member_id, Membership { controller_account });
+            // Reading the key first lets the node measure its part of the proof.
+            MembershipById::<T>::mutate(member_id, |entry| *entry = Some(Membership { controller_account }));
         }
     }
 }

@@ -5,6 +5,11 @@
 use core::marker::PhantomData;
 use frame_support::{traits::Get, weights::Weight};
 
+/// A validator runs instrumented code on a busy machine, so a benchmark's time is taken one and a half times.
+const fn measured(time: u64, proof: u64) -> Weight {
+    Weight::from_parts(time.saturating_add(time / 2), proof)
+}
+
 /// One function for each benchmark.
 pub trait WeightInfo {
     fn join() -> Weight;
@@ -15,6 +20,6 @@ pub struct Benchmarked<T>(PhantomData<T>);
 
 impl<T: frame_system::Config> WeightInfo for Benchmarked<T> {
     fn join() -> Weight {
-        Weight::from_parts(43_893_000, 3_521).saturating_add(T::DbWeight::get().reads_writes(2, 3))
+        measured(16_935_000, 3_521).saturating_add(T::DbWeight::get().reads_writes(3, 3))
     }
 }

@@ -158,7 +158,8 @@ pub mod pallet {
 
         fn admit(curator_id: u64, role_account_id: T::AccountId) {
             WorkerIdOf::<T>::insert(&role_account_id, curator_id);
-            WorkerById::<T>::insert(curator_id, Worker { role_account_id });
+            // Reading the key first lets the node measure its part of the proof.
+            WorkerById::<T>::mutate(curator_id, |entry| *entry = Some(Worker { role_account_id }));
         }
 
         fn ensure_lead(origin: OriginFor<T>) -> DispatchResult {

@@ -5,6 +5,11 @@
 use core::marker::PhantomData;
 use frame_support::{traits::Get, weights::Weight};
 
+/// A validator runs instrumented code on a busy machine, so a benchmark's time is taken one and a half times.
+const fn measured(time: u64, proof: u64) -> Weight {
+    Weight::from_parts(time.saturating_add(time / 2), proof)
+}
+
 /// One function for each benchmark.
 pub trait WeightInfo {
     fn set_lead() -> Weight;
@@ -17,12 +22,12 @@ pub struct Benchmarked<T>(PhantomData<T>);
 
 impl<T: frame_system::Config> WeightInfo for Benchmarked<T> {
     fn set_lead() -> Weight {
-        Weight::from_parts(64_992_000, 3_521).saturating_add(T::DbWeight::get().reads_writes(3, 4))
+        measured(26_690_000, 3_521).saturating_add(T::DbWeight::get().reads_writes(4, 4))
     }
     fn hire_curator() -> Weight {
-        Weight::from_parts(86_633_000, 3_521).saturating_add(T::DbWeight::get().reads_writes(4, 3))
+        measured(36_395_000, 6_052).saturating_add(T::DbWeight::get().reads_writes(5, 3))
     }
     fn dismiss_curator() -> Weight {
-        Weight::from_parts(84_288_000, 6_052).saturating_add(T::DbWeight::get().reads_writes(4, 2))
+        measured(39_430_000, 6_052).saturating_add(T::DbWeight::get().reads_writes(4, 2))
     }
 }

@@ -1,14 +1,15 @@
 import { blake2 } from '../codec/blake2b.js'
-import { concatBytes, toHex, type Hex } from '../codec/bytes.js'
+import { concatBytes, fromHex, toHex, type Hex } from '../codec/bytes.js'
 import { withLength } from '../codec/extrinsic.js'
 import { compactU32, u32 } from '../codec/scale/index.js'
 import { Reader } from '../codec/scale/reader.js'
 import { xxhash64 } from '../codec/xxhash64.js'
+import { Heap } from './heap.js'
 
-const PAGE = 65_536
-const INITIAL_PAGES = 64
+/** A runtime walks the keys of one storage item at a time, so the next key is looked for only there. */
+const ITEM_PREFIX_DIGITS = 66
 
-type HostFunction = (...args: never[]) => unknown
+export type HostFunction = (...args: never[]) => unknown
 
 const optional = (bytes: Uint8Array | undefined): Uint8Array =>
   bytes ? concatBytes(Uint8Array.of(1), bytes) : Uint8Array.of(0)
@@ -22,42 +23,12 @@ function twox128(bytes: Uint8Array): Uint8Array {
   return hash
 }
 
-/** The memory of one call. Nothing is freed, since it is all dropped afterwards. */
-export class Heap {
-  readonly memory = new WebAssembly.Memory({ initial: INITIAL_PAGES })
-  top = 0
-
-  allocate(size: number): number {
-    // The runtime writes to the eight bytes before each allocation.
-    const start = Math.ceil(this.top / 8) * 8 + 8
-    this.top = start + size
-    const lacking = this.top - this.memory.buffer.byteLength
-    if (lacking > 0) this.memory.grow(Math.ceil(lacking / PAGE) + INITIAL_PAGES)
-    return start
-  }
-
-  /** A span has a length in its high half, and an address in its low half. */
-  view(span: bigint): Uint8Array {
-    return new Uint8Array(this.memory.buffer, Number(BigInt.asUintN(32, span)), Number(span >> 32n))
-  }
-
-  put(bytes: Uint8Array): number {
-    const address = this.allocate(bytes.length)
-    new Uint8Array(this.memory.buffer).set(bytes, address)
-    return address
-  }
-
-  span(bytes: Uint8Array): bigint {
-    return (BigInt(bytes.length) << 32n) | BigInt(this.put(bytes))
-  }
-}
-
 /** Runs a Substrate runtime with no node, over storage in a map. It has no trie and no cryptography but hashes. */
 export class WasmHost {
   readonly storage = new Map<Hex, Uint8Array>()
   private readonly module: WebAssembly.Module
   /** For each open storage transaction, the values from before it. */
-  private readonly transactions: Map<Hex, Uint8Array | undefined>[] = []
+  protected readonly transactions: Map<Hex, Uint8Array | undefined>[] = []
 
   constructor(wasm: Uint8Array<ArrayBuffer>) {
     this.module = new WebAssembly.Module(wasm)
@@ -85,6 +56,10 @@ export class WasmHost {
     return this.storage.get(key)
   }
 
+  protected keysUnder(prefix: Hex): Hex[] {
+    return [...this.storage.keys()].filter((key) => key.startsWith(prefix))
+  }
+
   protected set(key: Hex, value: Uint8Array | undefined): void {
     const before = this.transactions.at(-1)
     if (before && !before.has(key)) before.set(key, this.storage.get(key))
@@ -97,7 +72,7 @@ export class WasmHost {
       heap.put(hash(heap.view(span)))
     return {
       ext_allocator_malloc_version_1: (size: number) => heap.allocate(size),
-      ext_allocator_free_version_1: () => {},
+      ext_allocator_free_version_1: (address: number) => heap.free(address),
       ext_logging_max_level_version_1: () => 1,
       // Only errors are logged, and a panic's message comes this way.
       ext_logging_log_version_1: (_level: number, _target: bigint, message: bigint) => {
@@ -120,8 +95,25 @@ export class WasmHost {
       },
       ext_storage_set_version_1: (at: bigint, value: bigint) => this.set(key(at), heap.view(value).slice()),
       ext_storage_clear_version_1: (at: bigint) => this.set(key(at), undefined),
+      ext_storage_clear_prefix_version_2: (at: bigint) => {
+        const keys = this.keysUnder(key(at))
+        for (const each of keys) this.set(each, undefined)
+        // It says that all are removed, and how many.
+        return heap.span(concatBytes(Uint8Array.of(0), u32.encode(keys.length)))
+      },
+      ext_storage_next_key_version_1: (at: bigint) => {
+        const after = key(at)
+        const [next] = this.keysUnder(after.slice(0, ITEM_PREFIX_DIGITS) as Hex)
+          .filter((each) => each > after)
+          .sort()
+        return heap.span(optional(next && withLength(fromHex(next))))
+      },
+      // There is no trie, and so no true root and no proof to measure.
+      ext_storage_root_version_2: () => heap.span(new Uint8Array(32)),
+      ext_trie_blake2_256_ordered_root_version_2: () => heap.put(new Uint8Array(32)),
+      ext_storage_proof_size_storage_proof_size_version_1: () => -1n,
       ext_storage_append_version_1: (at: bigint, item: bigint) => {
-        const list = new Reader(this.storage.get(key(at)) ?? Uint8Array.of(0))
+        const list = new Reader(this.get(key(at)) ?? Uint8Array.of(0))
         const length = compactU32.encode(list.compact() + 1)
         this.set(key(at), concatBytes(length, list.take(list.remaining), heap.view(item)))
       },

@@ -1,0 +1,67 @@
+import type { Command } from 'commander'
+import { backupText } from '../../backup/backup-file.js'
+import { describeTotals } from '../../backup/totals.js'
+import { invalid } from '../../errors/errors.js'
+import { count, printable } from '../../errors/wording.js'
+import { DEFAULT_DATA, UsageError, withExamples, type SharedFlags } from '../flags.js'
+import { print, printJson, tell } from '../output.js'
+import { saveFile } from '../save-file.js'
+import { withBackupFile, withSnapshot } from '../snapshots.js'
+
+/** A dry run reads all that the real one would. */
+async function discard(items: AsyncIterable<unknown>): Promise<void> {
+  for await (const item of items) void item
+}
+
+function runBackup(flags: SharedFlags & { out: string }): Promise<void> {
+  const { out, json, dryRun = false } = flags
+  return withSnapshot(flags, 'backup', async (snapshot) => {
+    const { totals, summary } = snapshot
+    await (dryRun ? discard(snapshot.pages) : saveFile(out, backupText(snapshot)))
+    if (json) return printJson({ dryRun, block: summary.block, ...totals })
+    const balances = totals.balances > 0 ? `, with ${count(totals.balances, 'balance')}` : ''
+    await print(
+      `${dryRun ? 'It would back' : 'Backed'} up block ${summary.block.number}: ${describeTotals(totals)}${balances}`,
+    )
+  })
+}
+
+async function runRestore(file: string, flags: SharedFlags): Promise<void> {
+  const { url, data = DEFAULT_DATA, rules, json, dryRun = false } = flags
+  if (url !== undefined)
+    throw new UsageError(
+      'restore fills a data folder; `cdir chain-spec --backup` starts a real chain from a backup',
+    )
+  const { checkEmpty, restore } = await import('../../backup/restore.js')
+  checkEmpty(data)
+  await withBackupFile(file, async (snapshot) => {
+    const { totals, summary } = snapshot
+    if ((rules ?? summary.rules) !== summary.rules)
+      throw invalid('WrongRules', '--rules', `the backup has ${summary.rules} rules`)
+    await (dryRun ? discard(snapshot.pages) : restore(snapshot, data))
+    if (totals.balances > 0)
+      tell(
+        `note: a data folder has no token, so ${count(totals.balances, 'balance')} stayed behind; \`cdir chain-spec --backup\` keeps them`,
+      )
+    if (json) return printJson({ dryRun, block: summary.block, ...totals })
+    await print(
+      printable(`${dryRun ? 'It would restore' : 'Restored'} ${describeTotals(totals)} into ${data}`),
+    )
+  })
+}
+
+export function addBackupCommands(program: Command): void {
+  const backup = program
+    .command('backup')
+    .description("write a final block's directory, roles and balances to a file")
+    .requiredOption('--out <file>', 'where to write it')
+    .action((_, command: Command) => runBackup(command.optsWithGlobals()))
+  withExamples(backup, 'cdir backup --url ws://127.0.0.1:9944 --out monday.backup')
+
+  const restore = program
+    .command('restore')
+    .description('put a backup into an empty data folder')
+    .argument('<file>')
+    .action((file: string, _, command: Command) => runRestore(file, command.optsWithGlobals()))
+  withExamples(restore, 'cdir restore monday.backup --data copy')
+}
