@@ -8,6 +8,8 @@ const ALL = [
   'queries',
   'mirror',
   'chain',
+  'validation',
+  'backup',
   'load',
   'start-up',
   'type-check',
