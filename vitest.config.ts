@@ -16,7 +16,7 @@ const SLOW = [
   'test/node/{data-folder,failing-disk}.test.ts',
   'test/query/properties.test.ts',
   'test/runtime/{backup,differential,paying,rules,upgrade,weights}.test.ts',
-  'test/simulation/simulation.test.ts',
+  'test/simulation/{simulation,transfers}.test.ts',
 ]
 
 export default defineConfig({

@@ -76,12 +76,6 @@ const BY_CATCHER: Readonly<Record<string, readonly Row[]>> = {
       '',
     ],
     [
-      'a transfer writes back the references that it planned on',
-      'client/compat/transfer-detour.ts',
-      'if (!entity || !isUnchanged)',
-      'if (!entity)',
-    ],
-    [
       'a transfer is finished only from its first entity',
       'client/compat/tied-entities.ts',
       '({ target }) => members.has(target)',
@@ -121,6 +115,14 @@ const BY_CATCHER: Readonly<Record<string, readonly Row[]>> = {
       'waitFor: access.settings(options).waitFor',
     ],
     ['the store does not sync', 'storage/store.ts', '{ sync: true }', '{ sync: false }'],
+  ],
+  'test/simulation/transfers.test.ts': [
+    [
+      'a transfer writes back the references that it planned on',
+      'client/compat/transfer-detour.ts',
+      'if (!entity || !isUnchanged)',
+      'if (!entity)',
+    ],
   ],
   'test/import/resume.test.ts': [
     [
