@@ -17,7 +17,7 @@ const LAYERS = [
   ['formats', 'storage'],
   ['errors'],
 ]
-const CLIENT_LAYERS = [['client/admin'], ['client/write'], ['client/read']]
+const CLIENT_LAYERS = [['client/(admin|people|take-down)'], ['client/write'], ['client/read']]
 const PORTABLE = '^src/(index\\.ts|(client|chain|local|backend|batch|query|executor|model|codec|errors)/)'
 
 const within = (folders) => `^src/(${folders.join('|')})/`

@@ -15,7 +15,7 @@ const SLOW = [
   'test/mirror/{following,same-answers}.test.ts',
   'test/node/{data-folder,failing-disk}.test.ts',
   'test/query/properties.test.ts',
-  'test/runtime/{backup,differential,paying,rules,upgrade,weights}.test.ts',
+  'test/runtime/{backup,differential,money,paying,rules,runtime-backend,upgrade,weights}.test.ts',
   'test/simulation/{simulation,transfers}.test.ts',
 ]
 

@@ -7,6 +7,7 @@ const ALL = [
   'scale',
   'queries',
   'mirror',
+  'people',
   'chain',
   'validation',
   'backup',

@@ -19,7 +19,12 @@ function write(path: string, text: string): void {
 
 function toCommonJs(from: string, to: string): void {
   const compilerOptions = { module: ts.ModuleKind.CommonJS, target: ts.ScriptTarget.ES2023 }
-  write(to, ts.transpile(readFileSync(from, 'utf8'), compilerOptions))
+  // CommonJS has no `import.meta`, and that build lies one folder deeper.
+  const source = readFileSync(from, 'utf8').replace(
+    /new URL\('([^']+)', import\.meta\.url\)/g,
+    "new URL('../$1', require('node:url').pathToFileURL(__filename))",
+  )
+  write(to, ts.transpile(source, compilerOptions))
 }
 
 const digest = inputsDigest()

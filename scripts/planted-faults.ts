@@ -40,6 +40,12 @@ const BY_CATCHER: Readonly<Record<string, readonly Row[]>> = {
   ],
   actions: [
     [
+      'a take-down forgets what an earlier run has marked',
+      'client/take-down/action.ts',
+      '.filter(isLeft), ...marked]',
+      '.filter(isLeft)]',
+    ],
+    [
       'an import is planned on a block that is not final',
       'import/import-content.ts',
       "isDryRun ? 'best' : 'finalized'",

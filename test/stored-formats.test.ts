@@ -1,6 +1,6 @@
 import { cpSync, readFileSync, writeFileSync } from 'node:fs'
 import { basename, join } from 'node:path'
-import { createClient, curator, lead, signTransaction } from 'content-directory-sdk'
+import { createClient, curator, lead, member, signTransaction } from 'content-directory-sdk'
 import { importContent, loadMapping, loadModel } from 'content-directory-sdk/import'
 import { localBackend } from 'content-directory-sdk/local'
 import { describe, expect, test } from 'vitest'
@@ -169,7 +169,11 @@ test("version 1 of the pallets' storage, under today's runtime", async () => {
     spec.genesis.raw.top,
     JSON.parse(readFileSync(fixture('formats/pallet-1/storage.json'), 'utf8')),
   )
-  const client = createClient({ backend: await testBackend(wasmNode(spec)), signer: alice, persona: lead() })
+  const client = createClient({
+    backend: await testBackend(await wasmNode(spec)),
+    signer: alice,
+    persona: lead(),
+  })
   const note = await client.find('Note', { code: 2n ** 64n - 1n }, { depth: 1 })
   expect([
     note.values.links.map(({ values }) => values.text),
@@ -184,4 +188,18 @@ test("version 1 of the pallets' storage, under today's runtime", async () => {
     .submit()
   await client.lead.dismissCurator(4)
   expect(await client.get('Note', 0)).toMatchObject({ nonces: { links: 2n }, inboundReferences: 0 })
+})
+
+test('a version 3 dump and model, which have people, weak references and a take-down that is under way', async () => {
+  const load = readFileSync(fixture('formats/v3/dump.json'), 'utf8')
+  const model = await loadModel(fixture('formats/v3/model.json'))
+  const client = createClient({ backend: localBackend({ load }), model, signer: alice, persona: lead() })
+  expect([await client.checkModel(), client.backend.dump()]).toEqual([[], JSON.parse(load)])
+  expect(await client.members.get(3)).toMatchObject({
+    suspended: true,
+    allowance: { sponsor: dave.address, limit: 500n },
+  })
+  expect((await client.takeDown('Topic', 0, { reason: 'spam' })).removed).toHaveLength(2)
+  expect(await valuesOf(client, 'Mention', 'all')).toEqual([[1n]])
+  expect((await client.budget('Topic', { controller: member(1) })).limit).toBe(7n)
 })

@@ -16,6 +16,6 @@ weigh() {
     --template scripts/weights.hbs --output "$2/weights.rs"
 }
 weigh directory directory/src
-for pallet in members working_group council; do weigh $pallet roles/src/$pallet; done
+for pallet in members working_group council people; do weigh $pallet roles/src/$pallet; done
 cargo fmt --all
 echo "The weights are rewritten. 'npm run build:runtime' puts them into the Wasm."

@@ -21,6 +21,15 @@ export interface ReadOptions extends WaitOptions {
 /** Tables whose ids can be listed: a role's holders, or the entities of the class with this id. */
 export type IdTable = 'Members' | 'Curators' | { readonly classId: bigint }
 
+export interface AccountFunds {
+  /** The free balance. */
+  readonly balance: bigint
+  /** What the account can pay with and still exist. */
+  readonly spendable: bigint
+  /** The least that any account may hold. */
+  readonly minimum: bigint
+}
+
 /** What it takes to plan a call of a pallet other than the directory. */
 export interface OtherPallets {
   readonly indexOf: CallIndexOf
@@ -28,6 +37,8 @@ export interface OtherPallets {
   callIn(method: Uint8Array): PalletCall | undefined
   read<T>(item: StorageItem<[], T>): Promise<T | undefined>
   hasAccount(account: Hex): Promise<boolean>
+  /** `undefined` where there is no token. */
+  fundsOf(account: Hex): Promise<AccountFunds | undefined>
   /** The name of the error that a call would fail with. `null` if it would pass, or if the chain cannot tell. */
   tryCall(address: string, call: PalletCall): Promise<string | null>
 }
@@ -130,6 +141,8 @@ export interface Token {
   readonly decimals: number
   /** An amount of the smallest unit as text, such as `0.25 DIR`. */
   format(amount: bigint): string
+  /** The amount of the smallest unit in a text such as `0.25` or `0.25 DIR`. It refuses what it would have to round. */
+  parse(text: string): bigint
 }
 
 export interface GuardOptions {

@@ -18,6 +18,9 @@ export interface SignerPayload {
   withSignedTransaction?: boolean
 }
 
+export const KEY_TYPES = ['sr25519', 'ed25519', 'ecdsa'] as const
+export type KeyType = (typeof KEY_TYPES)[number]
+
 /** A key at hand. A pair from @polkadot/keyring is one. The result is a `MultiSignature`: type byte, then signature. */
 export interface KeySigner {
   readonly address: string

@@ -32,6 +32,7 @@ export interface TransactionContext extends ErrorContext {
   mayApply?: boolean | undefined
   fee?: bigint | undefined
   balance?: bigint | undefined
+  resetsAt?: Date | undefined
 }
 
 /**
@@ -53,12 +54,14 @@ export class TransactionError extends DirectoryError {
   /** For `InsufficientFunds`: what the write would take up front, and the account's free balance. */
   declare readonly fee?: bigint
   declare readonly balance?: bigint
+  /** For `InsufficientFunds`: when the member's allowance renews, if there is one for this write. */
+  declare readonly resetsAt?: Date
   declare readonly transaction: SignedTransaction | undefined
 
   constructor(
     code: TransactionErrorCode,
     summary: string,
-    { transaction, blockHash, mayApply, fee, balance, ...context }: TransactionContext = {},
+    { transaction, blockHash, mayApply, fee, balance, resetsAt, ...context }: TransactionContext = {},
   ) {
     super(code, summary, {
       place: transaction && `transaction ${transaction.hash} (nonce ${transaction.nonce})`,
@@ -69,6 +72,7 @@ export class TransactionError extends DirectoryError {
     this.nonce = transaction?.nonce
     this.blockHash = blockHash
     if (fee !== undefined) Object.assign(this, { fee, balance })
+    if (resetsAt) Object.assign(this, { resetsAt })
     // Not enumerable, or logging the error would print the whole extrinsic.
     Object.defineProperty(this, 'transaction', { value: transaction })
   }

@@ -8,7 +8,7 @@ import { FormatError } from '../errors/errors.js'
 import { isList } from '../errors/guards.js'
 import { openStored } from '../errors/stored-format.js'
 import { printable } from '../errors/wording.js'
-import { palletRecordNames } from '../executor/state/raw.js'
+import { storedRecordNames } from '../executor/state/raw.js'
 import type { Entry, Snapshot, Summary } from './snapshot.js'
 
 // A backup is lines of JSON: the summary, then one line for each entry, then the SHA-256 of all the lines before.
@@ -90,7 +90,7 @@ async function check(path: string, place: string): Promise<Summary> {
 }
 
 async function* entriesOf(path: string, place: string, { rules }: Summary): AsyncGenerator<Entry[]> {
-  const names: unknown[] = [...palletRecordNames(rulesNamed(rules).wire), 'Members', 'Curators', 'Balances']
+  const names: unknown[] = [...storedRecordNames(rulesNamed(rules)), 'Members', 'Curators', 'Balances']
   const hash = createHash('sha256')
   const changed = (): FormatError =>
     new FormatError('Damaged', 'it changed while it was being read', { place })

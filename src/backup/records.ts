@@ -1,12 +1,9 @@
 import { toHex, type Hex } from '../codec/bytes.js'
-import type { PalletRecords, StorageItem } from '../codec/pallet/storage.js'
+import type { StorageItem } from '../codec/pallet/storage.js'
 import type { Wire } from '../codec/pallet/wire.js'
 import { tuple, withWriter, type Codec } from '../codec/scale/index.js'
 import { storageKey } from '../codec/storage-keys.js'
-import { present } from '../errors/guards.js'
-import { palletItem } from '../executor/state/raw.js'
-
-type Name = keyof PalletRecords
+import { storedItem, type StoredName as Name } from '../executor/state/raw.js'
 
 /** Converts a snapshot's records. Their keys are plain, since hashers belong to the chain that stores them. */
 export class RecordCodecs {
@@ -15,7 +12,7 @@ export class RecordCodecs {
   constructor(private readonly wire: Wire) {}
 
   item(name: Name): StorageItem {
-    return present(palletItem(this.wire, name), `storage for ${name}`)
+    return storedItem(this.wire, name)
   }
 
   encodeKeys(name: Name, keys: readonly unknown[]): Hex {

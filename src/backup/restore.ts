@@ -4,6 +4,7 @@ import type { Hex } from '../codec/bytes.js'
 import { rulesNamed } from '../codec/rules.js'
 import { invalid } from '../errors/errors.js'
 import { printable } from '../errors/wording.js'
+import { ID_COUNTERS, setHolder } from '../executor/roles.js'
 import { State } from '../executor/state/state.js'
 import { stateWrite } from '../node/block-store.js'
 import { firstBlockOf } from '../node/open-blocks.js'
@@ -25,19 +26,22 @@ export function checkEmpty(data: string): void {
     )
 }
 
-/** The pallet's records go straight to the disk. The roles are few, and make up the first block. */
+/** Stored records go straight to the disk. The members and curators make up the first block. */
 async function fill(store: Store, { summary, pages }: Snapshot): Promise<void> {
   const rules = rulesNamed(summary.rules)
   const codecs = new RecordCodecs(rules.wire)
   const roles = new State()
   if (summary.lead !== null) roles.put('CurrentLead', [], BigInt(summary.lead))
   if (summary.council !== null) roles.put('Council', [], summary.council)
+  for (const table of ['Members', 'Curators'] as const)
+    roles.put(ID_COUNTERS[table], [], BigInt(summary.nextIds[table]))
   for await (const page of pages) {
     const writes: Write[] = []
     for (const [name, key, value] of page) {
-      if (name === 'Members' || name === 'Curators') roles.put(name, [BigInt(key)], value)
+      if (name === 'Members' || name === 'Curators') setHolder(roles, name, BigInt(key), value)
       else if (name !== 'Balances') writes.push(stateWrite(codecs.storageKey(name, key as Hex), value))
     }
+    roles.commit()
     await store.write(writes)
   }
   await store.write(firstBlockOf({}, { rules, state: roles }))

@@ -1,13 +1,8 @@
 import type { Hex } from '../codec/bytes.js'
-import type { PalletRecords } from '../codec/pallet/storage.js'
 import type { RulesName } from '../codec/rules.js'
 import type { RoleTable } from '../executor/roles.js'
-
-/** An account that makes blocks, and the key that it signs them with. */
-export interface Collator {
-  readonly account: Hex
-  readonly key: Hex
-}
+import type { StoredName } from '../executor/state/raw.js'
+import type { Collator } from '../wasm/genesis.js'
 
 /** Where a snapshot was taken, and the roles that have one holder or few. Ids are in decimal. */
 export interface Summary {
@@ -23,9 +18,9 @@ export interface Summary {
   readonly nextIds: Readonly<Record<RoleTable, string>>
 }
 
-/** A record of the pallet has its keys and its value as SCALE. Ids and amounts are in decimal. */
+/** A stored record has its keys and its value as SCALE. Ids and amounts are in decimal. */
 export type Entry =
-  | readonly [name: keyof PalletRecords, keys: Hex, value: Hex]
+  | readonly [name: StoredName, keys: Hex, value: Hex]
   | readonly [name: RoleTable, id: string, account: Hex]
   | readonly [name: 'Balances', account: Hex, amount: string]
 

@@ -3,22 +3,15 @@ import type { WaitOptions } from '../backend/deadline.js'
 import type { Hex } from '../codec/bytes.js'
 import { COLLATOR_STORAGE, SESSION_KEYS } from '../codec/host/collators.js'
 import { HIRING_STORAGE } from '../codec/host/role-calls.js'
-import { ROLE_STORAGE } from '../codec/host/role-storage.js'
 import type { StorageItem } from '../codec/pallet/storage.js'
-import { u64 } from '../codec/scale/index.js'
 import { storageKey } from '../codec/storage-keys.js'
 import { ConnectionError, hasCode, UnsupportedError } from '../errors/errors.js'
 import { present } from '../errors/guards.js'
-import { palletRecordNames } from '../executor/state/raw.js'
+import { storedRecordNames } from '../executor/state/raw.js'
+import type { Collator } from '../wasm/genesis.js'
 import { bundledVersion } from '../wasm/runtime-code.js'
 import { RecordCodecs } from './records.js'
-import type { Collator, Entry, Snapshot, Summary } from './snapshot.js'
-
-/** Our runtime keeps these under the names of its pallets. */
-const NEXT_IDS = {
-  Members: { prefix: ROLE_STORAGE.Members.pallet, name: 'NextMemberId', keys: [], value: u64 },
-  Curators: { prefix: ROLE_STORAGE.Curators.pallet, name: 'NextWorkerId', keys: [], value: u64 },
-} satisfies Record<string, StorageItem<[], bigint>>
+import type { Entry, Snapshot, Summary } from './snapshot.js'
 
 async function read<Keys extends readonly unknown[], T>(
   raw: RawState,
@@ -52,7 +45,12 @@ async function summaryOf(
   isOurs: boolean,
 ): Promise<Summary> {
   const { rules, block } = view
-  const [lead] = (await view.read([['CurrentLead', []]])) as [bigint | undefined]
+  const ids = await view.read([
+    ['CurrentLead', []],
+    ['NextMemberId', []],
+    ['NextCuratorId', []],
+  ])
+  const [lead, nextMember = 0n, nextCurator = 0n] = ids as (bigint | undefined)[]
   const [council] = rules.councilSetsLimits ? ((await view.read([['Council', []]])) as [Hex | undefined]) : []
   return {
     rules: rules.name,
@@ -63,16 +61,13 @@ async function summaryOf(
     council: council ?? null,
     lead: lead === undefined ? null : String(lead),
     collators: isOurs ? await collatorsOf(raw) : [],
-    nextIds: {
-      Members: String((await read(raw, NEXT_IDS.Members, [])) ?? 0),
-      Curators: String((await read(raw, NEXT_IDS.Curators, [])) ?? 0),
-    },
+    nextIds: { Members: String(nextMember), Curators: String(nextCurator) },
   }
 }
 
 async function* pagesOf(view: StateView, raw: RawState): AsyncGenerator<Entry[]> {
   const codecs = new RecordCodecs(view.rules.wire)
-  for (const name of palletRecordNames(view.rules.wire))
+  for (const name of storedRecordNames(view.rules))
     for await (const page of raw.records(name))
       yield page.map(([keys, value]) => [name, codecs.encodeKeys(name, keys), value])
   for (const name of ['Members', 'Curators'] as const) {

@@ -1,4 +1,4 @@
-import { sameContent, store } from '../codec/pallet/stored-values.js'
+import { hasLeftOut, sameContent, store } from '../codec/pallet/stored-values.js'
 import { isList, isRecord } from '../errors/guards.js'
 import { printable } from '../errors/wording.js'
 import type { KnownClass } from '../model/catalog.js'
@@ -11,7 +11,7 @@ import { heldProperties, SchemaPlanner, type SchemaPlan } from './schema-choice.
 import type { RawValues, Step } from './steps.js'
 import { UniqueClaims } from './unique-claims.js'
 import { canBeNull, ValueCompiler, type CheckedValue, type Path, type Pointer } from './value-compiler.js'
-import { againstStored, HASH_AS_TEXT, UNCHANGED } from './write-back.js'
+import { againstStored, HASH_AS_TEXT, namesTheSame, UNCHANGED } from './write-back.js'
 
 /** The step that an operation came from, and the path to its entity when that is nested. */
 export interface Origin {
@@ -140,7 +140,12 @@ export class EntityWriter extends ValueCompiler {
     const property = known.propertyNamed.get(String(path.at(-1)))
     if (!property || typeof pointer !== 'bigint' || value === undefined) return value
     const { rules } = this.facts
-    const stored = this.facts.entity(pointer)?.values.get(property.id)
+    const entity = this.facts.entity(pointer)
+    const stored = entity?.values.get(property.id)
+    const isLocked = property.lockedFromController || property.lockedFromMaintainer
+    // The chain would take the loss of a weak reference's entity for a change, and refuse it.
+    if (entity && isLocked && hasLeftOut(entity, property.id) && !this.lastWritten(pointer, property.id))
+      if (namesTheSame(stored, value)) return undefined
     if (value === null && isWhole && !fitsKind(property, plainValue(rules, property, stored))) {
       const warning = `${known.name}.${property.name} of entity ${pointer} does not fit its type, and was left as it is; to clear it, give null without the other properties`
       return void this.warnings.add(printable(warning))

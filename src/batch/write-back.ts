@@ -1,4 +1,5 @@
 import { fromHex, isHex, lossyString } from '../codec/bytes.js'
+import { referencesIn } from '../codec/pallet/stored-values.js'
 import type { StoredPropertyValue } from '../codec/pallet/values.js'
 import type { Rules } from '../codec/rules.js'
 import { sharedWeakMap } from '../errors/across-builds.js'
@@ -6,7 +7,7 @@ import { isList, isRecord } from '../errors/guards.js'
 import type { PropertyInfo } from '../model/definitions.js'
 import { sameData } from '../model/json-values.js'
 import { fromStored, Verbatim } from '../model/rich-values.js'
-import type { Fault } from '../model/scalars.js'
+import { asId, type Fault } from '../model/scalars.js'
 import type { RawValues } from './steps.js'
 
 // A read shows hashed text as its hash, and bytes that are not UTF-8 with U+FFFD.
@@ -71,6 +72,13 @@ function exactRich({ kind, maxLength }: PropertyInfo, stored: readonly unknown[]
     return same === undefined ? each : new Verbatim(same)
   }
   return maxLength !== null && isList(given) ? given.map(exact) : exact(given)
+}
+
+/** Whether references, as ids or as entities, are those of a stored value. */
+export function namesTheSame(stored: StoredPropertyValue | undefined, given: unknown): boolean {
+  if (given === null) return stored?.type === 'Null'
+  const ids = listed(given).map((each) => asId(isRecord(each) ? each.id : each))
+  return stored?.type === 'Vector' && isList(given) && sameList(referencesIn(stored), ids)
 }
 
 export const UNCHANGED = Symbol('unchanged')

@@ -1,9 +1,9 @@
 import { stringify } from 'lossless-json'
 import { toHex, type Hex } from '../codec/bytes.js'
+import { buildGenesis, genesisPatch, type Genesis } from '../wasm/genesis.js'
 import { CODE_KEY, decompressed, runtimeCode, TOKEN } from '../wasm/runtime-code.js'
 import { WasmHost } from '../wasm/wasm-host.js'
-import type { Content } from './content.js'
-import { buildGenesis, genesisPatch, type Genesis } from './genesis.js'
+import type { SnapshotContent } from './content.js'
 
 /** The key of a storage item that is no map. */
 const PLAIN_KEY_DIGITS = 66
@@ -15,7 +15,7 @@ export interface Spec {
   readonly paraId: number
   /** The genesis as storage. Content can be written in no other way. */
   readonly isRaw: boolean
-  readonly content?: Content | undefined
+  readonly content?: SnapshotContent | undefined
   /** Called once the content has been read, since the roles come from it. */
   genesis(): Genesis
 }

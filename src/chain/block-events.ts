@@ -78,7 +78,10 @@ export function readBlockLog(types: ChainTypes, runtime: Runtime | undefined, st
       const extrinsic = phase.type === 'ApplyExtrinsic' ? phase.value : undefined
       const [palletIndex, eventIndex] = [reader.byte(), reader.byte()]
       const ourIndex = runtime && palletIndex === ourPallet ? runtime.eventIndexes.indexOf(eventIndex) : -1
-      const ours = runtime && ourIndex >= 0 ? readOurs(runtime, reader, ourIndex) : undefined
+      const ours =
+        runtime && ourIndex >= 0
+          ? readOurs(runtime, reader, ourIndex)
+          : runtime?.readRoleEvent(reader, palletIndex, eventIndex)
       if (ours) events.push([extrinsic, fromWireEvent(ours)])
       else {
         if (ourIndex >= 0) tooNew.add(extrinsic)

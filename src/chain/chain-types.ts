@@ -1,5 +1,6 @@
 import type { Terms } from '../backend/transaction.js'
-import type { Hex } from '../codec/bytes.js'
+import { blake2 } from '../codec/blake2b.js'
+import { toHex, utf8Encoder, type Hex } from '../codec/bytes.js'
 import { ENVELOPE_BYTES, type Era } from '../codec/extrinsic.js'
 import type { CallIndexOf } from '../codec/host/pallet-call.js'
 import type { Weight } from '../codec/pallet/weight-limit.js'
@@ -67,6 +68,8 @@ export interface FeeRules {
   readonly perExtrinsic: Weight
   /** What all of them in a block may use. */
   readonly perBlock: Weight
+  /** The least that an account may hold. */
+  readonly existentialDeposit: bigint
   /** What an account can pay with and still exist, its free balance, and that with its deposits. */
   fundsIn(accountInfo: Hex): { spendable: bigint; balance: bigint; total: bigint }
 }
@@ -118,4 +121,9 @@ export function callIndexesIn(types: ChainTypes): CallIndexOf {
     const call = pallet?.calls.find((each) => each.name === name)
     return pallet && call && [pallet.index, call.index]
   }
+}
+
+export function hasApi({ version }: ChainTypes, name: string): boolean {
+  const id = toHex(blake2(utf8Encoder.encode(name), 8))
+  return version.apis?.some(([each]) => each === id) ?? false
 }

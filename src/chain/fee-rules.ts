@@ -45,6 +45,7 @@ export function feeRulesOf(
   return {
     perExtrinsic: weightIn(fieldOf(ordinary, 'maxExtrinsic'), UNLIMITED),
     perBlock: weightIn(fieldOf(ordinary, 'maxTotal'), UNLIMITED),
+    existentialDeposit,
     fundsIn(info) {
       const data = fieldOf(decode(account.type.asMap.value, fromHex(info)), 'data')
       const part = (name: string): bigint => amount(fieldOf(data, name))

@@ -1,9 +1,11 @@
+import type { Token } from '../backend/backend.js'
 import { TransactionError } from '../backend/transaction-error.js'
 import type { UnsignedTransaction } from '../backend/transaction.js'
 import { toAccountId } from '../codec/address.js'
 import type { Hex } from '../codec/bytes.js'
 import type { Chain } from './chain.js'
 import { upfrontOf } from './costs.js'
+import { coverFor, type Cover } from './cover.js'
 
 /** What a transaction in flight will take from its account, unless a block has it already. */
 interface Hold {
@@ -23,7 +25,15 @@ type Verdict =
       readonly worthWaiting: Promise<unknown> | undefined
     }
 
-/** Tells before signing whether an account can pay, counting what its writes in flight have yet to pay. */
+function whyNotCovered({ left, funds, resetsAt }: Cover, hasTip: boolean, token: Token): string {
+  if (hasTip) return 'An allowance pays for no transaction with a tip'
+  const allowance = `allowance has ${token.format(left)} left, and renews at ${resetsAt.toISOString()}`
+  return funds < left
+    ? `Its sponsor can pay only ${token.format(funds)}; its ${allowance}`
+    : `Its ${allowance}`
+}
+
+/** Tells before signing whether an account or its sponsor can pay, counting what its writes in flight have yet to pay. */
 export class Funds {
   private readonly holds = new Set<Hold>()
 
@@ -68,17 +78,26 @@ export class Funds {
     )
     const owed = ahead.reduce((sum, hold) => sum + hold.amount, spent)
     if (spendable - owed >= amount) return { amount }
+    const cover = await coverFor(this.chain, unsigned, best.hash)
+    const hasTip = BigInt(unsigned.payload.tip) > 0n
+    const isCovered = (total: bigint): boolean =>
+      !!cover && !hasTip && total <= cover.left && total <= cover.funds
+    if (isCovered(owed + amount)) return { amount }
 
     const reasons = [
       ...(balance > spendable ? [`${token.format(balance - spendable)} must stay`] : []),
       ...(owed > 0n ? [`${token.format(owed)} is for the writes queued before this one`] : []),
     ]
     const ofWhich = reasons.length > 0 ? `, of which ${reasons.join(', and ')}` : ''
-    const summary = `the fee is up to ${token.format(amount)}, and ${address} has ${token.format(balance)}${ofWhich}. Nothing was signed`
+    const summary = `the fee is up to ${token.format(amount)}, and ${address} has ${token.format(balance)}${ofWhich}. ${cover ? `${whyNotCovered(cover, hasTip, token)}. ` : ''}Nothing was signed`
     const earlier = ahead.filter(({ nonce }) => nonce < unsigned.nonce)
-    const mayBeRefunded = earlier.length > 0 && spendable >= amount
+    const mayBeRefunded = earlier.length > 0 && (spendable >= amount || isCovered(amount))
     return {
-      refusal: new TransactionError('InsufficientFunds', summary, { fee: amount, balance }),
+      refusal: new TransactionError('InsufficientFunds', summary, {
+        fee: amount,
+        balance,
+        resetsAt: cover?.resetsAt,
+      }),
       worthWaiting: mayBeRefunded
         ? Promise.race([outdated, ...earlier.map(({ ended }) => ended)])
         : undefined,

@@ -33,6 +33,13 @@ export function otherPallets(
     async hasAccount(account) {
       return (await bounded(() => blocks.accountAt(account, block))) !== null
     },
+    async fundsOf(account) {
+      const { feeRules } = runtime.types
+      if (!feeRules) return undefined
+      const info = await bounded(() => blocks.accountAt(account, block))
+      const { balance, spendable } = info ? feeRules.fundsIn(info) : { balance: 0n, spendable: 0n }
+      return { balance, spendable, minimum: feeRules.existentialDeposit }
+    },
     async tryCall(address, call) {
       const method = encodePalletCall(call, indexOf)
       const trial = await bounded(() => tryCall(rpc, runtime, block, address, method))

@@ -1,5 +1,11 @@
 import { PALLET_NAME } from '../codec/pallet/storage.js'
-import { earlierStandard, FIRST_RUNTIME_SETTINGS, rulesNamed, type Rules } from '../codec/rules.js'
+import {
+  earlierStandard,
+  FIRST_RUNTIME_SETTINGS,
+  rulesNamed,
+  unmoderatedStandard,
+  type Rules,
+} from '../codec/rules.js'
 import { u32 } from '../codec/scale/index.js'
 import { signaturesOf, storageItems } from '../codec/type-names.js'
 import { UnsupportedError } from '../errors/errors.js'
@@ -18,13 +24,16 @@ export interface Recognised {
 const namesIn = ({ wire }: Rules): string[] =>
   [wire.Call, wire.Event].flatMap(signaturesOf).map(({ name }) => name)
 
-/** A pallet that has any of a version's additions must be that version, whole. */
+/** The latest version of which the pallet has any addition. `differences` then asks for the rest of that version. */
 function versionOf({ calls, events }: PalletTypes): Rules {
   const present = new Set([...calls, ...events].map(({ name }) => name))
-  return [earlierStandard(), rulesNamed('standard')].reduce((version, next, step, all) => {
-    const before = new Set(namesIn(all[step - 1] ?? rulesNamed('joystream')))
-    return namesIn(next).some((name) => present.has(name) && !before.has(name)) ? next : version
-  }, rulesNamed('joystream'))
+  return [earlierStandard(), unmoderatedStandard(), rulesNamed('standard')].reduce(
+    (version, next, step, all) => {
+      const before = new Set(namesIn(all[step - 1] ?? rulesNamed('joystream')))
+      return namesIn(next).some((name) => present.has(name) && !before.has(name)) ? next : version
+    },
+    rulesNamed('joystream'),
+  )
 }
 
 /** What we would misread. Before V14, metadata has no types, so only the numbers of fields are compared. */
@@ -83,8 +92,12 @@ export function recognise(types: ChainTypes): Recognised {
       difference &&
       `its pallet ${printable(pallet.name)} is not that of the ${rules.name} rules: ${difference}`
     if (difference) continue
-    const indexes = (part: 'calls' | 'events', ours: Parameters<typeof signaturesOf>[0]): number[] =>
-      signaturesOf(ours).map(({ name }) => pallet[part].find((each) => each.name === name)?.index ?? -1)
+    const indexes = (part: 'calls' | 'events', ours: Parameters<typeof signaturesOf>[0]): number[] => {
+      const theirs: number[] = []
+      for (const { name, index } of signaturesOf(ours))
+        theirs[index] = pallet[part].find((each) => each.name === name)?.index ?? -1
+      return theirs
+    }
     return {
       pallet,
       rules: asEnforcedBy(pallet, rules),

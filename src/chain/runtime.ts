@@ -1,10 +1,15 @@
 import type { AnyCall, EarlierCall } from '../backend/backend.js'
 import { concatBytes, fromHex, type Hex } from '../codec/bytes.js'
 import { encodePalletCall } from '../codec/host/pallet-call.js'
+import { PEOPLE_STORAGE } from '../codec/host/people.js'
+import { ROLE_EVENTS, type RoleEvent, type RolePallet } from '../codec/host/role-events.js'
 import { ROLE_STORAGE } from '../codec/host/role-storage.js'
+import { MemberId } from '../codec/pallet/records.js'
 import { PALLET_NAME, type Hasher, type StorageItem } from '../codec/pallet/storage.js'
 import { CALLS_WITH_LIMITS, LIMIT_CALL, withoutLimit } from '../codec/pallet/weight-limit.js'
 import type { Rules } from '../codec/rules.js'
+import type { Layout } from '../codec/scale/index.js'
+import type { Reader } from '../codec/scale/reader.js'
 import { UnsupportedError } from '../errors/errors.js'
 import { palletItem } from '../executor/state/raw.js'
 import type { RecordName } from '../executor/state/records.js'
@@ -15,7 +20,7 @@ import {
   type PalletTypes,
   type RuntimeVersion,
 } from './chain-types.js'
-import { layoutOfItem } from './layouts.js'
+import { layoutOfItem, layoutOfShape } from './layouts.js'
 import { recognise } from './recognise.js'
 import type { Rpc } from './rpc/rpc.js'
 
@@ -30,6 +35,12 @@ const ACCOUNT_FIELDS: Partial<Record<RecordName, string>> = {
   Members: 'controlleraccount',
   Curators: 'roleaccountid',
 }
+
+const HOST_STORAGE: Partial<Record<RecordName, unknown>> = { ...ROLE_STORAGE, ...PEOPLE_STORAGE }
+/** Without these nobody can act. Any other record that a chain has no storage for reads as absent. */
+const NEEDED: readonly RecordName[] = ['Members', 'MemberIds', 'Curators', 'CurrentLead', 'Council']
+/** Where our runtime has one membership for an account, others have a list. */
+const MEMBER_ID_OF = { ...ROLE_STORAGE.MemberIds, name: 'MemberIdOf', value: MemberId }
 
 /** A newer runtime has more variants, and most of its records hold none of them. */
 function decodeNewer({ name, value: codec }: StorageItem, value: Hex): unknown {
@@ -88,6 +99,19 @@ export class Runtime {
     return { account: envelope.account, call: concatBytes(Uint8Array.of(index), method.subarray(2)) }
   }
 
+  /** Reads the fields of an event whose two indexes were just read, if it is one of `runtime/roles`. */
+  readRoleEvent(reader: Reader, palletIndex: number, eventIndex: number): RoleEvent | undefined {
+    const pallet = this.types.pallets.find(({ index }) => index === palletIndex)
+    const ours =
+      pallet && (ROLE_EVENTS[pallet.name as RolePallet] as Record<string, Layout<unknown>> | undefined)
+    const event = ours && pallet.events.find(({ index }) => index === eventIndex)
+    const fields = event && ours[event.name]
+    if (!fields || this.rules.runtime !== 'current') return undefined
+    const layout = layoutOfShape(fields.shape)
+    if ((event.layout?.() ?? layout) !== layout) return undefined
+    return { type: event.name, value: fields.read(reader) } as RoleEvent
+  }
+
   layout(name: RecordName): RecordLayout {
     let layout = this.layouts.get(name)
     if (!layout) this.layouts.set(name, (layout = this.findLayout(name)))
@@ -95,10 +119,13 @@ export class Runtime {
   }
 
   private findLayout(name: RecordName): RecordLayout {
-    const role = name in ROLE_STORAGE ? ROLE_STORAGE[name as keyof typeof ROLE_STORAGE] : undefined
-    const ours = (role as StorageItem | undefined) ?? palletItem(this.rules.wire, name)
+    const isOwnIndex =
+      name === 'MemberIds' && palletNamed(this.types, MEMBER_ID_OF.pallet)?.storage(MEMBER_ID_OF.name)
+    const role = (isOwnIndex ? MEMBER_ID_OF : HOST_STORAGE[name]) as
+      (StorageItem & { pallet: string }) | undefined
+    const ours = role ?? palletItem(this.rules.wire, name)
     const entry = ours && (role ? palletNamed(this.types, role.pallet) : this.pallet)?.storage(ours.name)
-    if (ours && !entry && !role) return { item: ours, decode: () => undefined }
+    if (ours && !entry && !NEEDED.includes(name)) return { item: ours, decode: () => undefined }
     const hashers = entry?.hashers ?? []
     if (
       !ours ||
@@ -119,6 +146,7 @@ export class Runtime {
     const field = ACCOUNT_FIELDS[name]
     // A role's record belongs to another pallet, so its layout is the chain's own.
     if (field) return { item, decode: (value) => entry.accountIn(value, field) }
+    if (isOwnIndex) return { item, decode: (value) => [MemberId.decode(value)] }
     const isNewer = !role && (entry.layout?.() ?? layoutOfItem(ours)) !== layoutOfItem(ours)
     return { item, decode: (value) => (isNewer ? decodeNewer(ours, value) : ours.value.decode(value)) }
   }

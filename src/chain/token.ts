@@ -1,4 +1,5 @@
 import type { Token } from '../backend/backend.js'
+import { tokenNamed } from '../backend/token.js'
 import { printable } from '../errors/wording.js'
 import type { Rpc } from './rpc/rpc.js'
 
@@ -14,15 +15,5 @@ export async function tokenOf(rpc: Rpc): Promise<Token> {
     Number.isInteger(places) &&
     places >= 0 &&
     places <= 38
-  const [symbol, decimals] = isNamed ? [printable(named), places] : ['units', 0]
-  return {
-    symbol,
-    decimals,
-    format(amount) {
-      const unit = 10n ** BigInt(decimals)
-      const [sign, size] = amount < 0n ? ['-', -amount] : ['', amount]
-      const fraction = (size % unit).toString().padStart(decimals, '0').replace(/0+$/, '')
-      return `${sign}${(size / unit).toLocaleString('en-US')}${fraction && `.${fraction}`} ${symbol}`
-    },
-  }
+  return isNamed ? tokenNamed(printable(named), places) : tokenNamed('units', 0)
 }

@@ -1,14 +1,13 @@
 import { toAccountId } from '../codec/address.js'
-import { blake2 } from '../codec/blake2b.js'
-import { concatBytes, fromHex, toHex, utf8Encoder, type Hex } from '../codec/bytes.js'
+import { concatBytes, fromHex, toHex, type Hex } from '../codec/bytes.js'
 import { Weight } from '../codec/pallet/weight-limit.js'
 import { struct } from '../codec/scale/index.js'
 import { Reader } from '../codec/scale/reader.js'
 import { errorName } from './block-events.js'
+import { hasApi } from './chain-types.js'
 import type { Rpc } from './rpc/rpc.js'
 import type { Runtime } from './runtime.js'
 
-const TRIAL_API = toHex(blake2(utf8Encoder.encode('ContentDirectoryApi'), 8))
 /** The variants of Substrate's `DispatchError`, by index. */
 const DISPATCH_ERRORS = [
   'Other',
@@ -40,7 +39,7 @@ export async function tryCall(
   address: string,
   method: Uint8Array,
 ): Promise<Trial | undefined> {
-  if (!types.version.apis?.some(([id]) => id === TRIAL_API)) return undefined
+  if (!hasApi(types, 'ContentDirectoryApi')) return undefined
   const args = toHex(concatBytes(fromHex(toAccountId(address)), method))
   const reader = new Reader(
     fromHex(await rpc.call<Hex>('state_call', 'ContentDirectoryApi_try_call', args, block)),

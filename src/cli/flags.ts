@@ -1,4 +1,5 @@
 import { Option, type Command } from 'commander'
+import { KEY_TYPES, type KeyType } from '../backend/signer.js'
 import { curator, lead, maintainers, member, type Controller, type Persona } from '../client/personae.js'
 import { RULES_NAMES, type RulesName } from '../codec/rules.js'
 import { DirectoryError } from '../errors/errors.js'
@@ -7,7 +8,6 @@ import { show } from '../errors/wording.js'
 import { parseJson } from '../formats/parse-json.js'
 import { BadValue } from '../formats/unreadable.js'
 import { isDevUri } from '../local/dev-signer.js'
-import type { KeyType } from '../local/keys.js'
 
 /** A mistake in how the command was typed. */
 export class UsageError extends DirectoryError {
@@ -92,9 +92,7 @@ export function addSharedFlags(program: Command): Command {
       ),
     )
     .addOption(
-      new Option('--key-type <type>', 'of --signer or CDIR_SURI')
-        .choices(['sr25519', 'ed25519', 'ecdsa'])
-        .default('sr25519'),
+      new Option('--key-type <type>', 'of --signer or CDIR_SURI').choices(KEY_TYPES).default('sr25519'),
     )
     .option('--as <persona>', "lead, member:ID or curator:GROUP:ID (default: the signer's)", persona)
     .option('--dry-run', 'check and show, and write nothing')

@@ -4,19 +4,24 @@ import { TransactionError } from '../backend/transaction-error.js'
 import { ConnectionError, DirectoryError, FormatError } from '../errors/errors.js'
 import { withoutSecrets } from '../errors/secrets.js'
 import { addBackupCommands } from './commands/backup.js'
-import { addCallCommands } from './commands/calls.js'
 import { addChainSpecCommand } from './commands/chain-spec.js'
+import { addCouncilCommand } from './commands/council.js'
 import { addEditCommands } from './commands/edit.js'
 import { addExportCommand } from './commands/export.js'
 import { addImportCommand } from './commands/import.js'
 import { addInferCommand } from './commands/infer.js'
+import { addKeyCommand } from './commands/key.js'
+import { addLeadCommand } from './commands/lead.js'
+import { addMembersCommand } from './commands/members.js'
 import { addMirrorCommand } from './commands/mirror.js'
 import { addModelCommands } from './commands/model.js'
 import { addNodeCommand } from './commands/node.js'
 import { addReadCommands } from './commands/read.js'
+import { addRemoveCommands } from './commands/remove.js'
 import { addRolesCommand } from './commands/roles.js'
 import { addSessionKeyCommand } from './commands/session-key.js'
 import { addStudioCommand } from './commands/studio.js'
+import { addTokenCommands } from './commands/tokens.js'
 import { addUpgradeCommand } from './commands/upgrade.js'
 import { addVerifyCommand } from './commands/verify.js'
 import { addSharedFlags, UsageError, withExamples } from './flags.js'
@@ -66,8 +71,13 @@ function createProgram(): Command {
     addExportCommand,
     addReadCommands,
     addEditCommands,
-    addCallCommands,
+    addRemoveCommands,
+    addLeadCommand,
+    addCouncilCommand,
     addRolesCommand,
+    addMembersCommand,
+    addKeyCommand,
+    addTokenCommands,
     addMirrorCommand,
     addStudioCommand,
     addNodeCommand,

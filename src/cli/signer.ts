@@ -22,33 +22,38 @@ function checkStrength(uri: string): void {
 }
 
 // No message here repeats a library's: those can quote the secret.
-export async function signerOf({ signer, keystore, keyType }: SharedFlags): Promise<Signer> {
-  const uri = signer ?? (process.env.CDIR_SURI?.trim() || '//Alice')
-  const isQuick = keystore === undefined && keyType === 'sr25519' && isDevUri(uri)
-  const quick = isQuick ? await (await import('../local/quick-signer.js')).quickDevSigner(uri) : undefined
-  if (quick) return quick
-  const { pairFromJson, pairFromUri, quickSigner } = await import('../local/keys.js')
-  if (keystore === undefined) {
-    checkStrength(uri)
-    return pairFromUri(uri, keyType).then(quickSigner, () => {
-      throw invalid(
-        'InvalidSigner',
-        'CDIR_SURI',
-        'expected a mnemonic phrase or a 32-byte hex seed, perhaps followed by a derivation path',
-      )
-    })
-  }
+
+/** `variable` names the environment variable that has the file's password. */
+export async function signerInFile(file: string, place: string, variable: string): Promise<Signer> {
   let json: KeyringPair$Json
   try {
-    json = JSON.parse(readFileSync(keystore, 'utf8').trim()) as KeyringPair$Json
+    json = JSON.parse(readFileSync(file, 'utf8').trim()) as KeyringPair$Json
   } catch {
-    throw invalid('InvalidSigner', '--keystore', 'the file cannot be read, or is not JSON')
+    throw invalid('InvalidSigner', place, 'the file cannot be read, or is not JSON')
   }
-  return pairFromJson(json, process.env.CDIR_PASSWORD).then(quickSigner, () => {
+  const { pairFromJson, quickSigner } = await import('../local/keys.js')
+  return pairFromJson(json, process.env[variable]).then(quickSigner, () => {
     throw invalid(
       'InvalidSigner',
-      printable(keystore),
-      'it is not a polkadot.js key file, or CDIR_PASSWORD is not its password',
+      printable(file),
+      `it is not a polkadot.js key file, or ${variable} is not its password`,
+    )
+  })
+}
+
+export async function signerOf({ signer, keystore, keyType }: SharedFlags): Promise<Signer> {
+  if (keystore !== undefined) return signerInFile(keystore, '--keystore', 'CDIR_PASSWORD')
+  const uri = signer ?? (process.env.CDIR_SURI?.trim() || '//Alice')
+  const isQuick = keyType === 'sr25519' && isDevUri(uri)
+  const quick = isQuick ? await (await import('../local/quick-signer.js')).quickDevSigner(uri) : undefined
+  if (quick) return quick
+  checkStrength(uri)
+  const { pairFromUri, quickSigner } = await import('../local/keys.js')
+  return pairFromUri(uri, keyType).then(quickSigner, () => {
+    throw invalid(
+      'InvalidSigner',
+      'CDIR_SURI',
+      'expected a mnemonic phrase or a 32-byte hex seed, perhaps followed by a derivation path',
     )
   })
 }

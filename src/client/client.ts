@@ -8,12 +8,13 @@ import type {
 } from '../backend/backend.js'
 import type { BlockRef } from '../backend/block.js'
 import { READ_OPTIONS } from '../backend/options.js'
+import type { Signer } from '../backend/signer.js'
 import type { SignedTransaction } from '../backend/transaction.js'
 import { loadBatch, type SavedBatch } from '../batch/saved-batch.js'
 import type { RulesName } from '../codec/rules.js'
 import { invalid } from '../errors/errors.js'
 import { checkWriteOptions, warnOfUnknownOptions } from '../errors/unknown-options.js'
-import type { ClassInfo, IdInput } from '../model/definitions.js'
+import type { ClassInfo, Id, IdInput } from '../model/definitions.js'
 import type {
   Changes,
   ClassName,
@@ -38,6 +39,7 @@ import type {
   Included,
   Query,
   Stated,
+  Where,
 } from '../query/types.js'
 import { CouncilCalls } from './admin/council.js'
 import type { DeployPlan } from './admin/deploy-plan.js'
@@ -57,6 +59,9 @@ import {
 import { updateMany, type UpdateManyOptions, type Updates } from './admin/update-many.js'
 import { BULK, type BulkAccess } from './bulk.js'
 import { ClientContext, type ClientOptions } from './context.js'
+import { changeKey } from './people/change-key.js'
+import { MemberCalls } from './people/members.js'
+import { readBalance, transferTokens } from './people/tokens.js'
 import { toController, type Controller, type Persona } from './personae.js'
 import type { DirectoryReader } from './read/directory-reader.js'
 import { findEntity, getEntity, listEntities, type GetOptions, type ListOptions } from './read/entities.js'
@@ -75,6 +80,8 @@ import type { Page } from './read/query/page.js'
 import { countMatches, runQuery } from './read/query/query.js'
 import { watchQuery, type WatchOptions } from './read/query/watch.js'
 import { findReferrers, type Referrer } from './read/referrers.js'
+import type { TakeDown } from './take-down/action.js'
+import { takeDown, type TakeDownOptions } from './take-down/take-down.js'
 import { Batch } from './write/batch.js'
 import type { Receipt } from './write/receipt.js'
 import { remove, type Removal, type RemoveOptions } from './write/remove.js'
@@ -98,6 +105,7 @@ export class Client<M extends Model = Model> {
   readonly backend: Backend
   readonly lead: LeadCalls<M>
   readonly council: CouncilCalls
+  readonly members: MemberCalls
   readonly #context: ClientContext
 
   constructor(options: ClientOptions<M>) {
@@ -107,6 +115,7 @@ export class Client<M extends Model = Model> {
     this.backend = options.backend
     this.lead = new LeadCalls(this.#context)
     this.council = new CouncilCalls(this.#context)
+    this.members = new MemberCalls(this.#context)
   }
 
   /** For the importer and the exporter. */
@@ -121,7 +130,7 @@ export class Client<M extends Model = Model> {
     return new Client({ ...options, mirror, ...changes })
   }
 
-  /** Adds the model's classes and schemas that the directory lacks, and sets the permissions that it states. */
+  /** Adds the model's classes and schemas that the directory lacks, and sets the permissions and limits that it states. */
   deploy(options?: DeployOptions): Promise<DeployPlan> {
     return deploy(this.#context, options)
   }
@@ -165,6 +174,20 @@ export class Client<M extends Model = Model> {
     options?: RemoveOptions,
   ): Promise<Removal> {
     return remove(this.#context, className, target, options)
+  }
+
+  /**
+   * Removes entities whoever controls them, with all that require them, and clears the other references to them.
+   * The lead may, and a curator whose group maintains every class that loses an entity. It can be run again.
+   *
+   * @example await moderator.takeDown('Comment', { where: { text: { contains: 'casino' } } }, { reason: 'spam' })
+   */
+  takeDown<C extends ClassName<M>>(
+    className: C,
+    target: IdInput | Existing<M, NoInfer<C>> | EntityHandle<NoInfer<C>> | { where: Where<M, NoInfer<C>> },
+    options: TakeDownOptions & { persona?: Persona | undefined },
+  ): Promise<TakeDown> {
+    return takeDown(this.#context, className, target, options)
   }
 
   /**
@@ -354,6 +377,31 @@ export class Client<M extends Model = Model> {
    */
   join(options?: SubmitOptions): Promise<RoleChange & { memberId: bigint }> {
     return join(this.#context, options)
+  }
+
+  /**
+   * Moves the signer's membership, and its roles of curator, lead and inviter, to another key. Tokens stay.
+   *
+   * @example
+   * await author.changeKey(newSigner)
+   * author = author.with({ signer: newSigner })
+   */
+  changeKey(signer: Signer, options?: SubmitOptions): Promise<Receipt> {
+    return changeKey(this.#context, signer, options)
+  }
+
+  /** An account's free balance in the token's smallest unit, or `null` where there is no token. The signer's unless given. */
+  balance(address?: string, options?: ReadOptions): Promise<bigint | null> {
+    return readBalance(this.#context, address, options)
+  }
+
+  /**
+   * Sends tokens, and never so many that the signer's account would end.
+   *
+   * @example await client.transferTokens(address, backend.token.parse('2.5'))
+   */
+  transferTokens(address: string, amount: Id, options?: SubmitOptions): Promise<Receipt> {
+    return transferTokens(this.#context, address, amount, options)
   }
 
   /** Reports each event of each final block once, in order. Resolves to the function that unsubscribes. */

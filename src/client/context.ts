@@ -10,6 +10,7 @@ import { DirectoryReader } from './read/directory-reader.js'
 import { MIRROR, type MirrorAccess, mirrorAccessOf, type MirrorView } from './read/mirror-access.js'
 import { RecordCache } from './read/record-cache.js'
 import type { OwnerHints } from './read/unique-owners.js'
+import { viewAsRead } from './read/weak-references.js'
 
 export interface ClientOptions<M extends Model = Model> extends Pick<
   SubmitOptions,
@@ -70,7 +71,7 @@ export class ClientContext {
   }
 
   readerOn(view: StateView): DirectoryReader {
-    return new DirectoryReader(view, this.classes, this.hints)
+    return new DirectoryReader(viewAsRead(view), this.classes, this.hints)
   }
 
   /** Runs a read that would scan a class: in the mirror, unless there is none or `at` names a block that it is not at. */
@@ -79,7 +80,9 @@ export class ClientContext {
     work: (reader: DirectoryReader, mirror?: MirrorView) => Promise<T>,
   ): Promise<T> {
     const { backend, mirror } = this
-    const inMirror = (view: MirrorView): Promise<T> => work(this.readerOn(view), view)
+    // A mirror holds entities as they are read.
+    const inMirror = (view: MirrorView): Promise<T> =>
+      work(new DirectoryReader(view, this.classes, this.hints), view)
     const wait = this.settings(options)
     if (mirror && wait.at === undefined) return mirror.read(backend, wait, inMirror)
     const reader = await this.reader(options)

@@ -1,7 +1,7 @@
 import { invalid } from '../errors/errors.js'
 import { show } from '../errors/wording.js'
 import type { GeneralLimits } from './pallet/records.js'
-import { buildWire, type Wire } from './pallet/wire.js'
+import { buildWire, type Wire, type WireVersion } from './pallet/wire.js'
 
 /** `standard` is the specification; `joystream` is the pallet as Joystream shipped it, defects included. */
 export type RulesName = 'standard' | 'joystream'
@@ -53,6 +53,8 @@ export interface Rules {
   /** A batch that writes nothing has no event unless its signer is its persona. */
   readonly authenticatesIdleBatches: boolean
   readonly groupsTakeHiredCuratorsOnly: boolean
+  /** It has take-downs, weak references, suspensions, transfers in parts, and class limits that can change. */
+  readonly moderates: boolean
   /** The most bytes that a real chain lets an entity's values take. */
   readonly entityBytes: number | null
   /** Set from a chain's metadata. Elsewhere a larger entity is only warned of. */
@@ -82,10 +84,10 @@ export const HARD_BOUNDS: GeneralLimits = {
 
 const sharedLimits = { operations_per_batch: 500, classes: 100, schemas_per_class: 20 }
 
-type Settings = Omit<Rules, 'name' | 'wire'> & { extendedWire: boolean }
+type Settings = Omit<Rules, 'name' | 'wire'> & { wireVersion: WireVersion }
 
 const TABLE: { [S in keyof Settings]: readonly [standard: Settings[S], joystream: Settings[S]] } = {
-  extendedWire: [true, false],
+  wireVersion: ['moderated', 'shipped'],
   runtime: ['current', 'substrate-2'],
   firstId: [0n, 1n],
   limits: [
@@ -120,6 +122,7 @@ const TABLE: { [S in keyof Settings]: readonly [standard: Settings[S], joystream
   bindsMaintainedOnly: [true, false],
   authenticatesIdleBatches: [true, false],
   groupsTakeHiredCuratorsOnly: [true, false],
+  moderates: [true, false],
   entityBytes: [256 * 1024, null],
   enforcesEntityBytes: [false, false],
 }
@@ -133,8 +136,8 @@ export function rulesNamed(name: RulesName = 'standard'): Rules {
     if (column < 0)
       throw invalid('UnknownRules', 'rules', `expected ${RULES_NAMES.join(' or ')}, got ${show(name)}`)
     const entries = Object.entries(TABLE).map(([setting, values]) => [setting, values[column]])
-    const { extendedWire, ...settings } = Object.fromEntries(entries) as Settings
-    built.set(name, (rules = { name, wire: buildWire(extendedWire), ...settings }))
+    const { wireVersion, ...settings } = Object.fromEntries(entries) as Settings
+    built.set(name, (rules = { name, wire: buildWire(wireVersion), ...settings }))
   }
   return rules
 }
@@ -147,10 +150,17 @@ export const FIRST_RUNTIME_SETTINGS = {
   groupsTakeHiredCuratorsOnly: false,
 } satisfies Partial<Rules>
 
-/** The standard rules as the nodes of earlier releases have them. */
-export const earlierStandard = (): Rules => ({
+/** The standard rules with the calls of the runtime 26122400. */
+export const unmoderatedStandard = (): Rules => ({
   ...rulesNamed('standard'),
-  wire: buildWire(true, false),
+  wire: buildWire('guarded'),
+  moderates: false,
+})
+
+/** The standard rules as the nodes from before that runtime have them. */
+export const earlierStandard = (): Rules => ({
+  ...unmoderatedStandard(),
+  wire: buildWire('extended'),
   guardsInBatches: false,
   removesInBatches: false,
   transfersSets: false,

@@ -15,10 +15,14 @@ export function sameController(a: EntityController, b: EntityController): boolea
   return a.type === 'Member' && b.type === 'Member' ? a.value === b.value : a.type === b.type
 }
 
-function authenticationFault({ state, signer }: Context, actor: Actor): ErrorName | undefined {
+function authenticationFault({ state, rules, signer }: Context, actor: Actor): ErrorName | undefined {
   if (actor.type === 'Lead') return leadAccount(state) === signer ? undefined : 'LeadAuthFailed'
-  if (actor.type === 'Member')
-    return state.get('Members', [actor.value]) === signer ? undefined : 'MemberAuthFailed'
+  if (actor.type === 'Member') {
+    if (state.get('Members', [actor.value]) !== signer) return 'MemberAuthFailed'
+    return rules.moderates && state.get('Standings', [actor.value])?.suspension
+      ? 'MemberSuspended'
+      : undefined
+  }
   const [groupId, curatorId] = actor.value
   const group = state.get('CuratorGroupById', [groupId])
   if (state.get('Curators', [curatorId]) !== signer) return 'CuratorAuthFailed'
@@ -53,8 +57,16 @@ export interface Access extends Target {
   readonly isMaintainer: boolean
 }
 
-export function ensureNotFrozen({ rules }: Context, entity: Entity): void {
-  ensure(!(rules.enforcesFrozen && entity.entity_permissions.frozen), 'EntityFrozen')
+/** Whether a take-down has emptied an entity, and has yet to remove it. Such an entity is also frozen. */
+export function isMarked({ state, rules }: Context, id: bigint): boolean {
+  const isFrozen = rules.moderates && state.get('EntityById', [id])?.entity_permissions.frozen === true
+  return isFrozen && state.get('TakeDownMarks', [id]) !== undefined
+}
+
+export function ensureNotFrozen(context: Context, id: bigint, entity: Entity): void {
+  if (!entity.entity_permissions.frozen) return
+  ensure(!isMarked(context, id), 'EntityTakenDown')
+  ensure(!context.rules.enforcesFrozen, 'EntityFrozen')
 }
 
 export function accessEntity(context: Context, actor: Actor, id: bigint): Access {
@@ -66,7 +78,7 @@ export function accessEntity(context: Context, actor: Actor, id: bigint): Access
   authenticate(context, actor)
   if (isMaintainer)
     ensure(entityClass.class_permissions.maintainers.includes(actor.value[0]), 'EntityAccessDenied')
-  ensureNotFrozen(context, entity)
+  ensureNotFrozen(context, id, entity)
   const groupId = isMaintainer && isController ? actor.value[0] : undefined
   return { id, entity, entityClass, groupId, isController, isMaintainer }
 }

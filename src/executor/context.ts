@@ -3,7 +3,7 @@ import type { ErrorName } from '../codec/pallet/error-names.js'
 import type { DirectoryEvent } from '../codec/pallet/events.js'
 import type { Class, CuratorGroup, GeneralLimits } from '../codec/pallet/records.js'
 import type { Entity } from '../codec/pallet/values.js'
-import type { Rules } from '../codec/rules.js'
+import { HARD_BOUNDS, type Rules } from '../codec/rules.js'
 import type { State } from './state/state.js'
 
 /** One call in progress. */
@@ -36,6 +36,10 @@ export class Refusal {
 
 export function ensure(condition: boolean, error: ErrorName, propertyId?: number): asserts condition {
   if (!condition) throw new Refusal(error, propertyId)
+}
+
+export function ensureWithinHardBound(operations: number): void {
+  ensure(operations <= HARD_BOUNDS.operations_per_batch, 'NumberOfOperationsDuringAtomicBatchingLimitReached')
 }
 
 export function found<T>(record: T | undefined, error: ErrorName, propertyId?: number): T {

@@ -3,12 +3,19 @@ import type { ArgsOf, Call, CallName } from '../codec/pallet/calls.js'
 import type { DirectoryEvent } from '../codec/pallet/events.js'
 import type { Rules } from '../codec/rules.js'
 import { setBudget, setLimits } from './calls/budgets.js'
-import { addMaintainer, createClass, removeMaintainer, updateClassPermissions } from './calls/classes.js'
+import {
+  addMaintainer,
+  createClass,
+  removeMaintainer,
+  updateClassLimits,
+  updateClassPermissions,
+} from './calls/classes.js'
 import { createEntity, removeEntity, updateEntityPermissions } from './calls/entities.js'
 import { addCurator, addGroup, removeCurator, removeGroup, setGroupStatus } from './calls/groups.js'
 import { addSchema, setSchemaStatus } from './calls/schemas.js'
+import { takeDown } from './calls/take-down.js'
 import { transact } from './calls/transaction.js'
-import { transferEntities, transferEntity } from './calls/transfer.js'
+import { forceTransfer, transferEntities, transferEntity } from './calls/transfer.js'
 import { addSchemaSupport, updateValues } from './calls/values.js'
 import { clearVector, insertElement, removeElement, updateElement } from './calls/vectors.js'
 import { Refusal, type BadReference, type Context } from './context.js'
@@ -61,6 +68,9 @@ const handlers: { [Name in CallName]: (context: Context, args: ArgsOf<Name>) => 
   update_at_entity_property_vector: updateElement,
   update_general_limits: setLimits,
   transfer_entities: transferEntities,
+  take_down: takeDown,
+  force_transfer_entities: forceTransfer,
+  update_class_limits: updateClassLimits,
 }
 
 /** Runs a call as `Call.decode` gives it. Its writes stay in the state's log for the caller to commit. */

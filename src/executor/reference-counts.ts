@@ -1,5 +1,5 @@
 import type { CounterChange, Property, SideEffects } from '../codec/pallet/records.js'
-import { demandsSameController } from '../codec/pallet/stored-values.js'
+import { demandsSameController, isWeak } from '../codec/pallet/stored-values.js'
 import type { Entity } from '../codec/pallet/values.js'
 import { sortedMap } from '../codec/scale/index.js'
 import { wrap32, type Context } from './context.js'
@@ -21,6 +21,7 @@ export class ReferenceCounts {
   constructor(private readonly uncounted: bigint | undefined) {}
 
   add(property: Property, ids: readonly bigint[], step: 1 | -1): void {
+    if (ids.length === 0 || isWeak(property)) return
     for (const id of ids) {
       if (id === this.uncounted) continue
       this.changes ??= new Map()

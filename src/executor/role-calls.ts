@@ -1,72 +1,91 @@
+import { toAddress } from '../codec/address.js'
 import type { Hex } from '../codec/bytes.js'
-import type { Caller, RoleCall } from '../codec/host/role-calls.js'
-import { curatorFor, DEV_ACCOUNTS, idOfHolder, leadAccount, nextRoleId } from './roles.js'
+import { PEOPLE_CALLS, type Caller, type PeopleCall, type RoleCall } from '../codec/host/role-calls.js'
+import type { CallResult } from './execute.js'
+import { addMember, dispatchPeopleCall } from './people-calls.js'
+import { ensure, ensureLead, RoleRefusal, signerOf, type RoleContext } from './role-context.js'
+import { addHolder, DEV_ACCOUNTS, idOfHolder, setHolder } from './roles.js'
 import type { State } from './state/state.js'
 
 // The role pallets of `runtime/roles`, with Substrate's Sudo and Utility, for the local backend and the development node.
 
 export const SUDO_KEY = DEV_ACCOUNTS['//Alice']
 
-/** Each pallet's errors, in the runtime's order. */
-export const ROLE_ERRORS = {
-  Sudo: ['RequireSudo'],
-  Members: ['AlreadyMember'],
-  ContentDirectoryWorkingGroup: ['LeadAuthFailed', 'AlreadyCurator', 'CuratorNotFound', 'CannotDismissLead'],
-} as const
-
-export type RoleError = (typeof ROLE_ERRORS)[keyof typeof ROLE_ERRORS][number] | 'BadOrigin'
-
-/** Applies all of a call or none of it, and gives its error if it fails. `state` must hold every member and curator. */
-export function executeRoleCall(state: State, caller: Caller, call: RoleCall): RoleError | undefined {
+/** Applies all of a call or none of it. `state` must hold every curator. */
+export function executeRoleCall(state: State, caller: Caller, call: RoleCall): CallResult {
+  const context: RoleContext = { state, caller, events: [] }
   const mark = state.mark()
-  const error = dispatch(state, caller, call)
-  if (error) state.undoTo(mark)
-  return error
-}
-
-function dispatch(state: State, caller: Caller, { type, value }: RoleCall): RoleError | undefined {
-  if (type === 'batch_all') {
-    for (const call of value.calls) {
-      const error = dispatch(state, caller, call)
-      if (error) return error
-    }
-    return undefined
+  try {
+    dispatch(context, call)
+    return { error: null, events: context.events }
+  } catch (refusal) {
+    state.undoTo(mark)
+    if (!(refusal instanceof RoleRefusal)) throw refusal
+    return { error: { name: refusal.error }, events: [] }
   }
-  if (type === 'sudo' || type === 'sudo_as') {
-    if (caller !== SUDO_KEY && caller !== 'root') return 'RequireSudo'
-    // As on a chain, sudo succeeds even if the call that it makes does not.
-    executeRoleCall(state, type === 'sudo' ? 'root' : value.who, value.call)
-    return undefined
+}
+
+function dispatch(context: RoleContext, call: RoleCall): void {
+  const { state, caller, events } = context
+  const { type, value } = call
+  switch (type) {
+    case 'batch_all':
+      for (const inner of value.calls) dispatch(context, inner)
+      return
+    case 'sudo':
+    case 'sudo_as':
+      ensure(caller === SUDO_KEY || caller === 'root', 'RequireSudo')
+      // As on a chain, sudo succeeds even if the call that it makes does not.
+      events.push(...executeRoleCall(state, 'who' in value ? value.who : 'root', value.call).events)
+      return
+    case 'set_account':
+      ensureCouncil(context)
+      return state.set('Council', [], value.account ?? undefined)
+    case 'set_lead':
+      return setLead(context, value.account)
+    case 'join':
+      return join(context, signerOf(context))
+    case 'hire_curator':
+      ensureLead(context)
+      ensure(idOfHolder(state, 'Curators', value.account) === undefined, 'AlreadyCurator')
+      return void hire(context, value.account)
+    case 'dismiss_curator':
+      ensureLead(context)
+      ensure(state.get('CurrentLead', []) !== value.curator_id, 'CannotDismissLead')
+      return dismiss(context, value.curator_id)
+    default:
+      ensure(type in PEOPLE_CALLS, 'BadOrigin')
+      return dispatchPeopleCall(context, call as PeopleCall)
   }
-  if (type === 'set_lead') return setLead(state, caller, value.account)
-  if (caller === 'root') return 'BadOrigin'
-  if (type === 'join') return join(state, caller)
-  if (caller !== leadAccount(state)) return 'LeadAuthFailed'
-  if (type === 'hire_curator') return hire(state, value.account)
-  return type === 'dismiss_curator' ? dismiss(state, value.curator_id) : 'BadOrigin'
 }
 
-function setLead(state: State, caller: Caller, account: Hex | null): RoleError | undefined {
-  if (caller !== 'root' && caller !== state.get('Council', [])) return 'BadOrigin'
-  state.set('CurrentLead', [], account === null ? undefined : curatorFor(state, account))
-  return undefined
+function ensureCouncil({ state, caller }: RoleContext): void {
+  ensure(caller === 'root' || caller === state.get('Council', []), 'BadOrigin')
 }
 
-function join(state: State, account: Hex): RoleError | undefined {
-  if (idOfHolder(state, 'Members', account) !== undefined) return 'AlreadyMember'
-  state.set('Members', [nextRoleId(state, 'Members')], account)
-  return undefined
+function setLead(context: RoleContext, account: Hex | null): void {
+  const { state, events } = context
+  ensureCouncil(context)
+  const curatorId = account && (idOfHolder(state, 'Curators', account) ?? hire(context, account))
+  const former = state.get('CurrentLead', [])
+  if (former !== undefined && former !== curatorId) dismiss(context, former)
+  state.set('CurrentLead', [], curatorId ?? undefined)
+  events.push({ name: 'LeadSet', curatorId })
 }
 
-function hire(state: State, account: Hex): RoleError | undefined {
-  if (idOfHolder(state, 'Curators', account) !== undefined) return 'AlreadyCurator'
-  curatorFor(state, account)
-  return undefined
+function join(context: RoleContext, account: Hex): void {
+  ensure(context.state.get('Joining', []) !== 'invited', 'JoiningClosed')
+  addMember(context, account)
 }
 
-function dismiss(state: State, id: bigint): RoleError | undefined {
-  if (state.get('CurrentLead', []) === id) return 'CannotDismissLead'
-  if (!state.get('Curators', [id])) return 'CuratorNotFound'
-  state.set('Curators', [id], undefined)
-  return undefined
+function hire({ state, events }: RoleContext, account: Hex): bigint {
+  const curatorId = addHolder(state, 'Curators', account)
+  events.push({ name: 'CuratorHired', curatorId, address: toAddress(account) })
+  return curatorId
+}
+
+function dismiss({ state, events }: RoleContext, curatorId: bigint): void {
+  ensure(state.get('Curators', [curatorId]) !== undefined, 'CuratorNotFound')
+  setHolder(state, 'Curators', curatorId, undefined)
+  events.push({ name: 'CuratorDismissed', curatorId })
 }

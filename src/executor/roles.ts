@@ -1,6 +1,6 @@
 import { toAccountId, toAddress } from '../codec/address.js'
 import type { Hex } from '../codec/bytes.js'
-import { u64 } from '../codec/scale/index.js'
+import { ascending, u64, U64_MAX } from '../codec/scale/index.js'
 import type { State } from './state/state.js'
 
 /** The sr25519 accounts of Substrate's public development phrase. Anyone can sign for them. */
@@ -43,10 +43,41 @@ export type RoleTable = 'Members' | 'Curators'
 const accountOrNone = (address: string | null): Hex | undefined =>
   address === null ? undefined : toAccountId(address)
 
-export function nextRoleId(state: State, table: RoleTable): bigint {
+export const ID_COUNTERS = { Members: 'NextMemberId', Curators: 'NextCuratorId' } as const
+
+/** One more than the highest id that anyone holds. */
+export function idAfterHolders(state: State, table: RoleTable): bigint {
   let next = 0n
-  for (const [[id]] of state.entries(table)) if (id >= next) next = id + 1n
+  for (const [[id], account] of state.entries(table))
+    if (account && id >= next && id < U64_MAX) next = id + 1n
   return next
+}
+
+/** No id is given twice, since entities and groups keep those of former holders. */
+export function nextRoleId(state: State, table: RoleTable): bigint {
+  return state.get(ID_COUNTERS[table], []) ?? idAfterHolders(state, table)
+}
+
+/** Gives an id to an account, or takes it away. */
+export function setHolder(state: State, table: RoleTable, id: bigint, account: Hex | undefined): void {
+  const next = nextRoleId(state, table)
+  state.set(ID_COUNTERS[table], [], account && id >= next && id < U64_MAX ? id + 1n : next)
+  const former = state.get(table, [id])
+  state.set(table, [id], account)
+  if (table !== 'Members') return
+  if (former) {
+    const rest = state.get('MemberIds', [former])?.filter((other) => other !== id)
+    state.set('MemberIds', [former], rest?.length ? rest : undefined)
+  }
+  if (account)
+    state.set('MemberIds', [account], [...(state.get('MemberIds', [account]) ?? []), id].sort(ascending))
+}
+
+/** Gives an account the next id of a role. */
+export function addHolder(state: State, table: RoleTable, account: Hex): bigint {
+  const id = nextRoleId(state, table)
+  setHolder(state, table, id, account)
+  return id
 }
 
 /** Applies all of a change, or on a bad id or address none of it. `state` must hold every curator. */
@@ -59,7 +90,7 @@ export function applyRoles(state: State, { lead, council, members = {}, curators
     ] as const) {
       for (const [key, address] of Object.entries(holders)) {
         const id = u64.decode(u64.encode(/^\d+$/.test(key) ? BigInt(key) : Number.NaN))
-        state.set(table, [id], accountOrNone(address))
+        setHolder(state, table, id, accountOrNone(address))
         // Otherwise whoever is later given this id would be the lead.
         const wasLead = table === 'Curators' && state.get('CurrentLead', []) === id
         if (address === null && wasLead) state.set('CurrentLead', [], undefined)
@@ -74,18 +105,16 @@ export function applyRoles(state: State, { lead, council, members = {}, curators
   }
 }
 
+/** An account's lowest id in a role. For curators, `state` must hold them all. */
 export function idOfHolder(state: State, table: RoleTable, account: Hex): bigint | undefined {
-  for (const [[id], holder] of state.entries(table)) if (holder === account) return id
-  return undefined
+  if (table === 'Members') return state.get('MemberIds', [account])?.[0]
+  const ids = [...state.entries(table)].flatMap(([[id], holder]) => (holder === account ? [id] : []))
+  return ids.sort(ascending)[0]
 }
 
 /** An account's curator id. It is hired if it has none. */
-export function curatorFor(state: State, account: Hex): bigint {
-  const known = idOfHolder(state, 'Curators', account)
-  if (known !== undefined) return known
-  const id = nextRoleId(state, 'Curators')
-  state.set('Curators', [id], account)
-  return id
+function curatorFor(state: State, account: Hex): bigint {
+  return idOfHolder(state, 'Curators', account) ?? addHolder(state, 'Curators', account)
 }
 
 export function leadAccount(state: State): Hex | undefined {

@@ -6,6 +6,7 @@ import {
   inputReferences,
   inputTypeOf,
   isNull,
+  isWeak,
   referencesIn,
 } from '../codec/pallet/stored-values.js'
 import type { InputPropertyValue, StoredPropertyValue } from '../codec/pallet/values.js'
@@ -37,7 +38,8 @@ function referenceFault(
   isKept: boolean,
 ): ErrorName | undefined {
   const type = elementType(holder.property)
-  if (type.type !== 'Reference') return undefined
+  // The entity of a weak reference may be gone.
+  if (type.type !== 'Reference' || (isKept && isWeak(holder.property))) return undefined
   const [classId, mustShareController] = type.value
   const target = context.state.get('EntityById', [id])
   if (!target) return 'EntityNotFound'

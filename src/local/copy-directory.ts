@@ -1,8 +1,10 @@
 import type { Backend, ReadOptions } from '../backend/backend.js'
+import type { Hex } from '../codec/bytes.js'
 import { type Rules, type RulesName, rulesNamed } from '../codec/rules.js'
 import { invalid } from '../errors/errors.js'
 import { present } from '../errors/guards.js'
-import { palletRecordNames } from '../executor/state/raw.js'
+import { setHolder } from '../executor/roles.js'
+import { storedRecordNames } from '../executor/state/raw.js'
 import type { RecordName, ValueOf } from '../executor/state/records.js'
 import { State } from '../executor/state/state.js'
 
@@ -23,7 +25,9 @@ export async function copyDirectory(
   if ((wanted ?? rules.name) !== rules.name)
     throw invalid('WrongRules', 'fork', `the directory has ${rules.name} rules, not ${wanted}`)
   const names: RecordName[] = [
-    ...palletRecordNames(rules.wire),
+    ...storedRecordNames(view.rules),
+    'NextMemberId',
+    'NextCuratorId',
     'Members',
     'Curators',
     'CurrentLead',
@@ -33,7 +37,12 @@ export async function copyDirectory(
   for (const name of names) {
     for await (const page of present(view.keys?.(name), "a view's keys")) {
       const values = await view.read(page.map((keys) => [name, keys]))
-      for (const [index, keys] of page.entries()) state.put(name, keys, values[index] as ValueOf<typeof name>)
+      for (const [index, keys] of page.entries()) {
+        if (name === 'Members' || name === 'Curators')
+          setHolder(state, name, keys[0] as bigint, values[index] as Hex)
+        else state.put(name, keys, values[index] as ValueOf<typeof name>)
+      }
+      state.commit()
     }
   }
   return { rules, state }

@@ -1,7 +1,7 @@
 import type { KeyringPair } from '@polkadot/keyring/types'
+import type { KeyType } from '../backend/signer.js'
 import { invalid } from '../errors/errors.js'
 import { warnOfUnknownOptions } from '../errors/unknown-options.js'
-import type { KeyType } from './keys.js'
 
 export function isDevUri(uri: unknown): uri is string {
   return typeof uri === 'string' && /^(\/\/[\w-]{1,64})+$/.test(uri)
@@ -22,7 +22,7 @@ export async function devSigner(
     throw invalid(
       'InvalidSigner',
       'devSigner',
-      'expected a development key such as //Alice; for a key of your own, use @polkadot/keyring',
+      'expected a development key such as //Alice; for a key of your own, use signerFrom',
     )
   const { pairFromUri } = await import('./keys.js')
   return pairFromUri(uri, options.type ?? 'sr25519')

@@ -1,12 +1,15 @@
 import { Keyring } from '@polkadot/keyring'
 import type { KeyringPair, KeyringPair$Json } from '@polkadot/keyring/types'
 import { decodePair } from '@polkadot/keyring/pair/decode'
-import { cryptoWaitReady } from '@polkadot/util-crypto'
+import { cryptoWaitReady, mnemonicGenerate } from '@polkadot/util-crypto'
 import { isReady } from '@polkadot/wasm-crypto'
-import type { KeySigner } from '../backend/signer.js'
+import type { KeySigner, KeyType } from '../backend/signer.js'
 import { wasmSigner } from './quick-signer.js'
 
-export type KeyType = 'sr25519' | 'ed25519' | 'ecdsa'
+export async function newPhrase(): Promise<string> {
+  await cryptoWaitReady()
+  return mnemonicGenerate(12)
+}
 
 export async function pairFromUri(uri: string, type: KeyType): Promise<KeyringPair> {
   await cryptoWaitReady()

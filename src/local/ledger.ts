@@ -182,11 +182,7 @@ export class Ledger {
     const { rules } = this
     if (method[0] !== PALLET_INDEX) {
       const roleCall = DevRoleCall.decode(method)
-      const run = (state: State, signer: Hex): CallResult => {
-        const name = executeRoleCall(state, signer, roleCall)
-        return { events: [], error: name ? { name } : null }
-      }
-      return { signedBytes: method, run }
+      return { signedBytes: method, run: (state, signer) => executeRoleCall(state, signer, roleCall) }
     }
     const call = rules.wire.Call.decode(method.subarray(1))
     const signedBytes =

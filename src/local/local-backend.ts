@@ -14,6 +14,7 @@ import {
   type SendOptions,
   type StateView,
   type SubscribeOptions,
+  type Token,
   type Trace,
 } from '../backend/backend.js'
 import { SUBMIT_TIMEOUT, throwIfAborted, type WaitOptions, withDeadline } from '../backend/deadline.js'
@@ -58,6 +59,8 @@ export interface Snapshot {
 /** A directory in memory. It checks signatures and nonces as a chain does. Make one with `localBackend`. */
 export class LocalBackend implements Backend {
   readonly genesisHash: Hex
+  /** It has no fees, and so no token. */
+  declare readonly token?: Token | undefined
   readonly maxCallBytes = MAX_EXTRINSIC_BYTES - ENVELOPE_BYTES
   private readonly accounts = new KeyedMutex<Hex>()
   private readonly listeners = new Set<{ report(events: BlockEvents): void; reportRevert(): void }>()

@@ -3,6 +3,7 @@ import { toAccountId } from '../codec/address.js'
 import { encodePalletCall, type CallIndexOf } from '../codec/host/pallet-call.js'
 import {
   HIRING_STORAGE,
+  PEOPLE_CALLS,
   ROLE_CALL_PALLETS,
   roleCallCodec,
   type RoleCallIndexes,
@@ -15,11 +16,20 @@ import type { State } from '../executor/state/state.js'
 export const DEV_PALLET_INDEXES = {
   Sudo: 12,
   Utility: 13,
+  Council: 16,
   Members: 19,
   ContentDirectoryWorkingGroup: 30,
+  People: 31,
 } as const
 
-const { Sudo, Utility, Members, ContentDirectoryWorkingGroup: WorkingGroup } = DEV_PALLET_INDEXES
+const {
+  Sudo,
+  Utility,
+  Council,
+  Members,
+  People,
+  ContentDirectoryWorkingGroup: WorkingGroup,
+} = DEV_PALLET_INDEXES
 
 export const DEV_CALL_INDEXES: RoleCallIndexes = {
   sudo: [Sudo, 0],
@@ -29,6 +39,8 @@ export const DEV_CALL_INDEXES: RoleCallIndexes = {
   set_lead: [WorkingGroup, 0],
   hire_curator: [WorkingGroup, 1],
   dismiss_curator: [WorkingGroup, 2],
+  set_account: [Council, 0],
+  ...Object.fromEntries(Object.keys(PEOPLE_CALLS).map((name, index) => [name, [People, index]])),
 }
 
 export const DevRoleCall = roleCallCodec(DEV_CALL_INDEXES)
@@ -52,13 +64,14 @@ export function localPallets(open: () => State): OtherPallets {
     read: async (item) =>
       item.name === HIRING_STORAGE.SudoKey.name ? item.value.decode(SUDO_KEY) : undefined,
     hasAccount: async () => true,
+    fundsOf: async () => undefined,
     async tryCall(address, call) {
       const state = open()
       const mark = state.mark()
       const decoded = DevRoleCall.decode(encodePalletCall(call, devCallIndexOf))
-      const error = executeRoleCall(state, toAccountId(address), decoded)
+      const { error } = executeRoleCall(state, toAccountId(address), decoded)
       state.undoTo(mark)
-      return error ?? null
+      return error?.name ?? null
     },
   }
 }

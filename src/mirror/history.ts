@@ -8,6 +8,7 @@ import { fromHex, type Hex } from '../codec/bytes.js'
 import { Actor } from '../codec/pallet/records.js'
 import type { Entity } from '../model/infer.js'
 import { jsonable } from '../model/json-values.js'
+import { rowsOf } from './database/database.js'
 import { idList } from './database/parameters.js'
 import { own, type Site } from './layout/own-tables.js'
 import type { SqlView } from './read/sql-view.js'
@@ -57,4 +58,13 @@ export async function readHistory(site: Site, view: SqlView, id: bigint): Promis
       after: states[index + 1] ?? null,
     })
   })
+}
+
+/** Gives how many changes it erased. */
+export async function eraseHistory(site: Site, ids: readonly bigint[]): Promise<number> {
+  const rows = await rowsOf(
+    site.database.executor,
+    sql`delete from ${own(site, 'history')} where entity_id = any(${idList(ids)}) returning 1`,
+  )
+  return rows.length
 }

@@ -17,7 +17,7 @@ import { openEmbedded } from './database/embedded.js'
 import { openServer } from './database/server.js'
 import { Follower, mayPass, type MirrorProgress } from './follow/follower.js'
 import { startOver } from './follow/updates.js'
-import { type Change, readHistory } from './history.js'
+import { type Change, eraseHistory, readHistory } from './history.js'
 import { checkIndexes, type WantedIndexes } from './layout/indexes.js'
 import { MAX_NAME_BYTES } from './layout/tables.js'
 import { MirrorReader } from './read/reader.js'
@@ -45,12 +45,21 @@ export interface Mirror {
   sync(options?: WaitOptions): Promise<BlockRef>
   /** Each change of an entity since the mirror began, oldest first. */
   history(entity: IdInput | EntityHandle, options?: WaitOptions): Promise<Change[]>
+  /**
+   * Erases what the mirror has kept of entities' earlier values, and gives how many changes that was.
+   *
+   * @example await mirror.eraseHistory((await moderator.takeDown('Post', id, { reason })).removed)
+   */
+  eraseHistory(entities: readonly (IdInput | EntityHandle)[], options?: WaitOptions): Promise<number>
   /** Leaves the backend open. */
   close(): Promise<void>
   readonly [MIRROR]: MirrorAccess
 }
 
 const OPTIONS = ['database', 'schema', 'indexes', 'readOnly', 'onProgress', 'onError', ...WAIT_OPTIONS]
+
+const idOf = (entity: IdInput | EntityHandle): bigint =>
+  toId(isRecord(entity) ? entity.id : entity, 'entity id')
 
 function openDatabase(database: unknown): Promise<Database> {
   if (database === undefined) return openEmbedded(undefined)
@@ -137,17 +146,26 @@ export async function mirrorIn(
     reader.wake()
     await database.close()
   }
+  const sync: Mirror['sync'] = async (wait = {}) => {
+    await backend.finalHead({ timeout, ...wait, isFresh: true })
+    return reader.read(backend, { timeout, ...wait }, async (at) => at.block)
+  }
   return {
     get isWriter() {
       return follower.isWriter
     },
-    async sync(wait = {}) {
-      await backend.finalHead({ timeout, ...wait, isFresh: true })
-      return reader.read(backend, { timeout, ...wait }, async (at) => at.block)
-    },
+    sync,
     async history(entity, wait = {}) {
-      const id = toId(isRecord(entity) ? entity.id : entity, 'entity id')
+      const id = idOf(entity)
       return reader.read(backend, { timeout, ...wait }, (at) => readHistory(site, at, id))
+    },
+    async eraseHistory(entities, wait) {
+      if (options.readOnly)
+        throw invalid('InvalidValue', 'eraseHistory', 'the mirror was opened with readOnly')
+      const ids = [entities].flat().map(idOf)
+      // The removal itself is a change, and holds the last values.
+      await sync(wait)
+      return eraseHistory(site, ids)
     },
     close: () => (closing ??= close()),
     [MIRROR]: reader,

@@ -41,6 +41,7 @@ const property = z.strictObject({
   optional: flag,
   unique: flag,
   sameController: flag,
+  weak: flag,
   lockedFromMaintainer: flag,
   lockedFromController: flag,
 })
@@ -84,7 +85,7 @@ function propertyFromJson(place: string, name: string, json: unknown): PropertyD
     type in rich
       ? rich[type as ValueKind['name']]().settings
       : { ...PLAIN_PROPERTY, type: type as ScalarType }
-  return { ...base, ...settings, name }
+  return { ...base, ...settings, ...(settings.weak && { optional: true }), name }
 }
 
 export function propertiesFromJson(place: string, json: unknown): PropertyDefinition[] {
@@ -97,7 +98,7 @@ export function propertiesFromJson(place: string, json: unknown): PropertyDefini
 export function classesFromJson(place: string, json: unknown): ClassDefinition[] {
   const document = { format: FORMAT, version: 1, ...checkShape(place, named, json) }
   const { classes } = openStored(
-    { id: FORMAT, version: 2, label: place, schema: z.object({ classes: named }) },
+    { id: FORMAT, version: 3, label: place, schema: z.object({ classes: named }) },
     document,
   )
   return Object.entries(classes).map(([name, given]) => {
@@ -117,7 +118,8 @@ export function classesToJson(classes: readonly ClassDefinition[]): object {
     name,
     { ...rest, properties: Object.fromEntries(properties.map(stated)) },
   ])
-  // Version 2 has the richer types. Other models open in every release.
-  const version = classes.some(({ properties }) => properties.some(({ kind }) => kind)) ? 2 : 1
+  // Each model gets the lowest version that has its types, so that it opens in as many releases as can be.
+  const all = classes.flatMap(({ properties }) => properties)
+  const version = all.some(({ weak }) => weak) ? 3 : all.some(({ kind }) => kind) ? 2 : 1
   return { format: FORMAT, version, classes: Object.fromEntries(specs) }
 }

@@ -50,6 +50,11 @@ export function* propertyProblems(
     yield* boundProblems('the size of hashed text', maxBytes ?? 0, FIXED_LIMITS.hashedTextBytes)
   else if (maxBytes !== null) yield 'only text has a size in bytes'
   if (maxLength !== null) yield* boundProblems('the length of a vector', maxLength, FIXED_LIMITS.vectorLength)
+  if (property.weak && type !== 'ref') yield 'only a reference can be weak'
+  else if (property.weak && property.sameController)
+    yield 'a weak reference cannot demand the same controller'
+  else if (property.weak && property.unique && maxLength !== null)
+    yield 'a vector of weak references cannot be unique, since it changes when an entity goes'
   if (type !== 'ref') {
     if (property.sameController || references !== null)
       yield 'only a reference has a class, or demands the same controller'

@@ -1,21 +1,24 @@
 import { lossyString } from '../codec/bytes.js'
 import type { Class, Property, PropertyTypeSingle } from '../codec/pallet/records.js'
-import { elementType, inputTypeOf } from '../codec/pallet/stored-values.js'
+import { elementType, inputTypeOf, isWeak } from '../codec/pallet/stored-values.js'
 import { present } from '../errors/guards.js'
 import { SCALAR_TYPES, type ClassInfo, type PropertyDefinition, type PropertyInfo } from './definitions.js'
 import { splitKind, withKind } from './kinds.js'
 import { INPUT_TYPES } from './scalars.js'
 
+function elementOf(property: PropertyDefinition, classId: (name: string) => bigint): PropertyTypeSingle {
+  const { type, maxBytes, weak, sameController } = property
+  if (type !== 'ref')
+    return { type: type === 'hashedText' ? 'Hash' : INPUT_TYPES[type], value: maxBytes } as PropertyTypeSingle
+  const target = classId(present(property.references, 'the class referred to'))
+  return weak
+    ? { type: 'WeakReference', value: target }
+    : { type: 'Reference', value: [target, sameController] }
+}
+
 export function toPropertyRecord(property: PropertyDefinition, classId: (name: string) => bigint): Property {
-  const { type, name, maxBytes, maxLength } = property
-  const element = (
-    type === 'ref'
-      ? {
-          type: 'Reference',
-          value: [classId(present(property.references, 'the class referred to')), property.sameController],
-        }
-      : { type: type === 'hashedText' ? 'Hash' : INPUT_TYPES[type], value: maxBytes }
-  ) as PropertyTypeSingle
+  const { name, maxLength } = property
+  const element = elementOf(property, classId)
   return {
     property_type:
       maxLength === null
@@ -60,6 +63,7 @@ function toPropertyInfo(
     maxBytes: element.type === 'Text' || element.type === 'Hash' ? element.value : null,
     references: element.type === 'Reference' ? className(element.value[0]) : null,
     sameController: element.type === 'Reference' && element.value[1],
+    ...(isWeak(record) && { weak: true }),
     maxLength: record.property_type.type === 'Vector' ? record.property_type.value.max_length : null,
     optional: !record.required,
     unique: record.unique,

@@ -33,6 +33,8 @@ export interface PropertyDefinition {
   /** For references, the class referred to. */
   readonly references: string | null
   readonly sameController: boolean
+  /** Set for a reference that never holds its entity back, and reads as null once that is gone. */
+  readonly weak?: boolean | undefined
   /** The most elements of a vector; `null` for a single value. */
   readonly maxLength: number | null
   readonly optional: boolean
@@ -54,7 +56,7 @@ export interface PermissionsInput extends Partial<Omit<ClassPermissions, 'mainta
   readonly maintainers?: readonly Id[]
 }
 
-/** What is fixed when a class is created, and its first permissions. */
+/** A class's description, which is fixed when it is created, with its permissions and limits. */
 export interface ClassOptions {
   /** The class's name unless given. */
   readonly description?: string
@@ -65,6 +67,8 @@ export interface ClassOptions {
   /** How many entities each controller may create. As many as the directory allows unless given. */
   readonly defaultBudget?: Id
 }
+
+export type ClassLimits = { readonly [Limit in 'maxEntities' | 'defaultBudget']?: Id | undefined }
 
 export interface ClassDefinition extends ClassOptions {
   readonly name: string
@@ -114,6 +118,7 @@ export const PROPERTY_FLAGS = [
   'optional',
   'unique',
   'sameController',
+  'weak',
   'lockedFromMaintainer',
   'lockedFromController',
 ] as const

@@ -7,6 +7,10 @@ import { STORED_AS, URL_BYTES, type JsonSchema, type StandardInput, type ValueKi
 export interface RefKind<Class extends string = string> {
   readonly ref: Class
 }
+/** For the compiler only: it lets a weak reference, which is optional, be a vector's element. */
+interface Weak {
+  readonly weak: true
+}
 /** A richer type: its values, and what a query can do with them. */
 export interface RichKind<
   Value = unknown,
@@ -78,6 +82,11 @@ export class Field<K extends Kind = Kind, Optional extends boolean = false, Uniq
     return new Field({ ...this.settings, sameController: true })
   }
 
+  /** For references: it never blocks its entity's removal, and then reads as `null` or is left out. It implies `optional`. */
+  weak(): Field<K & Weak, true, Unique> {
+    return new Field({ ...this.settings, weak: true, optional: true })
+  }
+
   /** Stored with the property. Its name unless given. */
   describe(description: string): Field<K, Optional, Unique> {
     return new Field({ ...this.settings, description })
@@ -134,16 +143,16 @@ export const t = {
   },
   ref: <const Class extends string>(className: Class): Field<RefKind<Class>> =>
     field('ref', { references: className }),
-  /** At most `maxLength` elements. Options other than `sameController` go on the vector, not the element. */
+  /** At most `maxLength` elements. Options other than `sameController` and `weak` go on the vector, not the element. */
   vec<Element extends ScalarKind>(
-    element: FieldType<Element, false, false>,
+    element: FieldType<Element, Element extends Weak ? true : false, false>,
     maxLength: number,
-  ): Field<VecKind<Element>> {
+  ): Field<VecKind<Element>, Element extends Weak ? true : false> {
     const settings = element?.settings
     if (settings?.maxLength !== null)
       throw invalid('InvalidModel', 't.vec', 'the element must be a single type, such as t.text(10)')
     if (
-      settings.optional ||
+      (settings.optional && !settings.weak) ||
       settings.unique ||
       settings.lockedFromController ||
       settings.lockedFromMaintainer

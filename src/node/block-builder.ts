@@ -1,44 +1,29 @@
-import { concatBytes, fromHex, toHex, type Hex } from '../codec/bytes.js'
+import { toHex, type Hex } from '../codec/bytes.js'
 import { UNSIGNED_V4, withLength } from '../codec/extrinsic.js'
 import { hashHex } from '../codec/hashing.js'
 import { HIRING_STORAGE, type RoleCall } from '../codec/host/role-calls.js'
+import { ROLE_EVENTS, ROLE_PALLETS } from '../codec/host/role-events.js'
 import { Membership, ROLE_STORAGE, Worker } from '../codec/host/role-storage.js'
 import type { Call } from '../codec/pallet/calls.js'
 import type { ErrorName } from '../codec/pallet/error-names.js'
-import { toWireEvent } from '../codec/pallet/events.js'
-import { Hash } from '../codec/pallet/records.js'
+import { toWireEvent, type DirectoryEvent } from '../codec/pallet/events.js'
 import { PALLET_NAME, type StorageItem } from '../codec/pallet/storage.js'
 import type { Rules } from '../codec/rules.js'
-import { compactU32, struct, U64_MAX, u8, withWriter } from '../codec/scale/index.js'
+import { withWriter } from '../codec/scale/index.js'
 import { storageKey } from '../codec/storage-keys.js'
-import { present } from '../errors/guards.js'
 import { execute } from '../executor/execute.js'
-import { executeRoleCall, ROLE_ERRORS, SUDO_KEY, type RoleError } from '../executor/role-calls.js'
-import type { RoleTable } from '../executor/roles.js'
-import { palletItem } from '../executor/state/raw.js'
+import { executeRoleCall, SUDO_KEY } from '../executor/role-calls.js'
+import { ROLE_ERRORS } from '../executor/role-context.js'
+import { addHolder, type RoleTable } from '../executor/roles.js'
+import { storedItem } from '../executor/state/raw.js'
 import type { KeysOf, RecordName, ValueOf } from '../executor/state/records.js'
 import { State } from '../executor/state/state.js'
 import { DEV_PALLET_INDEXES } from '../local/role-pallets.js'
 import type { Header, NewBlock, StorageChange } from './block-store.js'
+import { headerAfter } from './header.js'
 import { Hiring, type HiringState, type RuntimeEvent } from './runtime/hiring.js'
 import { NUMBER, TIMESTAMP, TIMESTAMP_INDEX, TimestampCall, zeroOf, type System } from './runtime/system.js'
 import type { Checked } from './validate.js'
-
-// `logs` is the length of an empty digest.
-const HeaderBytes = struct({
-  parentHash: Hash,
-  number: compactU32,
-  stateRoot: Hash,
-  extrinsicsRoot: Hash,
-  logs: u8,
-})
-
-export const encodeHeader = (header: Omit<Header, 'hash' | 'specVersion'>): Uint8Array =>
-  HeaderBytes.encode({ ...header, logs: 0 })
-
-/** There is no trie: the roots only make each block's hash depend on its contents and its past. */
-export const extrinsicsRootOf = (hashes: readonly Hex[]): Hex =>
-  hashHex(fromHex(`0x${hashes.map((hash) => hash.slice(2)).join('')}`))
 
 /** A record that the executor sees as one field of what is stored. */
 interface Projection {
@@ -48,7 +33,7 @@ interface Projection {
 }
 
 function projections(system: System): Partial<Record<RecordName, Projection>> {
-  const { Members, Curators, CurrentLead, Council } = ROLE_STORAGE as unknown as Record<
+  const { Members, Curators, ...plain } = ROLE_STORAGE as unknown as Record<
     keyof typeof ROLE_STORAGE,
     StorageItem
   >
@@ -64,8 +49,7 @@ function projections(system: System): Partial<Record<RecordName, Projection>> {
       }),
     },
     Curators: { item: Curators, field: 'role_account_id', rest: () => zeroOf(Worker) },
-    CurrentLead: { item: CurrentLead },
-    Council: { item: Council },
+    ...Object.fromEntries(Object.entries(plain).map(([name, item]) => [name, { item }])),
     AccountNonces: {
       item: system.account as unknown as StorageItem,
       field: 'nonce',
@@ -74,7 +58,19 @@ function projections(system: System): Partial<Record<RecordName, Projection>> {
   }
 }
 
-const ID_COUNTERS = { Members: HIRING_STORAGE.NextMemberId, Curators: HIRING_STORAGE.NextWorkerId }
+/** What a block's state cannot be asked by key. */
+export interface Holders {
+  /** At least the ids that members or curators have in the parent block. */
+  ids(table: RoleTable): Iterable<bigint>
+  memberIds(account: Hex): readonly bigint[]
+}
+
+const NO_HOLDERS: Holders = { ids: () => [], memberIds: () => [] }
+
+function runtimeEventOf(event: DirectoryEvent): RuntimeEvent {
+  const pallet = ROLE_PALLETS.find((name) => event.name in ROLE_EVENTS[name])
+  return { type: pallet ?? PALLET_NAME, value: toWireEvent(event) }
+}
 
 /** Runs calls over the stored state, and makes a block of what they change. */
 export class BlockBuilder implements HiringState {
@@ -102,12 +98,12 @@ export class BlockBuilder implements HiringState {
     private readonly stored: (key: Hex) => Hex | null,
     /** For the genesis block, a made-up header before it. */
     private readonly parent: Pick<Header, 'hash' | 'number' | 'stateRoot' | 'specVersion'>,
-    /** At least the ids that members or curators have in the parent block. */
-    private readonly holderIds: (table: RoleTable) => Iterable<bigint> = () => [],
+    private readonly holders = NO_HOLDERS,
+    time = Date.now(),
   ) {
     this.host = projections(system)
     const before = TIMESTAMP.value.decode(stored(storageKey(TIMESTAMP, [])) ?? new Uint8Array(8))
-    this.now = BigInt(Math.max(Date.now(), Number(before) + 1))
+    this.now = BigInt(Math.max(time, Number(before) + 1))
     if (parent.number < 0 && rules.runtime === 'substrate-2') this.set(HIRING_STORAGE.SudoKey, [], SUDO_KEY)
     if (parent.number < 0) return
     const inherent = withLength(
@@ -121,12 +117,17 @@ export class BlockBuilder implements HiringState {
   /** Gives the transaction's `DispatchError`, if it failed. */
   apply(transaction: { hex: Hex; hash: Hex } & Pick<Checked, 'account' | 'nonce' | 'call'>): unknown {
     const { account, nonce, call } = transaction
-    const { events, error } = 'role' in call ? this.hire(account, call.role) : this.execute(account, call)
+    const { events, error } = this.dispatch(account, call)
     this.state.set('AccountNonces', [account], nonce + 1)
     this.state.commit()
     for (const record of this.system.records(this.included.length, events, error)) this.records.push(record)
     this.included.push(transaction)
     return error
+  }
+
+  /** Runs a call with no transaction around it. */
+  dispatch(account: Hex, call: Checked['call']): { events: RuntimeEvent[]; error: unknown } {
+    return 'role' in call ? this.hire(account, call.role) : this.execute(account, call)
   }
 
   get<Keys extends readonly unknown[], T>(item: StorageItem<Keys, T>, keys: Keys): T | undefined {
@@ -139,15 +140,15 @@ export class BlockBuilder implements HiringState {
     this.written.set(storageKey<Keys>(item, keys), toHex(item.value.encode(value)))
   }
 
-  /** The state reads a record only when it is asked for, and giving out a role looks through all of its holders. */
-  loadHolders(table: RoleTable): void {
-    for (const id of this.holderIds(table)) this.state.get(table, [id])
+  /** Role calls look through all curators, and through all members of a folder that has no counter for them yet. */
+  loadHolders(): void {
+    const hasCounter = this.state.get('NextMemberId', []) !== undefined
+    for (const table of hasCounter ? (['Curators'] as const) : (['Curators', 'Members'] as const))
+      for (const id of this.holders.ids(table)) this.state.get(table, [id])
   }
 
   enrol(table: RoleTable, account: Hex, details: object): bigint {
-    let id = this.get(ID_COUNTERS[table], []) ?? 0n
-    while (this.state.get(table, [id])) id++
-    this.state.set(table, [id], account)
+    const id = addHolder(this.state, table, account)
     this.details.set(storageKey(this.projection(table).item, [id]), details)
     return id
   }
@@ -160,27 +161,16 @@ export class BlockBuilder implements HiringState {
       const after = this.state.get(name, keys)
       if (after === value) continue
       changes.push([key, stored, after === undefined ? null : this.encode(name, keys, key, after)])
-      if (name === 'Members' || name === 'Curators') this.countId(name, keys[0] as bigint)
     }
     this.set(NUMBER, [], number)
     this.set(TIMESTAMP, [], this.now)
     for (const [key, value] of this.written) changes.push([key, this.stored(key), value])
-    const extrinsicsRoot = extrinsicsRootOf(this.included.map(({ hash }) => hash))
-    const sealed = {
-      parentHash: parent.hash,
-      number,
-      extrinsicsRoot,
-      stateRoot: hashHex(
-        concatBytes(
-          fromHex(parent.stateRoot),
-          fromHex(extrinsicsRoot),
-          crypto.getRandomValues(new Uint8Array(8)),
-        ),
-      ),
-    }
-    const header = { ...sealed, hash: hashHex(encodeHeader(sealed)), specVersion }
     return {
-      header,
+      header: headerAfter(
+        parent,
+        this.included.map(({ hash }) => hash),
+        specVersion,
+      ),
       changes,
       extrinsics: this.included.map(({ hex }) => hex),
       events: toHex(this.system.events.value.encode(this.records)),
@@ -190,23 +180,22 @@ export class BlockBuilder implements HiringState {
   private execute(account: Hex, call: Call): { events: RuntimeEvent[]; error: unknown } {
     const { error, events } = execute(this.state, this.rules, account, call)
     return {
-      events: events.map((event) => ({ type: PALLET_NAME, value: toWireEvent(event) })),
+      events: events.map(runtimeEventOf),
       error: error && this.system.moduleError(this.rules.wire.errors.indexOf(error.name as ErrorName)),
     }
   }
 
   private hire(account: Hex, call: RoleCall): { events: RuntimeEvent[]; error: unknown } {
+    this.loadHolders()
     if (this.rules.runtime === 'substrate-2') {
       const hiring = new Hiring(this)
       return { error: hiring.dispatch(account, call), events: hiring.events }
     }
-    this.loadHolders('Members')
-    this.loadHolders('Curators')
-    const error = executeRoleCall(this.state, account, call)
-    return { error: error && this.roleError(error), events: [] }
+    const { error, events } = executeRoleCall(this.state, account, call)
+    return { error: error && this.roleError(error.name), events: events.map(runtimeEventOf) }
   }
 
-  private roleError(name: RoleError): unknown {
+  private roleError(name: string): unknown {
     for (const pallet of Object.keys(ROLE_ERRORS) as (keyof typeof ROLE_ERRORS)[]) {
       const index = (ROLE_ERRORS[pallet] as readonly string[]).indexOf(name)
       if (index >= 0) return this.system.moduleError(index, DEV_PALLET_INDEXES[pallet])
@@ -214,17 +203,13 @@ export class BlockBuilder implements HiringState {
     return { type: name }
   }
 
-  /** An id is never given out again, however it was taken. */
-  private countId(table: RoleTable, id: bigint): void {
-    const isNew = id >= (this.get(ID_COUNTERS[table], []) ?? 0n) && id < U64_MAX
-    if (isNew && this.rules.runtime === 'substrate-2') this.set(ID_COUNTERS[table], [], id + 1n)
-  }
-
   private projection(name: RecordName): Projection {
-    return (this.host[name] ??= { item: present(palletItem(this.rules.wire, name), `storage for ${name}`) })
+    return (this.host[name] ??= { item: storedItem(this.rules.wire, name) })
   }
 
   private read<N extends RecordName>(name: N, keys: KeysOf<N>): ValueOf<N> | undefined {
+    // This index is worked out and never stored.
+    if (name === 'MemberIds') return this.holders.memberIds(keys[0] as Hex) as ValueOf<N>
     const { item, field } = this.projection(name)
     const key = storageKey(item, keys)
     const stored = this.isUnborn(name, keys) ? null : this.stored(key)

@@ -1,25 +1,18 @@
 import { KeyedMutex } from '../backend/keyed-mutex.js'
 import { fromHex, type Hex } from '../codec/bytes.js'
-import { MAX_EXTRINSIC_BYTES } from '../codec/extrinsic.js'
 import { hashHex } from '../codec/hashing.js'
 import { type Rules, rulesNamed } from '../codec/rules.js'
 import { storageKey } from '../codec/storage-keys.js'
-import { applyRoles, type Roles } from '../executor/roles.js'
-import { signatureCheck } from '../local/runtime.js'
-import { BlockBuilder } from './block-builder.js'
+import type { Roles } from '../executor/roles.js'
 import type { BlockStore, Header } from './block-store.js'
-import { DerivedStorage } from './derived-storage.js'
+import type { Built, Engine } from './engine.js'
 import type { NodeLimits } from './limits.js'
-import { type Pending, Pool, type PoolStatus } from './pool.js'
+import { Pool, type PoolStatus } from './pool.js'
 import { INVALID_TRANSACTION, invalidParams, RpcError, unknownBlock } from './rpc/rpc-error.js'
 import { type System, systemOf } from './runtime/system.js'
-import { validate } from './validate.js'
 
 /** When blocks are made: as soon as a transaction is ready, only when asked, or every so many milliseconds. */
 export type Sealing = 'instant' | 'manual' | number
-
-/** The timestamp's extrinsic takes some of a block. */
-const ROOM = MAX_EXTRINSIC_BYTES - 11
 
 /** A chain with one author, whose blocks are final at once. Its methods must run inside `exclusively`. */
 export class DevChain {
@@ -32,9 +25,12 @@ export class DevChain {
   /** Told of each new best block, after it is stored. */
   readonly listeners = new Set<(head: Header) => void>()
   private readonly mutex = new KeyedMutex<null>()
-  private readonly snapshots = new Map<number, Header>()
+  private readonly snapshots = new Map<number, { header: Header; clockOffset: number }>()
   private readonly eventsKey: Hex
-  readonly derived: DerivedStorage
+  /** Set by `open`, since an engine is made for its chain. */
+  engine!: Engine
+  /** Milliseconds by which new blocks are ahead of the machine's clock. */
+  private clockOffset = 0
   private lastSnapshot = 0
   sealing: Sealing = 'manual'
   private timer: ReturnType<typeof setInterval> | undefined
@@ -51,9 +47,13 @@ export class DevChain {
     this.isOld = this.rules.runtime === 'substrate-2'
     this.system = systemOf(this.rules)
     this.eventsKey = storageKey(this.system.events, [])
-    this.derived = new DerivedStorage(blocks)
     this.genesisHash = (blocks.header(0) as Header).hash
     this.pool = new Pool(limits, (account) => this.nonceOf(account))
+  }
+
+  async open(engineFor: (chain: DevChain) => Promise<Engine>): Promise<this> {
+    this.engine = await engineFor(this)
+    return this
   }
 
   /** One task at a time, so that no request sees a block half stored. */
@@ -91,24 +91,25 @@ export class DevChain {
   storage(key: Hex, header: Header): Hex | null {
     if (key === this.eventsKey) return this.blocks.events(this.unpruned(header).number)
     const at = this.stateAt(header)
-    const derived = this.derived.get(key, header)
+    const derived = this.engine.derived?.get(key, header)
     return derived === undefined ? this.blocks.get(key, at) : derived
   }
 
   async keys(prefix: Hex, limit: number, after: Hex | undefined, header: Header): Promise<Hex[]> {
     const stored = await this.blocks.keys(prefix, limit, after, this.stateAt(header))
-    const derived = this.derived.keys(prefix, header).filter((key) => after === undefined || key > after)
+    const derived = (this.engine.derived?.keys(prefix, header) ?? []).filter(
+      (key) => after === undefined || key > after,
+    )
     return derived.length > 0 ? [...stored, ...derived].sort().slice(0, limit) : stored
   }
 
   async submit(hex: Hex, report: (status: PoolStatus) => void = () => {}): Promise<Hex> {
     const bytes = fromHex(hex)
     const hash = hashHex(bytes)
-    const isSigned = await signatureCheck()
     this.pool.refuseKnown(hash)
     try {
-      const checked = validate(bytes, this.rules, this.blocks, this.genesisHash, isSigned)
-      this.pool.add({ ...checked, hash, hex, size: bytes.length, report })
+      const valid = await this.engine.validate(bytes)
+      this.pool.add({ ...valid, hash, hex, size: bytes.length, report })
     } catch (error) {
       if (error instanceof RpcError && error.code === INVALID_TRANSACTION) this.pool.ban(hash)
       throw error
@@ -125,35 +126,40 @@ export class DevChain {
   }
 
   /** Makes a block of the ready transactions that fit. */
-  seal(): Promise<Header> {
-    const builder = this.builder()
-    const included = this.pool.fitting(ROOM)
-    for (const transaction of included) builder.apply(transaction)
-    return this.append(builder, included)
+  async seal(): Promise<Header> {
+    const { specVersion } = this.blocks.head
+    const header = await this.append(this.engine.build(this.pool.fitting(this.engine.blockBytes), this.now()))
+    // New code migrates the storage in its first block, and nothing should read it before that.
+    return header.specVersion === specVersion ? header : this.seal()
   }
 
   async setRoles(roles: Roles): Promise<Header> {
-    const builder = this.builder()
-    builder.loadHolders('Curators')
-    applyRoles(builder.state, roles)
-    return this.append(builder, [])
+    return this.append({ block: this.engine.setRoles(roles, this.now()), included: [], invalid: [] })
   }
 
   /** Raises the runtime's version, which voids every signature made for the old one. */
-  upgradeRuntime(): Promise<Header> {
-    return this.append(this.builder(), [], this.blocks.head.specVersion + 1)
+  async upgradeRuntime(): Promise<Header> {
+    return this.append({ block: this.engine.raiseVersion(this.now()), included: [], invalid: [] })
+  }
+
+  /** Moves the clock on, and makes a block at the new time. */
+  advanceTime(milliseconds: number): Promise<Header> {
+    this.clockOffset += milliseconds
+    return this.seal()
   }
 
   snapshot(): number {
-    this.snapshots.set(++this.lastSnapshot, this.blocks.head)
+    this.snapshots.set(++this.lastSnapshot, { header: this.blocks.head, clockOffset: this.clockOffset })
     return this.lastSnapshot
   }
 
   /** Drops the pool, and the blocks and snapshots since a snapshot. That one stays usable. */
   async revert(id: number): Promise<Header> {
-    const header = this.snapshots.get(id)
-    if (!header) throw invalidParams(`there is no snapshot ${id}`)
+    const snapshot = this.snapshots.get(id)
+    if (!snapshot) throw invalidParams(`there is no snapshot ${id}`)
+    const { header, clockOffset } = snapshot
     await this.blocks.truncate(header)
+    this.clockOffset = clockOffset
     for (const later of this.snapshots.keys()) if (later > id) this.snapshots.delete(later)
     this.pool.clear()
     return this.announce(header)
@@ -164,28 +170,23 @@ export class DevChain {
     return this.blocks.store.close()
   }
 
-  builder(parent = this.blocks.head): BlockBuilder {
-    const stored = (key: Hex): Hex | null => this.blocks.get(key, parent.number)
-    return new BlockBuilder(this.rules, this.system, stored, parent, (table) =>
-      this.derived.holderIds(table, parent),
-    )
+  private now(): number {
+    return Date.now() + this.clockOffset
   }
 
-  private async append(
-    builder: BlockBuilder,
-    included: readonly Pending[],
-    specVersion?: number,
-  ): Promise<Header> {
-    const block = builder.finish(specVersion)
+  private async append({ block, included, invalid }: Built): Promise<Header> {
     const { header } = block
     const [oldest] = this.snapshots.values()
-    await this.blocks.append(block, oldest?.number)
-    this.derived.note(block.changes)
+    await this.blocks.append(block, oldest?.header.number)
+    this.engine.note(block)
     this.announce(header)
     this.pool.prune(
       included,
       header.hash,
-      (transaction) => transaction.until > header.number && transaction.specVersion === header.specVersion,
+      (transaction) =>
+        !invalid.includes(transaction) &&
+        transaction.until > header.number &&
+        transaction.specVersion === header.specVersion,
     )
     this.sealIfInstant()
     return header
@@ -204,7 +205,7 @@ export class DevChain {
   }
 
   private hasInstantWork(): boolean {
-    return this.sealing === 'instant' && this.pool.fitting(ROOM).length > 0
+    return this.sealing === 'instant' && this.pool.fitting(this.engine.blockBytes).length > 0
   }
 
   private sealIfInstant(): void {

@@ -5,8 +5,10 @@ import { invalid } from '../errors/errors.js'
 import { show } from '../errors/wording.js'
 import type { Roles } from '../executor/roles.js'
 import { checkKeys } from '../model/model.js'
-import { STATES_KEPT } from './block-store.js'
+import { STATES_KEPT, type BlockStore } from './block-store.js'
 import { DevChain, type Sealing } from './dev-chain.js'
+import type { Engine } from './engine.js'
+import { executorEngine } from './executor-engine.js'
 import { DEFAULT_LIMITS, type NodeLimits } from './limits.js'
 import { type ChainOptions, openBlocks } from './open-blocks.js'
 import { NodeProvider } from './provider.js'
@@ -31,6 +33,8 @@ export interface DevNode {
   provider(): NodeProvider
   newBlock(options?: { count?: number }): Promise<BlockRef>
   setSealing(sealing: Sealing): Promise<void>
+  /** Moves the clock on, and makes a block at the new time. */
+  advanceTime(milliseconds: number): Promise<BlockRef>
   snapshot(): Promise<number>
   revert(snapshot: number): Promise<BlockRef>
   setRoles(roles: Roles): Promise<BlockRef>
@@ -40,9 +44,18 @@ export interface DevNode {
 
 const NODE_KEYS = ['rules', 'roles', 'data', 'fork', 'forkAt', 'seal', 'prune', 'limits', 'onError']
 
-async function open(
+/** Where a node's blocks come from, and what runs them. */
+export interface ChainSource {
+  blocks(options: ChainOptions): Promise<BlockStore>
+  engine(chain: DevChain): Promise<Engine>
+}
+
+const ON_EXECUTOR: ChainSource = { blocks: openBlocks, engine: executorEngine }
+
+export async function openNode(
   options: NodeOptions,
   address?: ListenOptions,
+  source = ON_EXECUTOR,
 ): Promise<{ node: DevNode; listener: Listener | undefined }> {
   checkKeys('node', options, NODE_KEYS)
   checkKeys('node limits', options.limits ?? {}, Object.keys(DEFAULT_LIMITS))
@@ -52,12 +65,12 @@ async function open(
   if (prune !== undefined && !(Number.isInteger(prune) && prune >= 1 && prune <= STATES_KEPT))
     throw invalid('InvalidValue', 'prune', `expected true, or 1 to ${STATES_KEPT} blocks, got ${show(prune)}`)
   const chain = new DevChain(
-    await openBlocks(options),
+    await source.blocks(options),
     { ...DEFAULT_LIMITS, ...options.limits },
     options.onError ?? console.error,
     prune,
   )
-  await chain.derived.load()
+  await chain.open(source.engine)
   const listener =
     address &&
     (await (await import('./server.js')).listen(chain, address).catch(async (failure: unknown) => {
@@ -78,6 +91,7 @@ async function open(
     provider: () => providers[providers.push(new NodeProvider(chain)) - 1] as NodeProvider,
     newBlock: (count) => own.send('dev_newBlock', [count]),
     setSealing: (mode) => own.send('dev_setSealing', [mode]),
+    advanceTime: (milliseconds) => own.send('dev_advanceTime', [milliseconds]),
     snapshot: () => own.send('dev_snapshot', []),
     revert: (snapshot) => own.send('dev_revert', [snapshot]),
     setRoles: (roles) => own.send('dev_setRoles', [roles]),
@@ -95,7 +109,7 @@ async function open(
  * const backend = await connect(node.provider())
  */
 export async function createNode(options: NodeOptions = {}): Promise<DevNode> {
-  return (await open(options)).node
+  return (await openNode(options)).node
 }
 
 /**
@@ -111,6 +125,6 @@ export async function startNode({
   allowOrigins,
   ...options
 }: NodeOptions & ListenOptions = {}): Promise<DevNode & { readonly url: string }> {
-  const { node, listener } = await open(options, { host, port, allowOrigins })
+  const { node, listener } = await openNode(options, { host, port, allowOrigins })
   return { ...node, url: (listener as Listener).url }
 }

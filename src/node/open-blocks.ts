@@ -13,9 +13,8 @@ import { folderStore, hasStore } from '../storage/folder-store.js'
 import { memoryStore, type Store, type Write } from '../storage/store.js'
 import { BlockBuilder } from './block-builder.js'
 import { BlockStore, genesisWrites, readSummary } from './block-store.js'
+import { BEFORE_GENESIS } from './header.js'
 import { systemOf } from './runtime/system.js'
-
-const ZERO_HASH = `0x${'00'.repeat(32)}` as const
 
 export interface ChainOptions {
   /** For a new chain, `standard` unless given. A data folder remembers its own. */
@@ -49,9 +48,7 @@ export function firstBlockOf(
   const rules = copy?.rules ?? rulesNamed(name)
   const builder = new BlockBuilder(rules, systemOf(rules), () => null, {
     ...runtimeVersion(rules),
-    number: -1,
-    hash: ZERO_HASH,
-    stateRoot: ZERO_HASH,
+    ...BEFORE_GENESIS,
   })
   if (copy) {
     for (const record of RECORD_NAMES)

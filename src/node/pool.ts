@@ -1,13 +1,13 @@
 import type { Hex } from '../codec/bytes.js'
 import type { NodeLimits } from './limits.js'
 import { invalidTransaction, RpcError } from './rpc/rpc-error.js'
-import type { Checked } from './validate.js'
+import type { Valid } from './validate.js'
 
 /** A transaction's state, as `author_extrinsicUpdate` spells it. */
 export type PoolStatus =
   'future' | 'ready' | 'invalid' | 'dropped' | { inBlock: Hex } | { finalized: Hex } | { usurped: Hex }
 
-export interface Pending extends Checked {
+export interface Pending extends Valid {
   readonly hash: Hex
   readonly hex: Hex
   readonly size: number
@@ -66,13 +66,13 @@ export class Pool {
   }
 
   add(transaction: Pending): void {
-    const { account, nonce, tip, hash, size } = transaction
+    const { account, nonce, priority, hash, size } = transaction
     if (nonce < this.nonceOf(account)) throw invalidTransaction('Stale')
     const rival = this.byAccount.get(account)?.get(nonce)
-    if (rival && rival.tip >= tip)
+    if (rival && rival.priority >= priority)
       throw new RpcError(
         1014,
-        `Priority is too low: (${rival.tip} vs ${tip})`,
+        `Priority is too low: (${rival.priority} vs ${priority})`,
         'The transaction has too low priority to replace another transaction already in the pool.',
       )
     if (rival) this.remove(rival, { usurped: hash })

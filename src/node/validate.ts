@@ -12,15 +12,20 @@ import { invalidTransaction, RpcError, ValidityFailure } from './rpc/rpc-error.j
 import { BLOCK_HASH_COUNT } from './runtime/pallets.js'
 import { ROLE_CALL_INDEXES } from './runtime/role-pallets.js'
 
-/** A transaction whose signature holds. */
-export interface Checked {
+/** A transaction that a pool may hold. */
+export interface Valid {
   readonly account: Hex
   readonly nonce: number
-  readonly tip: bigint
-  readonly call: Call | { readonly role: RoleCall }
+  /** Of two with one nonce, the higher stays. */
+  readonly priority: bigint
   /** The last block that may include it. */
   readonly until: number
   readonly specVersion: number
+}
+
+/** A transaction whose signature holds, with its call. */
+export interface Checked extends Valid {
+  readonly call: Call | { readonly role: RoleCall }
 }
 
 const JoystreamRoleCall = roleCallCodec(ROLE_CALL_INDEXES)
@@ -43,7 +48,7 @@ export function checkFormat(extrinsic: Uint8Array, refusal: (why: string) => Rpc
 }
 
 /** A call, with the runtime's own encoding of it: a signature is checked over that, with sets and maps in order. */
-function readCall(method: Uint8Array, rules: Rules): { call: Checked['call']; canonical: Uint8Array } {
+export function readCall(method: Uint8Array, rules: Rules): { call: Checked['call']; canonical: Uint8Array } {
   if (method[0] === PALLET_INDEX) {
     const call = rules.wire.Call.decode(method.subarray(1))
     return { call, canonical: concatBytes(Uint8Array.of(PALLET_INDEX), rules.wire.Call.encode(call)) }
@@ -82,7 +87,7 @@ export function validate(
   return {
     account: signed.address,
     nonce,
-    tip,
+    priority: tip,
     call,
     specVersion,
     until: era ? birth + era.period - 1 : Infinity,

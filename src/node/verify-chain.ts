@@ -11,7 +11,7 @@ import { checkConsistency, type RecordSource } from '../executor/state/consisten
 import { palletItem, palletRecordNames } from '../executor/state/raw.js'
 import { verifyStore } from '../storage/folder-store.js'
 import { damaged } from '../storage/failures.js'
-import { encodeHeader, extrinsicsRootOf } from './block-builder.js'
+import { encodeHeader, extrinsicsRootOf } from './header.js'
 import { BlockStore, type Header, readSummary } from './block-store.js'
 
 /** Each block must have its own hash, its parent's, and the extrinsics that its header names. */

@@ -33,3 +33,22 @@ export function checkWriteCondition(
     )
   return ignored.map((path) => `${path} is undefined, so that condition was ignored`)
 }
+
+/** What is removed cannot be mended, so here every condition must be defined, and there must be one. */
+export function checkRemovalCondition(
+  catalog: Catalog,
+  className: string,
+  where: unknown,
+  place: string,
+): void {
+  const checker = new WhereChecker(catalog, place)
+  const filter = checker.where(catalog.named(className), where, ['where'])
+  const ignored = checker.ignored.map(formatPath)
+  if (ignored.length > 0) throw invalid('InvalidValue', place, `${ignored.join(', ')} is undefined`)
+  if (isEmpty(filter))
+    throw invalid(
+      'InvalidValue',
+      place,
+      'where has no condition; for every entity of the class, give $id: { gte: 0 }',
+    )
+}

@@ -67,8 +67,7 @@ async function checkDirectory(host: RemoteHost, version: CodeVersion): Promise<v
     import('../chain/metadata-types.js'),
     import('../chain/recognise.js'),
   ])
-  const reader = new Reader(host.call('Metadata_metadata'))
-  const metadata = toHex(reader.take(reader.compact()))
+  const metadata = host.metadata()
   recognise(new MetadataTypes(metadata, { ...version, transactionVersion: 0 }))
 }
 

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { decompress } from 'fzstd'
+import { tokenNamed } from '../backend/token.js'
 import { fromHex, lossyString, sameBytes, toHex, utf8Encoder } from '../codec/bytes.js'
 import { struct, text, u32 } from '../codec/scale/index.js'
 import { Reader } from '../codec/scale/reader.js'
@@ -7,6 +8,7 @@ import { Reader } from '../codec/scale/reader.js'
 /** The token of the bundled runtime. Its metadata hash covers both fields. */
 export const TOKEN = { tokenSymbol: 'DIR', tokenDecimals: 12 } as const
 
+/** `scripts/build.ts` rewrites this line for CommonJS. */
 export const RUNTIME_FILE = new URL('../../runtime/content-directory.wasm', import.meta.url)
 
 /** What Substrate puts before a zstd frame of code. */
@@ -40,6 +42,9 @@ export function versionOf(code: Uint8Array): CodeVersion {
   const { specName, specVersion } = VersionStart.read(new Reader(new Uint8Array(section)))
   return { specName: lossyString(specName), specVersion }
 }
+
+/** For amounts that are typed where no chain names a token. */
+export const BUNDLED_TOKEN = tokenNamed(TOKEN.tokenSymbol, TOKEN.tokenDecimals)
 
 export const bundledVersion = (): CodeVersion => versionOf(runtimeCode())
 

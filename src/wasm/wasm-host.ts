@@ -7,7 +7,7 @@ import { xxhash64 } from '../codec/xxhash64.js'
 import { Heap } from './heap.js'
 
 /** A runtime walks the keys of one storage item at a time, so the next key is looked for only there. */
-const ITEM_PREFIX_DIGITS = 66
+export const ITEM_PREFIX_DIGITS = 66
 
 export type HostFunction = (...args: never[]) => unknown
 
@@ -50,6 +50,11 @@ export class WasmHost {
     heap.top = (exports.__heap_base as WebAssembly.Global).value as number
     const entry = exports[name] as (address: number, length: number) => bigint
     return heap.view(entry(heap.put(input), input.length)).slice()
+  }
+
+  metadata(): Hex {
+    const reader = new Reader(this.call('Metadata_metadata'))
+    return toHex(reader.take(reader.compact()))
   }
 
   protected get(key: Hex): Uint8Array | undefined {
@@ -117,16 +122,23 @@ export class WasmHost {
         const length = compactU32.encode(list.compact() + 1)
         this.set(key(at), concatBytes(length, list.take(list.remaining), heap.view(item)))
       },
-      ext_storage_start_transaction_version_1: () => void this.transactions.push(new Map()),
-      ext_storage_rollback_transaction_version_1: () => {
-        for (const [changed, before] of this.transactions.pop() ?? []) this.store(changed, before)
-      },
-      ext_storage_commit_transaction_version_1: () => {
-        const [inner, outer] = [this.transactions.pop(), this.transactions.at(-1)]
-        for (const [changed, before] of inner ?? [])
-          if (outer && !outer.has(changed)) outer.set(changed, before)
-      },
+      ext_storage_start_transaction_version_1: () => this.begin(),
+      ext_storage_rollback_transaction_version_1: () => this.rollBack(),
+      ext_storage_commit_transaction_version_1: () => this.commit(),
     }
+  }
+
+  protected begin(): void {
+    this.transactions.push(new Map())
+  }
+
+  protected rollBack(): void {
+    for (const [changed, before] of this.transactions.pop() ?? []) this.store(changed, before)
+  }
+
+  protected commit(): void {
+    const [inner, outer] = [this.transactions.pop(), this.transactions.at(-1)]
+    for (const [changed, before] of inner ?? []) if (outer && !outer.has(changed)) outer.set(changed, before)
   }
 
   private store(key: Hex, value: Uint8Array | undefined): void {

@@ -431,8 +431,9 @@ describe.each(RULES)('under %s rules', (rules) => {
     proxy.requests.length = 0
     expect((await client.batch().create('C0', { name: 'b' }).dryRun()).ok).toBe(true)
     const reads = proxy.sent('state_queryStorageAt')
-    // The class, the next id, the budget, the lead and its account, the unique entry, and the limits where they are stored.
-    expect(reads.flatMap(({ params }) => params[0])).toHaveLength(rules === 'standard' ? 7 : 6)
+    // The class, the next id, the budget, the lead and its account, and the unique entry.
+    // Where they are stored, also the limits and the class's first default budget.
+    expect(reads.flatMap(({ params }) => params[0])).toHaveLength(rules === 'standard' ? 8 : 6)
     expect(new Set(reads.map(({ params }) => params[1])).size).toBe(1)
   })
 })

@@ -1,6 +1,6 @@
 import { createClient } from 'content-directory-sdk'
 import { describe, expect, test, vi } from 'vitest'
-import { concatBytes, toHex, utf8Encoder } from '../../src/codec/bytes.js'
+import { concatBytes, fromHex, toHex, utf8Encoder } from '../../src/codec/bytes.js'
 import { storageKey } from '../../src/codec/storage-keys.js'
 import { runtime } from '../runtime/wasm-chain.js'
 import { altered } from '../support/altered-metadata.js'
@@ -13,12 +13,11 @@ import { wasmNode } from '../support/wasm-node.js'
 const EVENTS = storageKey({ prefix: 'System', name: 'Events', keys: [] }, [])
 const { storage: items } = runtime.rules.wire
 
-const siteNode = async () =>
-  wasmNode(await specOf('--dev', '--backup', fixture('formats/backup-1/site.backup')))
+const siteSpec = () => specOf('--dev', '--backup', fixture('formats/backup-1/site.backup'))
 
 /** A node with one block for each group that is created. */
 async function withGroups(count) {
-  const node = await siteNode()
+  const node = await wasmNode(await siteSpec())
   const client = createClient({ backend: await testBackend(node), signer: alice })
   for (let made = 0; made < count; made++) await client.lead.createGroup()
   return node
@@ -26,13 +25,12 @@ async function withGroups(count) {
 
 /** Makes the node say that the blocks before `number` leave another runtime behind. */
 function withEarlierRuntime(node, number, metadata, version = {}) {
-  const { state_getMetadata, state_getRuntimeVersion } = node.methods
-  const isEarlier = (hash) => node.blocks.findIndex((block) => block.hash === hash) < number
-  node.methods.state_getMetadata = (hash) => (isEarlier(hash) ? metadata : state_getMetadata(hash))
-  node.methods.state_getRuntimeVersion = (hash) => ({
-    ...state_getRuntimeVersion(hash),
-    ...(isEarlier(hash) && { specVersion: 1, ...version }),
-  })
+  const isEarlier = async (hash) => (await node.heightOf(hash)) < number
+  node.answer('state_getMetadata', async (real, hash) => ((await isEarlier(hash)) ? metadata : real(hash)))
+  node.answer('state_getRuntimeVersion', async (real, hash) => ({
+    ...(await real(hash)),
+    ...((await isEarlier(hash)) && { specVersion: 1, ...version }),
+  }))
 }
 
 async function eventsFromTheStart(node) {
@@ -42,7 +40,8 @@ async function eventsFromTheStart(node) {
     from: 0,
     onError: (error) => errors.push(error.code),
   })
-  await vi.waitFor(() => expect(errors.length > 0 || seen.length === node.blocks.length).toBe(true), 20_000)
+  const blocks = (await node.heightOf()) + 1
+  await vi.waitFor(() => expect(errors.length > 0 || seen.length === blocks).toBe(true), 20_000)
   return errors[0] ?? seen
 }
 
@@ -71,8 +70,8 @@ test('under system version 3, the block after an upgrade is read by the code tha
     altered(({ pallet }) => (pallet.index = 99)),
     { systemVersion: 3 },
   )
-  node.blocks[1].storage.set(toHex(utf8Encoder.encode(':pending_code')), Uint8Array.of(1))
-  node.blocks[1].storage.delete(EVENTS)
+  const inFirst = { [toHex(utf8Encoder.encode(':pending_code'))]: '0x01', [EVENTS]: null }
+  node.alterStorage((value, key, number) => (number === 1 && key in inFirst ? inFirst[key] : value))
   expect(await eventsFromTheStart(node)).toEqual([[], [], ['CuratorGroupAdded']])
 })
 
@@ -91,19 +90,20 @@ describe('a newer runtime, with appended variants', () => {
       append(named(name), 200)
   })
 
-  async function newerNode() {
-    const node = await siteNode()
-    node.methods.state_getMetadata = () => metadata
+  async function newerNode(spec) {
+    const node = await wasmNode(spec)
+    node.answer('state_getMetadata', () => metadata)
     return node
   }
 
   test('takes reads and writes, and refuses only a class that uses one', async () => {
-    const node = await newerNode()
-    const { storage } = node.blocks[0]
+    const spec = await siteSpec()
     const key = storageKey(items.ClassById, [1n])
+    const stored = fromHex(spec.genesis.raw.top[key])
     // After the permissions and the number of properties come `Single` and then `Text`.
-    expect([...storage.get(key).subarray(5, 7)]).toEqual([0, 7])
-    storage.set(key, storage.get(key).with(6, 200))
+    expect([...stored.subarray(5, 7)]).toEqual([0, 7])
+    spec.genesis.raw.top[key] = toHex(stored.with(6, 200))
+    const node = await newerNode(spec)
 
     const client = createClient({
       backend: await testBackend(node),
@@ -117,17 +117,15 @@ describe('a newer runtime, with appended variants', () => {
   })
 
   test("an event that uses one ends a subscription, and leaves others' receipts whole", async () => {
-    const node = await newerNode()
-    const { state_getStorage } = node.methods
+    const node = await newerNode(await siteSpec())
     const completed = runtime.pallet.events.find(({ name }) => name === 'TransactionCompleted').index
     // In the phase of initialization, with the new actor and no topics.
     const record = Uint8Array.of(2, runtime.pallet.index, completed, 200, 0)
-    node.methods.state_getStorage = (key, hash) => {
-      const events = key === EVENTS && node.blocks.find((block) => block.hash === hash).storage.get(key)
-      return events
-        ? toHex(concatBytes(Uint8Array.of(events[0] + 4), record, events.subarray(1)))
-        : state_getStorage(key, hash)
-    }
+    node.alterStorage((value, key, number) => {
+      if (key !== EVENTS || number === 0) return value
+      const events = fromHex(value)
+      return toHex(concatBytes(Uint8Array.of(events[0] + 4), record, events.subarray(1)))
+    })
     const client = createClient({ backend: await testBackend(node), signer: alice })
     expect((await client.lead.createGroup()).groupId).toBe(1n)
     expect(await eventsFromTheStart(node)).toBe('UnreadableEvents')

@@ -27,7 +27,7 @@ async function started(...flags) {
   return {
     stdout,
     stderr,
-    client: createClient({ backend: await testBackend(wasmNode(JSON.parse(stdout))), signer: owner }),
+    client: createClient({ backend: await testBackend(await wasmNode(JSON.parse(stdout))), signer: owner }),
   }
 }
 

@@ -110,7 +110,7 @@ test('a dump that cannot be used says where and why', async () => {
   const [key] = Object.keys(dump.storage)
   const loading = (load) => () => localBackend({ load })
   expect(loading('{')).toThrow('dump: not JSON')
-  expect(loading({ ...dump, version: 3 })).toThrow('reads versions 1 to 2, not 3')
+  expect(loading({ ...dump, version: 4 })).toThrow('reads versions 1 to 3, not 4')
   expect(loading({ ...dump, storage: { [key]: '0x00' } })).toThrow(`dump, storage ${key}`)
   expect(loading({ ...dump, storage: { '0x00': '0x00' } })).toThrow('not a key')
   expect(() => localBackend({ load: dump, rules: 'joystream' })).toThrow('made under standard rules')

@@ -1,6 +1,8 @@
 import { afterAll, describe, test } from 'vitest'
 import { startOmniNode } from '../../scripts/omni-node.js'
+import { testBackend } from '../support/nodes.js'
 import { payingContract } from '../support/paying-contract.js'
+import { peopleContract } from '../support/people-contract.js'
 import { expectLiveSuiteToPass } from '../support/processes.js'
 import { realNode, USUAL_FLAGS } from './real-node.js'
 
@@ -14,3 +16,6 @@ describe("Parity's node", () => {
     return { target: node.url, rpc: node.rpc }
   })
 })
+
+describe("Parity's node, new for each test", () =>
+  peopleContract(async () => testBackend((await realNode()).url)))

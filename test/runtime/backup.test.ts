@@ -9,9 +9,10 @@ import { restore } from '../../src/backup/restore.js'
 import { toHex } from '../../src/codec/bytes.js'
 import { storageKey } from '../../src/codec/storage-keys.js'
 import { cdir } from '../support/cli.js'
-import { bob, failure } from '../support/clients.js'
+import { alice, bob, codeOf, collect, dave, deployed, failure, watched } from '../support/clients.js'
 import { root } from '../support/compile.js'
-import { tempFolder, testBackend } from '../support/nodes.js'
+import { tempFolder, testBackend, testNode } from '../support/nodes.js'
+import { create, forum, newKey } from '../support/people-contract.js'
 import { fixture } from '../support/recordings.js'
 import { answersOf, balancesOf, publishSite, storageUnder } from '../support/site.js'
 import { firstRuntimeSpec, specOf } from '../support/specs.js'
@@ -22,7 +23,7 @@ const FIXTURE = fixture('formats/backup-1/site.backup')
 const newPath = (name = 'site.backup') => join(tempFolder(), name)
 
 async function liveSite(spec) {
-  const node = wasmNode(spec ?? (await specOf('--dev', '--raw')))
+  const node = await wasmNode(spec ?? (await specOf('--dev', '--raw')))
   const backend = await testBackend(node)
   await publishSite(backend)
   return { node, backend, url: await urlOf(node) }
@@ -42,7 +43,7 @@ test.each([
   expect((await cdir(['backup', '--url', url, '--out', out])).stdout).toMatch(
     /^Backed up block \d+: 2 classes, 7 entities, 4 members and 4 curators, with 8 balances\n$/,
   )
-  const copy = wasmNode(await specOf('--dev', '--backup', out))
+  const copy = await wasmNode(await specOf('--dev', '--backup', out))
   const copied = await testBackend(copy)
   expect(await answersOf(copied)).toEqual(await answersOf(backend))
   expect(await storageUnder(copy.rpc, DIRECTORY_PREFIX)).toEqual(await storageUnder(node.rpc, DIRECTORY_PREFIX))
@@ -67,7 +68,7 @@ test('a backup goes into a data folder, out again, and on to a chain', async () 
 
   await cdir(['backup', '--data', data, '--out', again])
   for (const file of [FIXTURE, again])
-    expect(await answersOf(await testBackend(wasmNode(await specOf('--dev', '--backup', file))))).toEqual(expected)
+    expect(await answersOf(await testBackend(await wasmNode(await specOf('--dev', '--backup', file))))).toEqual(expected)
 })
 
 test('a data folder under joystream rules is restored under them, and starts no real chain', async () => {
@@ -88,7 +89,7 @@ test('without --dev, development keys keep neither roles nor balances, and a col
   const { address } = await devSigner('//Newcomer')
   const { stdout, stderr } = await cdir(['chain-spec', '--backup', FIXTURE, '--collator', address])
   expect(stderr).toContain('the roles and balances of 6 development keys were left out')
-  const node = wasmNode(JSON.parse(stdout))
+  const node = await wasmNode(JSON.parse(stdout))
   const client = createClient({ backend: await testBackend(node) })
   expect([await client.roles(), await client.personae(address), (await balancesOf(node)).length]).toEqual([
     { lead: null, council: null, members: { 3: address }, curators: {} },
@@ -98,7 +99,7 @@ test('without --dev, development keys keep neither roles nor balances, and a col
 })
 
 test('--with-content says what it leaves out', async () => {
-  const url = await urlOf(wasmNode(await specOf('--dev', '--raw')))
+  const url = await urlOf(await wasmNode(await specOf('--dev', '--raw')))
   expect((await cdir(['chain-spec', '--dev', '--with-content', '--url', url])).stderr).toMatch(
     /leaves out the balances of 6 accounts, the sudo key, the collators.*--backup/,
   )
@@ -137,13 +138,13 @@ test('a restore that fails leaves no chain, and one that was killed can be run a
 })
 
 test('a node that prunes the block meanwhile is named as the cause, and the earlier backup stays', async () => {
-  const node = wasmNode(await specOf('--dev', '--backup', FIXTURE))
-  const [list, out] = [node.methods.state_getKeysPaged, newPath()]
+  const node = await wasmNode(await specOf('--dev', '--backup', FIXTURE))
+  const out = newPath()
   let pages = 0
-  node.methods.state_getKeysPaged = (...params) => {
+  node.answer('state_getKeysPaged', (list, ...params) => {
     if (++pages < 3) return list(...params)
     throw Object.assign(new Error('State already discarded'), { code: 4003 })
-  }
+  })
   writeFileSync(out, 'earlier')
   const { code, stderr } = await cdir(['backup', '--url', await urlOf(node), '--out', out])
   expect([code, stderr]).toEqual([3, expect.stringMatching(/pruned the state of block 0.*--state-pruning/)])
@@ -151,26 +152,48 @@ test('a node that prunes the block meanwhile is named as the cause, and the earl
 })
 
 test('verify notices the loss of any record that others depend on, and any wrong count', async () => {
-  const node = wasmNode(await specOf('--dev', '--backup', FIXTURE))
-  const [url, { storage }, items] = [await urlOf(node), node.blocks[0], runtime.rules.wire.storage]
+  const spec = await specOf('--dev', '--backup', FIXTURE)
+  const [storage, items] = [spec.genesis.raw.top, runtime.rules.wire.storage]
   const verdictWith = async (key, value) => {
-    const before = storage.get(key)
-    if (value) storage.set(key, value)
-    else storage.delete(key)
-    const verdict = await cdir(['verify', '--url', url])
-    storage.set(key, before)
-    return verdict
+    const top = { ...storage, [key]: value && toHex(value) }
+    if (!value) delete top[key]
+    return cdir(['verify', '--url', await urlOf(await wasmNode({ ...spec, genesis: { raw: { top } } }))])
   }
-  expect((await cdir(['verify', '--url', url])).code).toBe(0)
+  expect((await verdictWith('0x00')).code).toBe(0)
   const names = ['ClassById', 'EntityById', 'CuratorGroupById', 'UniquePropertyValueHashes', 'NextEntityId']
   for (const name of [...names, 'EntityCreationVouchers', 'CuratorGroupCount', 'ClassIdByName', 'EntitiesByClass']) {
-    const key = [...storage.keys()].find((each) => each.startsWith(storageKey(items[name], [])))
+    const key = Object.keys(storage).find((each) => each.startsWith(storageKey(items[name], [])))
     expect([name, (await verdictWith(key)).code]).toEqual([name, 4])
   }
   const key = storageKey(items.EntityById, [0n])
-  const entity = items.EntityById.value.decode(toHex(storage.get(key)))
+  const entity = items.EntityById.value.decode(storage[key])
   for (const counter of [{ total: 3, same_owner: 2 }, { total: 2, same_owner: 1 }]) {
     const changed = items.EntityById.value.encode({ ...entity, reference_counter: counter })
     expect((await verdictWith(key, changed)).stdout).toBe('entity 0 does not have the references that it counts\n')
+  }
+})
+
+test('inviters, allowances, suspensions, joining and a take-down that is under way are restored', async () => {
+  const node = await wasmNode(await specOf('--dev', '--raw'))
+  const owner = await deployed(forum, await testBackend(node))
+  const [server, signer] = [owner.with({ signer: dave }), await newKey()]
+  await Promise.all([owner.lead.setInviter(dave.address, true), owner.lead.setJoining('invited'), owner.members.suspend(1)])
+  const author = owner.with({ signer, persona: member((await server.members.invite(signer.address, { allowance: 10n ** 12n })).memberId) })
+  const topic = await create(author, 'Topic', { title: 'spam' })
+  await create(author, 'Reply', { text: 'a', topic })
+  await owner.council.setLimits({ operationsPerBatch: 1 })
+  const failing = watched(alice, (count) => count === 2 && Promise.reject(new Error('cancelled')))
+  await failure(owner.with({ signer: failing }).takeDown('Topic', topic, { reason: 'spam' }))
+  const [out, data] = [newPath(), join(tempFolder(), 'copy')]
+  expect((await cdir(['backup', '--url', await urlOf(node), '--out', out])).code).toBe(0)
+  expect((await cdir(['restore', out, '--data', data])).code).toBe(0)
+
+  const standings = async (client) => (await collect(client.members.list())).map(({ allowance, ...rest }) => [rest, allowance?.sponsor, allowance?.left])
+  for (const target of [await wasmNode(await specOf('--dev', '--backup', out)), (await testNode({ data })).url]) {
+    const copy = owner.with({ backend: await testBackend(target) })
+    expect(await standings(copy)).toEqual(await standings(owner))
+    expect(await codeOf(copy.with({ signer: dave }).join())).toBe('JoiningClosed')
+    await copy.with({ signer: dave }).members.suspend(3)
+    expect((await copy.takeDown('Topic', topic, { reason: 'spam' })).removed).toHaveLength(2)
   }
 })

@@ -1,11 +1,17 @@
 import { expect, test } from 'vitest'
 import { toHex } from '../../src/codec/bytes.js'
+import { IdAddress } from '../../src/codec/extrinsic.js'
+import { PEOPLE_RECORD_NAMES, PEOPLE_STORAGE } from '../../src/codec/host/people.js'
+import { PEOPLE_CALLS, toPalletCall } from '../../src/codec/host/role-calls.js'
 import { toWireEvent } from '../../src/codec/pallet/events.js'
 import { storageKey } from '../../src/codec/storage-keys.js'
 import { signaturesOf } from '../../src/codec/type-names.js'
 import { toJsonText } from '../../src/errors/wording.js'
 import { execute, genesisState } from '../../src/executor/execute.js'
+import { executeRoleCall } from '../../src/executor/role-calls.js'
+import { ROLE_ERRORS } from '../../src/executor/role-context.js'
 import { palletItem, rawStorage } from '../../src/executor/state/raw.js'
+import { bookkeeping } from '../support/bookkeeping.js'
 import { randomCalls, ROLES } from './random-calls.js'
 import { DIRECTORY_PREFIX, runtime, WasmChain } from './wasm-chain.js'
 
@@ -15,12 +21,11 @@ const CALLS = Number(process.env.RUNTIME_CALLS ?? 1000)
 const CALLS_PER_CHAIN = 1000
 const { wire } = runtime.rules
 
-/** The first seven only keep the indexes of the others. The executor has no weights, so weights.test.ts has the rest. */
+/** The first six only keep the indexes of the others. The executor has no weights, so weights.test.ts has the rest. */
 const UNREACHABLE = [
   'EntitiesNumberPerClassConstraintViolated',
   'IndividualNumberOfClassEntitiesPerActorIsTooBig',
   'PropertyValueDoNotMatchVecType',
-  'BadOrigin',
   'EntityAddSchemaSupportAccessDenied',
   'ClassAccessDenied',
   'OriginCanNotBeMadeIntoRawOrigin',
@@ -31,6 +36,30 @@ const UNREACHABLE = [
 
 const inDirectory = (key) => key.startsWith(DIRECTORY_PREFIX)
 
+/** On this runtime, each item's prefix is its pallet's name. */
+const peopleKey = (name, keys = []) => storageKey({ ...PEOPLE_STORAGE[name], prefix: PEOPLE_STORAGE[name].pallet }, keys)
+const PEOPLE_PREFIXES = PEOPLE_RECORD_NAMES.map((name) => peopleKey(name))
+const peopleIn = (state) =>
+  PEOPLE_RECORD_NAMES.flatMap((name) =>
+    [...state.entries(name)].map(([keys, value]) => [peopleKey(name, keys), toHex(PEOPLE_STORAGE[name].value.encode(value))]),
+  )
+
+function compareRoleCall(chain, state, signer, call, seen, place) {
+  const { error, events } = executeRoleCall(state, signer, call)
+  state.commit()
+  const actual = chain.applyOther(signer, toPalletCall(call, IdAddress))
+  const keys = [...chain.storage.keys()].filter((key) => PEOPLE_PREFIXES.some((prefix) => key.startsWith(prefix)))
+  const storage = keys.sort().map((key) => [key, toHex(chain.storage.get(key))])
+  expect({ ...actual, storage }, `${place}: ${toJsonText(call)}`).toEqual({
+    error: error?.name ?? null,
+    events,
+    storage: peopleIn(state).sort(),
+  })
+  if (error) seen.errors.add(error.name)
+  else seen.calls.add(call.type)
+  seen.successes += error ? 0 : 1
+}
+
 /** Runs the same calls on the Wasm and on the executor, and throws at the first difference. */
 function compare(
   seed,
@@ -39,11 +68,16 @@ function compare(
 ) {
   const chain = new WasmChain()
   const state = genesisState(rules, ROLES)
+  state.put('NextCuratorId', [], 1000n)
   const expected = rawStorage(state, wire)
   const calls = randomCalls(seed, state)
   const stored = (key) => (chain.storage.has(key) ? toHex(chain.storage.get(key)) : undefined)
   for (let step = 0; step < CALLS_PER_CHAIN; step++) {
     const [signer, chosen] = calls.next().value
+    if (chosen.role) {
+      compareRoleCall(chain, state, signer, chosen.role, seen, `seed ${seed}, call ${step}`)
+      continue
+    }
     const bytes = wire.Call.encode(chosen)
     const call = wire.Call.decode(bytes)
     const { error, events } = execute(state, rules, signer, call)
@@ -65,6 +99,13 @@ function compare(
       storage: [...keys].map((key) => [key, expected.get(key)]),
     })
 
+    const { actor } = call.value
+    if (actor?.type === 'Member' && state.get('Standings', [actor.value])?.suspension)
+      expect(events.filter(({ name }) => name !== 'TransactionFailed'), `seed ${seed}, call ${step}: a suspended member wrote`).toEqual([])
+    if (step % 50 === 0) {
+      const { implied, stored: counted } = bookkeeping(state, { mayCross: true })
+      expect(counted, `seed ${seed}, call ${step}`).toBe(implied)
+    }
     if (error) seen.errors.add(error.name)
     else {
       seen.successes++
@@ -85,7 +126,9 @@ test(`${CALLS} random calls give the same outcomes, events and storage on the Wa
   if (!IS_FULL) return
 
   const names = (codec) => signaturesOf(codec).map(({ name }) => name)
-  expect(names(wire.Call).filter((name) => !seen.calls.has(name))).toEqual([])
+  const roleErrors = Object.values(ROLE_ERRORS).flat()
+  expect(roleErrors.filter((name) => !seen.errors.has(name))).toEqual(['RequireSudo'])
+  expect([...names(wire.Call), ...Object.keys(PEOPLE_CALLS), 'set_lead', 'set_account'].filter((name) => !seen.calls.has(name))).toEqual([])
   expect(names(wire.Operation).filter((name) => !seen.operations.has(name))).toEqual([])
   expect(wire.errors.filter((name) => !seen.errors.has(name))).toEqual(UNREACHABLE)
 }, 600_000)
@@ -104,5 +147,5 @@ const OTHER_SETTINGS = [
 
 test.each(['atomicBatches', ...(IS_FULL ? OTHER_SETTINGS : [])])('an executor that has %s wrong is found out', (setting) => {
   const faulty = { ...runtime.rules, [setting]: !runtime.rules[setting] }
-  expect(() => [1, 2, 3, 4, 5].forEach((seed) => compare(seed, faulty))).toThrow(/seed \d, call \d+/)
+  expect(() => [1, 2, 3, 4, 5, 6, 7, 8, 9].forEach((seed) => compare(seed, faulty))).toThrow(/seed \d, call \d+/)
 })

@@ -78,7 +78,7 @@ test('a node that never finalizes is named as such, with the way round it', asyn
 useVirtualClock()
   const node = await devNode()
   const client = await deployed(defineModel({ Note: { properties: { text: t.text(9) } } }), await testBackend(node))
-  node.finalizes = false
+  node.answer('chain_getFinalizedHead', () => node.genesisHash)
   const late = client.with({ backend: await testBackend(node) })
   const batch = late.batch().create('Note', { text: 'a' })
   expect((await failure(batch.submit({ timeout: 3000 }))).message).toMatch(/in block 3, but the node has never finalized a block.*waitFor: 'inBlock'/)

@@ -2,8 +2,9 @@ import { digestOf } from '../../src/codec/pallet/entity-content.js'
 import { demandsSameController, referencesIn } from '../../src/codec/pallet/stored-values.js'
 import { HARD_BOUNDS, rulesNamed } from '../../src/codec/rules.js'
 import { controllerOf, sameController } from '../../src/executor/access.js'
-import { DEV_ACCOUNTS, DEV_ROLES } from '../../src/executor/roles.js'
+import { DEV_ACCOUNTS, DEV_ROLES, leadAccount } from '../../src/executor/roles.js'
 import { diceFor } from '../simulation/dice.js'
+import { accountNumbered, randomRoleCall } from './random-role-calls.js'
 import { randomValues } from './random-values.js'
 
 const LEAD = { type: 'Lead' }
@@ -16,7 +17,7 @@ const SPARE_CURATORS = Array.from({ length: 51 }, (_, index) => index + 100)
 
 export const ROLES = {
   ...DEV_ROLES,
-  curators: { ...DEV_ROLES.curators, ...Object.fromEntries(SPARE_CURATORS.map((id) => [id, DEV_ACCOUNTS['//Eve']])) },
+  curators: { ...DEV_ROLES.curators, ...Object.fromEntries(SPARE_CURATORS.map((id) => [id, accountNumbered(id)])) },
 }
 
 /** Signers and calls without end. Each is chosen for the state as it is then, so that most succeed. */
@@ -92,7 +93,7 @@ export function* randomCalls(seed, state) {
     for (const [id, stored] of entity.values) {
       const held = stored.type === 'Vector' ? referencesIn(stored) : []
       if (held.length === 0 || chance(0.4)) continue
-      const another = world.entityId((other) => other.class_id === state.get('EntityById', [held[0]]).class_id)
+      const another = world.entityId((other) => other.class_id === state.get('EntityById', [held[0]])?.class_id)
       const more = pick([[], [another], [another], [pick(held)]])
       given.set(id, tagged('Vector', tagged('Reference', [...held.toReversed(), ...more])))
     }
@@ -102,9 +103,16 @@ export function* randomCalls(seed, state) {
   const hasValues = (entity) => entity.values.size > 0
   const holdsUnreferenceable = (entity) =>
     [...entity.values.values()]
+      .filter(({ type }) => type === 'Vector')
       .flatMap(referencesIn)
-      .some((id) => !state.get('EntityById', [id]).entity_permissions.referenceable)
+      .some((id) => state.get('EntityById', [id])?.entity_permissions.referenceable === false)
   const isUnreferenced = (entity) => entity.reference_counter.total === 0
+
+  function isInVector() {
+    const vectors = all('EntityById').flatMap(({ values }) => [...values.values()].filter(({ type }) => type === 'Vector'))
+    const held = new Set(vectors.flatMap(referencesIn))
+    return ({ id }) => held.has(id)
+  }
 
   function vector(least) {
     const isLongEnough = (value) => value.type === 'Vector' && value.value.vec_value.value.length >= least
@@ -217,6 +225,22 @@ export function* randomCalls(seed, state) {
     return { actor, operations }
   }
 
+  /** Mostly a target and what refers to it, or the rest of an earlier take-down. */
+  function takeDown() {
+    const marked = all('TakeDownMarks').map(({ id }) => id)
+    const root = marked.length > 0 && chance(0.6) ? pick(marked) : world.entityId((entity) => chance(0.2) || !isUnreferenced(entity))
+    const removal = (entity_id, parent) => tagged('Remove', { entity_id, parent, max_references: pick([0, 1, 200, 200, 200]) })
+    const holders = all('EntityById').filter(({ values }) => chance(0.02) || [...values.values()].flatMap(referencesIn).includes(root))
+    const steps = [
+      removal(root, slip() ? world.entityId() : null),
+      ...holders.flatMap(({ id }) => [removal(id, root), tagged('Detach', { entity_id: id, targets: [...new Set([root, world.entityId()])] })]),
+      removal(root, null),
+    ]
+    const actor = chance(0.25) ? creator(classOf(state.get('EntityById', [root])?.class_id ?? 0n)) : LEAD
+    const reason = 'r'.repeat(chance(0.08) ? 502 : pick([0, 4, 501]))
+    return { actor, take_down_id: BigInt(between(0, 2)), reason, steps: steps.filter(() => chance(0.85)) }
+  }
+
   function limits() {
     const usual = { ...rulesNamed('standard').limits, classes: 12 }
     const name = pick(Object.keys(usual))
@@ -304,12 +328,14 @@ export function* randomCalls(seed, state) {
     ],
     update_entity_permissions: [
       2,
-      () => ({ entity_id: world.entityId((entity) => chance(0.3) || !isUnreferenced(entity)), updated_frozen: maybe(0.3), updated_referenceable: maybe(0.4) }),
+      () => ({ entity_id: world.entityId(chance(0.5) ? isInVector() : (entity) => chance(0.3) || !isUnreferenced(entity)), updated_frozen: maybe(0.3), updated_referenceable: maybe(0.4) }),
     ],
     transfer_entity_ownership: [
       4,
       (
-        { entity_id, entity, record } = target((each) => chance(0.5) || hasValues(each)),
+        { entity_id, entity, record } = target(
+ pick([hasValues, (each) => chance(0.5) || hasValues(each), (each) => tiesOf(each).length > 0 && isUnreferenced(each)]),
+),
         to = controller(),
       ) => {
         const bound = [...entity.values.keys()].filter(
@@ -335,12 +361,18 @@ export function* randomCalls(seed, state) {
     insert_at_entity_property_vector: [7, () => vector(0)],
     update_at_entity_property_vector: [4, () => vector(1)],
     transaction: [13, batch],
+    take_down: [4, takeDown],
+    force_transfer_entities: [1, () => ({ entity_ids: tiedSet(), new_controller: controller() })],
+    update_class_limits: [
+      2,
+      () => ({ class_id: classId(), maximum_entities_count: pick([null, null, 60n, 80n, 2n]), default_budget: pick([null, 1n, 30n, 30n, 50n, 70n]) }),
+    ],
   }
   const wheel = Object.entries(calls).flatMap(([name, [share]]) => times(share, () => name))
 
   function signerOf(actor = LEAD) {
     if (chance(0.03)) return pick(Object.values(DEV_ACCOUNTS))
-    if (actor.type === 'Lead') return ALICE
+    if (actor.type === 'Lead') return leadAccount(state) ?? ALICE
     return (
       (actor.type === 'Member'
         ? state.get('Members', [actor.value])
@@ -365,9 +397,10 @@ export function* randomCalls(seed, state) {
     // Chance alone would never fill a group.
     if (step === 300)
       for (const [curator_group_id, curator] of SPARE_CURATORS.map((id) => [all('CuratorGroupById')[0].id, id]))
-        yield [ALICE, tagged('add_curator_to_group', { curator_group_id, curator_id: BigInt(curator) })]
+        yield [signerOf(), tagged('add_curator_to_group', { curator_group_id, curator_id: BigInt(curator) })]
+    if (step > opening.length && chance(0.12)) yield randomRoleCall(dice, state)
     const name = opening[step] ?? pick(wheel)
     const args = calls[name][1]()
-    yield [signerOf(args.actor), tagged(name, args)]
+    yield [name === 'update_general_limits' && !slip() ? state.get('Council', []) : signerOf(args.actor), tagged(name, args)]
   }
 }

@@ -27,13 +27,14 @@ export function randomValues({ between, chance, pick }, world) {
       () => tagged('Hash', slip() ? 25_001 : pick([null, 4, 25_000])),
       () => tagged('Reference', [slip() ? 99n : pick([classId, world.classId()]), chance(0.4)]),
       () => tagged('Reference', [classId, chance(0.6)]),
+      () => tagged('WeakReference', slip() ? 99n : pick([classId, world.classId()])),
     ])()
     const vector = { vec_type: element, max_length: slip() ? 201 : pick([2, 3, 200]) }
     return {
       ...label(chance(0.04)),
       property_type: chance(0.5) ? tagged('Vector', vector) : tagged('Single', element),
-      required: chance(0.15),
-      unique: chance(0.25),
+      required: chance(element.type === 'WeakReference' ? 0.03 : 0.2),
+      unique: chance(element.type === 'WeakReference' ? 0.08 : 0.25),
       locking_policy: { is_locked_from_maintainer: chance(0.08), is_locked_from_controller: chance(0.08) },
     }
   }

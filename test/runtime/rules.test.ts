@@ -26,8 +26,8 @@ const outcomeOf = (promise) => promise.then(() => 'done', ({ code, problems }) =
 
 describe.each([
   ['the executor', true, () => localBackend()],
-  ['the Wasm', true, async () => testBackend(wasmNode(await specOf('--dev', '--raw')))],
-  ['the first runtime', false, async () => testBackend(wasmNode(await firstRuntimeSpec()))],
+  ['the Wasm', true, async () => testBackend(await wasmNode(await specOf('--dev', '--raw')))],
+  ['the first runtime', false, async () => testBackend(await wasmNode(await firstRuntimeSpec()))],
   ['joystream rules', false, () => localBackend({ rules: 'joystream' })],
 ])('on %s', (_, isMended, open) => {
   async function setUp() {

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs'
-import { buildGenesis, genesisPatch } from '../../src/chain-spec/genesis.js'
-import { planGenesis } from '../../src/chain-spec/plan-genesis.js'
+import { readBlockLog } from '../../src/chain/block-events.js'
+import { buildGenesis, genesisPatch } from '../../src/wasm/genesis.js'
+import { planGenesis } from '../../src/wasm/plan-genesis.js'
 import { decompressed, RUNTIME_FILE } from '../../src/wasm/runtime-code.js'
 import { WasmHost } from '../../src/wasm/wasm-host.js'
 import { MetadataTypes } from '../../src/chain/metadata-types.js'
@@ -8,10 +9,11 @@ import { Runtime } from '../../src/chain/runtime.js'
 import { concatBytes, fromHex, toHex } from '../../src/codec/bytes.js'
 import { withLength } from '../../src/codec/extrinsic.js'
 import { Weight } from '../../src/codec/pallet/weight-limit.js'
-import { compactU32, u32 } from '../../src/codec/scale/index.js'
+import { compactU128, compactU32, u32 } from '../../src/codec/scale/index.js'
 import { Reader } from '../../src/codec/scale/reader.js'
 import { storageKey } from '../../src/codec/storage-keys.js'
 import { ROLES } from './random-calls.js'
+import { STRANGERS } from './random-role-calls.js'
 
 /** The committed runtime, or the fresh build that `RUNTIME_WASM` names. */
 export const wasm = decompressed(readFileSync(process.env.RUNTIME_WASM ?? RUNTIME_FILE))
@@ -25,19 +27,22 @@ export const DIRECTORY_PREFIX = storageKey({ prefix: 'ContentDirectory', name: '
 )
 export const DEV_WISHES = { isDev: true, paraId: 2000, collators: [], funds: [], publicKeys: new Set() }
 
-function metadataOf(host) {
-  const reader = new Reader(host.call('Metadata_metadata'))
-  return toHex(reader.take(reader.compact()))
-}
-
-export const metadata = metadataOf(new WasmHost(wasm))
+export const metadata = new WasmHost(wasm).metadata()
 export const runtime = Runtime.of(
   new MetadataTypes(metadata, { specName: 'wasm', specVersion: 1, transactionVersion: 1 }),
 )
 
 function patchWithSpareCurators() {
   const accounts = new Map(Object.entries(ROLES.curators).map(([id, account]) => [BigInt(id), account]))
-  return genesisPatch({ ...planGenesis(DEV_WISHES).genesis, curators: { accounts, nextId: 1000n } })
+  const funds = STRANGERS.map((account) => [account, 10n ** 18n])
+  return genesisPatch({ ...planGenesis({ ...DEV_WISHES, funds }).genesis, curators: { accounts, nextId: 1000n } })
+}
+
+/** An immortal extrinsic, with a signature of zeros. */
+export function extrinsicOf(account, method, { nonce, tip = 0n, metadataHashMode = 0 }) {
+  const envelope = [Uint8Array.of(0x84, 0), fromHex(account), Uint8Array.of(1), new Uint8Array(64)]
+  const extensions = [Uint8Array.of(0), compactU32.encode(nonce), compactU128.encode(tip), Uint8Array.of(metadataHashMode)]
+  return withLength(...envelope, ...extensions, method)
 }
 
 /** The runtime in the middle of its first block, which never fills. It takes any signature. */
@@ -68,17 +73,24 @@ export class WasmChain extends WasmHost {
     return super.call(name, input)
   }
 
-  /** Applies a call of the directory as a signed extrinsic. Gives the bytes of its events, and its error. */
-  apply(account, call, { metadataHashMode = 0 } = {}) {
+  #applyNext(account, method, options) {
     const nonce = this.#nonces.get(account) ?? 0
     this.#nonces.set(account, nonce + 1)
-    const envelope = [Uint8Array.of(0x84, 0), fromHex(account), Uint8Array.of(1), new Uint8Array(64)]
-    const extensions = [Uint8Array.of(0), compactU32.encode(nonce), Uint8Array.of(0, metadataHashMode)]
-    const result = this.call(
-      'BlockBuilder_apply_extrinsic',
-      withLength(...envelope, ...extensions, runtime.method(call)),
-    )
+    const result = this.call('BlockBuilder_apply_extrinsic', extrinsicOf(account, method, { nonce, ...options }))
     if (result[0] !== 0) throw new Error(`the extrinsic is invalid: ${toHex(result)}`)
+    return result
+  }
+
+  /** Applies a call of another pallet. Gives its events and its error as the client reads them. */
+  applyOther(account, call) {
+    this.#applyNext(account, runtime.method(call))
+    const { events, results } = readBlockLog(runtime.types, runtime, toHex(this.storage.get(EVENTS)))
+    return { events: events.map(([, event]) => event), error: [...results.values()][0] }
+  }
+
+  /** Applies a call of the directory as a signed extrinsic. Gives the bytes of its events, and its error. */
+  apply(account, call, options) {
+    const result = this.#applyNext(account, runtime.method(call), options)
     // A record is the phase, the pallet's index, the event, and no topics.
     const records = this.#appended.slice(0, u32.decode(this.storage.get(EVENT_COUNT)))
     const events = records

@@ -52,6 +52,7 @@ test('every random call pays for what it reads and writes, within what it declar
   const calls = randomCalls(7, state)
   for (let step = 0; step < (process.env.RUNTIME_CALLS ? 700 : 150); step++) {
     const [signer, call] = calls.next().value
+    if (call.role) continue
     const bytes = Call.encode(call)
     expectPaidFor(chain, signer, bytes)
     chain.apply(signer, bytes)

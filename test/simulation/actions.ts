@@ -3,7 +3,7 @@ import { ConnectionError, DirectoryError, DispatchError, member, TransactionErro
 import { blocksBetween } from './chain.js'
 import { Process, runToEnd, sleep } from './process.js'
 import { Rival } from './rival.js'
-import { fill, model, STORIES } from './stories.js'
+import { fill, model, STORIES, storiesFor } from './stories.js'
 
 const TIME_TO_SETTLE = 1_500_000
 const SIGNATURES_IN_CALM = 60
@@ -15,9 +15,11 @@ class User {
   /** A run ended without its result, so a report may have been lost with it. */
   wasInterrupted = false
 
-  constructor(world) {
+  constructor(world, { key, persona = member(0) }) {
     Object.assign(this, {
       world,
+      key,
+      persona,
       impatience: world.dice.pick([0, 1, 3]),
       haste: world.dice.pick([0.05, 0.15, 0.5]),
     })
@@ -28,13 +30,13 @@ class User {
     const { world } = this
     if (!this.process || this.process.isDead || world.dice.chance(0.3)) {
       this.process?.die()
-      this.process = new Process(world)
+      this.process = new Process(world, this.key)
       this.client = undefined
     }
     const { process } = this
     const timeout = world.isCalm ? 240_000 : world.dice.pick([10_000, 40_000, 120_000, 120_000])
     try {
-      this.client ??= await process.connect({ persona: member(0) })
+      this.client ??= await process.connect({ persona: this.persona })
       const stop = new AbortController()
       // A user who gives up while a transaction is on its way, and asks again at once.
       const onStatus = ({ type }) => {
@@ -119,8 +121,8 @@ class User {
 
 async function run(world, clock) {
   const { chain, dice, plan } = world
-  const story = STORIES[(plan.story ??= dice.pick(Object.keys(STORIES)))]
-  const user = new User(world)
+  const story = STORIES[(plan.story ??= dice.pick(storiesFor(plan.rules)))]
+  const user = new User(world, story)
   let serial = 0
   plan.calmAfter *= story.length ?? 1
   if (dice.chance(0.5)) Object.assign(plan.faults, story.faults)
@@ -128,6 +130,7 @@ async function run(world, clock) {
   world.rivalsZeal = story.rivalsZeal ?? world.rivalsZeal
   world.count(`${plan.story} under ${plan.rules} rules`)
   world.rival = (builder) => story.rival?.(new Rival(chain, builder), chain.content, dice, `r${serial++};`)
+  world.inCalm = (builder) => story.inCalm?.(new Rival(chain, builder))
   world.onBlock = () => world.happens('crash') && setTimeout(() => user.process?.die(), dice.between(0, 5000))
   try {
     return await runToEnd(world, clock, TIME_TO_SETTLE, async () => {

@@ -1,9 +1,17 @@
-import { fromHex } from '../../src/codec/bytes.js'
+import { fromHex, toHex } from '../../src/codec/bytes.js'
 import { hashHex } from '../../src/codec/hashing.js'
+import { ROLE_STORAGE } from '../../src/codec/host/role-storage.js'
+import { storageKey } from '../../src/codec/storage-keys.js'
 import { BlockBuilder } from '../../src/node/block-builder.js'
-import { validate } from '../../src/node/validate.js'
+import { readCall, validate } from '../../src/node/validate.js'
 import { isSigned } from './keys.js'
 import { EXISTENTIAL_DEPOSIT, feeFor, PLENTY } from './money.js'
+
+const HOLDER_IDS = [0n, 1n, 2n]
+
+/** The index of members by account, which no block stores. */
+const memberIdsIn = ({ storage }, account) =>
+  HOLDER_IDS.filter((id) => storage.get(storageKey(ROLE_STORAGE.Members, [id]))?.endsWith(account.slice(2)))
 
 export function sealed(builder, parent, transactions, specVersion) {
   const { header, changes, extrinsics, events } = builder.finish(specVersion)
@@ -70,17 +78,30 @@ export class Chain {
     return isPast && !this.history(finalized).some((each) => each.hash === hash)
   }
 
+  builderAfter(parent) {
+    const holders = { ids: () => HOLDER_IDS, memberIds: (account) => memberIdsIn(parent, account) }
+    return new BlockBuilder(
+      this.rules,
+      this.system,
+      (key) => parent.storage.get(key) ?? null,
+      parent,
+      holders,
+    )
+  }
+
+  /** What `ContentDirectoryApi_try_call` answers: two weights, which are zero here, and the result. */
+  tryCall(input, block) {
+    const { call } = readCall(fromHex(input).subarray(32), this.rules)
+    const { error } = this.builderAfter(block).dispatch(input.slice(0, 66), call)
+    return `0x00000000${error ? `01${toHex(this.system.DispatchError.encode(error)).slice(2)}` : '00'}`
+  }
+
   /**
    * Builds on `parent` with those of the candidates that are valid, in turn and fit. `before` may write first.
    * In a block that `refuses`, no schema is active, which no dry run can foresee.
    */
   build(parent, candidates, { isUpgrade = false, newBalances = [], refuses = false, before } = {}) {
-    const builder = new BlockBuilder(
-      this.rules,
-      this.system,
-      (key) => parent.storage.get(key) ?? null,
-      parent,
-    )
+    const builder = this.builderAfter(parent)
     const nonces = new Map(parent.nonces)
     const balances = new Map([...(parent.balances ?? []), ...newBalances])
     const included = []

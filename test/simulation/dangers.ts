@@ -23,6 +23,8 @@ export const DANGERS = {
     'an action was interrupted midway',
     'an overwrite was reported',
     'action: EntityChanged',
+    'action: MemberSuspended',
+    'action: MemberAuthFailed',
   ],
   imports: [
     'a crash met a write that was not synced',

@@ -90,6 +90,8 @@ export class Node {
         return metadataOf(chain.rules, this.stateAt(first).specVersion)
       case 'state_getStorage':
         return this.stored(first, this.stateAt(second))
+      case 'state_call':
+        return chain.tryCall(second, this.stateAt(params[2]))
       case 'system_properties':
         return { tokenSymbol: 'SIM', tokenDecimals: 3 }
       case 'payment_queryInfo':

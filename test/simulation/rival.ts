@@ -2,6 +2,7 @@ import { toInput } from '../../src/batch/value-compiler.js'
 import { toHex } from '../../src/codec/bytes.js'
 import { Extra, MultiSignature, SIGNED_V4, withLength } from '../../src/codec/extrinsic.js'
 import { hashHex } from '../../src/codec/hashing.js'
+import { leadAccount } from '../../src/executor/roles.js'
 import { addressCodec, PALLET_INDEX } from '../../src/local/runtime.js'
 import { plainValue } from '../../src/model/plain-value.js'
 import { RIVAL } from './keys.js'
@@ -46,6 +47,20 @@ export class Rival {
       },
     ]
     return this.apply('transaction', { operations })
+  }
+
+  /** Marks an entity, and so empties it, or removes it if nothing refers to it. */
+  takeDown(id) {
+    const steps = [{ type: 'Remove', value: { entity_id: id, parent: null, max_references: 200 } }]
+    return this.apply('take_down', { take_down_id: 7n, reason: 'rival', steps })
+  }
+
+  /** With the lead's key, as another program of the site's would. It takes none of that key's nonces. */
+  asLead(type, value) {
+    const { state } = this.builder
+    const { error } = this.builder.dispatch(leadAccount(state), { role: { type, value } })
+    state.commit()
+    return !error
   }
 
   apply(type, fields) {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { simulate } from './simulate.js'
-import { STORIES } from './stories.js'
+import { storiesFor } from './stories.js'
 
 /** How often each thing happened over some seeds. */
 async function round(seeds, scenario, stated) {
@@ -26,7 +26,7 @@ test('a quick round of batches passes, and meets the faults that matter', async 
 })
 
 test.each(['standard', 'joystream'])('under %s rules each action holds beside a rival', async (rules) => {
-  for (const story of Object.keys(STORIES))
+  for (const story of storiesFor(rules))
     expect((await round(2, 'actions', { rules, story })).blocks).toBeGreaterThan(0)
 })
 

@@ -1,8 +1,9 @@
 import { deepStrictEqual, ok } from 'node:assert'
 import { runImport } from '../../src/import/import-content.js'
 import { Journal } from '../../src/import/journal/journal.js'
-import { createClient, defineModel, draft, member, t } from '../../src/index.js'
+import { createClient, defineModel, draft, lead, member, t } from '../../src/index.js'
 import { Disk } from './disk.js'
+import { KEYS } from './keys.js'
 import { sleep } from './process.js'
 
 export const model = defineModel({
@@ -12,6 +13,7 @@ export const model = defineModel({
     properties: { marks: t.text(2000), list: t.vec(t.text(10), 200).optional(), size: t.uint32() },
     schemas: [['marks', 'list'], ['size']],
   },
+  Diary: { properties: { list: t.vec(t.text(10), 200) } },
   Show: { properties: { name: t.text(10) } },
   Episode: { properties: { show: t.ref('Show') } },
   Clip: { properties: { episode: t.ref('Episode') } },
@@ -44,9 +46,12 @@ export async function fill(client) {
   const albums = [add('Album', { tracks })]
   const receipt = await batch.submit()
   const all = { logs, shows, episodes, clips, playlists, tracks, albums }
-  return Object.fromEntries(
-    Object.entries(all).map(([name, drafts]) => [name, drafts.map((each) => receipt.id(each))]),
-  )
+  const ids = Object.entries(all).map(([name, drafts]) => [name, drafts.map((each) => receipt.id(each))])
+  const diary = client
+    .with({ signer: KEYS[1], persona: member(1) })
+    .batch()
+    .create('Diary', { list: [] })
+  return { ...Object.fromEntries(ids), theirs: (await diary.submit()).created }
 }
 
 const times = (text, mark) => text.split(mark).length - 1
@@ -64,6 +69,8 @@ function checkMarks({ entities, rivalDid, isExcused }, name, own, mayBeUntold) {
     )
   }
 }
+
+const LOST_KEY = `0x${'09'.repeat(32)}`
 
 const OWN_MARKS = ['u0;', 'u1;']
 
@@ -210,6 +217,79 @@ export const STORIES = {
     },
   },
 
+  moderated: {
+    rules: 'standard',
+    persona: member(1),
+    key: KEYS[1],
+    async act(user, { theirs }) {
+      for (const mark of OWN_MARKS)
+        await user.once((client, options) => client.vector('Diary', theirs[0], 'list').append(mark, options))
+    },
+    rivalsZeal: 0.5,
+    // It undoes each of its moves later, at the latest when calm returns.
+    rival(rival, { logs, theirs }, dice, mark) {
+      const move = dice.pick(['suspend', 'reinstate', 'take key', 'give key', 'take down', 'append'])
+      const account = move === 'take key' ? LOST_KEY : KEYS[1].account
+      if (move.endsWith('key')) return rival.asLead('set_member_key', { member_id: 1n, account }) && { move }
+      if (move === 'take down') return rival.takeDown(logs[1]) && { move }
+      return move === 'append'
+        ? appending(theirs[0], 'list', mark)(rival)
+        : rival.asLead(move, { member_id: 1n }) && { move }
+    },
+    inCalm: (rival) => {
+      rival.asLead('reinstate', { member_id: 1n })
+      rival.asLead('set_member_key', { member_id: 1n, account: KEYS[1].account })
+    },
+    check(end, { theirs }) {
+      checkMarks(
+        end,
+        'list',
+        OWN_MARKS.map((mark) => ({ id: theirs[0], mark })),
+        false,
+      )
+      const isTakenDown = end.rivalDid.some(({ move }) => move === 'take down')
+      deepStrictEqual(end.of('Log').length, isTakenDown ? 2 : 3)
+    },
+  },
+
+  'take-down': {
+    rules: 'standard',
+    act: (user, { shows }) =>
+      user.untilDone((client, options) =>
+        client.takeDown('Show', shows[0], { ...options, reason: 'spam', persona: lead() }),
+      ),
+    rivalsZeal: 0.4,
+    rival(rival, { episodes, shows, clips, playlists }, dice, mark) {
+      const saved = episodes[0]
+      return dice.pick([
+        () => appending(playlists[0], 'marks', mark)(rival),
+        () => rival.change(saved, 'show', () => shows[1]) && { saved },
+        () => void rival.create('Episode', 'show', shows[0]),
+        () => void rival.create('Clip', 'episode', episodes[1]),
+        () => void rival.takeDown(dice.pick([shows[0], clips[2]])),
+      ])()
+    },
+    check(end, { episodes, shows }) {
+      const { of, entities, rivalDid } = end
+      const wanted = episodes.filter((id, index) => index === 3 || rivalDid.some(({ saved }) => saved === id))
+      const left = (name) => of(name).map(({ id }) => id)
+      deepStrictEqual(
+        [
+          left('Show'),
+          left('Episode'),
+          of('Clip').map(({ values }) => values.episode),
+          of('Playlist')[0].values.episodes,
+        ],
+        [[shows[1]], wanted, wanted, wanted],
+      )
+      ok(
+        entities.every(({ schemas }) => schemas.length > 0),
+        'an emptied entity is left',
+      )
+      checkMarks(end, 'marks', [])
+    },
+  },
+
   transfer: {
     length: 2,
     // An interruption excuses a lost order, so some runs have none.
@@ -314,3 +394,6 @@ export const STORIES = {
     },
   },
 }
+
+export const storiesFor = (rules) =>
+  Object.keys(STORIES).filter((name) => (STORIES[name].rules ?? rules) === rules)

@@ -79,6 +79,8 @@ export class World {
   /** Another writer, who goes first in a block. It gives what it did. */
   rival = undefined
   rivalsLastTurns = 4
+  /** What it does in the calm, in each block in which it has no turn. */
+  inCalm = undefined
   /** Its chance to write in a block that has no other transaction. */
   rivalsZeal = 0.1
   /** By hash, whether block authors leave a transaction out. */
@@ -216,7 +218,7 @@ export class World {
         newBalances: this.newBalances(),
         isUpgrade: parent.specVersion === chain.genesis.specVersion && this.happens('upgrade'),
         refuses: !reversal && candidates.length > 0 && this.happens('refusingBlock'),
-        before: reversal ? undefined : this.rivalFor(candidates),
+        before: reversal ? undefined : (this.rivalFor(candidates) ?? (this.isCalm ? this.inCalm : undefined)),
       })
       for (const { error } of parent.transactions) if (error) this.count('failed in its block')
     } while (parent.number < height - (isFork && dice.chance(0.5) ? 1 : 0))

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { connect } from 'content-directory-sdk/chain'
 import { localBackend } from 'content-directory-sdk/local'
-import { startNode } from 'content-directory-sdk/node'
+import { runtimeBackend, startNode } from 'content-directory-sdk/node'
 import { onTestFinished } from 'vitest'
 
 // Each of these is cleaned up when the test ends.
@@ -22,6 +22,12 @@ export async function testNode(options = {}) {
 
 export async function testBackend(target, options) {
   const backend = await connect(target, options)
+  onTestFinished(() => backend.close())
+  return backend
+}
+
+export async function testRuntime(options) {
+  const backend = await runtimeBackend(options)
   onTestFinished(() => backend.close())
   return backend
 }

@@ -119,6 +119,7 @@ mod benchmarks {
     fn update_entity_creation_voucher() {
         let lead = lead::<T>();
         store_class::<T>(vec![], 0);
+        FirstDefaultBudgets::<T>::insert(0, 5);
         #[extrinsic_call]
         _(RawOrigin::Signed(lead), 0, EntityController::Member(1), 5);
         assert!(EntityCreationVouchers::<T>::contains_key(0, EntityController::Member(1)));
@@ -183,6 +184,15 @@ mod benchmarks {
         #[extrinsic_call]
         _(RawOrigin::Signed(lead), 0, 0, false);
         assert!(!ClassById::<T>::get(0).unwrap().schemas.first().unwrap().is_active);
+    }
+
+    #[benchmark(pov_mode = Measured)]
+    fn update_class_limits() {
+        let lead = lead::<T>();
+        store_largest_class::<T>(PropertyType::Single(PropertyTypeSingle::Bool));
+        #[extrinsic_call]
+        _(RawOrigin::Signed(lead), 0, Some(2), Some(1));
+        assert!(FirstDefaultBudgets::<T>::contains_key(0));
     }
 
     #[benchmark]

@@ -180,5 +180,15 @@ mod errors {
         WeightLimitExceeded,
         /// Only a call on entities takes a limit of weight.
         CallTakesNoLimit,
+        /// The member is suspended.
+        MemberSuspended,
+        /// The entity is being taken down.
+        EntityTakenDown,
+        /// Only the lead, or a maintainer of its class, may take an entity down.
+        TakeDownDenied,
+        /// The reason is longer than 501 bytes.
+        ReasonTooLong,
+        /// A weak reference cannot be required, and a vector of them cannot be unique.
+        InvalidWeakReference,
     }
 }

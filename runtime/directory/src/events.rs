@@ -92,5 +92,9 @@ mod events {
         },
         /// The council set the limits.
         GeneralLimitsUpdated { limits: GeneralLimits },
+        /// A take-down has reached an entity. It is removed as soon as nothing refers to it.
+        EntityTakenDown { actor: Actor, entity_id: EntityId, reason: Text },
+        /// The lead set a class's limits.
+        ClassLimitsUpdated { class_id: ClassId },
     }
 }

@@ -60,11 +60,7 @@ pub fn failed_operation<T: Config>(error: &DispatchError) -> Option<u16> {
 pub struct ReportFailedBatch<T>(PhantomData<fn() -> T>);
 
 fn batch_actor<T: Config>(call: &T::RuntimeCall) -> Option<Actor> {
-    let call = match call.is_sub_type()? {
-        Call::with_weight_limit { call, .. } => call.is_sub_type()?,
-        call => call,
-    };
-    match call {
+    match call.is_sub_type()?.without_limit() {
         Call::transaction { actor, .. } => Some(*actor),
         _ => None,
     }

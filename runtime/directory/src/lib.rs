@@ -5,6 +5,7 @@
 //! - The **lead** defines classes and their schemas, puts curators into groups, and grants budgets.
 //! - **Members** and **curators** create entities and write their values, one call at a time or in an
 //!   atomic batch whose entities refer to each other.
+//! - The lead, and curators in the classes that they maintain, can take down what others control.
 //! - The **council** sets the general limits.
 //!
 //! The runtime says who they are, through [`Config::Roles`] and [`Config::CouncilOrigin`]. It should
@@ -536,6 +537,45 @@ pub mod pallet {
             ensure!(origin.filter_call(&call), frame_system::Error::<T>::CallFiltered);
             let call = call.is_sub_type().ok_or(Error::<T>::CallTakesNoLimit)?;
             Work::<T>::run(origin, call.clone(), Some(limit))
+        }
+
+        /// Applies steps of a take-down in order, whatever controls, locks or freezes their entities. By the
+        /// lead, or by a curator whose group maintains the class of each entity that is removed.
+        #[pallet::call_index(27)]
+        #[pallet::weight(Ceiling::<T>::cap((reason, steps)))]
+        pub fn take_down(
+            origin: OriginFor<T>,
+            actor: Actor,
+            take_down_id: TakeDownId,
+            reason: Text,
+            steps: Vec<TakeDownStep>,
+        ) -> DispatchResultWithPostInfo {
+            Work::<T>::run(origin, Call::take_down { actor, take_down_id, reason, steps }, None)
+        }
+
+        /// Hands over a part of a set that is too large for `transfer_entities`, and does not look at its
+        /// same-controller references. It skips entities that are gone or have moved already. By the lead.
+        #[pallet::call_index(28)]
+        #[pallet::weight(Ceiling::<T>::cap(entity_ids))]
+        pub fn force_transfer_entities(
+            origin: OriginFor<T>,
+            entity_ids: BTreeSet<EntityId>,
+            new_controller: EntityController,
+        ) -> DispatchResultWithPostInfo {
+            Work::<T>::run(origin, Call::force_transfer_entities { entity_ids, new_controller }, None)
+        }
+
+        /// Changes those of a class's limits that are given. Lowering one removes nothing. By the lead.
+        #[pallet::call_index(29)]
+        #[pallet::weight(with_shared_proof(T::WeightInfo::update_class_limits()))]
+        pub fn update_class_limits(
+            origin: OriginFor<T>,
+            class_id: ClassId,
+            maximum_entities_count: Option<u64>,
+            default_budget: Option<u64>,
+        ) -> DispatchResult {
+            Self::ensure_lead(origin)?;
+            Self::set_class_limits(class_id, maximum_entities_count, default_budget)
         }
     }
 

@@ -72,4 +72,19 @@ mod storage {
     #[pallet::storage]
     pub type NulledVectorNonces<T> =
         StorageDoubleMap<_, Blake2_128Concat, EntityId, Blake2_128Concat, PropertyId, Nonce>;
+
+    /// The entities that a take-down has emptied, and cannot remove yet. Each is also frozen and takes no
+    /// new references, so ordinary calls need not look here.
+    #[pallet::storage]
+    pub type TakeDownMarks<T> = StorageMap<_, Blake2_128Concat, EntityId, TakeDownId>;
+
+    /// The default budget that a class was created with, if it has had another since. A stored budget of this
+    /// size stands for the current default, so a change of the default rewrites no budget.
+    #[pallet::storage]
+    pub type FirstDefaultBudgets<T> = StorageMap<_, Blake2_128Concat, ClassId, u64>;
+
+    /// The exceptions to that: budgets of the first default's size that the lead has granted since.
+    #[pallet::storage]
+    pub type PinnedBudgets<T> =
+        StorageDoubleMap<_, Blake2_128Concat, ClassId, Blake2_128Concat, EntityController, ()>;
 }

@@ -21,6 +21,7 @@ pub trait WeightInfo {
     fn update_class_permissions() -> Weight;
     fn add_class_schema() -> Weight;
     fn update_class_schema_status() -> Weight;
+    fn update_class_limits() -> Weight;
     fn update_general_limits() -> Weight;
     fn entity_call() -> Weight;
     fn creations(n: u32) -> Weight;
@@ -44,112 +45,115 @@ pub struct Benchmarked<T>(PhantomData<T>);
 
 impl<T: frame_system::Config> WeightInfo for Benchmarked<T> {
     fn add_curator_group() -> Weight {
-        measured(35_914_000, 3_646).saturating_add(T::DbWeight::get().reads_writes(7, 4))
+        measured(54_492_000, 3_646).saturating_add(T::DbWeight::get().reads_writes(7, 4))
     }
     fn remove_curator_group() -> Weight {
-        measured(43_756_000, 4_719).saturating_add(T::DbWeight::get().reads_writes(5, 3))
+        measured(62_844_000, 4_719).saturating_add(T::DbWeight::get().reads_writes(5, 3))
     }
     fn change_curator_group() -> Weight {
-        measured(37_596_000, 4_109).saturating_add(T::DbWeight::get().reads_writes(3, 1))
+        measured(40_550_000, 4_109).saturating_add(T::DbWeight::get().reads_writes(3, 1))
     }
     fn update_entity_creation_voucher() -> Weight {
-        measured(35_664_000, 3_530).saturating_add(T::DbWeight::get().reads_writes(5, 1))
+        measured(47_261_000, 3_530).saturating_add(T::DbWeight::get().reads_writes(7, 2))
     }
     fn create_class() -> Weight {
-        measured(141_842_000, 26_950).saturating_add(T::DbWeight::get().reads_writes(16, 13))
+        measured(161_382_000, 26_950).saturating_add(T::DbWeight::get().reads_writes(16, 13))
     }
     fn change_maintainer() -> Weight {
-        measured(228_583_000, 43_579).saturating_add(T::DbWeight::get().reads_writes(4, 2))
+        measured(285_058_000, 43_579).saturating_add(T::DbWeight::get().reads_writes(4, 2))
     }
     fn update_class_permissions() -> Weight {
-        measured(428_563_000, 92_219).saturating_add(T::DbWeight::get().reads_writes(23, 21))
+        measured(524_767_000, 92_219).saturating_add(T::DbWeight::get().reads_writes(23, 21))
     }
     fn add_class_schema() -> Weight {
-        measured(239_950_000, 42_501).saturating_add(T::DbWeight::get().reads_writes(5, 1))
+        measured(386_350_000, 42_501).saturating_add(T::DbWeight::get().reads_writes(5, 1))
     }
     fn update_class_schema_status() -> Weight {
-        measured(216_635_000, 43_102).saturating_add(T::DbWeight::get().reads_writes(3, 1))
+        measured(350_215_000, 43_102).saturating_add(T::DbWeight::get().reads_writes(3, 1))
+    }
+    fn update_class_limits() -> Weight {
+        measured(399_729_000, 43_112).saturating_add(T::DbWeight::get().reads_writes(5, 2))
     }
     fn update_general_limits() -> Weight {
-        measured(14_652_000, 1_517).saturating_add(T::DbWeight::get().reads_writes(2, 1))
+        measured(19_189_000, 1_517).saturating_add(T::DbWeight::get().reads_writes(2, 1))
     }
     fn entity_call() -> Weight {
-        measured(32_499_000, 4_127).saturating_add(T::DbWeight::get().reads_writes(3, 0))
+        measured(32_559_000, 4_127).saturating_add(T::DbWeight::get().reads_writes(3, 0))
     }
     fn creations(n: u32) -> Weight {
-        measured(24_167_000, 0)
+        measured(22_734_000, 0)
             .saturating_add(T::DbWeight::get().reads_writes(1, 0))
-            .saturating_add(measured(12_279_662, 0).saturating_mul(n.into()))
+            .saturating_add(measured(10_886_702, 0).saturating_mul(n.into()))
             .saturating_add(T::DbWeight::get().reads(1).saturating_mul(n.into()))
             .saturating_add(T::DbWeight::get().writes(1).saturating_mul(n.into()))
     }
     fn edits(n: u32) -> Weight {
-        measured(62_065_478, 0)
+        measured(20_321_000, 0)
             .saturating_add(T::DbWeight::get().reads_writes(1, 0))
-            .saturating_add(measured(5_188_242, 0).saturating_mul(n.into()))
+            .saturating_add(measured(6_858_906, 0).saturating_mul(n.into()))
     }
     fn single_values(n: u32) -> Weight {
-        measured(26_049_000, 0)
+        measured(37_236_000, 0)
             .saturating_add(T::DbWeight::get().reads_writes(2, 0))
-            .saturating_add(measured(1_519_294, 0).saturating_mul(n.into()))
+            .saturating_add(measured(1_784_475, 0).saturating_mul(n.into()))
     }
     fn text_elements(n: u32) -> Weight {
-        measured(112_521_821, 0)
+        measured(24_590_641, 0)
             .saturating_add(T::DbWeight::get().reads_writes(1, 0))
-            .saturating_add(measured(640_450, 0).saturating_mul(n.into()))
+            .saturating_add(measured(645_360, 0).saturating_mul(n.into()))
     }
     fn reference_elements(n: u32) -> Weight {
-        measured(22_734_000, 0)
+        measured(16_824_812, 0)
             .saturating_add(T::DbWeight::get().reads_writes(1, 0))
-            .saturating_add(measured(533_362, 0).saturating_mul(n.into()))
+            .saturating_add(measured(619_619, 0).saturating_mul(n.into()))
     }
     fn value_bytes(n: u32) -> Weight {
-        measured(30_127_900, 0)
+        measured(25_645_880, 0)
             .saturating_add(T::DbWeight::get().reads_writes(2, 1))
-            .saturating_add(measured(3_619, 0).saturating_mul(n.into()))
+            .saturating_add(measured(3_532, 0).saturating_mul(n.into()))
     }
     fn small_reads(n: u32) -> Weight {
-        measured(221_000, 0)
+        measured(240_000, 0)
             .saturating_add(T::DbWeight::get().reads_writes(0, 0))
-            .saturating_add(measured(3_411_152, 0).saturating_mul(n.into()))
+            .saturating_add(measured(4_057_265, 0).saturating_mul(n.into()))
             .saturating_add(T::DbWeight::get().reads(1).saturating_mul(n.into()))
     }
     fn small_writes(n: u32) -> Weight {
-        measured(220_000, 0)
+        measured(270_000, 0)
             .saturating_add(T::DbWeight::get().reads_writes(0, 0))
-            .saturating_add(measured(3_427_937, 0).saturating_mul(n.into()))
+            .saturating_add(measured(5_691_209, 0).saturating_mul(n.into()))
             .saturating_add(T::DbWeight::get().writes(1).saturating_mul(n.into()))
     }
     fn entity_reads(n: u32) -> Weight {
-        measured(260_000, 0)
+        measured(261_000, 0)
             .saturating_add(T::DbWeight::get().reads_writes(0, 0))
-            .saturating_add(measured(8_214_392, 0).saturating_mul(n.into()))
+            .saturating_add(measured(12_236_551, 0).saturating_mul(n.into()))
             .saturating_add(T::DbWeight::get().reads(1).saturating_mul(n.into()))
     }
     fn entity_writes(n: u32) -> Weight {
-        measured(20_541_000, 0)
+        measured(22_153_000, 0)
             .saturating_add(T::DbWeight::get().reads_writes(0, 3))
-            .saturating_add(measured(4_241_476, 0).saturating_mul(n.into()))
+            .saturating_add(measured(4_648_362, 0).saturating_mul(n.into()))
             .saturating_add(T::DbWeight::get().writes(1).saturating_mul(n.into()))
     }
     fn entity_bytes(n: u32) -> Weight {
-        measured(4_847_741, 0)
+        measured(27_273_405, 0)
             .saturating_add(T::DbWeight::get().reads_writes(1, 1))
-            .saturating_add(measured(2_177, 0).saturating_mul(n.into()))
+            .saturating_add(measured(2_938, 0).saturating_mul(n.into()))
     }
     fn stored_elements(n: u32) -> Weight {
-        measured(18_837_255, 0)
+        measured(24_438_105, 0)
             .saturating_add(T::DbWeight::get().reads_writes(1, 1))
-            .saturating_add(measured(40_297, 0).saturating_mul(n.into()))
+            .saturating_add(measured(49_176, 0).saturating_mul(n.into()))
     }
     fn class_read(n: u32) -> Weight {
-        measured(17_569_675, 0)
+        measured(21_864_974, 0)
             .saturating_add(T::DbWeight::get().reads_writes(1, 0))
-            .saturating_add(measured(5_285, 0).saturating_mul(n.into()))
+            .saturating_add(measured(8_684, 0).saturating_mul(n.into()))
     }
     fn class_write(n: u32) -> Weight {
-        measured(5_628_824, 0)
+        measured(7_093_210, 0)
             .saturating_add(T::DbWeight::get().reads_writes(0, 1))
-            .saturating_add(measured(2_002, 0).saturating_mul(n.into()))
+            .saturating_add(measured(2_739, 0).saturating_mul(n.into()))
     }
 }

@@ -22,12 +22,19 @@ frame_benchmarking::define_benchmarks!(
     [members, Members]
     [working_group, ContentDirectoryWorkingGroup]
     [council, Council]
+    [people, People]
 );
 
 sp_api::impl_runtime_apis! {
     impl pallet_content_directory::api::ContentDirectoryApi<Block, AccountId, RuntimeCall> for Runtime {
         fn try_call(signer: AccountId, call: RuntimeCall) -> Trial {
             Trial::run(RuntimeOrigin::signed(signer), call)
+        }
+    }
+
+    impl sponsors::SponsorApi<Block> for Runtime {
+        fn cover(signer: AccountId, call: RuntimeCall) -> Option<sponsors::Cover> {
+            sponsors::Cover::of(&signer, &call)
         }
     }
 

@@ -44,6 +44,7 @@ parameter_types! {
 #[derive_impl(frame_system::config_preludes::ParaChainDefaultConfig)]
 impl frame_system::Config for Runtime {
     type Block = Block;
+    type BaseCallFilter = wrappers::OneMembershipForEachKey;
     type Version = Version;
     type BlockWeights = Weights;
     type BlockLength = Lengths;

@@ -3,7 +3,7 @@
 use crate::*;
 use frame_support::{parameter_types, traits::ConstU32, weights::Weight};
 use pallet_content_directory::{limits::STANDARD_HARD_BOUNDS, types::*};
-use pallet_directory_roles::{council, members, working_group};
+use pallet_directory_roles::{council, members, people, working_group};
 
 pub struct RolePallets;
 
@@ -18,6 +18,10 @@ impl pallet_content_directory::Roles<AccountId> for RolePallets {
 
     fn member(id: MemberId) -> Option<AccountId> {
         Members::account_of(id)
+    }
+
+    fn is_suspended(id: MemberId) -> bool {
+        People::is_suspended(id)
     }
 
     #[cfg(feature = "runtime-benchmarks")]
@@ -55,4 +59,9 @@ impl working_group::Config for Runtime {
 
 impl council::Config for Runtime {
     type WeightInfo = council::weights::Benchmarked<Self>;
+}
+
+impl people::Config for Runtime {
+    type Time = Timestamp;
+    type WeightInfo = people::weights::Benchmarked<Self>;
 }

@@ -12,6 +12,7 @@ mod collators;
 mod directory;
 mod extensions;
 mod money;
+mod sponsors;
 mod wrappers;
 
 use alloc::{borrow::Cow, vec::Vec};
@@ -58,7 +59,7 @@ pub const VERSION: RuntimeVersion = RuntimeVersion {
     spec_name: Cow::Borrowed("content-directory-parachain"),
     impl_name: Cow::Borrowed("content-directory-parachain"),
     authoring_version: 1,
-    spec_version: 26_123_100,
+    spec_version: 26_123_101,
     impl_version: 0,
     apis: apis::VERSIONS,
     transaction_version: 1,
@@ -128,6 +129,8 @@ mod runtime {
     pub type Council = pallet_directory_roles::council;
     #[runtime::pallet_index(23)]
     pub type ContentDirectory = pallet_content_directory;
+    #[runtime::pallet_index(24)]
+    pub type People = pallet_directory_roles::people;
 }
 
 cumulus_pallet_parachain_system::register_validate_block! {

@@ -8,9 +8,7 @@ use frame_support::{
     traits::{ConstU128, ConstU32, ConstU8, VariantCountOf},
     weights::{ConstantMultiplier, Weight, WeightToFee},
 };
-use pallet_transaction_payment::{
-    FeeDetails, FungibleAdapter, Multiplier, RuntimeDispatchInfo, TargetedFeeAdjustment,
-};
+use pallet_transaction_payment::{FeeDetails, Multiplier, RuntimeDispatchInfo, TargetedFeeAdjustment};
 use sp_runtime::{traits::ExtrinsicLike, Perquintill};
 
 /// The token has twelve decimals.
@@ -74,7 +72,7 @@ impl Quote {
 
 impl pallet_transaction_payment::Config for Runtime {
     type RuntimeEvent = RuntimeEvent;
-    type OnChargeTransaction = FungibleAdapter<Balances, ()>;
+    type OnChargeTransaction = sponsors::SponsorOrSender;
     type WeightToFee = ShareOfBlock;
     type LengthToFee = ConstantMultiplier<Balance, ConstU128<{ BLOCK_PRICE / MAX_BLOCK_BYTES as Balance }>>;
     type FeeMultiplierUpdate =

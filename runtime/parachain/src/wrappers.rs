@@ -1,7 +1,7 @@
 //! The calls that hold other calls.
 
 use crate::{money::TOKEN, *};
-use frame_support::traits::{ConstU128, ConstU32};
+use frame_support::traits::{ConstU128, ConstU32, Contains};
 
 impl pallet_sudo::Config for Runtime {
     type RuntimeEvent = RuntimeEvent;
@@ -63,4 +63,22 @@ pub fn inner_calls(call: &RuntimeCall) -> impl Iterator<Item = &RuntimeCall> {
         _ => (&[][..], None),
     };
     calls.iter().chain(fallback)
+}
+
+/// These two wrappers give one key any number of accounts for free, so no such account may join.
+pub struct OneMembershipForEachKey;
+
+impl Contains<RuntimeCall> for OneMembershipForEachKey {
+    fn contains(call: &RuntimeCall) -> bool {
+        let derives_account = matches!(
+            call,
+            RuntimeCall::Utility(pallet_utility::Call::as_derivative { .. })
+                | RuntimeCall::Multisig(pallet_multisig::Call::as_multi_threshold_1 { .. })
+        );
+        !(derives_account && joins(call))
+    }
+}
+
+fn joins(call: &RuntimeCall) -> bool {
+    matches!(call, RuntimeCall::Members(_)) || inner_calls(call).any(joins)
 }

@@ -76,13 +76,13 @@ fn the_lead_hires_and_dismisses_and_no_id_comes_back() {
 }
 
 #[test]
-fn the_council_or_root_appoints_the_lead() {
+fn the_council_or_root_appoints_the_lead_and_the_former_one_keeps_no_id() {
     on_chain(|| {
         assert_noop!(Curators::set_lead(by(LEAD), Some(OTHER)), BadOrigin);
         assert_ok!(Curators::set_lead(by(COUNCIL), Some(OTHER)));
-        assert_eq!((Curators::lead_account(), Curators::account_of(0)), (Some(OTHER), Some(LEAD)));
+        assert_eq!((Curators::lead_account(), Curators::account_of(0)), (Some(OTHER), None));
         assert_ok!(Curators::set_lead(RuntimeOrigin::root(), Some(LEAD)));
-        assert_eq!(working_group::CurrentLead::<Test>::get(), Some(0));
+        assert_eq!(working_group::CurrentLead::<Test>::get(), Some(2));
         assert_ok!(Curators::set_lead(by(COUNCIL), None));
         assert_eq!(Curators::lead_account(), None);
     });

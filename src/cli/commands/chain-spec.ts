@@ -1,7 +1,8 @@
 import type { Command } from 'commander'
-import { Content } from '../../chain-spec/content.js'
-import type { Genesis } from '../../chain-spec/genesis.js'
-import { checkWishes, planGenesis, type Wishes } from '../../chain-spec/plan-genesis.js'
+import { KEY_TYPES } from '../../backend/signer.js'
+import { SnapshotContent } from '../../chain-spec/content.js'
+import type { Genesis } from '../../wasm/genesis.js'
+import { checkWishes, planGenesis, type Wishes } from '../../wasm/plan-genesis.js'
 import { TOKEN } from '../../wasm/runtime-code.js'
 import { specText } from '../../chain-spec/spec-text.js'
 import { toAccountId } from '../../codec/address.js'
@@ -46,9 +47,7 @@ function funding(text: string): [who: string, amount: bigint] {
 /** The development keys of every type, and their stashes. */
 async function publicKeys(): Promise<Set<Hex>> {
   const uris = Object.keys(DEV_ACCOUNTS).flatMap((uri) => [uri, `${uri}//stash`])
-  const addresses = (['sr25519', 'ed25519', 'ecdsa'] as const).flatMap((keyType) =>
-    uris.map((uri) => addressOf(uri, 'expected', { keyType })),
-  )
+  const addresses = KEY_TYPES.flatMap((keyType) => uris.map((uri) => addressOf(uri, 'expected', { keyType })))
   return new Set((await Promise.all(addresses)).map(toAccountId))
 }
 
@@ -80,7 +79,7 @@ async function wishesOf(flags: SpecFlags): Promise<Wishes> {
   }
 }
 
-async function writeSpec(flags: SpecFlags, wishes: Wishes, content?: Content): Promise<void> {
+async function writeSpec(flags: SpecFlags, wishes: Wishes, content?: SnapshotContent): Promise<void> {
   const { raw: isRaw = false, out, relayChain, paraId } = flags
   const { isDev } = wishes
   checkWishes(wishes, content)
@@ -104,10 +103,12 @@ async function runChainSpec(flags: SpecFlags): Promise<void> {
   if (withContent && backup !== undefined) throw new UsageError('pass --with-content or --backup, not both')
   const wishes = await wishesOf(flags)
   if (backup !== undefined)
-    return withBackupFile(backup, (snapshot) => writeSpec(flags, wishes, new Content(snapshot, '--backup')))
+    return withBackupFile(backup, (snapshot) =>
+      writeSpec(flags, wishes, new SnapshotContent(snapshot, '--backup', wishes.publicKeys)),
+    )
   if (!withContent) return writeSpec(flags, wishes)
   return withSnapshot(flags, '--with-content', (snapshot) =>
-    writeSpec(flags, wishes, new Content(snapshot, '--with-content')),
+    writeSpec(flags, wishes, new SnapshotContent(snapshot, '--with-content', wishes.publicKeys)),
   )
 }
 

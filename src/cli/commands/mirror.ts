@@ -3,14 +3,20 @@ import type { Command } from 'commander'
 import type { Backend } from '../../backend/backend.js'
 import { deferred } from '../../backend/deferred.js'
 import { DirectoryError } from '../../errors/errors.js'
-import { messageOf, show } from '../../errors/wording.js'
+import { count, messageOf, show } from '../../errors/wording.js'
 import { withBackend } from '../directory.js'
-import { DEFAULT_DATA, repeated, type SharedFlags, UsageError, withExamples } from '../flags.js'
+import { DEFAULT_DATA, repeated, type SharedFlags, UsageError, wholeNumber, withExamples } from '../flags.js'
 import { print, printJson, tell } from '../output.js'
 import { ProgressView } from '../progress.js'
 import { untilStopped } from '../stop-signal.js'
 
-type MirrorFlags = SharedFlags & { database?: string; schema?: string; index?: string[]; once?: boolean }
+type MirrorFlags = SharedFlags & {
+  database?: string
+  schema?: string
+  index?: string[]
+  once?: boolean
+  eraseHistory?: bigint[]
+}
 
 function indexesOf(texts: readonly string[]): Record<string, string[][]> {
   const indexes = new Map<string, string[][]>()
@@ -50,6 +56,10 @@ async function runMirror(
       mayPass(error) ? tell(`warning: ${messageOf(error)}; trying again`) : ended.reject(error),
   }).finally(() => progress.clear())
   try {
+    if (flags.eraseHistory) {
+      const erased = await mirror.eraseHistory(flags.eraseHistory, { signal })
+      return await (flags.json ? printJson({ erased }) : print(`Erased ${count(erased, 'change')}.`))
+    }
     // No one else can write to a data folder that this process holds.
     const follows = flags.url !== undefined && !flags.once
     if (follows && !mirror.isWriter)
@@ -78,6 +88,11 @@ export function addMirrorCommand(program: Command): void {
     .option('--schema <name>', "the SQL schema, which is the mirror's alone (default: cdir)")
     .option('--index <Class.a,b>', 'one more index (repeatable)', repeated)
     .option('--once', 'stop after catching up, as it does on a data folder')
+    .option(
+      '--erase-history <ids>',
+      "erase these entities' earlier values, and stop; ids with commas",
+      (text) => text.split(',').map((id) => wholeNumber(id.trim())),
+    )
     .action((_, command: Command) => {
       const flags = command.optsWithGlobals<MirrorFlags>()
       if (flags.dryRun) throw new UsageError('mirror has no --dry-run: it never writes to the chain')

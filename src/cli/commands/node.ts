@@ -1,8 +1,10 @@
-import type { Command } from 'commander'
+import { Option, type Command } from 'commander'
 import { type Hex, isHex } from '../../codec/bytes.js'
 import { speedUpHashing } from '../../codec/wasm-blake2b.js'
+import { present } from '../../errors/guards.js'
 import { messageOf } from '../../errors/wording.js'
 import type { Sealing } from '../../node/dev-chain.js'
+import type { ChainSource } from '../../node/node.js'
 import { repeated, type SharedFlags, smallNumber, UsageError, withExamples } from '../flags.js'
 import { print, tell } from '../output.js'
 import { untilStopped } from '../stop-signal.js'
@@ -14,6 +16,7 @@ type NodeFlags = SharedFlags & {
   allowOrigin?: string[]
   prune?: true | number
   roles: boolean
+  runtime?: true
   fork?: string
   forkAt?: number | Hex
 }
@@ -21,33 +24,40 @@ type NodeFlags = SharedFlags & {
 const sealing = (text: string): Sealing =>
   text === 'instant' || text === 'manual' ? text : smallNumber(text)
 
+async function bundledRuntime({ data, rules = 'standard' }: NodeFlags): Promise<ChainSource> {
+  if (data !== undefined) throw new UsageError('--runtime keeps its chain in memory, so it takes no --data')
+  if (rules !== 'standard') throw new UsageError('the runtime has standard rules')
+  const { bundledGenesis, onRuntime } = await import('../../node/runtime-chain.js')
+  return onRuntime(await bundledGenesis({}))
+}
+
 async function runNode(flags: NodeFlags): Promise<void> {
-  const { url, rules, data, port, host, seal, prune, allowOrigin, json } = flags
-  if (url !== undefined) throw new UsageError('a node takes --host and --port, not --url')
-  const { startNode } = await import('../../node/node.js')
+  const { url: givenUrl, rules, data, port, host, seal, prune, allowOrigin, json, runtime } = flags
+  if (givenUrl !== undefined) throw new UsageError('a node takes --host and --port, not --url')
+  const { openNode } = await import('../../node/node.js')
   await speedUpHashing()
-  const node = await startNode({
+  const options = {
     rules,
     data,
-    port,
-    host,
     seal,
     prune,
     fork: flags.fork,
     forkAt: flags.forkAt,
     roles: flags.roles ? undefined : {},
-    allowOrigins: allowOrigin,
-    onError: (error) => tell(`error: ${messageOf(error)}`),
-  })
+    onError: (error: unknown) => tell(`error: ${messageOf(error)}`),
+  }
+  const source = runtime && (await bundledRuntime(flags))
+  const { node, listener } = await openNode(options, { host, port, allowOrigins: allowOrigin }, source)
+  const { url } = present(listener, "a node's listener")
+  const sealed = typeof seal === 'number' ? `a block every ${seal} ms` : `${seal} sealing`
+  const kept = data === undefined ? 'in memory (--data keeps it)' : `kept in ${data}`
   tell(
-    `Development node: ${node.rules} rules, ${typeof seal === 'number' ? `a block every ${seal} ms` : `${seal} sealing`}, ${data === undefined ? 'in memory (--data keeps it)' : `kept in ${data}`}`,
+    `Development node: ${runtime ? `the real runtime with fees, ${sealed}, in memory` : `${node.rules} rules, ${sealed}, ${kept}`}`,
   )
   if (!['127.0.0.1', 'localhost', '::1'].includes(host))
     tell('warning: whoever can reach this address controls the node')
   await untilStopped(async (_, stopped) => {
-    await print(
-      json ? JSON.stringify({ url: node.url, rules: node.rules, genesisHash: node.genesisHash }) : node.url,
-    )
+    await print(json ? JSON.stringify({ url, rules: node.rules, genesisHash: node.genesisHash }) : url)
     await stopped
   })
   await node.close()
@@ -72,7 +82,19 @@ export function addNodeCommand(program: Command): void {
       smallNumber,
     )
     .option('--no-roles', 'start a new chain with no lead, members or curators')
+    .addOption(
+      new Option('--runtime', 'run the real runtime, with fees and allowances, in memory').conflicts([
+        'fork',
+        'forkAt',
+        'roles',
+      ]),
+    )
     .option('--allow-origin <origin>', 'a browser origin besides localhost (repeatable)', repeated)
     .action((_, command: Command) => runNode(command.optsWithGlobals()))
-  withExamples(node, 'cdir node', 'cdir node --rules joystream --seal 6000 --data chain')
+  withExamples(
+    node,
+    'cdir node',
+    'cdir node --runtime',
+    'cdir node --rules joystream --seal 6000 --data chain',
+  )
 }

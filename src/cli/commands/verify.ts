@@ -24,7 +24,8 @@ async function verifyNode(backend: Backend, { timeout, json }: SharedFlags): Pro
     throw invalid('WrongRules', 'verify', `under ${rules.name} rules the counts can be wrong by themselves`)
   await speedUpHashing()
   async function* source(name: keyof PalletRecords): AsyncGenerator<unknown> {
-    const { value: codec } = present(palletItem(rules.wire, name), name)
+    const codec = palletItem(rules.wire, name)?.value
+    if (!codec) return
     for await (const page of whileKept(view, present(view.raw, "a node's view").records(name)))
       for (const [keys, value] of page) yield [keys, codec.decode(value)]
   }

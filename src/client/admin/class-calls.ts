@@ -5,12 +5,14 @@ import { propertyProblems } from '../../model/check-model.js'
 import { toPropertyRecord } from '../../model/class-records.js'
 import {
   UNBOUNDED_CLASS,
+  type ClassLimits,
   type ClassOptions,
   type PermissionsInput,
   type PropertyDefinition,
 } from '../../model/definitions.js'
 import { checkKeys, CLASS_OPTION_KEYS, PERMISSION_KEYS } from '../../model/model.js'
 import { toId } from '../../model/scalars.js'
+import { requireModeration } from '../moderation-support.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
 import type { Write } from '../write/plan.js'
 import { eventOf } from '../write/receipt.js'
@@ -97,6 +99,7 @@ export function addingSchema(
   const plan: Write['plan'] = async (reader) => {
     const catalog = await reader.catalog([className, ...added.flatMap(({ references }) => references ?? [])])
     const known = catalog.named(className)
+    if (added.some(({ weak }) => weak)) requireModeration(reader.rules, 'WeakReference', place)
     const classNames = catalog.all().map(({ name }) => name)
     const problems = added.flatMap((property) =>
       [...propertyProblems(property, classNames)].map((message) => ({
@@ -132,4 +135,24 @@ export function settingPermissions(className: string, permissions: PermissionsIn
     return { call: { type: 'update_class_permissions', value } }
   }
   return { place: `setClassPermissions ${printable(String(className))}`, plan }
+}
+
+/** Changes the limits given. A default budget that is left out goes down with the class's bound. */
+export function settingLimits(className: string, limits: ClassLimits): Write {
+  const place = `setClassLimits ${printable(String(className))}`
+  const plan: Write['plan'] = async (reader) => {
+    requireModeration(reader.rules, 'ClassLimits', place)
+    checkKeys(place, limits, ['maxEntities', 'defaultBudget'])
+    const known = await reader.classNamed(className)
+    const bound = limits.maxEntities === undefined ? null : toId(limits.maxEntities, 'maxEntities')
+    const lowered = bound !== null && bound < known.defaultBudget ? bound : null
+    const value = {
+      class_id: known.id,
+      maximum_entities_count: bound,
+      default_budget:
+        limits.defaultBudget === undefined ? lowered : toId(limits.defaultBudget, 'defaultBudget'),
+    }
+    return { call: { type: 'update_class_limits', value } }
+  }
+  return { place, plan }
 }

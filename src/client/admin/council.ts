@@ -9,10 +9,14 @@ import type { Id } from '../../model/definitions.js'
 import { checkKeys } from '../../model/model.js'
 import { toId } from '../../model/scalars.js'
 import type { ClientContext } from '../context.js'
+import { requireModeration } from '../moderation-support.js'
+import type { DirectoryReader } from '../read/directory-reader.js'
 import { LIMIT_FIELDS, type Limits } from '../read/permissions.js'
+import type { Plan } from '../write/plan.js'
 import type { Receipt } from '../write/receipt.js'
 import { refusalOf } from '../write/refusals.js'
 import { write } from '../write/transact.js'
+import { planOf } from './role-calls.js'
 
 /**
  * The calls that only the council's account may sign.
@@ -21,6 +25,16 @@ import { write } from '../write/transact.js'
  */
 export class CouncilCalls {
   constructor(private readonly context: ClientContext) {}
+
+  /** Appoints the lead. The former lead is no longer a curator. */
+  setLead(address: string, options?: SubmitOptions): Promise<Receipt> {
+    return this.appoint('setLead', 'set_lead', address, options)
+  }
+
+  /** Makes another account the council. Only that account, or the chain's sudo key, can hand it back. */
+  handOver(address: string, options?: SubmitOptions): Promise<Receipt> {
+    return this.appoint('handOver', 'set_account', address, options)
+  }
 
   /** Lets an account make blocks, from about a minute later. It must have set a session key. */
   addCollator(address: string, options?: SubmitOptions): Promise<Receipt> {
@@ -72,10 +86,25 @@ export class CouncilCalls {
     return write(this.context, place, options, async (reader) => {
       const call = collatorCall(name, toAccountId(address))
       if (!reader.pallets.indexOf(call.pallet, name)) throw missingCall(call.pallet, name)
-      // The pallet would say only that the origin is bad.
-      if ((await reader.get('Council', [])) !== toAccountId(this.context.signer().address))
-        throw refusalOf({ call, place }, { name: 'CouncilAuthFailed' })
-      return { call }
+      return this.asCouncil(reader, { call }, place)
     })
+  }
+
+  private appoint(
+    place: string,
+    type: 'set_lead' | 'set_account',
+    address: string,
+    options: SubmitOptions | undefined,
+  ): Promise<Receipt> {
+    return write(this.context, place, options, (reader) => {
+      requireModeration(reader.rules, 'People', place)
+      return this.asCouncil(reader, planOf([{ type, value: { account: toAccountId(address) } }]), place)
+    })
+  }
+
+  /** The pallets would say only that the origin is bad. */
+  private async asCouncil(reader: DirectoryReader, plan: Plan, place: string): Promise<Plan> {
+    if ((await reader.get('Council', [])) === toAccountId(this.context.signer().address)) return plan
+    throw refusalOf({ ...plan, place }, { name: 'CouncilAuthFailed' })
   }
 }

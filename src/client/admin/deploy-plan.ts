@@ -7,6 +7,7 @@ import {
   describeProperty,
   sameNames,
   type ClassDefinition,
+  type ClassLimits,
   type ClassOptions,
   type PermissionsInput,
   type PropertyDefinition,
@@ -24,6 +25,7 @@ export type DeployStep = { readonly className: string; readonly summary: string 
       readonly added: readonly PropertyDefinition[]
     }
   | { readonly action: 'setClassPermissions'; readonly permissions: PermissionsInput }
+  | { readonly action: 'setClassLimits'; readonly limits: ClassLimits }
 )
 
 export interface DeployPlan {
@@ -39,7 +41,13 @@ export interface DeployPlan {
   readonly fee: bigint
 }
 
-export function* conflicts(definition: ClassDefinition, known: KnownClass): Generator<Problem> {
+/** Only limits that the model states are its to manage. */
+const differingLimits = (definition: ClassDefinition, known: KnownClass): (keyof ClassLimits)[] =>
+  (['maxEntities', 'defaultBudget'] as const).filter(
+    (limit) => BigInt(definition[limit] ?? known[limit]) !== known[limit],
+  )
+
+export function* conflicts(definition: ClassDefinition, known: KnownClass, rules: Rules): Generator<Problem> {
   const conflict = (place: string, message: string): Problem => ({
     code: 'IncompatibleModel',
     place: printable(place),
@@ -54,15 +62,19 @@ export function* conflicts(definition: ClassDefinition, known: KnownClass): Gene
       `is ${describeProperty(stored)} in the directory and ${describeProperty(property)} in the model; a property can never change, so ${way}`,
     )
   }
-  for (const [limit, way] of [
-    ['maxEntities', 'make a new class'],
-    ['defaultBudget', "set a controller's budget with lead.setBudget"],
-  ] as const) {
-    const wanted = definition[limit]
-    if (wanted === undefined || BigInt(wanted) === known[limit]) continue
+  if (rules.moderates) return
+  const ways = {
+    maxEntities: 'make a new class',
+    defaultBudget: "set a controller's budget with lead.setBudget",
+  }
+  for (const limit of differingLimits(definition, known)) {
+    const way =
+      rules.name === 'standard'
+        ? 'to change it, run `cdir upgrade` first'
+        : `it can never change, so restore it, and ${ways[limit]}`
     yield conflict(
       `class ${known.name}`,
-      `${limit} is ${known[limit]} in the directory and ${wanted} in the model; it can never change, so restore it, and ${way}`,
+      `${limit} is ${known[limit]} in the directory and ${definition[limit]} in the model; ${way}`,
     )
   }
 }
@@ -125,6 +137,19 @@ export function* changedPermissions(
   yield { action: 'setClassPermissions', className, permissions: Object.fromEntries(changed), summary }
 }
 
+export function* changedLimits(
+  definition: ClassDefinition,
+  known: KnownClass,
+  rules: Rules,
+): Generator<DeployStep> {
+  const changed = differingLimits(definition, known)
+  if (changed.length === 0 || !rules.moderates) return
+  const { name: className, maxEntities, defaultBudget } = definition
+  const changes = changed.map((limit) => `${limit} from ${known[limit]} to ${definition[limit]}`)
+  const summary = printable(`set limits of ${className}: ${changes.join(', ')}`)
+  yield { action: 'setClassLimits', className, limits: { maxEntities, defaultBudget }, summary }
+}
+
 /** Classes come first, so that their schemas can refer to each other. */
 export function planDeployment(
   classes: readonly ClassDefinition[],
@@ -152,7 +177,7 @@ export function planDeployment(
   )
   const schemas = pairs.flatMap(([definition, known]) => [...missingSchemas(definition, known, rules)])
   return {
-    steps: [...created, ...schemas, ...ofExisting(changedPermissions)],
+    steps: [...created, ...schemas, ...ofExisting(changedPermissions), ...ofExisting(changedLimits)],
     notes: ofExisting(remarks).map(printable),
   }
 }

@@ -7,7 +7,7 @@ import type { ClientContext } from '../context.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
 import { runAction, type Action } from '../write/action.js'
 import { plannedFrom, type Write } from '../write/plan.js'
-import { addingSchema, creating, settingPermissions } from './class-calls.js'
+import { addingSchema, creating, settingLimits, settingPermissions } from './class-calls.js'
 import { consequencesFor, planDeployment, type DeployPlan, type DeployStep } from './deploy-plan.js'
 
 export interface DeployOptions extends SubmitOptions {
@@ -21,6 +21,7 @@ export interface DeployOptions extends SubmitOptions {
 
 function writeFor(step: DeployStep, following: Write[]): Write {
   if (step.action === 'setClassPermissions') return settingPermissions(step.className, step.permissions)
+  if (step.action === 'setClassLimits') return settingLimits(step.className, step.limits)
   if (step.action === 'createClass')
     return creating(step.className, step.settings, (_, writes) => following.push(...writes))
   return addingSchema(step.className, step.existing, step.added)
@@ -36,7 +37,9 @@ function inRounds(steps: readonly DeployStep[]): DeployStep[][] {
   const schemasSoFar = new Map<string, number>()
   for (const step of steps) {
     const earlier = schemasSoFar.get(step.className) ?? 0
-    const round = { createClass: 0, addSchema: earlier + 1, setClassPermissions: 1 }[step.action]
+    const round = { createClass: 0, addSchema: earlier + 1, setClassPermissions: 1, setClassLimits: 1 }[
+      step.action
+    ]
     if (step.action === 'addSchema') schemasSoFar.set(step.className, earlier + 1)
     rounds[round] = [...(rounds[round] ?? []), step]
   }

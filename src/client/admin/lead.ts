@@ -1,24 +1,29 @@
 import type { SubmitOptions } from '../../backend/backend.js'
 import { WRITE_OPTIONS } from '../../backend/options.js'
+import { toAccountId } from '../../codec/address.js'
+import type { Joining } from '../../codec/host/people.js'
 import type { Call } from '../../codec/pallet/calls.js'
 import type { InputPropertyValue } from '../../codec/pallet/values.js'
 import { invalid, UnsupportedError } from '../../errors/errors.js'
 import { checkWriteOptions } from '../../errors/unknown-options.js'
-import { printable } from '../../errors/wording.js'
-import type { ClassOptions, Id, IdInput, PermissionsInput } from '../../model/definitions.js'
+import { printable, show } from '../../errors/wording.js'
+import type { ClassLimits, ClassOptions, Id, IdInput, PermissionsInput } from '../../model/definitions.js'
 import type { FieldType } from '../../model/field.js'
 import type { Changes, ClassName, EntityHandle, Existing } from '../../model/infer.js'
 import { checkKeys, toProperties, type Model } from '../../model/model.js'
 import { toId } from '../../model/scalars.js'
 import * as compat from '../compat/index.js'
 import type { ClientContext } from '../context.js'
+import { writePeopleCall } from '../people/people-call.js'
 import { toController, type Controller, type Persona } from '../personae.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
+import type { TakeDown } from '../take-down/action.js'
+import { takeDownMember, type TakeDownOptions } from '../take-down/take-down.js'
 import { runAction, type Action } from '../write/action.js'
 import type { Write } from '../write/plan.js'
 import { combined, eventOf, extended, type Receipt } from '../write/receipt.js'
 import { write } from '../write/transact.js'
-import { addingSchema, creating, settingPermissions } from './class-calls.js'
+import { addingSchema, creating, settingLimits, settingPermissions } from './class-calls.js'
 import { dismissCurator, hireCurator, type RoleChange } from './roles.js'
 import { transferGroup, type Transfer } from './transfer-group.js'
 
@@ -104,6 +109,12 @@ export class LeadCalls<M extends Model = Model> {
     options?: SubmitOptions,
   ): Promise<Receipt> {
     const { place, plan } = settingPermissions(className, permissions)
+    return write(this.context, place, options, plan)
+  }
+
+  /** Lowering a limit blocks growth and removes nothing. A new default holds for all who were granted no budget. */
+  setClassLimits(className: string, limits: ClassLimits, options?: SubmitOptions): Promise<Receipt> {
+    const { place, plan } = settingLimits(className, limits)
     return write(this.context, place, options, plan)
   }
 
@@ -221,6 +232,38 @@ export class LeadCalls<M extends Model = Model> {
       type: 'remove_curator_from_group',
       value: { ...group(groupId), curator_id: toId(curatorId, 'curator id') },
     }))
+  }
+
+  /** Whether any account may join, or only those that the lead or an inviter invites. */
+  setJoining(policy: Joining, options?: SubmitOptions): Promise<Receipt> {
+    return writePeopleCall(this.context, 'setJoining', options, () => {
+      if (policy === 'open' || policy === 'invited') return { type: 'set_joining', value: { policy } }
+      throw invalid('InvalidValue', 'setJoining', `expected 'open' or 'invited', got ${show(policy)}`)
+    })
+  }
+
+  /** An inviter invites, and sponsors and suspends those whom it invited. Removing it ends that for good. */
+  setInviter(address: string, isInviter: boolean, options?: SubmitOptions): Promise<Receipt> {
+    return writePeopleCall(this.context, 'setInviter', options, () => ({
+      type: 'set_inviter',
+      value: { account: toAccountId(address), is_inviter: isInviter },
+    }))
+  }
+
+  /** Moves a membership to another account, for a member whose key is lost. No other role moves. */
+  setMemberKey(memberId: IdInput, address: string, options?: SubmitOptions): Promise<Receipt> {
+    return writePeopleCall(this.context, 'setMemberKey', options, () => ({
+      type: 'set_member_key',
+      value: { member_id: toId(memberId, 'member id'), account: toAccountId(address) },
+    }))
+  }
+
+  /**
+   * Suspends a member, and takes down all that the member controls. Without `expect`, it fails as `PlanChanged`
+   * before it would remove another's entity.
+   */
+  takeDownMember(memberId: IdInput, options: TakeDownOptions): Promise<TakeDown> {
+    return takeDownMember(this.context, memberId, options)
   }
 
   /** A frozen entity cannot be changed. One that is not referenceable takes no new references. */

@@ -3,7 +3,14 @@ import { printable } from '../../errors/wording.js'
 import type { KnownClass } from '../../model/catalog.js'
 import type { ClassDefinition } from '../../model/definitions.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
-import { changedPermissions, conflicts, consequencesFor, missingSchemas, remarks } from './deploy-plan.js'
+import {
+  changedLimits,
+  changedPermissions,
+  conflicts,
+  consequencesFor,
+  missingSchemas,
+  remarks,
+} from './deploy-plan.js'
 import { isInParts } from './wanted-schemas.js'
 
 /** One way in which a model and a directory differ. */
@@ -22,12 +29,14 @@ function* differencesOf(
   known: KnownClass,
   rules: Rules,
 ): Generator<[ModelDifference['kind'], string]> {
-  for (const { place, message } of conflicts(definition, known)) yield ['conflict', `${place}: ${message}`]
+  for (const { place, message } of conflicts(definition, known, rules))
+    yield ['conflict', `${place}: ${message}`]
   for (const { name } of definition.properties)
     if (!known.propertyNamed.has(name)) yield ['missing', `${known.name}.${name} is not in the directory`]
   for (const { summary } of [
     ...missingSchemas(definition, known, rules),
     ...changedPermissions(definition, known),
+    ...changedLimits(definition, known, rules),
   ])
     yield ['missing', `deploy would ${summary}`]
   for (const { name } of known.properties)

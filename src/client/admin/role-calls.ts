@@ -3,6 +3,7 @@ import type { WaitOptions } from '../../backend/deadline.js'
 import { accountsOf, type Newcomers } from '../../backend/role-holders.js'
 import type { Hex } from '../../codec/bytes.js'
 import { IdAddress } from '../../codec/extrinsic.js'
+import type { PalletCall } from '../../codec/host/pallet-call.js'
 import { HIRING_STORAGE, toPalletCall, type RoleCall } from '../../codec/host/role-calls.js'
 import { invalid } from '../../errors/errors.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
@@ -10,9 +11,9 @@ import { readLead } from '../read/permissions.js'
 import type { Plan } from '../write/plan.js'
 
 /** In tokens, for an account that gets a role on a development chain and has nothing to pay fees with. */
-const ALLOWANCE = 1000n
+const FIRST_BALANCE = 1000n
 
-export function planOf(calls: readonly RoleCall[]): Plan {
+export function planOf(calls: readonly RoleCall[]): Plan & { call: PalletCall } {
   const [first] = calls
   const call: RoleCall = first && calls.length === 1 ? first : { type: 'batch_all', value: { calls } }
   return { call: toPalletCall(call, IdAddress) }
@@ -40,26 +41,35 @@ export async function grantingCalls(
       : { type: 'sudo', value: { call } }
   }
 
-  const calls = signer === sudoKey ? await allowances(backend, reader, newcomers, wait) : []
+  const calls = signer === sudoKey ? await firstBalances(backend, reader, newcomers, wait) : []
   if (lead)
     calls.push(
       by(council, 'a lead is appointed by the council', { type: 'set_lead', value: { account: lead } }),
     )
+  const isClosed = reader.rules.moderates && (await reader.get('Joining', [])) === 'invited'
+  const invites = isClosed && (signer === employer || signer === sudoKey)
   for (const account of members)
-    calls.push(by(account, 'an account is made a member by its own key', { type: 'join', value: {} }))
+    calls.push(
+      invites
+        ? by(employer, 'members are invited by the lead', {
+            type: 'invite',
+            value: { account, allowance: 0n },
+          })
+        : by(account, 'an account is made a member by its own key', { type: 'join', value: {} }),
+    )
   for (const account of curators)
     calls.push(by(employer, 'curators are hired by the lead', { type: 'hire_curator', value: { account } }))
   return calls
 }
 
-async function allowances(
+async function firstBalances(
   backend: Backend,
   { pallets }: DirectoryReader,
   newcomers: Newcomers,
   wait: WaitOptions,
 ): Promise<RoleCall[]> {
   if (!backend.token || !(await backend.isDevelopment?.(wait))) return []
-  const value = ALLOWANCE * 10n ** BigInt(backend.token.decimals)
+  const value = FIRST_BALANCE * 10n ** BigInt(backend.token.decimals)
   const accounts = accountsOf(newcomers)
   const exists = await Promise.all(accounts.map((account) => pallets.hasAccount(account)))
   return accounts

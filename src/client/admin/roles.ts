@@ -6,15 +6,18 @@ import type { Hex } from '../../codec/bytes.js'
 import { meaningOf } from '../../codec/pallet/error-names.js'
 import { DirectoryError, DispatchError, invalid, UnsupportedError } from '../../errors/errors.js'
 import { checkWriteOptions } from '../../errors/unknown-options.js'
+import { ID_COUNTERS, type RoleTable } from '../../executor/roles.js'
 import { jsonable } from '../../model/json-values.js'
 import { checkKeys } from '../../model/model.js'
 import * as compat from '../compat/index.js'
 import type { ClientContext } from '../context.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
+import { memberIdsOf } from '../read/members.js'
 import { readLead } from '../read/permissions.js'
 import type { RecordCache } from '../read/record-cache.js'
 import { runAction, type Action } from '../write/action.js'
 import { combined, type Receipt } from '../write/receipt.js'
+import { whyNotLead } from '../write/refusals.js'
 import type { Runner } from '../write/runner.js'
 import { write } from '../write/transact.js'
 import { grantingCalls, planOf } from './role-calls.js'
@@ -65,17 +68,25 @@ export async function readRoleHolders(cache: RecordCache): Promise<RoleHolders> 
   }
 }
 
-function missingRoles(wanted: WantedRoles, held: RoleHolders): Newcomers {
-  const lacking = (addresses: readonly string[] = [], holders: Readonly<Record<string, string>>): Hex[] => {
-    const accounts = new Set(Object.values(holders).map(toAccountId))
-    return [...new Set(addresses.map(toAccountId))].filter((account) => !accounts.has(account))
+/** An account's lowest id in a role. There are few curators, so those are listed. */
+async function idIn(cache: RecordCache, table: RoleTable, account: Hex): Promise<bigint | undefined> {
+  if (table === 'Members') return (await memberIdsOf(cache, account))[0]
+  return [...(await readHolders(cache.view, table))].find(([, holder]) => holder === account)?.[0]
+}
+
+async function missingRoles(cache: RecordCache, wanted: WantedRoles): Promise<Newcomers> {
+  const lacking = async (table: RoleTable, addresses: readonly string[] = []): Promise<Hex[]> => {
+    const accounts = [...new Set(addresses.map(toAccountId))]
+    const ids = await Promise.all(accounts.map((account) => idIn(cache, table, account)))
+    return accounts.filter((_, index) => ids[index] === undefined)
   }
-  const [lead] = lacking(wanted.lead === undefined ? [] : [wanted.lead], held.lead ? { lead: held.lead } : {})
+  const wantedLead = wanted.lead === undefined ? undefined : toAccountId(wanted.lead)
+  const lead = wantedLead === (await readLead(cache))?.account ? undefined : wantedLead
   return {
     lead,
-    members: lacking(wanted.members, held.members),
+    members: await lacking('Members', wanted.members),
     // The lead is a curator too.
-    curators: lacking(wanted.curators, held.curators).filter((account) => account !== lead),
+    curators: (await lacking('Curators', wanted.curators)).filter((account) => account !== lead),
   }
 }
 
@@ -110,52 +121,61 @@ async function grant(
   await runner.send(await compat.fillOpenings(await runner.read(), newcomers, signer, place))
 }
 
-export async function setUpRoles(
+async function grantMissing(
   context: ClientContext,
   wanted: WantedRoles,
-  options?: SubmitOptions,
-  place = 'setUpRoles',
-): Promise<RoleSetUp> {
+  options: SubmitOptions | undefined,
+  place: string,
+): Promise<Omit<RoleSetUp, 'roles'> & { reader: DirectoryReader }> {
   checkWriteOptions(place, options, WRITE_OPTIONS)
   checkKeys(place, wanted, ['lead', 'members', 'curators'])
   const wait = { timeout: options?.timeout, signal: options?.signal }
   const start = await context.reader(wait)
-  const before = await readRoleHolders(start)
-  const missing = missingRoles(wanted, before)
-  if (missing.curators.length > 0 && !missing.lead && !before.lead)
+  const missing = await missingRoles(start, wanted)
+  if (missing.curators.length > 0 && !missing.lead && !(await readLead(start)))
     throw invalid('LeadRequired', place, 'curators are hired by the lead, and there is none; name one too')
   const granted = describeGrants(missing)
-  if (granted.length === 0) return { granted, roles: before }
+  if (granted.length === 0) return { granted, reader: start }
 
   const action: Action = {
     advice: () => 'some of the roles may be given, and running it again gives the rest',
     async run(runner) {
       const reader = await runner.read()
-      // Listing the holders reads every member, so it is repeated only for a newer block.
-      const held = reader.view.block.hash === start.view.block.hash ? before : await readRoleHolders(reader)
-      const newcomers = missingRoles(wanted, held)
-      if (newcomers.lead && held.lead)
-        throw invalid('LeadExists', place, `the directory has a lead already, ${held.lead}`)
+      const [newcomers, current] = await Promise.all([missingRoles(reader, wanted), readLead(reader)])
+      if (newcomers.lead && current)
+        throw invalid(
+          'LeadExists',
+          place,
+          `the directory has a lead already, ${toAddress(current.account)}; council.setLead replaces it`,
+        )
       if (describeGrants(newcomers).length > 0)
         await grant(context, runner, reader, newcomers, { place, wait })
     },
   }
   const done = await runAction(context, action, options)
   const change = done.receipts.length > 0 ? { receipt: combined(done) } : {}
-  if (options?.dryRun) return { granted, roles: before, ...change }
+  if (options?.dryRun) return { granted, reader: start, ...change }
 
   // A call that sudo makes can fail while its transaction succeeds.
-  const roles = await readRoleHolders(await context.reader(wait))
-  const left = describeGrants(missingRoles(wanted, roles))
+  const reader = await context.reader(wait)
+  const left = describeGrants(await missingRoles(reader, wanted))
   if (left.length > 0)
     throw new DirectoryError('RolesNotGranted', `the chain did not grant ${left.join(', ')}`, { place })
-  return { granted, roles, ...change }
+  return { granted, reader, ...change }
+}
+
+export async function setUpRoles(
+  context: ClientContext,
+  wanted: WantedRoles,
+  options?: SubmitOptions,
+): Promise<RoleSetUp> {
+  const { reader, ...change } = await grantMissing(context, wanted, options, 'setUpRoles')
+  return { ...change, roles: await readRoleHolders(reader) }
 }
 
 /** An account's id in a role that it has, or in a dry run would get. */
-function idIn(holders: RoleHolders['members'], address: string): bigint {
-  const ids = Object.entries(holders).map(([id, holder]) => [BigInt(id), toAccountId(holder)] as const)
-  return ids.find(([, holder]) => holder === toAccountId(address))?.[0] ?? (ids.at(-1)?.[0] ?? -1n) + 1n
+async function idOrNext(reader: DirectoryReader, table: RoleTable, address: string): Promise<bigint> {
+  return (await idIn(reader, table, toAccountId(address))) ?? (await reader.get(ID_COUNTERS[table], [])) ?? 0n
 }
 
 export async function join(
@@ -163,15 +183,20 @@ export async function join(
   options?: SubmitOptions,
 ): Promise<RoleChange & { memberId: bigint }> {
   const { address } = context.signer()
-  const { roles, receipt } = await setUpRoles(context, { members: [address] }, options, 'join')
-  return jsonable({ memberId: idIn(roles.members, address), ...(receipt && { receipt }) })
+  const { reader, receipt } = await grantMissing(context, { members: [address] }, options, 'join')
+  return jsonable({ memberId: await idOrNext(reader, 'Members', address), ...(receipt && { receipt }) })
 }
 
 /** The sudo key could act for the lead, but these calls are the lead's own. */
-async function ensureLead(context: ClientContext, reader: DirectoryReader, place: string): Promise<bigint> {
+export async function ensureLead(
+  context: ClientContext,
+  reader: DirectoryReader,
+  place: string,
+): Promise<bigint> {
   const lead = await readLead(reader)
   if (lead && lead.account === toAccountId(context.signer().address)) return lead.id
-  throw new DispatchError('LeadAuthFailed', `${meaningOf('LeadAuthFailed')} (LeadAuthFailed)`, { place })
+  const why = (await whyNotLead(reader)) ?? meaningOf('LeadAuthFailed')
+  throw new DispatchError('LeadAuthFailed', `${why} (LeadAuthFailed)`, { place })
 }
 
 export async function hireCurator(
@@ -181,8 +206,8 @@ export async function hireCurator(
 ): Promise<RoleChange & { curatorId: bigint }> {
   const place = 'hireCurator'
   await ensureLead(context, await context.reader(options), place)
-  const { roles, receipt } = await setUpRoles(context, { curators: [address] }, options, place)
-  return jsonable({ curatorId: idIn(roles.curators, address), ...(receipt && { receipt }) })
+  const { reader, receipt } = await grantMissing(context, { curators: [address] }, options, place)
+  return jsonable({ curatorId: await idOrNext(reader, 'Curators', address), ...(receipt && { receipt }) })
 }
 
 export async function dismissCurator(

@@ -1,11 +1,12 @@
-import { readHolders } from '../../backend/role-holders.js'
 import { toAccountId } from '../../codec/address.js'
 import { lossyString, type Hex } from '../../codec/bytes.js'
 import type { GeneralLimits } from '../../codec/pallet/records.js'
-import type { RoleTable } from '../../executor/roles.js'
+import { budgetLimit } from '../../executor/calls/budgets.js'
+import type { RecordRef } from '../../executor/state/records.js'
 import type { ClassInfo } from '../../model/definitions.js'
 import { curator, lead, member, type Controller, type Persona } from '../personae.js'
 import { unwrapped } from './entity-values.js'
+import { memberIdsOf } from './members.js'
 import { idRange, readAll, type RecordCache } from './record-cache.js'
 
 export interface Budget {
@@ -24,6 +25,8 @@ export interface Group {
   readonly description: string | null
   readonly active: boolean
   readonly curators: readonly bigint[]
+  /** Set if it has ids of dismissed curators. Each takes one of its 50 places until `removeCurator` frees that. */
+  readonly dismissed?: readonly bigint[]
   readonly classesMaintained: number
 }
 
@@ -58,9 +61,14 @@ export async function readBudget(
   info: ClassInfo,
   controller: Controller,
 ): Promise<Budget> {
-  const voucher = await cache.get('EntityCreationVouchers', [info.id, controller])
-  const limit = voucher?.maximum_entities_count ?? info.defaultBudget
-  const used = voucher?.entities_created ?? 0n
+  const keys: [bigint, Controller] = [info.id, controller]
+  const ofDefault: RecordRef[] = [
+    ['FirstDefaultBudgets', [info.id]],
+    ['PinnedBudgets', keys],
+  ]
+  await cache.load([['EntityCreationVouchers', keys], ...(cache.rules.moderates ? ofDefault : [])])
+  const limit = budgetLimit(cache.peek, cache.rules, keys, info.defaultBudget)
+  const used = cache.peek('EntityCreationVouchers', keys)?.entities_created ?? 0n
   if (BigInt.asIntN(64, used) < 0n) {
     const note = `the pallet's count fell below zero and wrapped when this controller removed an entity that it had not created, so it refuses any more, whatever the budget`
     return { limit, used: limit, remaining: 0n, note }
@@ -74,43 +82,40 @@ export async function readGroups(cache: RecordCache): Promise<Group[]> {
   const ids = idRange(cache.rules.firstId, await cache.nextId('NextCuratorGroupId'))
   const groups = await readAll(cache.view, 'CuratorGroupById', ids)
   if (cache.rules.namedGroups) await cache.load(ids.map((id) => ['CuratorGroupLabels', [id]]))
+  await cache.load(groups.flatMap((group) => group?.curators ?? []).map((id) => ['Curators', [id]]))
+  const isHired = (curatorId: bigint): boolean => cache.peek('Curators', [curatorId]) !== undefined
   return ids.flatMap((id, index) => {
     const group = groups[index]
     if (!group) return []
+    const dismissed = group.curators.filter((curatorId) => !isHired(curatorId))
     const label = cache.peek('CuratorGroupLabels', [id])
     return {
       id,
       name: label ? lossyString(label.name) : null,
       description: label ? lossyString(label.description) : null,
       active: group.active,
-      curators: [...group.curators],
+      curators: group.curators.filter(isHired),
+      ...(dismissed.length > 0 && { dismissed }),
       classesMaintained: unwrapped(group.number_of_classes_maintained),
     }
   })
 }
 
-async function idsHeldBy({ view }: RecordCache, table: RoleTable, account: Hex): Promise<bigint[]> {
-  return [...(await readHolders(view, table))].flatMap(([id, holder]) => (holder === account ? [id] : []))
-}
-
 export async function readPersonae(cache: RecordCache, address: string): Promise<Persona[]> {
   const account = toAccountId(address)
-  const [members, curators, groups, leadId] = await Promise.all([
-    idsHeldBy(cache, 'Members', account),
-    idsHeldBy(cache, 'Curators', account),
+  const [members, groups, current] = await Promise.all([
+    memberIdsOf(cache, account),
     readGroups(cache),
-    cache.get('CurrentLead', []),
+    readLead(cache),
   ])
   const seats = groups
     .filter(({ active }) => active)
     .flatMap((group) =>
-      group.curators.filter((id) => curators.includes(id)).map((id) => curator(group.id, id)),
+      group.curators
+        .filter((id) => cache.peek('Curators', [id]) === account)
+        .map((id) => curator(group.id, id)),
     )
-  return [
-    ...(leadId !== undefined && curators.includes(leadId) ? [lead()] : []),
-    ...members.map(member),
-    ...seats,
-  ]
+  return [...(current?.account === account ? [lead()] : []), ...members.map(member), ...seats]
 }
 
 /** The lead's curator id and account, if there is a lead. */

@@ -25,10 +25,14 @@ export interface ReferringClass {
   readonly properties: readonly PropertyInfo[]
 }
 
-/** The classes that have entities, with their properties that can point at a class. */
-export function referringClasses(catalog: Catalog, className: string): ReferringClass[] {
+/** The classes that have entities, with those of their properties that can point at a class and are wanted. */
+export function referringClasses(
+  catalog: Catalog,
+  className: string,
+  isWanted: (property: PropertyInfo) => boolean,
+): ReferringClass[] {
   return catalog.all().flatMap(({ name, properties, entityCount }) => {
-    const pointing = properties.filter(({ references }) => references === className)
+    const pointing = properties.filter((property) => property.references === className && isWanted(property))
     return pointing.length > 0 && entityCount > 0n
       ? [{ known: catalog.named(name), properties: pointing }]
       : []
@@ -85,12 +89,13 @@ export async function findReferrers(
   const id = toId(isRecord(target) ? target.id : target, 'entity id')
   const [entity, catalog] = await Promise.all([reader.get('EntityById', [id]), reader.catalog()])
   if (!entity) throw invalid('EntityNotFound', 'referrers', `there is no entity ${id}`)
-  // Under other rules the count can be too low.
-  if (entity.reference_counter.total === 0 && !reader.rules.vectorCallsCountSelfReferences) return []
+  // Under other rules the count can be too low. It never has weak references.
+  const hasNoCounted = entity.reference_counter.total === 0 && !reader.rules.vectorCallsCountSelfReferences
+  const className = catalog.withId(entity.class_id)?.name ?? ''
   const found: Referrer[] = []
   for await (const page of referrerPages(
     mirror ? byLookingUp(mirror, (...search) => mirror.pointingAt(...search)) : byScanning(reader),
-    referringClasses(catalog, catalog.withId(entity.class_id)?.name ?? ''),
+    referringClasses(catalog, className, ({ weak }) => weak === true || !hasNoCounted),
     id,
   ))
     found.push(...page.map(jsonable))

@@ -16,8 +16,11 @@ import { toEntity } from '../read/entity-values.js'
 import type { Referrer } from '../read/referrers.js'
 import type { Action } from './action.js'
 import { buildSteps } from './built-batch.js'
+import type { Touched } from './expected.js'
+import { linkSource, type EntityName } from './links.js'
 import { changedMeanwhile, type Write } from './plan.js'
-import { planRemoval, type EntityName, type RemovalPlan } from './removal-plan.js'
+import { planRemoval, type RemovalPlan } from './removal-plan.js'
+import { inRounds } from './rounds.js'
 import type { Runner } from './runner.js'
 
 /** An entity is removed only while it, and this many of the entities that it requires, are as they were read. */
@@ -33,21 +36,6 @@ interface Snapshot extends RemovalPlan {
 interface Summary {
   removed: EntityName[]
   cleared: Referrer[]
-}
-
-/** Packs levels into full batches. Batches within one level can be in flight together, so they share a round. */
-function inRounds(levels: RemovalPlan['levels'], size: number): EntityName[][][] {
-  const all = levels.flatMap((names, level) => names.map((name) => ({ name, level })))
-  const rounds: EntityName[][][] = []
-  let levelOfRound: number | undefined
-  for (const batch of chunks(all, size)) {
-    if (batch.at(-1)?.level !== levelOfRound) {
-      rounds.push([])
-      levelOfRound = batch[0]?.level
-    }
-    rounds.at(-1)?.push(batch.map(({ name }) => name))
-  }
-  return rounds
 }
 
 function asRead({ records, catalog }: Snapshot, id: bigint): Omit<GuardedEntity, 'written'> {
@@ -66,6 +54,7 @@ export class Cascade implements Action {
     private readonly actor: Persona,
     private readonly place: string,
     private readonly options: WaitOptions,
+    private readonly check: (plan: Touched) => void,
   ) {}
 
   advice(): string {
@@ -118,14 +107,11 @@ export class Cascade implements Action {
 
   private async snapshot(reader: DirectoryReader): Promise<Snapshot> {
     const { context, place } = this
-    const { mirror, backend } = context
     const { className, target } = this.root
     const { id } = await reader.target(className, target, place)
-    const inMirror: Parameters<typeof planRemoval>[3] =
-      mirror &&
-      ((...search) =>
-        mirror.read(backend, context.settings(this.options), (view) => view.pointingAt(...search)))
-    const plan = await planRemoval(reader, { className, id }, place, inMirror)
+    const root = { className, id }
+    const plan = await planRemoval(root, await linkSource(context, reader, [root], this.options), place)
+    this.check({ removed: plan.levels.flat(), cleared: plan.cleared })
     const toRemove = new Set(plan.levels.flat().map((each) => each.id))
     const records = new Map(
       await readEntities(reader.view, [...new Set([...toRemove, ...plan.cleared.map((each) => each.id)])]),

@@ -7,6 +7,8 @@ import {
   type ParametrizedValue,
 } from '../../codec/pallet/calls.js'
 import { inputReferences } from '../../codec/pallet/stored-values.js'
+import type { Entity } from '../../codec/pallet/values.js'
+import type { Rules } from '../../codec/rules.js'
 import { controllerOf } from '../../executor/access.js'
 import { execute, type CallResult } from '../../executor/execute.js'
 import type { RecordRef } from '../../executor/state/records.js'
@@ -38,6 +40,20 @@ function* namedBy({ actor, operations }: ArgsOf<'transaction'>): Generator<Recor
   }
 }
 
+function* namedByCall({ type, value }: Call, { moderates }: Rules): Generator<RecordRef> {
+  if ('entity_ids' in value) for (const id of value.entity_ids) yield ['EntityById', [id]]
+  if (type === 'take_down') for (const step of value.steps) yield ['EntityById', [step.value.entity_id]]
+  if (type !== 'transaction') return
+  yield* namedBy(value)
+  if (!moderates) return
+  if (value.actor.type === 'Member') yield ['Standings', [value.actor.value]]
+  for (const operation of value.operations)
+    if (operation.type === 'CreateEntity') yield ['FirstDefaultBudgets', [operation.value.class_id]]
+}
+
+/** The chain runs on what it stores, weak references to entities that are gone included. */
+const asStored = <T>(record: T): T => ((record as Entity | undefined)?.stored as T | undefined) ?? record
+
 /**
  * Runs a call over a block's state and writes nothing. A record that is not fetched yet counts as absent;
  * the run is then repeated with it. `state` holds the writes in its log.
@@ -50,14 +66,12 @@ export async function dryRunCall(
   // Two writes that the shipped pallet lets through, and that nobody means to make.
   const rules = { ...cache.rules, enforcesFrozen: true, refusesRemovalAtEnd: true }
   const signer = toAccountId(address)
-  if (call.type === 'transaction') await cache.load(namedBy(call.value))
-  if (call.type === 'transfer_entities')
-    await cache.load(call.value.entity_ids.map((id) => ['EntityById', [id]]))
+  await cache.load(namedByCall(call, rules))
   for (;;) {
     const missing: RecordRef[] = []
     const nextEntity = cache.peek('NextEntityId', [])
     const state = new State((name, keys) => {
-      if (cache.holds(name, keys)) return cache.peek(name, keys)
+      if (cache.holds(name, keys)) return asStored(cache.peek(name, keys))
       const isNew = name === 'EntityById' && nextEntity !== undefined && (keys[0] as bigint) >= nextEntity
       // The index by class is only ever written.
       if (!isNew && name !== 'EntitiesByClass') missing.push([name, keys])

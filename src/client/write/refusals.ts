@@ -4,8 +4,10 @@ import { meaningOf } from '../../codec/pallet/error-names.js'
 import { DispatchError } from '../../errors/errors.js'
 import { count, formatPath, printable } from '../../errors/wording.js'
 import type { CallFailure } from '../../executor/execute.js'
+import { DEV_ACCOUNTS } from '../../executor/roles.js'
 import type { ClassInfo } from '../../model/definitions.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
+import { readLead } from '../read/permissions.js'
 import { byScanning, type Referrer, referrerPages, referringClasses } from '../read/referrers.js'
 import type { Plan } from './plan.js'
 
@@ -55,11 +57,10 @@ async function describeReferrers(
   isSameControllerOnly: boolean,
 ): Promise<string> {
   const [catalog, entity] = await Promise.all([reader.catalog(), reader.get('EntityById', [id])])
-  const classes = referringClasses(catalog, catalog.withId(entity?.class_id ?? -1n)?.name ?? '').map(
-    ({ known, properties }) => ({
-      known,
-      properties: properties.filter(({ sameController }) => sameController || !isSameControllerOnly),
-    }),
+  const classes = referringClasses(
+    catalog,
+    catalog.withId(entity?.class_id ?? -1n)?.name ?? '',
+    ({ sameController, weak }) => (isSameControllerOnly ? sameController : !weak),
   )
   const found: Referrer[] = []
   let pages = 0
@@ -83,6 +84,18 @@ async function describeReferrers(
     : 'an earlier step of this batch'
 }
 
+export async function whyNotLead(reader: DirectoryReader): Promise<string | undefined> {
+  const lead = await readLead(reader)
+  if (!lead)
+    return 'the directory has no lead; on a development chain, `cdir roles` or client.setUpRoles gives it one'
+  const alice = DEV_ACCOUNTS['//Alice']
+  const isDevelopment =
+    lead.account === alice && reader.rules.moderates && (await reader.get('Council', [])) === alice
+  return isDevelopment
+    ? 'the signer is not the lead, which is the development key //Alice; to make your key the lead, run `cdir council set-lead ADDRESS --signer //Alice`'
+    : undefined
+}
+
 /** What the directory's state tells of a refusal, beyond the error's name. */
 export async function causeOf(
   reader: DirectoryReader,
@@ -90,8 +103,7 @@ export async function causeOf(
   { name, operation }: CallFailure,
 ): Promise<string | undefined> {
   const actor = 'actor' in value ? value.actor : undefined
-  if (name === 'LeadAuthFailed' && (await reader.get('CurrentLead', [])) === undefined)
-    return 'the directory has no lead; on a development chain, `cdir roles` or client.setUpRoles gives it one'
+  if (name === 'LeadAuthFailed') return whyNotLead(reader)
   if (
     name === 'MemberAuthFailed' &&
     actor?.type === 'Member' &&

@@ -4,25 +4,23 @@ import { checkWriteOptions } from '../../errors/unknown-options.js'
 import { printable } from '../../errors/wording.js'
 import type { ClientContext } from '../context.js'
 import type { Persona } from '../personae.js'
-import type { Referrer } from '../read/referrers.js'
 import { runAction } from './action.js'
 import { Cascade } from './cascade.js'
+import { heldTo, type ExpectedPlan, type Touched } from './expected.js'
 import { combined, eventOf, extended, type Receipt } from './receipt.js'
 import type { Write } from './plan.js'
-import type { EntityName } from './removal-plan.js'
 import { write } from './transact.js'
 
 export interface RemoveOptions extends SubmitOptions {
   persona?: Persona | undefined
   /** Also removes what requires the entity, and takes it out of optional references and vectors. */
   cascade?: boolean | undefined
+  /** The result of a dry run. If a cascade would now touch anything more, it fails as `PlanChanged`. */
+  expect?: ExpectedPlan | undefined
 }
 
 /** The receipt of the last transaction, which removes the entity itself, with all that was done. */
-export interface Removal extends Receipt {
-  readonly removed: readonly EntityName[]
-  readonly cleared: readonly Referrer[]
-}
+export interface Removal extends Receipt, Touched {}
 
 export async function remove(
   context: ClientContext,
@@ -30,13 +28,13 @@ export async function remove(
   target: unknown,
   given: RemoveOptions = {},
 ): Promise<Removal> {
-  const { persona: chosen, cascade, ...options } = given
+  const { persona: chosen, cascade, expect, ...options } = given
   const place = `remove ${printable(String(className))}`
   const actor = context.persona(chosen)
-  const ownOptions = ['persona', 'cascade']
+  const ownOptions = ['persona', 'cascade', 'expect']
   if (cascade) {
     checkWriteOptions(place, options, [...WRITE_OPTIONS, ...ownOptions])
-    const action = new Cascade(context, { className, target }, actor, place, options)
+    const action = new Cascade(context, { className, target }, actor, place, options, heldTo(expect, place))
     const receipt = combined(await runAction(context, action, options))
     return extended(receipt, action.summary(receipt.dryRun ?? false))
   }

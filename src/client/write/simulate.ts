@@ -8,7 +8,7 @@ import type { DirectoryReader } from '../read/directory-reader.js'
 import { dryRunCall, isSelfContained } from './dry-run.js'
 import { encodedCall, type Plan, type Simulated } from './plan.js'
 import { forecast, type Receipt } from './receipt.js'
-import { causeOf, refusalOf } from './refusals.js'
+import { causeOf, refusalOf, whyNotLead } from './refusals.js'
 
 /**
  * Runs a call over the reader's state as `address`, and throws what the directory would refuse.
@@ -60,7 +60,10 @@ async function simulateOnChain<P extends Plan>(
   const { pallets } = reader
   const bytes = encodePalletCall(call, pallets.indexOf)
   const error = address === null ? null : await pallets.tryCall(address, call)
-  if (error !== null) throw refusalOf({ ...plan, place }, { name: error })
+  if (error !== null) {
+    const cause = error === 'LeadAuthFailed' ? await whyNotLead(reader) : undefined
+    throw refusalOf({ ...plan, place }, { name: error }, undefined, cause)
+  }
   return { ...plan, bytes, place, reader, address, events: [], isSelfContained: false, carried: undefined }
 }
 

@@ -17,6 +17,7 @@ export class SimulatedDirectory {
       block: real.block,
       rules: real.rules,
       pallets: real.pallets,
+      ...(real.keys && { keys: real.keys.bind(real) }),
       ids: (table, pageSize, after) => real.ids(table, pageSize, after),
       async read(refs) {
         await base.load(refs.filter(([name, keys]) => !written.holds(name, keys)))

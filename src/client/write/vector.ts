@@ -4,6 +4,7 @@ import { elementAsRead, HASH_AS_TEXT } from '../../batch/write-back.js'
 import type { Call, Operation } from '../../codec/pallet/calls.js'
 import { digestOf } from '../../codec/pallet/entity-content.js'
 import { meaningOf } from '../../codec/pallet/error-names.js'
+import { hasLeftOut } from '../../codec/pallet/stored-values.js'
 import type {
   Entity as EntityRecord,
   InputPropertyValue,
@@ -206,7 +207,9 @@ function plan({ rules }: DirectoryReader, open: OpenEdit, actor: Persona, place:
       : kind === 'insert' &&
         ((index === result.length - 1 && !rules.insertsAtEnd) || (isHashed && !rules.insertsHashedText))
 
-  if (kind === 'move' || lacksCall || open.stored.type !== 'Vector') {
+  // The chain counts weak references to entities that are gone, so its indexes would differ from those that were read.
+  const hasGone = hasLeftOut(open.entity, property.id)
+  if (kind === 'move' || lacksCall || hasGone || open.stored.type !== 'Vector') {
     if (isHashed && (result.length > 1 || kind === 'move')) {
       const summary = `under ${rules.name} rules this takes rewriting the whole vector, and hashed text cannot be read back; update the property with all of its texts`
       throw new UnsupportedError('UnsupportedHashedTextEdit', summary, { place })

@@ -4,6 +4,7 @@ import { IdAddress } from '../extrinsic.js'
 import { AccountId, MemberId } from '../pallet/records.js'
 import type { StorageItem } from '../pallet/storage.js'
 import {
+  bool,
   codec,
   compactU128,
   compactU32,
@@ -22,6 +23,7 @@ import {
 } from '../scale/index.js'
 import { Mismatch } from '../scale/mismatch.js'
 import type { PalletCall } from './pallet-call.js'
+import { Joining } from './people.js'
 import { ROLE_STORAGE } from './role-storage.js'
 
 // The calls of other pallets that give out roles: those of `runtime/roles`, and those of Joystream's chain.
@@ -35,6 +37,16 @@ export const ROLE_CALL_PALLETS = {
   set_lead: WORKING_GROUP,
   hire_curator: WORKING_GROUP,
   dismiss_curator: WORKING_GROUP,
+  set_account: ROLE_STORAGE.Council.pallet,
+  set_joining: 'People',
+  set_inviter: 'People',
+  invite: 'People',
+  set_allowance: 'People',
+  suspend: 'People',
+  reinstate: 'People',
+  offer_key: 'People',
+  accept_key: 'People',
+  set_member_key: 'People',
   batch: 'Utility',
   transfer: 'Balances',
   sudo: 'Sudo',
@@ -50,7 +62,24 @@ export type RoleCallName = keyof typeof ROLE_CALL_PALLETS
 
 export const OPENING_TYPES = { lead: 0, curators: 1 } as const
 
+/** In index order. */
+export const PEOPLE_CALLS = {
+  set_joining: struct({ policy: Joining }),
+  set_inviter: struct({ account: AccountId, is_inviter: bool }),
+  invite: struct({ account: AccountId, allowance: u128 }),
+  set_allowance: struct({ member_id: MemberId, limit: u128 }),
+  suspend: struct({ member_id: MemberId }),
+  reinstate: struct({ member_id: MemberId }),
+  offer_key: struct({ to: AccountId }),
+  accept_key: struct({ from: AccountId }),
+  set_member_key: struct({ member_id: MemberId, account: AccountId }),
+}
+
+export type PeopleCall = VariantsOf<typeof PEOPLE_CALLS>
+
 const PLAIN_ARGS = {
+  ...PEOPLE_CALLS,
+  set_account: struct({ account: option(AccountId) }),
   transfer_keep_alive: struct({ dest: IdAddress, value: compactU128 }),
   join: struct({}),
   set_lead: struct({ account: option(AccountId) }),
@@ -168,8 +197,6 @@ const counter = (prefix: string, name: string): StorageItem<[], bigint> => ({
 
 export const HIRING_STORAGE = {
   SudoKey: { prefix: 'Sudo', name: 'Key', keys: [], value: AccountId } as StorageItem<[], Hex>,
-  NextMemberId: counter(ROLE_STORAGE.Members.prefix, 'NextMemberId'),
   NextOpeningId: counter(ROLE_STORAGE.Curators.prefix, 'NextOpeningId'),
   NextApplicationId: counter(ROLE_STORAGE.Curators.prefix, 'NextApplicationId'),
-  NextWorkerId: counter(ROLE_STORAGE.Curators.prefix, 'NextWorkerId'),
 }

@@ -1,7 +1,7 @@
 import type { Hex } from '../bytes.js'
 import { AccountId, MemberId, type Decoded } from '../pallet/records.js'
 import type { StorageItem } from '../pallet/storage.js'
-import { bool, enumeration, named, option, struct, text, u32, u64 } from '../scale/index.js'
+import { bool, enumeration, named, option, struct, text, u32, u64, vec } from '../scale/index.js'
 
 // Where the pallets around the directory keep members and curators, as on the Joystream chain.
 
@@ -47,6 +47,10 @@ type InPallet<Keys extends readonly unknown[], Value> = StorageItem<Keys, Value>
 interface RoleStorage {
   readonly Members: InPallet<[bigint], Decoded<typeof Membership>>
   readonly Curators: InPallet<[bigint], Decoded<typeof Worker>>
+  /** The ids of an account's memberships. */
+  readonly MemberIds: InPallet<[Hex], readonly bigint[]>
+  readonly NextMemberId: InPallet<[], bigint>
+  readonly NextCuratorId: InPallet<[], bigint>
   readonly CurrentLead: InPallet<[], bigint>
   /** Only where the council sets limits. */
   readonly Council: InPallet<[], Hex>
@@ -54,14 +58,18 @@ interface RoleStorage {
 
 const workingGroup = { pallet: 'ContentDirectoryWorkingGroup', prefix: 'Instance3WorkingGroup' }
 
+const members = { pallet: 'Members', prefix: 'Membership' }
+
 export const ROLE_STORAGE: RoleStorage = {
-  Members: {
-    pallet: 'Members',
-    prefix: 'Membership',
-    name: 'MembershipById',
-    keys: [['Blake2_128Concat', MemberId]],
-    value: Membership,
+  Members: { ...members, name: 'MembershipById', keys: [['Blake2_128Concat', MemberId]], value: Membership },
+  MemberIds: {
+    ...members,
+    name: 'MemberIdsByControllerAccountId',
+    keys: [['Blake2_128Concat', AccountId]],
+    value: vec(MemberId),
   },
+  NextMemberId: { ...members, name: 'NextMemberId', keys: [], value: u64 },
+  NextCuratorId: { ...workingGroup, name: 'NextWorkerId', keys: [], value: u64 },
   Curators: { ...workingGroup, name: 'WorkerById', keys: [['Blake2_128Concat', WorkerId]], value: Worker },
   CurrentLead: { ...workingGroup, name: 'CurrentLead', keys: [], value: WorkerId },
   Council: { pallet: 'Council', prefix: 'Council', name: 'Account', keys: [], value: AccountId },

@@ -8,6 +8,7 @@ import {
   set,
   struct,
   text,
+  u16,
   u32,
   vec,
   type Codec,
@@ -24,11 +25,12 @@ import {
   GeneralLimits,
   Hash,
   Nonce,
-  Property,
   PropertyId,
   SchemaId,
+  TakeDownId,
   VecMaxLength,
   type Decoded,
+  type Property,
 } from './records.js'
 import { InputValue, type InputPropertyValue } from './values.js'
 
@@ -74,10 +76,7 @@ const addedOperations = {
   EnsureUnchanged: named('EnsureUnchangedOperation', struct({ entity_id: EntityId, digest: Hash })),
 }
 
-export function operationCodec(
-  input: Codec<InputPropertyValue>,
-  hasLastAdditions: boolean,
-): Codec<Operation> {
+export function operationCodec(input: Codec<InputPropertyValue>, hasGuards: boolean): Codec<Operation> {
   const value = named(
     'ParametrizedPropertyValue',
     enumeration({
@@ -99,7 +98,7 @@ export function operationCodec(
         'AddSchemaSupportToEntityOperation',
         struct({ entity_id: ParameterizedEntity, schema_id: SchemaId, parametrized_property_values: values }),
       ),
-      ...((hasLastAdditions ? addedOperations : {}) as typeof addedOperations),
+      ...((hasGuards ? addedOperations : {}) as typeof addedOperations),
     }),
   )
 }
@@ -120,7 +119,11 @@ const entity = { actor: Actor, entity_id: EntityId }
 const vector = { ...entity, in_class_schema_property_id: PropertyId }
 
 /** The 22 calls of the shipped pallet, in index order. */
-export const shippedCalls = (input: Codec<InputPropertyValue>, operation: Codec<Operation>) =>
+export const shippedCalls = (
+  input: Codec<InputPropertyValue>,
+  operation: Codec<Operation>,
+  property: Codec<Property>,
+) =>
   ({
     add_curator_group: struct({}),
     remove_curator_group: struct(group),
@@ -151,7 +154,7 @@ export const shippedCalls = (input: Codec<InputPropertyValue>, operation: Codec<
     add_class_schema: struct({
       class_id: ClassId,
       existing_properties: set(PropertyId),
-      new_properties: vec(Property),
+      new_properties: vec(property),
     }),
     update_class_schema_status: struct({ class_id: ClassId, schema_id: SchemaId, schema_status: bool }),
     update_entity_permissions: struct({
@@ -200,11 +203,36 @@ export const addedCalls = {
   update_general_limits: struct({ limits: GeneralLimits }),
 }
 
-/** Call 25, which the nodes of earlier releases lack. */
-export const lastAddedCalls = {
+/** Call 25. */
+export const transferCalls = {
   transfer_entities: struct({ entity_ids: set(EntityId), new_controller: EntityController }),
 }
 
-export type Call = VariantsOf<ReturnType<typeof shippedCalls> & typeof addedCalls & typeof lastAddedCalls>
+const TakeDownStep = named(
+  'TakeDownStep',
+  enumeration({
+    Remove: named(
+      'RemoveStep',
+      struct({ entity_id: EntityId, parent: option(EntityId), max_references: u16 }),
+    ),
+    Detach: named('DetachStep', struct({ entity_id: EntityId, targets: set(EntityId) })),
+  }),
+)
+export type TakeDownStep = Decoded<typeof TakeDownStep>
+
+/** Calls 27 to 29. Call 26 is in `weight-limit.ts`. */
+export const moderationCalls = {
+  take_down: struct({ actor: Actor, take_down_id: TakeDownId, reason: text, steps: vec(TakeDownStep) }),
+  force_transfer_entities: struct({ entity_ids: set(EntityId), new_controller: EntityController }),
+  update_class_limits: struct({
+    class_id: ClassId,
+    maximum_entities_count: option(EntityId),
+    default_budget: option(EntityId),
+  }),
+}
+
+export type Call = VariantsOf<
+  ReturnType<typeof shippedCalls> & typeof addedCalls & typeof transferCalls & typeof moderationCalls
+>
 export type CallName = Call['type']
 export type ArgsOf<Name extends CallName> = Extract<Call, { type: Name }>['value']

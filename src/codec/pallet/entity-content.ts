@@ -7,7 +7,8 @@ import { valueCodecs, type Entity } from './values.js'
 const Values = map(PropertyId, valueCodecs(true).StoredPropertyValue)
 
 /** What a guard compares: an entity's controller and its stored values. */
-export function digestOf({ entity_permissions, values }: Entity): Hex {
+export function digestOf(entity: Entity): Hex {
+  const { entity_permissions, values } = entity.stored ?? entity
   return withWriter((writer) => {
     EntityController.write(writer, entity_permissions.controller)
     Values.write(writer, values)

@@ -92,12 +92,26 @@ export const addedErrors = {
   CuratorNotFound: 'there is no such curator',
   WeightLimitExceeded: 'the call needs more weight than its dry run did',
   CallTakesNoLimit: 'only a call on entities takes a limit of weight',
+  MemberSuspended: 'the member is suspended',
+  EntityTakenDown: 'the entity is being taken down',
+  TakeDownDenied: 'only the lead, or a maintainer of its class, may take an entity down',
+  ReasonTooLong: 'the reason is longer than 501 bytes',
+  InvalidWeakReference: 'a weak reference cannot be required, and a vector of them cannot be unique',
 }
 
 export type ErrorName = keyof typeof shippedErrors | keyof typeof addedErrors
 
-/** Of Parity's pallets, for the calls that the SDK makes there. */
+/** Of other pallets, for the calls that the SDK makes there. */
 const otherErrors = {
+  AlreadyMember: 'the account is a member already',
+  JoiningClosed: 'only those who are invited can become members',
+  InviterAuthFailed: 'the signer is neither the lead nor an inviter',
+  MemberNotFound: 'there is no such member',
+  NotInvitedBySigner: 'an inviter can act only on those whom it invited',
+  SuspendedByLead: "only the lead lifts the lead's suspension",
+  KeyHasRole: 'the new key is a member, a curator or an inviter already',
+  KeyHasNoRole: 'the old key is no member, curator or inviter, so it has no role to pass on',
+  KeyNotOffered: 'that key has not offered its roles to the signer',
   ValidatorNotRegistered: 'the account has no session key; its holder sets one with `cdir set-session-key`',
   AlreadyInvulnerable: 'the account is a collator already',
   NotInvulnerable: 'the account is not a collator',

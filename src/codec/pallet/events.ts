@@ -1,4 +1,5 @@
-import { bool, named, struct, u32, type VariantsOf } from '../scale/index.js'
+import type { RoleEvent } from '../host/role-events.js'
+import { bool, named, struct, text, u32, type VariantsOf } from '../scale/index.js'
 import {
   Actor,
   ClassId,
@@ -61,20 +62,25 @@ export const addedEvents = {
   GeneralLimitsUpdated: struct({ limits: GeneralLimits }),
 }
 
-export type WireEvent = VariantsOf<typeof shippedEvents & typeof addedEvents>
+export const moderationEvents = {
+  EntityTakenDown: struct({ ...entity, reason: text }),
+  ClassLimitsUpdated: struct({ classId: ClassId }),
+}
+
+export type WireEvent = VariantsOf<typeof shippedEvents & typeof addedEvents & typeof moderationEvents>
 
 type Flattened<E> = E extends { type: infer Name; value: infer Fields }
   ? { readonly name: Name } & Fields
   : never
 
 /**
- * An event of the directory, told apart by `name`.
+ * An event of the directory or of its roles, told apart by `name`.
  *
  * @example if (event.name === 'EntityCreated') console.log(event.entityId)
  */
-export type DirectoryEvent = Flattened<WireEvent>
+export type DirectoryEvent = Flattened<WireEvent | RoleEvent>
 
-export function fromWireEvent({ type, value }: WireEvent): DirectoryEvent {
+export function fromWireEvent({ type, value }: WireEvent | RoleEvent): DirectoryEvent {
   return { name: type, ...value } as DirectoryEvent
 }
 

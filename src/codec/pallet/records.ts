@@ -28,6 +28,7 @@ export const EntityId = named('EntityId', u64)
 export const PropertyId = named('PropertyId', u16)
 export const SchemaId = named('SchemaId', u16)
 export const Nonce = named('Nonce', u64)
+export const TakeDownId = named('TakeDownId', u64)
 export const Hash = named('Hash', fixedBytes(32))
 export const AccountId = named('AccountId', fixedBytes(32))
 export const VecMaxLength = named('VecMaxLength', u16)
@@ -44,46 +45,52 @@ export const EntityController = named(
 )
 export type EntityController = Decoded<typeof EntityController>
 
+const shippedTypes = {
+  Bool: null,
+  Uint16: null,
+  Uint32: null,
+  Uint64: null,
+  Int16: null,
+  Int32: null,
+  Int64: null,
+  Text: named('TextMaxLength', u16),
+  Hash: named('HashedTextMaxLength', option(u16)),
+  Reference: tuple(ClassId, named('SameController', bool)),
+}
+
 export const PropertyTypeSingle = named(
   'PropertyTypeSingle',
-  enumeration({
-    Bool: null,
-    Uint16: null,
-    Uint32: null,
-    Uint64: null,
-    Int16: null,
-    Int32: null,
-    Int64: null,
-    Text: named('TextMaxLength', u16),
-    Hash: named('HashedTextMaxLength', option(u16)),
-    Reference: tuple(ClassId, named('SameController', bool)),
-  }),
+  enumeration({ ...shippedTypes, WeakReference: ClassId }),
 )
 export type PropertyTypeSingle = Decoded<typeof PropertyTypeSingle>
 
-export const PropertyType = named(
-  'PropertyType',
-  enumeration({
-    Single: PropertyTypeSingle,
-    Vector: named('PropertyTypeVector', struct({ vec_type: PropertyTypeSingle, max_length: VecMaxLength })),
-  }),
-)
-export type PropertyType = Decoded<typeof PropertyType>
+export type PropertyType =
+  | { readonly type: 'Single'; readonly value: PropertyTypeSingle }
+  | {
+      readonly type: 'Vector'
+      readonly value: { readonly vec_type: PropertyTypeSingle; readonly max_length: number }
+    }
 
-export const Property = named(
-  'Property',
-  struct({
-    property_type: PropertyType,
-    required: bool,
-    unique: bool,
-    name: text,
-    description: text,
-    locking_policy: named(
-      'PropertyLockingPolicy',
-      struct({ is_locked_from_maintainer: bool, is_locked_from_controller: bool }),
-    ),
-  }),
-)
+function propertyTypeOf(element: Codec<PropertyTypeSingle>): Codec<PropertyType> {
+  const Vector = named('PropertyTypeVector', struct({ vec_type: element, max_length: VecMaxLength }))
+  return named('PropertyType', enumeration({ Single: element, Vector }))
+}
+
+export const PropertyType = propertyTypeOf(PropertyTypeSingle)
+
+const propertyFields = {
+  property_type: PropertyType,
+  required: bool,
+  unique: bool,
+  name: text,
+  description: text,
+  locking_policy: named(
+    'PropertyLockingPolicy',
+    struct({ is_locked_from_maintainer: bool, is_locked_from_controller: bool }),
+  ),
+}
+
+export const Property = named('Property', struct(propertyFields))
 export type Property = Decoded<typeof Property>
 
 export const Schema = named('Schema', struct({ properties: set(PropertyId), is_active: bool }))
@@ -99,20 +106,38 @@ export const ClassPermissions = named(
   }),
 )
 
-export const Class = named(
-  'Class',
-  struct({
-    class_permissions: ClassPermissions,
-    properties: vec(Property),
-    schemas: vec(Schema),
-    name: text,
-    description: text,
-    maximum_entities_count: EntityId,
-    current_number_of_entities: EntityId,
-    default_entity_creation_voucher_upper_bound: EntityId,
-  }),
-)
+const classFields = {
+  class_permissions: ClassPermissions,
+  properties: vec(Property),
+  schemas: vec(Schema),
+  name: text,
+  description: text,
+  maximum_entities_count: EntityId,
+  current_number_of_entities: EntityId,
+  default_entity_creation_voucher_upper_bound: EntityId,
+}
+
+export const Class = named('Class', struct(classFields))
 export type Class = Decoded<typeof Class>
+
+export interface ClassCodecs {
+  readonly PropertyType: Codec<PropertyType>
+  readonly Property: Codec<Property>
+  readonly Class: Codec<Class>
+}
+
+export function classCodecs(hasWeakReferences: boolean): ClassCodecs {
+  if (hasWeakReferences) return { PropertyType, Property, Class }
+  const type = propertyTypeOf(
+    named('PropertyTypeSingle', enumeration(shippedTypes)) as typeof PropertyTypeSingle,
+  )
+  const property = named('Property', struct({ ...propertyFields, property_type: type }))
+  return {
+    PropertyType: type,
+    Property: property,
+    Class: named('Class', struct({ ...classFields, properties: vec(property) })),
+  }
+}
 
 export const EntityPermissions = named(
   'EntityPermissions',

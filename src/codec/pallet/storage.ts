@@ -1,7 +1,6 @@
 import type { Hex, Text } from '../bytes.js'
 import { sortableU64, text, tuple, u32, unit, type Codec } from '../scale/index.js'
 import {
-  Class,
   ClassId,
   CuratorGroup,
   CuratorGroupId,
@@ -13,6 +12,8 @@ import {
   Hash,
   Nonce,
   PropertyId,
+  TakeDownId,
+  type Class,
   type Decoded,
 } from './records.js'
 import type { Entity } from './values.js'
@@ -45,6 +46,11 @@ export interface PalletRecords {
   EntitiesByClass: [[bigint, bigint], bigint]
   /** By entity and property: the nonce of a vector that has been set to null, which has no room for one. */
   NulledVectorNonces: [[bigint, number], bigint]
+  /** The entities that a take-down has emptied and cannot remove yet, each with that take-down's id. */
+  TakeDownMarks: [[bigint], bigint]
+  /** The default budget that a class was created with, if it has had another. See `budgetLimit`. */
+  FirstDefaultBudgets: [[bigint], bigint]
+  PinnedBudgets: [[bigint, EntityController], null]
 }
 
 export type PalletStorage = {
@@ -57,9 +63,14 @@ type Layouts = { [N in keyof PalletRecords]?: Pick<NonNullable<PalletStorage[N]>
 
 const hashed = <T>(key: Codec<T>): readonly [Hasher, Codec<T>] => ['Blake2_128Concat', key]
 
-export function palletStorage(entity: Codec<Entity>, extended: boolean): PalletStorage {
+export function palletStorage(
+  entity: Codec<Entity>,
+  entityClass: Codec<Class>,
+  extended: boolean,
+  moderated: boolean,
+): PalletStorage {
   const shipped: Layouts = {
-    ClassById: { keys: [hashed(ClassId)], value: Class },
+    ClassById: { keys: [hashed(ClassId)], value: entityClass },
     EntityById: { keys: [hashed(EntityId)], value: entity },
     CuratorGroupById: { keys: [hashed(CuratorGroupId)], value: CuratorGroup },
     UniquePropertyValueHashes: {
@@ -83,6 +94,11 @@ export function palletStorage(entity: Codec<Entity>, extended: boolean): PalletS
     EntitiesByClass: { keys: [hashed(ClassId), ['Identity', sortableU64]], value: EntityId },
     NulledVectorNonces: { keys: [hashed(EntityId), hashed(PropertyId)], value: Nonce },
   }
-  const layouts = Object.entries(extended ? { ...shipped, ...added } : shipped)
+  const forModeration: Layouts = {
+    TakeDownMarks: { keys: [hashed(EntityId)], value: TakeDownId },
+    FirstDefaultBudgets: { keys: [hashed(ClassId)], value: EntityId },
+    PinnedBudgets: { keys: [hashed(ClassId), hashed(EntityController)], value: unit },
+  }
+  const layouts = Object.entries({ ...shipped, ...(extended && added), ...(moderated && forModeration) })
   return Object.fromEntries(layouts.map(([name, layout]) => [name, { prefix: PALLET_NAME, name, ...layout }]))
 }

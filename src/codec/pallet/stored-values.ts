@@ -6,6 +6,7 @@ import type { Property, PropertyTypeSingle } from './records.js'
 import {
   StoredValue,
   VecStoredValue,
+  type Entity,
   type InputPropertyValue,
   type InputValue,
   type StoredPropertyValue,
@@ -23,12 +24,21 @@ export function isNull(rules: Rules, value: InputPropertyValue | StoredPropertyV
   return value.type === 'Single' && value.value.type === 'Bool' && !value.value.value
 }
 
-export function elementType({ property_type: type }: Property): PropertyTypeSingle {
-  return type.type === 'Single' ? type.value : type.value.vec_type
+const declaredElement = ({ property_type: type }: Property): PropertyTypeSingle =>
+  type.type === 'Single' ? type.value : type.value.vec_type
+
+export type ElementType = Exclude<PropertyTypeSingle, { type: 'WeakReference' }>
+
+/** A weak reference is written and checked as an ordinary one. */
+export function elementType(property: Property): ElementType {
+  const type = declaredElement(property)
+  return type.type === 'WeakReference' ? { type: 'Reference', value: [type.value, false] } : type
 }
 
+export const isWeak = (property: Property): boolean => declaredElement(property).type === 'WeakReference'
+
 /** The input variant that a property type takes. */
-export function inputTypeOf({ type }: PropertyTypeSingle): InputValue['type'] {
+export function inputTypeOf({ type }: ElementType): InputValue['type'] {
   return type === 'Hash' ? 'TextToHash' : type
 }
 
@@ -101,7 +111,29 @@ export function referencesIn(stored: StoredPropertyValue | undefined): readonly 
     : NO_REFERENCES
 }
 
+/** The references in a property's value that their entities count. */
+export function countedIn(property: Property, stored: StoredPropertyValue | undefined): readonly bigint[] {
+  return isWeak(property) ? NO_REFERENCES : referencesIn(stored)
+}
+
+/** A value with only some of its references. A single one becomes null without it. */
+export function keeping(stored: StoredPropertyValue, kept: readonly bigint[]): StoredPropertyValue {
+  if (stored.type !== 'Vector') return kept.length > 0 ? stored : NULL
+  return {
+    type: 'Vector',
+    value: { vec_value: { type: 'Reference', value: kept }, nonce: stored.value.nonce },
+  }
+}
+
 export function inputReferences(input: InputPropertyValue): readonly bigint[] {
   if (input.type === 'Null' || input.value.type !== 'Reference') return NO_REFERENCES
   return typeof input.value.value === 'bigint' ? [input.value.value] : input.value.value
+}
+
+/** Whether a reader has left weak references out of a value, because their entities are gone. */
+export function hasLeftOut({ values, stored }: Entity, propertyId: number): boolean {
+  return (
+    !!stored &&
+    referencesIn(stored.values.get(propertyId)).length > referencesIn(values.get(propertyId)).length
+  )
 }

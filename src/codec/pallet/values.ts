@@ -79,6 +79,8 @@ export interface Entity {
   readonly supported_schemas: readonly number[]
   readonly values: ReadonlyMap<number, StoredPropertyValue>
   readonly reference_counter: Decoded<typeof InboundReferenceCounter>
+  /** Only where a reader has left out weak references to entities that are gone: the record as it is stored. */
+  readonly stored?: Entity
 }
 
 export interface ValueCodecs {

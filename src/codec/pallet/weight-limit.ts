@@ -27,6 +27,8 @@ export const CALLS_WITH_LIMITS: readonly string[] = [
   'transaction',
   'update_at_entity_property_vector',
   'transfer_entities',
+  'take_down',
+  'force_transfer_entities',
 ] satisfies CallName[]
 
 /** A method is a pallet's index and a call. */

@@ -1,38 +1,36 @@
-import { enumeration, named, type Codec } from '../scale/index.js'
+import { enumeration, named, type Codec, type Layout } from '../scale/index.js'
 import {
   addedCalls,
-  lastAddedCalls,
+  moderationCalls,
   operationCodec,
   shippedCalls,
+  transferCalls,
   type Call,
   type Operation,
 } from './calls.js'
 import { addedErrors, shippedErrors, type ErrorName } from './error-names.js'
-import { addedEvents, shippedEvents, type WireEvent } from './events.js'
+import { addedEvents, moderationEvents, shippedEvents, type WireEvent } from './events.js'
 import {
   Actor,
-  Class,
+  classCodecs,
   CuratorGroup,
   EntityController,
   EntityCreationVoucher,
   GeneralLimits,
-  Property,
-  PropertyType,
   Schema,
+  type ClassCodecs,
 } from './records.js'
 import { palletStorage, type PalletStorage } from './storage.js'
 import { InputValue, StoredValue, valueCodecs, type ValueCodecs } from './values.js'
+import { LIMIT_CALL } from './weight-limit.js'
 
 const common = {
   Actor,
-  Class,
   CuratorGroup,
   EntityController,
   EntityCreationVoucher,
   GeneralLimits,
   InputValue,
-  Property,
-  PropertyType,
   Schema,
   StoredValue,
 }
@@ -48,7 +46,7 @@ type AlwaysStored =
   | 'EntityCreationVouchers'
 
 /** Every codec of one version of the pallet. */
-export interface Wire extends Readonly<typeof common>, Readonly<ValueCodecs> {
+export interface Wire extends Readonly<typeof common>, ClassCodecs, Readonly<ValueCodecs> {
   readonly Operation: Codec<Operation>
   /** Call index and arguments, without the pallet index. */
   readonly Call: Codec<Call>
@@ -59,27 +57,42 @@ export interface Wire extends Readonly<typeof common>, Readonly<ValueCodecs> {
   readonly storage: PalletStorage & Required<Pick<PalletStorage, AlwaysStored>>
 }
 
-/** The shipped pallet's wire format, or with `extended` the one that appends to it. */
-export function buildWire(extended: boolean, hasLastAdditions = extended): Wire {
-  const values = valueCodecs(extended)
-  const Operation = operationCodec(values.InputPropertyValue, hasLastAdditions)
+/** Each version appends to the one before. */
+const VERSIONS = ['shipped', 'extended', 'guarded', 'moderated'] as const
+export type WireVersion = (typeof VERSIONS)[number]
+
+export function buildWire(version: WireVersion): Wire {
+  const has = (other: WireVersion): boolean => VERSIONS.indexOf(version) >= VERSIONS.indexOf(other)
+  const values = valueCodecs(has('extended'))
+  const classes = classCodecs(has('moderated'))
+  const Operation = operationCodec(values.InputPropertyValue, has('guarded'))
+  const calls = {
+    ...shippedCalls(values.InputPropertyValue, Operation, classes.Property),
+    ...(has('extended') && addedCalls),
+    ...(has('guarded') && transferCalls),
+    ...(has('moderated') && moderationCalls),
+  }
+  const callIndexes = Object.fromEntries(
+    Object.keys(calls).map((name, position) => [name, position < LIMIT_CALL.index ? position : position + 1]),
+  )
+  const events = {
+    ...shippedEvents,
+    ...(has('extended') && addedEvents),
+    ...(has('moderated') && moderationEvents),
+  }
   return {
     ...common,
+    ...classes,
     ...values,
     Operation,
-    Call: named(
-      'Call',
-      enumeration({
-        ...shippedCalls(values.InputPropertyValue, Operation),
-        ...(extended ? addedCalls : {}),
-        ...(hasLastAdditions ? lastAddedCalls : {}),
-      }),
-    ) as Codec<Call>,
-    Event: named(
-      'Event',
-      enumeration({ ...shippedEvents, ...(extended ? addedEvents : {}) }),
-    ) as Codec<WireEvent>,
-    errors: Object.keys({ ...shippedErrors, ...(extended ? addedErrors : {}) }) as ErrorName[],
-    storage: palletStorage(values.Entity, extended) as Wire['storage'],
+    Call: named('Call', enumeration<Record<string, Layout<unknown>>>(calls, callIndexes)) as Codec<Call>,
+    Event: named('Event', enumeration(events)) as Codec<WireEvent>,
+    errors: Object.keys({ ...shippedErrors, ...(has('extended') && addedErrors) }) as ErrorName[],
+    storage: palletStorage(
+      values.Entity,
+      classes.Class,
+      has('extended'),
+      has('moderated'),
+    ) as Wire['storage'],
   }
 }

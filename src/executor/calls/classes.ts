@@ -12,18 +12,23 @@ function checkMaintainers(context: Context, maintainers: readonly bigint[]): voi
   for (const groupId of maintainers) knownGroup(context, groupId)
 }
 
+function checkLimits(context: Context, bound: bigint, budget: bigint): void {
+  const { entitiesPerClass } = context.rules
+  ensure(budget <= bound, 'PerControllerEntitiesCreationLimitExceedsOverallLimit')
+  ensure(entitiesPerClass === null || bound <= entitiesPerClass, 'EntitiesNumberPerClassConstraintViolated')
+  ensure(
+    budget <= limitsOf(context).entities_per_controller,
+    'NumberOfClassEntitiesPerActorConstraintViolated',
+  )
+}
+
 export function createClass(context: Context, args: ArgsOf<'create_class'>): void {
   const { state, rules } = context
   const { maximum_entities_count: bound, default_entity_creation_voucher_upper_bound: budget } = args
   const { maintainers } = args.class_permissions
   const limits = limitsOf(context)
   ensureLead(context)
-  ensure(budget <= bound, 'PerControllerEntitiesCreationLimitExceedsOverallLimit')
-  ensure(
-    rules.entitiesPerClass === null || bound <= rules.entitiesPerClass,
-    'EntitiesNumberPerClassConstraintViolated',
-  )
-  ensure(budget <= limits.entities_per_controller, 'NumberOfClassEntitiesPerActorConstraintViolated')
+  checkLimits(context, bound, budget)
   // Classes are never removed, so the next id counts them.
   ensure(nextId(context, 'NextClassId') - rules.firstId < limits.classes, 'ClassLimitReached')
   checkLabel('Class', args)
@@ -103,4 +108,23 @@ export function updateClassPermissions(context: Context, args: ArgsOf<'update_cl
   if (keys.every((key) => String(after[key]) === String(before[key]))) return
   setPermissions(context, args.class_id, record, after)
   context.events.push({ name: 'ClassPermissionsUpdated', classId: args.class_id })
+}
+
+export function updateClassLimits(context: Context, args: ArgsOf<'update_class_limits'>): void {
+  const { state, events } = context
+  const { class_id: classId } = args
+  ensureLead(context)
+  const record = knownClass(context, classId)
+  const formerBudget = record.default_entity_creation_voucher_upper_bound
+  const bound = args.maximum_entities_count ?? record.maximum_entities_count
+  const budget = args.default_budget ?? formerBudget
+  checkLimits(context, bound, budget)
+  if (budget !== formerBudget && state.get('FirstDefaultBudgets', [classId]) === undefined)
+    state.set('FirstDefaultBudgets', [classId], formerBudget)
+  state.set('ClassById', [classId], {
+    ...record,
+    maximum_entities_count: bound,
+    default_entity_creation_voucher_upper_bound: budget,
+  })
+  events.push({ name: 'ClassLimitsUpdated', classId })
 }

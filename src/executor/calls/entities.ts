@@ -2,11 +2,11 @@ import type { ArgsOf } from '../../codec/pallet/calls.js'
 import type { Actor, Class } from '../../codec/pallet/records.js'
 import { referencesIn } from '../../codec/pallet/stored-values.js'
 import type { Entity } from '../../codec/pallet/values.js'
-import { accessEntity, authenticate, controllerOf, ensureLead } from '../access.js'
+import { accessEntity, authenticate, controllerOf, ensureLead, isMarked, type Target } from '../access.js'
 import { ensure, knownClass, knownEntity, takeId, wrap64, type Context } from '../context.js'
 import { ReferenceCounts } from '../reference-counts.js'
 import { UniqueIndex } from '../unique-index.js'
-import { countBudget, defaultVoucher } from './budgets.js'
+import { budgetLimit, countBudget, defaultVoucher } from './budgets.js'
 
 const NO_SCHEMAS: Entity['supported_schemas'] = []
 const NO_VALUES: Entity['values'] = new Map()
@@ -36,9 +36,14 @@ export function createEntity(context: Context, actor: Actor, classId: bigint): b
   authenticate(context, actor)
   const controller = controllerOf(actor)
   const stored = state.get('EntityCreationVouchers', [classId, controller])
-  const voucher = stored ?? defaultVoucher(record)
-  if (stored || rules.enforcesZeroBudget)
-    ensure(voucher.entities_created < voucher.maximum_entities_count, 'VoucherLimitReached')
+  const voucher = stored ?? defaultVoucher(context, classId, record)
+  const limit = budgetLimit(
+    (name, keys) => state.get(name, keys),
+    rules,
+    [classId, controller],
+    record.default_entity_creation_voucher_upper_bound,
+  )
+  if (stored || rules.enforcesZeroBudget) ensure(voucher.entities_created < limit, 'VoucherLimitReached')
 
   const entityId = takeId(context, 'NextEntityId')
   countBudget(context, [classId, controller], 1n, voucher)
@@ -59,33 +64,46 @@ export function removeEntity(
   context: Context,
   { actor, entity_id: entityId }: ArgsOf<'remove_entity'>,
 ): void {
-  const { state, rules } = context
   const access = accessEntity(context, actor, entityId)
   const { entity, entityClass } = access
   ensure(access.isController, 'EntityRemovalAccessDenied')
   ensure(entity.reference_counter.total === 0, 'EntityRcDoesNotEqualToZero')
 
-  const unique = new UniqueIndex(context, access)
+  releaseEntries(context, access)
   const counts = new ReferenceCounts(entityId)
   for (const [propertyId, value] of entity.values) {
     const property = entityClass.properties[propertyId]
-    unique.replace(propertyId, value, undefined)
     if (property) counts.add(property, referencesIn(value), -1)
-    if (value.type === 'Null' && property?.property_type.type === 'Vector')
-      state.set('NulledVectorNonces', [entityId, propertyId], undefined)
+  }
+  counts.apply(context)
+  erase(context, actor, access)
+}
+
+/** Removes the unique entries and the nonces that are kept for an entity's values. */
+export function releaseEntries(context: Context, target: Target): void {
+  const unique = new UniqueIndex(context, target)
+  for (const [propertyId, value] of target.entity.values) {
+    unique.replace(propertyId, value, undefined)
+    if (value.type === 'Null' && target.entityClass.properties[propertyId]?.property_type.type === 'Vector')
+      context.state.set('NulledVectorNonces', [target.id, propertyId], undefined)
   }
   unique.apply()
-  counts.apply(context)
+}
+
+/** Removes an entity that nothing refers to, and whose values have been released. */
+export function erase(context: Context, actor: Actor, { id: entityId, entity, entityClass }: Target): void {
+  const { state, rules } = context
   state.set('EntityById', [entityId], undefined)
   if (rules.indexesEntities) state.set('EntitiesByClass', [entity.class_id, entityId], undefined)
   countEntity(context, entity.class_id, entityClass, -1n)
-  countBudget(context, [entity.class_id, controllerOf(actor)], -1n)
+  countBudget(context, [entity.class_id, entity.entity_permissions.controller], -1n)
   context.events.push({ name: 'EntityRemoved', actor, entityId })
 }
 
 export function updateEntityPermissions(context: Context, args: ArgsOf<'update_entity_permissions'>): void {
   ensureLead(context)
   const entity = knownEntity(context, args.entity_id)
+  ensure(!isMarked(context, args.entity_id), 'EntityTakenDown')
   const before = entity.entity_permissions
   const frozen = args.updated_frozen ?? before.frozen
   const referenceable = args.updated_referenceable ?? before.referenceable

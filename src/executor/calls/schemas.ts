@@ -1,6 +1,6 @@
 import type { ArgsOf } from '../../codec/pallet/calls.js'
 import type { Property } from '../../codec/pallet/records.js'
-import { elementType } from '../../codec/pallet/stored-values.js'
+import { elementType, isWeak } from '../../codec/pallet/stored-values.js'
 import { FIXED_LIMITS } from '../../codec/rules.js'
 import { ensureLead } from '../access.js'
 import { ensure, found, knownClass, limitsOf, type Context } from '../context.js'
@@ -18,6 +18,8 @@ function checkProperty({ state }: Context, property: Property): void {
     ensure(declared.value.max_length <= FIXED_LIMITS.vectorLength, 'VecPropertyTooLong')
   if (type.type === 'Reference')
     found(state.get('ClassById', [type.value[0]]), 'ClassSchemaRefersUnknownClass')
+  const isBinding = property.required || (property.unique && declared.type === 'Vector')
+  ensure(!(isWeak(property) && isBinding), 'InvalidWeakReference')
 }
 
 export function addSchema(context: Context, args: ArgsOf<'add_class_schema'>): void {

@@ -2,10 +2,17 @@ import type { ArgsOf, Operation, OperationValue, ParameterizedEntity } from '../
 import { digestOf } from '../../codec/pallet/entity-content.js'
 import type { Actor } from '../../codec/pallet/records.js'
 import type { InputPropertyValue } from '../../codec/pallet/values.js'
-import { HARD_BOUNDS } from '../../codec/rules.js'
 import { sortedMap } from '../../codec/scale/index.js'
 import { isAuthentic } from '../access.js'
-import { ensure, found, knownEntity, limitsOf, Refusal, type Context } from '../context.js'
+import {
+  ensure,
+  ensureWithinHardBound,
+  found,
+  knownEntity,
+  limitsOf,
+  Refusal,
+  type Context,
+} from '../context.js'
 import type { Inputs } from '../write-values.js'
 import { createEntity, removeEntity } from './entities.js'
 import { addSchemaSupport, updateValues } from './values.js'
@@ -64,10 +71,10 @@ export function transact(context: Context, { actor, operations }: ArgsOf<'transa
   // Guards have a bound of their own, so that adding them never makes a batch too long.
   const guards = operations.filter(({ type }) => type === 'EnsureUnchanged').length
   ensure(
-    operations.length - guards <= limitsOf(context).operations_per_batch &&
-      guards <= HARD_BOUNDS.operations_per_batch,
+    operations.length - guards <= limitsOf(context).operations_per_batch,
     'NumberOfOperationsDuringAtomicBatchingLimitReached',
   )
+  ensureWithinHardBound(guards)
   const created: (bigint | undefined)[] = []
   try {
     for (const operation of operations) created.push(perform(context, actor, operation, created))

@@ -2,9 +2,8 @@ import type { ArgsOf } from '../../codec/pallet/calls.js'
 import type { EntityController } from '../../codec/pallet/records.js'
 import { demandsSameController, nullValue, referencesIn, store } from '../../codec/pallet/stored-values.js'
 import type { StoredPropertyValue } from '../../codec/pallet/values.js'
-import { HARD_BOUNDS } from '../../codec/rules.js'
 import { ensureLead, ensureNotFrozen, sameController, type Target } from '../access.js'
-import { classOf, ensure, found, knownEntity, type Context } from '../context.js'
+import { classOf, ensure, ensureWithinHardBound, found, knownEntity, type Context } from '../context.js'
 import { checkReferences, checkValue } from '../value-checks.js'
 import { isUnchanged, replacement, writeValues } from '../write-values.js'
 import { countBudget, defaultVoucher } from './budgets.js'
@@ -12,7 +11,7 @@ import { holderOf } from './values.js'
 
 function movable(context: Context, id: bigint, controller: EntityController): Target {
   const entity = knownEntity(context, id)
-  ensureNotFrozen(context, entity)
+  ensureNotFrozen(context, id, entity)
   ensure(
     !sameController(entity.entity_permissions.controller, controller),
     'ProvidedEntityControllerIsEqualToTheCurrentOne',
@@ -22,7 +21,21 @@ function movable(context: Context, id: bigint, controller: EntityController): Ta
 
 function moveBudget(context: Context, { entity, entityClass }: Target, controller: EntityController): void {
   countBudget(context, [entity.class_id, entity.entity_permissions.controller], -1n)
-  countBudget(context, [entity.class_id, controller], 1n, defaultVoucher(entityClass))
+  countBudget(
+    context,
+    [entity.class_id, controller],
+    1n,
+    defaultVoucher(context, entity.class_id, entityClass),
+  )
+}
+
+/** Changes the controller, and no value. */
+function handOver(context: Context, target: Target, controller: EntityController): void {
+  const { id: entityId, entity } = target
+  const entity_permissions = { ...entity.entity_permissions, controller }
+  context.state.set('EntityById', [entityId], { ...entity, entity_permissions })
+  moveBudget(context, target, controller)
+  context.events.push({ name: 'EntityOwnershipTransfered', entityId, controller, sideEffects: null })
 }
 
 export function transferEntity(context: Context, args: ArgsOf<'transfer_entity_ownership'>): void {
@@ -63,7 +76,7 @@ export function transferEntity(context: Context, args: ArgsOf<'transfer_entity_o
 export function transferEntities(context: Context, args: ArgsOf<'transfer_entities'>): void {
   const { entity_ids: ids, new_controller: controller } = args
   ensureLead(context)
-  ensure(ids.length <= HARD_BOUNDS.operations_per_batch, 'NumberOfOperationsDuringAtomicBatchingLimitReached')
+  ensureWithinHardBound(ids.length)
   const targets = ids.map((id) => movable(context, id, controller))
   const fromWithin = new Map(ids.map((id) => [id, 0]))
   for (const target of targets) {
@@ -75,14 +88,21 @@ export function transferEntities(context: Context, args: ArgsOf<'transfer_entiti
     }
   }
   for (const target of targets) {
-    const { id: entityId, entity } = target
     ensure(
-      entity.reference_counter.same_owner === fromWithin.get(entityId),
+      target.entity.reference_counter.same_owner === fromWithin.get(target.id),
       'EntityInboundSameOwnerRcDoesNotEqualToZero',
     )
-    const entity_permissions = { ...entity.entity_permissions, controller }
-    context.state.set('EntityById', [entityId], { ...entity, entity_permissions })
-    moveBudget(context, target, controller)
-    context.events.push({ name: 'EntityOwnershipTransfered', entityId, controller, sideEffects: null })
+    handOver(context, target, controller)
+  }
+}
+
+export function forceTransfer(context: Context, args: ArgsOf<'force_transfer_entities'>): void {
+  const { entity_ids: ids, new_controller: controller } = args
+  ensureLead(context)
+  ensureWithinHardBound(ids.length)
+  for (const id of ids) {
+    const entity = context.state.get('EntityById', [id])
+    if (entity && !sameController(entity.entity_permissions.controller, controller))
+      handOver(context, movable(context, id, controller), controller)
   }
 }

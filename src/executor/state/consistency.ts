@@ -1,7 +1,7 @@
 import { lossyString, type Hex } from '../../codec/bytes.js'
 import type { Class, EntityController } from '../../codec/pallet/records.js'
 import type { PalletRecords } from '../../codec/pallet/storage.js'
-import { demandsSameController, referencesIn, uniqueHash } from '../../codec/pallet/stored-values.js'
+import { countedIn, demandsSameController, uniqueHash } from '../../codec/pallet/stored-values.js'
 import type { Entity } from '../../codec/pallet/values.js'
 import { count, printable } from '../../errors/wording.js'
 
@@ -9,7 +9,7 @@ import { count, printable } from '../../errors/wording.js'
 
 type Name = keyof PalletRecords
 
-/** Every record of a kind, as its keys and its value. */
+/** Every record of a kind, as its keys and its value. There are none of a kind that the pallet lacks. */
 export type RecordSource = <N extends Name>(name: N) => AsyncIterable<PalletRecords[N]>
 
 export interface Verdict {
@@ -100,9 +100,10 @@ class Recount {
       const property = entityClass.properties[propertyId]
       if (!property)
         return this.fault(`entity ${id} has a value for property ${propertyId}, which its class lacks`)
-      if (property.unique && value.type !== 'Null')
+      // A take-down leaves an entity with no schema, and for a while with references that are in no index.
+      if (property.unique && value.type !== 'Null' && entity.supported_schemas.length > 0)
         shift(uniqueEntries, id, -fingerprint(classId, uniqueHash(propertyId, value)))
-      for (const target of referencesIn(value).filter((other) => other !== id)) {
+      for (const target of countedIn(property, value).filter((other) => other !== id)) {
         if (target >= this.nextEntityId)
           this.fault(`entity ${id} refers to ${target}, which was never given out`)
         shift(references, target, -1)
@@ -123,6 +124,8 @@ class Recount {
     }
     for await (const [[id]] of this.read('NulledVectorNonces'))
       if (!this.exists(id)) this.fault(`a vector's nonce is kept for entity ${id}, which does not exist`)
+    for await (const [[id]] of this.read('TakeDownMarks'))
+      if (!this.exists(id)) this.fault(`a take-down has marked entity ${id}, which does not exist`)
   }
 
   private checkEntities(): void {

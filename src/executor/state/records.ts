@@ -1,4 +1,5 @@
 import { fromHex, toHex, toText, utf8Encoder, type Hex } from '../../codec/bytes.js'
+import type { PeopleRecords } from '../../codec/host/people.js'
 import type { EntityController } from '../../codec/pallet/records.js'
 import type { PalletRecords } from '../../codec/pallet/storage.js'
 
@@ -6,6 +7,11 @@ import type { PalletRecords } from '../../codec/pallet/storage.js'
 export interface HostRecords {
   /** The account of each member. */
   Members: [[bigint], Hex]
+  /** The member ids of each account, rising. `setHolder` keeps them in step. */
+  MemberIds: [[Hex], readonly bigint[]]
+  /** Either may be absent from what an earlier release stored. */
+  NextMemberId: [[], bigint]
+  NextCuratorId: [[], bigint]
   /** The account of each curator. */
   Curators: [[bigint], Hex]
   /** The curator who is the lead. */
@@ -14,7 +20,7 @@ export interface HostRecords {
   AccountNonces: [[Hex], number]
 }
 
-type Records = PalletRecords & HostRecords
+type Records = PalletRecords & HostRecords & PeopleRecords
 export type RecordName = keyof Records
 export type KeysOf<N extends RecordName> = Records[N][0]
 export type ValueOf<N extends RecordName> = Records[N][1]
@@ -38,6 +44,15 @@ function single<K extends Slot>(): Slots<[K]> {
   return { group: () => 0, slot: (keys) => keys[0], keys: (_, slot) => [slot as K] }
 }
 
+const byClassAndController: Slots<[bigint, EntityController]> = {
+  group: (keys) => keys[0],
+  slot: ([, controller]) => (controller.type === 'Member' ? controller.value : controller.type),
+  keys: (classId, slot) => [
+    BigInt(classId),
+    typeof slot === 'bigint' ? { type: 'Member', value: slot } : ({ type: slot } as EntityController),
+  ],
+}
+
 export const SLOTS: { [N in RecordName]: Slots<KeysOf<N>> } = {
   ClassById: single(),
   EntityById: single(),
@@ -51,14 +66,7 @@ export const SLOTS: { [N in RecordName]: Slots<KeysOf<N>> } = {
   NextClassId: none,
   NextEntityId: none,
   NextCuratorGroupId: none,
-  EntityCreationVouchers: {
-    group: (keys) => keys[0],
-    slot: ([, controller]) => (controller.type === 'Member' ? controller.value : controller.type),
-    keys: (classId, slot) => [
-      BigInt(classId),
-      typeof slot === 'bigint' ? { type: 'Member', value: slot } : ({ type: slot } as EntityController),
-    ],
-  },
+  EntityCreationVouchers: byClassAndController,
   CuratorGroupLabels: single(),
   CuratorGroupCount: none,
   Limits: none,
@@ -77,7 +85,19 @@ export const SLOTS: { [N in RecordName]: Slots<KeysOf<N>> } = {
     slot: ([id, propertyId]) => (id << 16n) | BigInt(propertyId),
     keys: (_, slot) => [BigInt(slot) >> 16n, Number(BigInt(slot) & 0xffffn)],
   },
+  TakeDownMarks: single(),
+  FirstDefaultBudgets: single(),
+  PinnedBudgets: byClassAndController,
   Members: single(),
+  MemberIds: single(),
+  NextMemberId: none,
+  NextCuratorId: none,
+  Joining: none,
+  Standings: single(),
+  InviterById: single(),
+  InviterIdOf: single(),
+  NextInviterId: none,
+  KeyOffers: single(),
   Curators: single(),
   CurrentLead: none,
   Council: none,

@@ -1,4 +1,5 @@
 import { sql } from 'kysely'
+import { asRead } from '../../client/read/weak-references.js'
 import { Actor, Class } from '../../codec/pallet/records.js'
 import type { Entity } from '../../codec/pallet/values.js'
 import { ascending } from '../../codec/scale/collections.js'
@@ -130,8 +131,39 @@ class UpdateWriter {
     await this.insert('$classes', columns, rows, true)
   }
 
+  /** The entities with weak references to those that were removed, without those references. */
+  private async weakHolders(): Promise<Map<bigint, Entity | undefined>> {
+    const { site } = this
+    const { removed = [] } = this.update
+    const holders = new Map<bigint, Entity>()
+    const gone = new Set(removed)
+    for (const [classId, table] of gone.size > 0 ? this.tables : []) {
+      const pointing = table.columns
+        .filter(({ property }) => property.weak)
+        .map(({ name, isVector }) =>
+          isVector
+            ? sql`${sql.id(name)} && ${idList(removed)}`
+            : sql`${sql.id(name)} = any(${idList(removed)})`,
+        )
+      if (pointing.length === 0) continue
+      const rows = await this.run(
+        sql`select id::text, encode(record, 'hex') as record from ${own(site, 'entities')}
+          where id in (select "$id" from ${sql.id(site.schema, table.name)} where ${sql.join(pointing, sql` or `)})`,
+      )
+      for (const { id, record } of rows) {
+        const entity = site.rules.wire.Entity.decode(`0x${record}`)
+        holders.set(
+          BigInt(id as string),
+          asRead(entity, this.classes.get(classId), (target) => gone.has(target)),
+        )
+      }
+    }
+    return holders
+  }
+
   private async differences(): Promise<Difference[]> {
-    const { entities, endOfIds } = this.update
+    const { endOfIds } = this.update
+    const entities = new Map([...(await this.weakHolders()), ...this.update.entities])
     if (entities.size === 0 && endOfIds === undefined) return []
     const rows = await this.run(
       sql`select id::text, class_id::text, encode(record, 'hex') as record from ${own(this.site, 'entities')}

@@ -2,8 +2,9 @@ import type { Backend, StateView } from '../../backend/backend.js'
 import type { BlockRef } from '../../backend/block.js'
 import type { WaitOptions } from '../../backend/deadline.js'
 import { describeHolder } from '../../client/personae.js'
-import { changedBy } from '../../client/read/changed-entities.js'
+import { changedBy, removedBy } from '../../client/read/changed-entities.js'
 import { idRange, readAll, RecordCache } from '../../client/read/record-cache.js'
+import { viewAsRead } from '../../client/read/weak-references.js'
 import type { Hex } from '../../codec/bytes.js'
 import type { DirectoryEvent } from '../../codec/pallet/events.js'
 import type { Actor, Class } from '../../codec/pallet/records.js'
@@ -21,6 +22,8 @@ export interface Update {
   readonly hasEveryClass?: boolean
   /** `undefined` where there is none. */
   readonly entities: ReadonlyMap<bigint, Entity | undefined>
+  /** The entities that the block removed. Weak references to them go too. */
+  readonly removed?: readonly bigint[]
   /** Ids from here on have no entity. */
   readonly endOfIds?: bigint | undefined
   readonly personae?: ReadonlyMap<bigint, readonly Actor[]>
@@ -64,7 +67,7 @@ export async function nextRange(view: StateView, from: bigint): Promise<Update &
   const total = await new RecordCache(view).nextId('NextEntityId')
   const isLast = from + IDS_PER_STEP >= total
   const ids = idRange(from, isLast ? total : from + IDS_PER_STEP)
-  const records = await readAll(view, 'EntityById', ids)
+  const records = await readAll(viewAsRead(view), 'EntityById', ids)
   return {
     position: { block: view.block, comparingFrom: isLast ? undefined : from + IDS_PER_STEP },
     classes: new Map(),
@@ -103,7 +106,7 @@ export async function nextBlock(
     backend.view({ ...wait, at: block }),
     backend.blockTime?.(block, wait),
   ])
-  const entities = await changedBy(events, view, () => backend.view({ ...wait, at: parent }))
+  const entities = await changedBy(events, viewAsRead(view), () => backend.view({ ...wait, at: parent }))
   // A class counts its entities, and a removal does not name its class.
   const touched = new Set([
     ...events.flatMap((event) => ('classId' in event ? [event.classId] : [])),
@@ -114,5 +117,12 @@ export async function nextBlock(
   // An entity that is yet to be compared may also differ by what others did.
   for (const id of personae.keys())
     if (comparingFrom !== undefined && id >= comparingFrom) personae.delete(id)
-  return { position, classes: await readClasses(view, [...touched]), entities, personae, time }
+  return {
+    position,
+    classes: await readClasses(view, [...touched]),
+    entities,
+    removed: removedBy(events),
+    personae,
+    time,
+  }
 }

@@ -5,7 +5,6 @@ import type { Header } from '../block-store.js'
 import { checkFormat } from '../validate.js'
 import { blockHash, hex, method, type Method, subscription } from './method.js'
 import { invalidParams, RpcError } from './rpc-error.js'
-import { dryRunExtrinsic } from './runtime-calls.js'
 
 const constant = (value: unknown): Method => method([], () => value)
 const nextIndex = method([z.string()], ({ pool, isOld }, [address]) => {
@@ -15,11 +14,11 @@ const nextIndex = method([z.string()], ({ pool, isOld }, [address]) => {
 })
 
 const dryRun = method([hex, blockHash], (chain, [extrinsic, at]) =>
-  dryRunExtrinsic(chain, extrinsic, chain.at(at)),
+  chain.engine.dryRun(extrinsic, chain.at(at)),
 )
 
 export const chainName = constant('Content Directory Development')
-export const chainProperties = constant({ ss58Format: 42, tokenDecimals: 0, tokenSymbol: 'UNIT' })
+export const chainProperties = method([], ({ engine }) => engine.properties)
 
 export const systemMethods: Record<string, Method> = {
   system_chain: chainName,
@@ -32,9 +31,9 @@ export const systemMethods: Record<string, Method> = {
   system_health: constant({ peers: 0, isSyncing: false, shouldHavePeers: false }),
   system_accountNextIndex: nextIndex,
   account_nextIndex: nextIndex,
-  payment_queryInfo: method([hex, blockHash], ({ system }, [extrinsic]) => {
+  payment_queryInfo: method([hex, blockHash], (chain, [extrinsic, at]) => {
     checkFormat(fromHex(extrinsic), (why) => new RpcError(2, 'Unable to query dispatch info.', why))
-    return system.feeInfo.json
+    return chain.engine.feeInfo(extrinsic, chain.at(at))
   }),
 }
 
@@ -56,6 +55,8 @@ export const authorMethods: Record<string, Method> = {
 }
 
 const refOf = ({ number, hash }: Header): object => ({ number, hash })
+/** A century, in milliseconds. */
+const LONGEST_LEAP = 100 * 366 * 86_400_000
 const holder = z.string().nullable()
 const holders = z.record(z.string().regex(/^\d{1,20}$/), holder)
 
@@ -73,6 +74,9 @@ export const devMethods: Record<string, Method> = {
     },
   ),
   dev_setSealing: method([sealingSchema], (chain, [sealing]) => chain.setSealing(sealing)),
+  dev_advanceTime: method([z.int().min(0).max(LONGEST_LEAP)], async (chain, [milliseconds]) =>
+    refOf(await chain.advanceTime(milliseconds)),
+  ),
   dev_snapshot: method([], (chain) => chain.snapshot()),
   dev_revert: method([z.int()], async (chain, [id]) => refOf(await chain.revert(id))),
   dev_setRoles: method(

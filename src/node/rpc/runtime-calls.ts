@@ -5,13 +5,22 @@ import { enumeration } from '../../codec/scale/composites.js'
 import { u32, U64_MAX } from '../../codec/scale/primitives.js'
 import { present } from '../../errors/guards.js'
 import { signatureCheck } from '../../local/runtime.js'
+import type { BlockBuilder } from '../block-builder.js'
 import type { Header } from '../block-store.js'
 import type { DevChain } from '../dev-chain.js'
 import { type ApiCall, apisOf } from '../runtime/apis.js'
+import { zeroOf } from '../runtime/system.js'
 import { ValidityError } from '../runtime/validity.js'
 import { type API_VERSIONS, versionOf } from '../runtime/version.js'
-import { type Checked, validate } from '../validate.js'
+import { type Checked, readCall, validate } from '../validate.js'
 import { invalidTransaction, RpcError, ValidityFailure } from './rpc-error.js'
+
+// The runtime APIs of a chain that the executor runs.
+
+export interface Executor {
+  readonly chain: DevChain
+  builderAfter(parent: Header): BlockBuilder
+}
 
 /** Throws an `RpcError` for bytes that are no extrinsic. */
 async function checkedAt(
@@ -38,10 +47,10 @@ async function checkedAt(
 async function validityOf(chain: DevChain, extrinsic: Uint8Array, header: Header): Promise<unknown> {
   const result = await checkedAt(chain, extrinsic, header, true)
   if (!('checked' in result)) return { type: 'Err', value: result }
-  const { account, nonce, tip, until } = result.checked
+  const { account, nonce, priority, until } = result.checked
   const tagOf = (each: number): Uint8Array => concatBytes(fromHex(account), u32.encode(each))
   const value = {
-    priority: tip < U64_MAX ? tip : U64_MAX,
+    priority: priority < U64_MAX ? priority : U64_MAX,
     requires: nonce > result.next ? [tagOf(nonce - 1)] : [],
     provides: [tagOf(nonce)],
     longevity: until === Infinity ? U64_MAX : until - header.number,
@@ -50,13 +59,13 @@ async function validityOf(chain: DevChain, extrinsic: Uint8Array, header: Header
   return { type: 'Ok', value }
 }
 
-/** What the extrinsic would do in the block after this one, as Substrate's `ApplyExtrinsicResult`. */
-export async function dryRunExtrinsic(chain: DevChain, hex: Hex, header: Header): Promise<Hex> {
+export async function dryRunExtrinsic(executor: Executor, hex: Hex, header: Header): Promise<Hex> {
+  const { chain } = executor
   const Outcome = enumeration({ Ok: null, Err: chain.system.DispatchError })
   const Result = enumeration({ Ok: Outcome, Err: ValidityError })
   const result = await checkedAt(chain, fromHex(hex), header, false)
   if (!('checked' in result)) return toHex(Result.encode({ type: 'Err', value: result }))
-  const error = chain.builder(header).apply({ ...result.checked, hex, hash: hashHex(fromHex(hex)) })
+  const error = executor.builderAfter(header).apply({ ...result.checked, hex, hash: hashHex(fromHex(hex)) })
   return toHex(Result.encode({ type: 'Ok', value: error ? { type: 'Err', value: error } : { type: 'Ok' } }))
 }
 
@@ -69,7 +78,20 @@ export async function metadataAt(chain: DevChain, header: Header, version?: numb
   return metadataOf(chain.rules, chain.unpruned(header).specVersion, version === 15)
 }
 
-const ANSWERS: Record<ApiCall, (chain: DevChain, header: Header, input: Uint8Array) => unknown> = {
+function tryCall(executor: Executor, header: Header, input: Uint8Array): unknown {
+  const { chain } = executor
+  chain.stateAt(header)
+  const { call } = readCall(input.subarray(AccountId.minSize), chain.rules)
+  const { error } = executor.builderAfter(header).dispatch(toHex(input.subarray(0, AccountId.minSize)), call)
+  const weight = zeroOf(chain.system.Weight)
+  return { weight, refund: weight, result: error ? { type: 'Err', value: error } : { type: 'Ok' } }
+}
+
+const ANSWERS: Record<
+  ApiCall,
+  (chain: DevChain, header: Header, input: Uint8Array, executor: Executor) => unknown
+> = {
+  ContentDirectoryApi_try_call: (_, header, input, executor) => tryCall(executor, header, input),
   Core_version: (chain, header) => versionOf(chain.rules, chain.unpruned(header).specVersion),
   Metadata_metadata: (chain, header) => metadataAt(chain, header).then(fromHex),
   Metadata_metadata_versions: metadataVersions,
@@ -89,12 +111,18 @@ const ANSWERS: Record<ApiCall, (chain: DevChain, header: Header, input: Uint8Arr
     validityOf(chain, input.subarray(1, chain.isOld ? undefined : -32), header),
 }
 
-export async function callRuntime(chain: DevChain, name: string, input: Hex, header: Header): Promise<Hex> {
+export async function callRuntime(
+  executor: Executor,
+  name: string,
+  input: Hex,
+  header: Header,
+): Promise<Hex> {
+  const { chain } = executor
   const [, api = '', method = ''] = /^([^_]+)_(.+)$/.exec(name) ?? []
-  if (!Object.hasOwn(ANSWERS, name))
+  if (!Object.hasOwn(ANSWERS, name) || (chain.isOld && api === 'ContentDirectoryApi'))
     throw new RpcError(4003, `Client error: Execution failed: Exported method ${name} is not found`)
   const { output } = present(apisOf(chain.system)[api as keyof typeof API_VERSIONS][method], 'a runtime API')
-  const bytes = output.encode(await ANSWERS[name as ApiCall](chain, header, fromHex(input)))
+  const bytes = output.encode(await ANSWERS[name as ApiCall](chain, header, fromHex(input), executor))
   // Substrate 2.0 has no state version.
   return toHex(name === 'Core_version' && chain.isOld ? bytes.subarray(0, -1) : bytes)
 }

@@ -3,17 +3,15 @@ import { fromHex, type Hex } from '../../codec/bytes.js'
 import { hashHex } from '../../codec/hashing.js'
 import type { Header } from '../block-store.js'
 import type { DevChain } from '../dev-chain.js'
-import { versionOf } from '../runtime/version.js'
 import { onEachHead } from './chain-methods.js'
 import { blockHash, bytes, hex, method, type Method, subscription } from './method.js'
 import { RpcError, tooBig } from './rpc-error.js'
-import { callRuntime, metadataAt } from './runtime-calls.js'
 
 const MAX_PAGE = 1000
 const keyList = z.array(hex).max(10_000)
 
 function versionAt(chain: DevChain, header: Header): object {
-  const { stateVersion, ...version } = versionOf(chain.rules, chain.unpruned(header).specVersion)
+  const { stateVersion, ...version } = chain.engine.version(chain.unpruned(header))
   return chain.isOld ? version : { ...version, stateVersion }
 }
 
@@ -37,7 +35,7 @@ const getStorage = ofValue((value) => value)
 const getRuntimeVersion = method([blockHash], (chain, [at]) => versionAt(chain, chain.at(at)))
 
 export const stateMethods: Record<string, Method> = {
-  state_getMetadata: method([blockHash], (chain, [at]) => metadataAt(chain, chain.at(at))),
+  state_getMetadata: method([blockHash], (chain, [at]) => chain.engine.metadata(chain.at(at))),
   state_getRuntimeVersion: getRuntimeVersion,
   chain_getRuntimeVersion: getRuntimeVersion,
   state_getStorage: getStorage,
@@ -65,7 +63,7 @@ export const stateMethods: Record<string, Method> = {
     },
   ),
   state_call: method([z.string().max(200), bytes, blockHash], (chain, [name, input, at]) =>
-    callRuntime(chain, name, input, chain.at(at)),
+    chain.engine.call(name, input, chain.at(at)),
   ),
   state_subscribeRuntimeVersion: subscription(
     'state_runtimeVersion',

@@ -1,8 +1,9 @@
 import { AccountId, Hash } from '../../codec/pallet/records.js'
 import { type Codec, type Layout, named } from '../../codec/scale/codec.js'
 import { option, vec } from '../../codec/scale/collections.js'
-import { struct } from '../../codec/scale/composites.js'
+import { enumeration, struct } from '../../codec/scale/composites.js'
 import { text, u128, u32 } from '../../codec/scale/primitives.js'
+import { DevRoleCall } from '../../local/role-pallets.js'
 import type { System } from './system.js'
 import { TransactionSource, TransactionValidity } from './validity.js'
 import { type API_VERSIONS, Version } from './version.js'
@@ -43,14 +44,20 @@ const fixed = {
   },
 }
 
-type Apis = typeof fixed & { TransactionPaymentApi: Record<'query_info' | 'query_fee_details', ApiMethod> }
+type Apis = typeof fixed & { TransactionPaymentApi: Record<'query_info' | 'query_fee_details', ApiMethod>
+ ContentDirectoryApi: Record<'try_call', ApiMethod> }
 
 export function apisOf({
   FeeInfo,
+  Weight,
+  DispatchError,
 }: System): Record<keyof typeof API_VERSIONS, Readonly<Record<string, ApiMethod>>> {
   const inputs = { uxt: text, len: u32 }
+  const result = named('DispatchResult', enumeration({ Ok: null, Err: DispatchError }))
+  const Trial = named('Trial', struct({ weight: Weight, refund: Weight, result }))
   return {
     ...fixed,
+    ContentDirectoryApi: { try_call: { inputs: { signer: AccountId, call: DevRoleCall }, output: Trial } },
     TransactionPaymentApi: {
       query_info: { inputs, output: FeeInfo },
       query_fee_details: { inputs, output: FeeDetails },

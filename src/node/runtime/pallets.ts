@@ -1,5 +1,6 @@
 import { fromHex, toHex } from '../../codec/bytes.js'
 import { MAX_EXTRINSIC_BYTES } from '../../codec/extrinsic.js'
+import { PEOPLE_STORAGE } from '../../codec/host/people.js'
 import { HIRING_STORAGE } from '../../codec/host/role-calls.js'
 import { ROLE_STORAGE } from '../../codec/host/role-storage.js'
 import { PALLET_NAME, type StorageItem } from '../../codec/pallet/storage.js'
@@ -7,7 +8,8 @@ import type { Rules } from '../../codec/rules.js'
 import { type Codec, named, type Shape, struct, u16, u32 } from '../../codec/scale/index.js'
 import { storageItems } from '../../codec/type-names.js'
 import { DEFAULT_ENTITY } from '../../executor/reference-counts.js'
-import { ROLE_ERRORS, SUDO_KEY } from '../../executor/role-calls.js'
+import { SUDO_KEY } from '../../executor/role-calls.js'
+import { ROLE_ERRORS } from '../../executor/role-context.js'
 import { DEV_CALL_INDEXES, DEV_PALLET_INDEXES } from '../../local/role-pallets.js'
 import { PALLET_INDEX } from '../../local/runtime.js'
 import { MEMBER_LOOKUPS } from './member-lookups.js'
@@ -72,9 +74,10 @@ export function palletsOf(rules: Rules, specVersion: number): Pallet[] {
   }
   // The old runtime's maps give a default record for any key.
   const record = isOld ? defaulted : optional
-  const { Members, Curators, CurrentLead, Council } = ROLE_STORAGE
+  const { Members, Curators, CurrentLead, Council, NextMemberId, NextCuratorId } = ROLE_STORAGE
+  const { Joining, ...people } = PEOPLE_STORAGE
   const lookups = Object.values(MEMBER_LOOKUPS)
-  const { SudoKey, NextMemberId, ...counters } = HIRING_STORAGE
+  const { SudoKey, ...counters } = HIRING_STORAGE
   const hiring = (name: keyof typeof ROLE_PALLET_INDEXES, storage: Entry[]): Pallet => {
     const index = ROLE_PALLET_INDEXES[name]
     return { name, index, storage, calls: roleCallsOf(ROLE_CALL_INDEXES, index), events: system.roleEvents[name] }
@@ -82,7 +85,8 @@ export function palletsOf(rules: Rules, specVersion: number): Pallet[] {
   const granting = (name: keyof typeof DEV_PALLET_INDEXES, storage: Entry[]): Pallet => {
     const index = DEV_PALLET_INDEXES[name]
     const calls = named(`${name}Call`, roleCallsOf(DEV_CALL_INDEXES, index))
-    return { name, index, storage, calls, ...(name !== 'Utility' && { errors: ROLE_ERRORS[name] }) }
+    const errors = name === 'Utility' || name === 'Council' ? undefined : ROLE_ERRORS[name]
+    return { name, index, storage, calls, events: system.roleEvents[name], ...(errors && { errors }) }
   }
   const blockLimit = isOld
     ? constant('MaximumBlockLength', u32, BLOCK_BYTES)
@@ -113,10 +117,10 @@ export function palletsOf(rules: Rules, specVersion: number): Pallet[] {
     ...(isOld
       ? [hiring('Utility', []), hiring('Sudo', [{ ...optional(SudoKey), fallback: fromHex(SUDO_KEY) }])]
       : [granting('Sudo', [optional(SudoKey)]), granting('Utility', [])]),
-    ...(councilSetsLimits ? [{ name: Council.pallet, index: 16, storage: [optional(Council)] }] : []),
+    ...(councilSetsLimits ? [granting('Council', [optional(Council)])] : []),
     isOld
       ? hiring('Members', [Members, NextMemberId, ...lookups].map(defaulted))
-      : granting('Members', [optional(Members), ...lookups.map(defaulted)]),
+      : granting('Members', [optional(Members), ...[NextMemberId, Joining, ...lookups].map(defaulted)]),
     {
       name: PALLET_NAME,
       index: PALLET_INDEX,
@@ -127,9 +131,10 @@ export function palletsOf(rules: Rules, specVersion: number): Pallet[] {
     },
     isOld
       ? hiring('ContentDirectoryWorkingGroup', [
-          ...[Curators, ...Object.values(counters)].map(defaulted),
+          ...[Curators, ...Object.values(counters), NextCuratorId].map(defaulted),
           optional(CurrentLead),
         ])
-      : granting('ContentDirectoryWorkingGroup', [Curators, CurrentLead].map(optional)),
+      : granting('ContentDirectoryWorkingGroup', [optional(Curators), optional(CurrentLead), defaulted(NextCuratorId)]),
+    ...(isOld ? [] : [granting('People', Object.values(people).map(optional))]),
   ]
 }

@@ -1,5 +1,6 @@
 import { Phase } from '../../chain/block-events.js'
 import type { Hex } from '../../codec/bytes.js'
+import { ROLE_EVENTS, ROLE_PALLETS } from '../../codec/host/role-events.js'
 import { AccountId, Hash } from '../../codec/pallet/records.js'
 import type { StorageItem } from '../../codec/pallet/storage.js'
 import type { Rules } from '../../codec/rules.js'
@@ -18,6 +19,7 @@ import {
   type Codec,
   type Layout,
 } from '../../codec/scale/index.js'
+import { DEV_PALLET_INDEXES } from '../../local/role-pallets.js'
 import { PALLET_INDEX } from '../../local/runtime.js'
 import { ROLE_PALLET_INDEXES, roleEventsOf } from './role-pallets.js'
 
@@ -53,9 +55,10 @@ export interface System {
   readonly events: StorageItem<[], readonly unknown[]>
   readonly SystemEvent: Layout<unknown>
   readonly RuntimeEvent: Layout<unknown>
-  /** The events of the pallets that give out roles. Only the old runtime has them. */
-  readonly roleEvents: Partial<ReturnType<typeof roleEventsOf>>
+  /** The events of the pallets that give out roles. */
+  readonly roleEvents: Readonly<Partial<Record<string, Layout<unknown>>>>
   readonly DispatchError: Layout<unknown>
+  readonly Weight: Codec<unknown>
   readonly FeeInfo: Codec<unknown>
   /** What `payment_queryInfo` tells. There is no fee. */
   readonly feeInfo: { readonly json: object; readonly value: unknown }
@@ -105,13 +108,15 @@ export function systemOf({ runtime, wire }: Rules): System {
       ExtrinsicFailed: struct({ dispatch_error: DispatchError, dispatch_info: DispatchInfo }),
     }),
   )
-  const roleEvents = isOld ? roleEventsOf(DispatchError) : {}
+  const roleEvents: Record<string, Layout<unknown>> = isOld
+    ? roleEventsOf(DispatchError)
+    : Object.fromEntries(ROLE_PALLETS.map((name) => [name, named(`${name}Event`, enumeration(ROLE_EVENTS[name]))]))
   const weight = isOld ? FLAT_WEIGHT : { ref_time: 0, proof_size: 0 }
   const RuntimeEvent = named(
     'RuntimeEvent',
     enumeration(
       { System: SystemEvent, ContentDirectory: wire.Event, ...roleEvents },
-      { System: 0, ContentDirectory: PALLET_INDEX, ...ROLE_PALLET_INDEXES },
+      { System: 0, ContentDirectory: PALLET_INDEX, ...(isOld ? ROLE_PALLET_INDEXES : DEV_PALLET_INDEXES) },
     ),
   )
   const EventRecord = named(
@@ -135,6 +140,7 @@ export function systemOf({ runtime, wire }: Rules): System {
     RuntimeEvent,
     roleEvents,
     DispatchError,
+    Weight,
     FeeInfo,
     feeInfo: {
       json: { weight, class: 'normal', partialFee: '0' },

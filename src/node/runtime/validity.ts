@@ -7,6 +7,7 @@ import { bool, text, u64 } from '../../codec/scale/primitives.js'
 /** Why a runtime refuses a transaction, with the words that a node's RPC has for it. */
 export const INVALIDITIES = {
   Call: 'Transaction call is not expected',
+  Payment: 'Inability to pay some fees (e.g. account balance too low)',
   Stale: 'Transaction is outdated',
   Future: 'Transaction will be valid in the future',
   BadProof: 'Transaction has a bad signature',

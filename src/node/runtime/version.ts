@@ -28,14 +28,15 @@ export const API_VERSIONS = {
   AccountNonceApi: [1, 1],
   TransactionPaymentApi: [1, 4],
   TaggedTransactionQueue: [2, 3],
+  ContentDirectoryApi: [undefined, 1],
 } as const
 
 export function versionOf(rules: Rules, specVersion: number): Decoded<typeof Version> {
   const version = runtimeVersion(rules)
-  const apis = Object.entries(API_VERSIONS).map(
-    ([name, [old, current]]) =>
-      [toHex(blake2(utf8Encoder.encode(name), 8)), rules.runtime === 'substrate-2' ? old : current] as const,
-  )
+  const apis = Object.entries(API_VERSIONS).flatMap(([name, [old, current]]) => {
+    const number = rules.runtime === 'substrate-2' ? old : current
+    return number === undefined ? [] : [[toHex(blake2(utf8Encoder.encode(name), 8)), number] as const]
+  })
   return {
     ...version,
     specVersion,

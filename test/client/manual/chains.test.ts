@@ -57,7 +57,7 @@ describe('fees', () => {
     const signer = watched(bob)
     const asBob = client.with({ signer, persona: member(1) })
     const tip = ((await fundsOf(asBob)).balance * 2n) / 3n
-    node.isPaused = true
+    await node.setSealing('manual')
     const stop = new AbortController()
     const first = failure(note(asBob).submit({ tip, signal: stop.signal }))
     await vi.waitFor(() => expect(signer.count).toBe(1))

@@ -16,6 +16,8 @@ impl<T: Config> Pallet<T> {
         let entities_created = before.map_or(0, |voucher| voucher.entities_created);
         let voucher = EntityCreationVoucher { maximum_entities_count, entities_created };
         EntityCreationVouchers::<T>::insert(class_id, controller, voucher);
+        let is_pinned = FirstDefaultBudgets::<T>::get(class_id) == Some(maximum_entities_count);
+        PinnedBudgets::<T>::mutate(class_id, controller, |entry| *entry = is_pinned.then_some(()));
         Self::deposit_event(match before {
             Some(_) => Event::EntityCreationVoucherUpdated { controller, voucher },
             None => Event::EntityCreationVoucherCreated { controller, voucher },

@@ -43,9 +43,7 @@ impl<T: Config> Pallet<T> {
         Ok(())
     }
 
-    pub(crate) fn add_class(class: Class) -> DispatchResult {
-        let limits = Limits::<T>::get();
-        let class_id = NextClassId::<T>::get();
+    fn check_limits(class: &Class, limits: &GeneralLimits) -> DispatchResult {
         let budget = class.default_entity_creation_voucher_upper_bound;
         ensure!(
             budget <= class.maximum_entities_count,
@@ -55,6 +53,33 @@ impl<T: Config> Pallet<T> {
             budget <= limits.entities_per_controller,
             Error::<T>::NumberOfClassEntitiesPerActorConstraintViolated
         );
+        Ok(())
+    }
+
+    pub(crate) fn set_class_limits(
+        class_id: ClassId,
+        maximum_entities_count: Option<u64>,
+        default_budget: Option<u64>,
+    ) -> DispatchResult {
+        let mut class = Self::class(class_id)?;
+        let former_budget = class.default_entity_creation_voucher_upper_bound;
+        class.maximum_entities_count = maximum_entities_count.unwrap_or(class.maximum_entities_count);
+        class.default_entity_creation_voucher_upper_bound = default_budget.unwrap_or(former_budget);
+        Self::check_limits(&class, &Limits::<T>::get())?;
+        if class.default_entity_creation_voucher_upper_bound != former_budget
+            && !FirstDefaultBudgets::<T>::contains_key(class_id)
+        {
+            FirstDefaultBudgets::<T>::insert(class_id, former_budget);
+        }
+        ClassById::<T>::insert(class_id, class);
+        Self::deposit_event(Event::ClassLimitsUpdated { class_id });
+        Ok(())
+    }
+
+    pub(crate) fn add_class(class: Class) -> DispatchResult {
+        let limits = Limits::<T>::get();
+        let class_id = NextClassId::<T>::get();
+        Self::check_limits(&class, &limits)?;
         ensure!(class_id < limits.classes.into(), Error::<T>::ClassLimitReached);
         let errors = [
             Error::ClassNameTooShort,

@@ -21,9 +21,12 @@ impl<T: Config> Pallet<T> {
             _ => {}
         }
         ensure!(property.max_length() <= Some(VECTOR_LENGTH.into()), Error::<T>::VecPropertyTooLong);
-        if let PropertyTypeSingle::Reference(class_id, _) = property.element_type() {
+        if let PropertyTypeSingle::Reference(class_id, _) = property.element_type().as_written() {
             ensure!(Self::class_exists(class_id), Error::<T>::ClassSchemaRefersUnknownClass);
         }
+        // Either would stop being true when an entity goes.
+        let is_binding = property.required || (property.unique && property.max_length().is_some());
+        ensure!(!(property.is_weak() && is_binding), Error::<T>::InvalidWeakReference);
         Ok(())
     }
 

@@ -32,7 +32,10 @@ impl<T: Config> Work<T> {
         let is_signer = |account: Option<T::AccountId>| account.as_ref() == Some(&self.signer);
         match self.actor {
             Actor::Lead => ensure!(is_signer(T::Roles::lead()), Error::<T>::LeadAuthFailed),
-            Actor::Member(id) => ensure!(is_signer(T::Roles::member(id)), Error::<T>::MemberAuthFailed),
+            Actor::Member(id) => {
+                ensure!(is_signer(T::Roles::member(id)), Error::<T>::MemberAuthFailed);
+                ensure!(!T::Roles::is_suspended(id), Error::<T>::MemberSuspended);
+            }
             Actor::Curator(group_id, id) => {
                 ensure!(is_signer(T::Roles::curator(id)), Error::<T>::CuratorAuthFailed);
                 let group = CuratorGroupById::<T>::get(group_id).filter(|group| group.active);
@@ -63,8 +66,14 @@ impl<T: Config> Work<T> {
             ensure!(target.is_controlled_by(self.actor), Error::<T>::EntityAccessDenied);
             self.authenticate()?;
         }
-        ensure!(!target.head.permissions.frozen, Error::<T>::EntityFrozen);
+        self.ensure_not_frozen(&target)?;
         Ok(target)
+    }
+
+    pub(super) fn ensure_not_frozen(&mut self, target: &Target) -> DispatchResult {
+        ensure!(!self.is_marked(target.id)?, Error::<T>::EntityTakenDown);
+        ensure!(!target.head.permissions.frozen, Error::<T>::EntityFrozen);
+        Ok(())
     }
 
     /// Opens an entity for changing values that it already has.

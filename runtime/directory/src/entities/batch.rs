@@ -97,16 +97,24 @@ impl<T: Config> Work<T> {
         Ok(None)
     }
 
+    pub(super) fn ensure_within_hard_bound(operations: usize) -> DispatchResult {
+        ensure!(
+            operations <= T::HardBounds::get().operations_per_batch.saturated_into(),
+            Error::<T>::NumberOfOperationsDuringAtomicBatchingLimitReached
+        );
+        Ok(())
+    }
+
     pub fn batch(&mut self, operations: Vec<OperationType>) -> DispatchResult {
         let is_guard =
             |operation: &&OperationType| matches!(operation, OperationType::EnsureUnchanged { .. });
         let guards = operations.iter().filter(is_guard).count();
         ensure!(
             operations.len().saturating_sub(guards)
-                <= Limits::<T>::get().operations_per_batch.saturated_into()
-                && guards <= T::HardBounds::get().operations_per_batch.saturated_into(),
+                <= Limits::<T>::get().operations_per_batch.saturated_into(),
             Error::<T>::NumberOfOperationsDuringAtomicBatchingLimitReached
         );
+        Self::ensure_within_hard_bound(guards)?;
         let mut created = Vec::with_capacity(operations.len());
         for operation in operations {
             let id = self.perform(operation, &created).map_err(|error| at_operation(error, created.len()))?;

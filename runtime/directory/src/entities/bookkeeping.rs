@@ -26,7 +26,7 @@ impl ReferenceCounts {
         ids: &[EntityId],
         step: i32,
     ) -> DispatchResult {
-        for &id in ids.iter().filter(|&&id| id != holder) {
+        for &id in property.counted(ids).iter().filter(|&&id| id != holder) {
             let change = self.0.entry(id).or_default();
             change.total.ensure_add_assign(step)?;
             if property.demands_same_controller() {
@@ -71,6 +71,20 @@ impl<T: Config> Work<T> {
         }
         if let Some(hash) = before.unique_hash(property_id) {
             self.meter.remove(&UniquePropertyValueHashes::<T>::hashed_key_for(property, hash))?;
+        }
+        Ok(())
+    }
+
+    /// Removes the unique entry or the nonce that is kept for a value which is about to go.
+    pub(super) fn release_entries(
+        &mut self,
+        target: &Target,
+        property_id: PropertyId,
+        value: &StoredPropertyValue,
+    ) -> DispatchResult {
+        self.move_unique_entry(target, property_id, value, &StoredPropertyValue::Null)?;
+        if *value == StoredPropertyValue::Null && target.property::<T>(property_id)?.max_length().is_some() {
+            self.meter.remove(&NulledVectorNonces::<T>::hashed_key_for(target.id, property_id))?;
         }
         Ok(())
     }

@@ -8,21 +8,34 @@ use crate::{
 use frame_support::{
     dispatch::{DispatchErrorWithPostInfo, GetDispatchInfo},
     pallet_prelude::*,
+    traits::IsSubType,
 };
 use frame_system::pallet_prelude::*;
 
-fn actor_of<T: Config>(call: &Call<T>) -> Actor {
-    match *call {
-        Call::create_entity { actor, .. }
-        | Call::remove_entity { actor, .. }
-        | Call::add_schema_support_to_entity { actor, .. }
-        | Call::update_entity_property_values { actor, .. }
-        | Call::clear_entity_property_vector { actor, .. }
-        | Call::remove_at_entity_property_vector { actor, .. }
-        | Call::insert_at_entity_property_vector { actor, .. }
-        | Call::update_at_entity_property_vector { actor, .. }
-        | Call::transaction { actor, .. } => actor,
-        _ => Actor::Lead,
+impl<T: Config> Call<T> {
+    /// The call that a limit of weight stands around, or else this one.
+    pub fn without_limit(&self) -> &Self {
+        match self {
+            Self::with_weight_limit { call, .. } => call.is_sub_type().unwrap_or(self),
+            _ => self,
+        }
+    }
+
+    /// The persona that the call names, if it names one.
+    pub fn actor(&self) -> Option<Actor> {
+        match *self {
+            Self::create_entity { actor, .. }
+            | Self::remove_entity { actor, .. }
+            | Self::add_schema_support_to_entity { actor, .. }
+            | Self::update_entity_property_values { actor, .. }
+            | Self::clear_entity_property_vector { actor, .. }
+            | Self::remove_at_entity_property_vector { actor, .. }
+            | Self::insert_at_entity_property_vector { actor, .. }
+            | Self::update_at_entity_property_vector { actor, .. }
+            | Self::transaction { actor, .. }
+            | Self::take_down { actor, .. } => Some(actor),
+            _ => None,
+        }
     }
 }
 
@@ -34,7 +47,7 @@ impl<T: Config> Work<T> {
             Some(limit) => Meter::with_limit(limit),
             None => Meter::with_ceiling(call.get_dispatch_info().call_weight),
         };
-        let mut work = Self::new(signer, actor_of(&call), meter);
+        let mut work = Self::new(signer, call.actor().unwrap_or(Actor::Lead), meter);
         let result = work.meter.start().and_then(|()| work.apply(call)).and_then(|()| work.store());
         let post_info = Some(work.meter.used()).into();
         result.map(|()| post_info).map_err(|error| DispatchErrorWithPostInfo { post_info, error })
@@ -83,6 +96,12 @@ impl<T: Config> Work<T> {
                 entity_id, property_id, index, value, nonce, ..
             } => self.update_element(entity_id, property_id, index, nonce, &value),
             Call::transaction { operations, .. } => self.batch(operations),
+            Call::take_down { take_down_id, reason, steps, .. } => {
+                self.take_down(take_down_id, reason, steps)
+            }
+            Call::force_transfer_entities { entity_ids, new_controller } => {
+                self.force_transfer(&entity_ids, new_controller)
+            }
             _ => Err(Error::<T>::CallTakesNoLimit.into()),
         }
     }

@@ -47,12 +47,17 @@ impl<T: Config> Work<T> {
         ids: &[EntityId],
         replaced: &[EntityId],
     ) -> DispatchResult {
-        let PropertyTypeSingle::Reference(class_id, same_controller) = property.element_type() else {
+        let PropertyTypeSingle::Reference(class_id, same_controller) = property.element_type().as_written()
+        else {
             return Ok(());
         };
         let mut unused = replaced.to_vec();
         for &id in ids {
             let is_kept = take(&mut unused, id);
+            // Its entity may be gone.
+            if is_kept && property.is_weak() {
+                continue;
+            }
             let head = self.head(id)?;
             ensure!(head.class_id == class_id, Error::<T>::ReferencedEntityDoesNotMatchItsClass);
             ensure!(is_kept || head.permissions.referenceable, Error::<T>::EntityCanNotBeReferenced);

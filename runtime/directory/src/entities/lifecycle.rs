@@ -1,4 +1,4 @@
-use super::bookkeeping::ReferenceCounts;
+use super::{access::Target, bookkeeping::ReferenceCounts};
 use crate::{
     types::*,
     work::{Head, Work},
@@ -26,8 +26,9 @@ impl<T: Config> Work<T> {
         ensure!(!class.class_permissions.entity_creation_blocked, Error::<T>::EntitiesCreationBlocked);
         ensure!(may_create(actor, &class.class_permissions), Error::<T>::ActorCanNotCreateEntities);
         self.authenticate()?;
+        let limit = self.budget_limit(class_id, actor.controller())?;
         let budget = self.budget(class_id, actor.controller())?;
-        ensure!(budget.entities_created < budget.maximum_entities_count, Error::<T>::VoucherLimitReached);
+        ensure!(budget.entities_created < limit, Error::<T>::VoucherLimitReached);
         budget.entities_created.ensure_add_assign(1)?;
 
         let permissions =
@@ -39,30 +40,30 @@ impl<T: Config> Work<T> {
     }
 
     pub fn remove(&mut self, entity_id: EntityId) -> DispatchResult {
-        let actor = self.actor;
         let target = self.access(entity_id)?;
-        let class_id = target.head.class_id;
-        ensure!(target.is_controlled_by(actor), Error::<T>::EntityRemovalAccessDenied);
+        ensure!(target.is_controlled_by(self.actor), Error::<T>::EntityRemovalAccessDenied);
         ensure!(target.head.counter.total == 0, Error::<T>::EntityRcDoesNotEqualToZero);
 
         self.with_content(entity_id, |work, content| {
             let mut counts = ReferenceCounts::default();
             for (&property_id, value) in content.values() {
-                let property = target.property::<T>(property_id)?;
                 work.pay_for_stored(value)?;
-                work.move_unique_entry(&target, property_id, value, &StoredPropertyValue::Null)?;
-                counts.add(entity_id, property, value.references(), -1)?;
-                if *value == StoredPropertyValue::Null && property.max_length().is_some() {
-                    work.meter.remove(&NulledVectorNonces::<T>::hashed_key_for(entity_id, property_id))?;
-                }
+                work.release_entries(&target, property_id, value)?;
+                counts.add(entity_id, target.property::<T>(property_id)?, value.references(), -1)?;
             }
             counts.apply(work)
         })?;
+        self.erase(&target)
+    }
+
+    /// Removes an entity that nothing refers to, and whose values have been released.
+    pub(super) fn erase(&mut self, target: &Target) -> DispatchResult {
+        let (entity_id, class_id) = (target.id, target.head.class_id);
         self.drop_entity(entity_id);
         self.meter.remove(&EntitiesByClass::<T>::hashed_key_for(class_id, entity_id.to_be_bytes()))?;
         self.entity_count(class_id)?.ensure_sub_assign(1)?;
-        self.budget(class_id, actor.controller())?.entities_created.ensure_sub_assign(1)?;
-        Pallet::<T>::deposit_event(Event::EntityRemoved { actor, entity_id });
+        self.budget(class_id, target.head.permissions.controller)?.entities_created.ensure_sub_assign(1)?;
+        Pallet::<T>::deposit_event(Event::EntityRemoved { actor: self.actor, entity_id });
         Ok(())
     }
 
@@ -75,6 +76,7 @@ impl<T: Config> Work<T> {
         self.authenticate()?;
         self.meter.pay(|prices| prices.edit)?;
         let before = self.head(entity_id)?.permissions;
+        ensure!(!self.is_marked(entity_id)?, Error::<T>::EntityTakenDown);
         let after = EntityPermissions {
             frozen: frozen.unwrap_or(before.frozen),
             referenceable: referenceable.unwrap_or(before.referenceable),

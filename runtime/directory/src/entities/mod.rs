@@ -7,6 +7,7 @@ mod bookkeeping;
 mod calls;
 mod checks;
 mod lifecycle;
+mod take_down;
 mod transfer;
 mod values;
 mod vectors;

@@ -5,17 +5,14 @@ use alloc::{
     vec::Vec,
 };
 use frame_support::pallet_prelude::*;
-use sp_runtime::{
-    traits::{EnsureAddAssign, EnsureSubAssign},
-    SaturatedConversion,
-};
+use sp_runtime::traits::{EnsureAddAssign, EnsureSubAssign};
 
 impl<T: Config> Work<T> {
     /// Moves an entity and its slot of the budget. The new controller's budget may overflow.
     fn hand_over(&mut self, id: EntityId, controller: EntityController) -> Result<Target, DispatchError> {
         let mut target = self.target(id)?;
         let (class_id, before) = (target.head.class_id, target.head.permissions);
-        ensure!(!before.frozen, Error::<T>::EntityFrozen);
+        self.ensure_not_frozen(&target)?;
         ensure!(before.controller != controller, Error::<T>::ProvidedEntityControllerIsEqualToTheCurrentOne);
         self.budget(class_id, before.controller)?.entities_created.ensure_sub_assign(1)?;
         self.budget(class_id, controller)?.entities_created.ensure_add_assign(1)?;
@@ -57,12 +54,29 @@ impl<T: Config> Work<T> {
         Ok(())
     }
 
+    pub fn force_transfer(
+        &mut self,
+        ids: &BTreeSet<EntityId>,
+        controller: EntityController,
+    ) -> DispatchResult {
+        self.authenticate()?;
+        Self::ensure_within_hard_bound(ids.len())?;
+        for &entity_id in ids {
+            if self.find(entity_id)?.is_some_and(|head| head.permissions.controller != controller) {
+                self.hand_over(entity_id, controller)?;
+                Pallet::<T>::deposit_event(Event::EntityOwnershipTransfered {
+                    entity_id,
+                    controller,
+                    side_effects: None,
+                });
+            }
+        }
+        Ok(())
+    }
+
     pub fn transfer_set(&mut self, ids: &BTreeSet<EntityId>, controller: EntityController) -> DispatchResult {
         self.authenticate()?;
-        ensure!(
-            ids.len() <= T::HardBounds::get().operations_per_batch.saturated_into(),
-            Error::<T>::NumberOfOperationsDuringAtomicBatchingLimitReached
-        );
+        Self::ensure_within_hard_bound(ids.len())?;
         let targets = ids.iter().map(|&id| self.hand_over(id, controller)).collect::<Result<Vec<_>, _>>()?;
         let mut from_within = BTreeMap::<EntityId, u32>::new();
         for target in &targets {

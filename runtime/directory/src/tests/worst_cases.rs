@@ -253,3 +253,29 @@ fn a_call_with_a_limit_stays_within_what_it_declares() {
         assert_eq!(weigh(chain, limited(needed, other)), Some("CallTakesNoLimit"));
     }
 }
+
+#[test]
+fn a_take_down_of_the_largest_entities_fits_in_small_steps() {
+    let chain = &mut crowded_chain(200);
+    let take_down =
+        |steps| Call::take_down { actor: Actor::Lead, take_down_id: 0, reason: description(), steps };
+    let remove = |entity_id, max_references| TakeDownStep::Remove { entity_id, parent: None, max_references };
+    let detach = TakeDownStep::Detach { entity_id: FIRST_HOLDER, targets: [0].into() };
+
+    assert_eq!(weigh(chain, take_down(vec![remove(FIRST_HOLDER, 8_000)])), Some("CallTooHeavy"));
+    assert_eq!(weigh(chain, take_down(vec![remove(FIRST_HOLDER, 10)])), None);
+    assert_eq!(weigh(chain, take_down(vec![remove(0, 0), detach, remove(0, 0)])), None);
+    assert_eq!(
+        weigh(chain, take_down((FIRST_HOLDER + 1..).take(500).map(|id| remove(id, 0)).collect())),
+        None
+    );
+    let new_controller = EntityController::Member(1);
+    let entity_ids = [0, FIRST_HOLDER].into();
+    assert_eq!(weigh(chain, Call::force_transfer_entities { entity_ids, new_controller }), None);
+    let limits = Call::update_class_limits {
+        class_id: LARGE,
+        maximum_entities_count: Some(1),
+        default_budget: Some(1),
+    };
+    assert_eq!(weigh(chain, limits), None);
+}

@@ -20,6 +20,8 @@ pub type PropertyId = u16;
 pub type SchemaId = u16;
 /// Rises with every change to a vector.
 pub type Nonce = u64;
+/// Chosen by the sender of a take-down, so that it can find what an interrupted one has left.
+pub type TakeDownId = u64;
 /// A Blake2-256 hash.
 pub type Digest = [u8; 32];
 /// Text is bounded in bytes, and need not be UTF-8.

@@ -1,5 +1,5 @@
 use super::*;
-use alloc::vec::Vec;
+use alloc::{collections::BTreeSet, vec::Vec};
 use codec::{Decode, DecodeWithMemTracking, Encode};
 use scale_info::TypeInfo;
 
@@ -49,4 +49,20 @@ pub enum OperationType {
         entity_id: EntityId,
         digest: Digest,
     },
+}
+
+/// One step of a take-down. A step whose entity is gone, or has changed so that the step no longer applies,
+/// does nothing. So no writer can make a take-down fail by being faster.
+#[derive(Clone, Debug, PartialEq, Eq, Encode, Decode, DecodeWithMemTracking, TypeInfo)]
+pub enum TakeDownStep {
+    /// Empties an entity, and removes it if nothing refers to it. Otherwise it stays, marked.
+    Remove {
+        entity_id: EntityId,
+        /// If given, the step applies only while the entity depends on this one, which must be marked.
+        parent: Option<EntityId>,
+        /// The most references to give up in this step. The entity keeps the rest, and stays.
+        max_references: u16,
+    },
+    /// Takes the references to those of `targets` that are marked out of an entity that can do without them.
+    Detach { entity_id: EntityId, targets: BTreeSet<EntityId> },
 }

@@ -63,6 +63,18 @@ pub enum PropertyTypeSingle {
     Hash(Option<u16>),
     /// An entity of a class, and whether it must have the same controller as the holder.
     Reference(ClassId, bool),
+    /// A reference that is not counted, and so outlives its entity. Readers leave out those that have.
+    WeakReference(ClassId),
+}
+
+impl PropertyTypeSingle {
+    /// A weak reference is written and checked as an ordinary one.
+    pub(crate) fn as_written(self) -> Self {
+        match self {
+            Self::WeakReference(class_id) => Self::Reference(class_id, false),
+            other => other,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Encode, Decode, DecodeWithMemTracking, TypeInfo)]
@@ -106,6 +118,19 @@ impl Property {
 
     pub(crate) fn demands_same_controller(&self) -> bool {
         matches!(self.element_type(), PropertyTypeSingle::Reference(_, true))
+    }
+
+    pub(crate) fn is_weak(&self) -> bool {
+        matches!(self.element_type(), PropertyTypeSingle::WeakReference(_))
+    }
+
+    /// The references in a value of this property that their entities count.
+    pub(crate) fn counted<'a>(&self, references: &'a [EntityId]) -> &'a [EntityId] {
+        if self.is_weak() {
+            &[]
+        } else {
+            references
+        }
     }
 }
 

@@ -107,7 +107,7 @@ impl InputValue {
     pub(crate) fn is_of(&self, declared: PropertyTypeSingle) -> bool {
         macro_rules! compare {
             ($($variant:ident),*) => { match self {
-                $(Self::$variant(_) => matches!(declared, PropertyTypeSingle::$variant { .. }),)*
+                $(Self::$variant(_) => matches!(declared.as_written(), PropertyTypeSingle::$variant { .. }),)*
                 Self::TextToHash(_) => matches!(declared, PropertyTypeSingle::Hash(_)),
             }};
         }
@@ -143,7 +143,7 @@ impl VecInputValue {
     fn is_of(&self, declared: PropertyTypeSingle) -> bool {
         macro_rules! compare {
             ($($variant:ident),*) => { match self {
-                $(Self::$variant(_) => matches!(declared, PropertyTypeSingle::$variant { .. }),)*
+                $(Self::$variant(_) => matches!(declared.as_written(), PropertyTypeSingle::$variant { .. }),)*
                 Self::TextToHash(_) => matches!(declared, PropertyTypeSingle::Hash(_)),
             }};
         }
@@ -248,6 +248,16 @@ impl StoredPropertyValue {
             Self::Single(StoredValue::Reference(id)) => slice::from_ref(id),
             Self::Vector { vec_value: VecStoredValue::Reference(ids), .. } => ids,
             _ => &[],
+        }
+    }
+
+    /// This value with only some of its references. A single one becomes null without it.
+    pub(crate) fn keeping(&self, references: Vec<EntityId>) -> Self {
+        match *self {
+            Self::Vector { nonce, .. } => {
+                Self::Vector { vec_value: VecStoredValue::Reference(references), nonce }
+            }
+            _ => references.first().map_or(Self::Null, |&id| Self::Single(StoredValue::Reference(id))),
         }
     }
 

@@ -51,7 +51,7 @@ impl<T: Config> Ceiling<T> {
 
     pub fn of_permissions(id: EntityId) -> Weight {
         Self::of(id, |call| {
-            call.add(call.prices.edit);
+            call.add(call.prices.edit.saturating_add(call.prices.read));
             call.name(&[id]);
         })
     }
@@ -114,6 +114,14 @@ impl<T: Config> Ceiling<T> {
         })
     }
 
+    /// The most that any call declares. A call that is sent in full batches always declares it.
+    pub fn cap(arguments: impl Encode) -> Weight {
+        // An extrinsic's own bytes count towards its proof size.
+        let longest = *T::BlockLength::get().max.get(DispatchClass::Normal);
+        let length = arguments.encoded_size().min(longest.saturated_into());
+        T::MaxCallWeight::get().saturating_sub(proof(length))
+    }
+
     fn of(arguments: impl Encode, describe: impl FnOnce(&mut Self)) -> Weight {
         let prices = Prices::of::<T>();
         let mut call = Self {
@@ -127,10 +135,7 @@ impl<T: Config> Ceiling<T> {
             runtime: PhantomData,
         };
         describe(&mut call);
-        // An extrinsic's own bytes count towards its proof size.
-        let longest = *T::BlockLength::get().max.get(DispatchClass::Normal);
-        let length = arguments.encoded_size().min(longest.saturated_into());
-        let cap = T::MaxCallWeight::get().saturating_sub(proof(length));
+        let cap = Self::cap(arguments);
         if call.is_at_cap() {
             return cap;
         }
@@ -258,9 +263,12 @@ impl<T: Config> Ceiling<T> {
         let size = max_class_size::<T>();
         let class = self.prices.class_read(size).saturating_add(self.prices.class_write(size));
         let created = self.created_classes.len();
+        let classes = created.saturating_add(self.edited.len().min(UNNAMED_CLASSES));
         sum([
-            times(class, created.saturating_add(self.edited.len().min(UNNAMED_CLASSES))),
+            times(class, classes),
             times(self.budget().saturating_add(self.prices.read), created),
+            // The first default budget, and whether the controller's is pinned.
+            times(self.prices.read, classes.saturating_mul(2)),
             // The next entity's id.
             times(self.budget(), created.min(1)),
         ])

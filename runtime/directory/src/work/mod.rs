@@ -7,6 +7,7 @@ mod ceiling;
 mod meter;
 mod open_classes;
 mod open_entities;
+mod open_marks;
 mod prices;
 
 pub(crate) use ceiling::Ceiling;
@@ -27,8 +28,9 @@ pub(crate) struct Work<T: Config> {
     pub is_authenticated: bool,
     pub meter: Meter<T>,
     classes: BTreeMap<ClassId, open_classes::OpenClass>,
-    budgets: BTreeMap<(ClassId, EntityController), EntityCreationVoucher>,
+    budgets: BTreeMap<(ClassId, EntityController), open_classes::OpenBudget>,
     entities: BTreeMap<EntityId, open_entities::OpenEntity>,
+    marks: BTreeMap<EntityId, bool>,
     next_entity_id: Option<EntityId>,
 }
 
@@ -42,6 +44,7 @@ impl<T: Config> Work<T> {
             classes: BTreeMap::new(),
             budgets: BTreeMap::new(),
             entities: BTreeMap::new(),
+            marks: BTreeMap::new(),
             next_entity_id: None,
         }
     }

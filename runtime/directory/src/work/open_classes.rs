@@ -10,6 +10,13 @@ pub(super) struct OpenClass {
     size: usize,
     entity_count: u64,
     has_new_entities: bool,
+    /// Read when a budget first needs it.
+    first_default_budget: Option<u64>,
+}
+
+pub(super) struct OpenBudget {
+    voucher: EntityCreationVoucher,
+    limit: u64,
 }
 
 impl<T: Config> Work<T> {
@@ -30,6 +37,7 @@ impl<T: Config> Work<T> {
             size: bytes.len(),
             entity_count,
             has_new_entities: false,
+            first_default_budget: None,
         }))
     }
 
@@ -52,27 +60,58 @@ impl<T: Config> Work<T> {
         Ok(())
     }
 
-    /// A controller's budget, which starts as the class's default.
+    fn first_default_budget(&mut self, class_id: ClassId) -> Result<u64, DispatchError> {
+        if let Some(known) = self.open_class(class_id)?.first_default_budget {
+            return Ok(known);
+        }
+        let stored = self.meter.read(|| FirstDefaultBudgets::<T>::get(class_id))?;
+        let open = self.open_class(class_id)?;
+        let first = stored.unwrap_or(open.stored.default_entity_creation_voucher_upper_bound);
+        open.first_default_budget = Some(first);
+        Ok(first)
+    }
+
+    fn open_budget(
+        &mut self,
+        class_id: ClassId,
+        controller: EntityController,
+    ) -> Result<&mut OpenBudget, DispatchError> {
+        let first = self.first_default_budget(class_id)?;
+        let current = self.open_class(class_id)?.stored.default_entity_creation_voucher_upper_bound;
+        let vacant = match self.budgets.entry((class_id, controller)) {
+            Entry::Occupied(open) => return Ok(open.into_mut()),
+            Entry::Vacant(vacant) => vacant,
+        };
+        let stored = self.meter.read(|| EntityCreationVouchers::<T>::get(class_id, controller))?;
+        let voucher =
+            stored.unwrap_or(EntityCreationVoucher { maximum_entities_count: first, entities_created: 0 });
+        let follows_change = voucher.maximum_entities_count == first
+            && current != first
+            && !self.meter.touch(&PinnedBudgets::<T>::hashed_key_for(class_id, controller))?;
+        let limit = if follows_change { current } else { voucher.maximum_entities_count };
+        Ok(vacant.insert(OpenBudget { voucher, limit }))
+    }
+
+    /// A controller's stored budget, for its count.
     pub fn budget(
         &mut self,
         class_id: ClassId,
         controller: EntityController,
     ) -> Result<&mut EntityCreationVoucher, DispatchError> {
-        let maximum_entities_count =
-            self.open_class(class_id)?.stored.default_entity_creation_voucher_upper_bound;
-        Ok(match self.budgets.entry((class_id, controller)) {
-            Entry::Occupied(open) => open.into_mut(),
-            Entry::Vacant(vacant) => {
-                let stored = self.meter.read(|| EntityCreationVouchers::<T>::get(class_id, controller))?;
-                vacant.insert(
-                    stored.unwrap_or(EntityCreationVoucher { maximum_entities_count, entities_created: 0 }),
-                )
-            }
-        })
+        Ok(&mut self.open_budget(class_id, controller)?.voucher)
+    }
+
+    /// What the lead has granted a controller, or else the class's default.
+    pub fn budget_limit(
+        &mut self,
+        class_id: ClassId,
+        controller: EntityController,
+    ) -> Result<u64, DispatchError> {
+        Ok(self.open_budget(class_id, controller)?.limit)
     }
 
     pub(super) fn store_classes(&mut self) -> DispatchResult {
-        for ((class_id, controller), voucher) in mem::take(&mut self.budgets) {
+        for ((class_id, controller), OpenBudget { voucher, .. }) in mem::take(&mut self.budgets) {
             self.meter.overwrite(|| EntityCreationVouchers::<T>::insert(class_id, controller, voucher))?;
         }
         for (class_id, open) in mem::take(&mut self.classes) {

@@ -47,6 +47,12 @@ impl Content {
         self.schemas.insert(schema_id)
     }
 
+    /// Leaves it with no schemas and no values.
+    pub fn take(&mut self) -> (BTreeSet<SchemaId>, BTreeMap<PropertyId, StoredPropertyValue>) {
+        let Self { schemas, values, .. } = mem::replace(self, Self { is_changed: true, ..Self::default() });
+        (schemas, values)
+    }
+
     pub fn set(&mut self, property_id: PropertyId, value: StoredPropertyValue) {
         let added = (property_id, &value).encoded_size();
         let removed =
@@ -100,6 +106,13 @@ impl<T: Config> Work<T> {
 
     pub fn head(&mut self, id: EntityId) -> Result<Head, DispatchError> {
         Ok(self.open_entity(id)?.head.ok_or(Error::<T>::EntityNotFound)?)
+    }
+
+    pub fn find(&mut self, id: EntityId) -> Result<Option<Head>, DispatchError> {
+        match self.head(id) {
+            Err(error) if error == Error::<T>::EntityNotFound.into() => Ok(None),
+            found => found.map(Some),
+        }
     }
 
     pub fn head_mut(&mut self, id: EntityId) -> Result<&mut Head, DispatchError> {

@@ -35,7 +35,7 @@ impl TransactionExtension<RuntimeCall> for ChargeWithoutReserve {
     }
 
     fn weight(&self, call: &RuntimeCall) -> Weight {
-        self.0.weight(call)
+        self.0.weight(call).saturating_add(sponsors::weight(call))
     }
 
     fn validate(

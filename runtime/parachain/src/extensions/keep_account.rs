@@ -6,8 +6,6 @@ use sp_runtime::{
 };
 
 /// Keeps the account of whoever has signed, however empty it becomes.
-///
-/// An account that is removed starts again at nonce 0, and anyone could then send its old transactions again.
 #[derive(Clone, Debug, PartialEq, Eq, Encode, Decode, DecodeWithMemTracking, TypeInfo)]
 pub struct KeepAccount;
 
@@ -34,8 +32,8 @@ impl TransactionExtension<RuntimeCall> for KeepAccount {
         _: &DispatchInfo,
         _: usize,
     ) -> Result<(), TransactionValidityError> {
-        if let Some(signer) = origin.as_signer().filter(|signer| System::sufficients(signer) == 0) {
-            System::inc_sufficients(signer);
+        if let Some(signer) = origin.as_signer() {
+            pallet_directory_roles::keep_account::<Runtime>(signer);
         }
         Ok(())
     }

@@ -20,6 +20,6 @@ pub struct Benchmarked<T>(PhantomData<T>);
 
 impl<T: frame_system::Config> WeightInfo for Benchmarked<T> {
     fn set_account() -> Weight {
-        measured(12_228_000, 1_517).saturating_add(T::DbWeight::get().reads_writes(1, 1))
+        measured(13_790_000, 1_517).saturating_add(T::DbWeight::get().reads_writes(1, 1))
     }
 }

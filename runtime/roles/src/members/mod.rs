@@ -1,4 +1,4 @@
-//! Memberships, open to any account that pays the fee.
+//! Memberships. Unless joining is closed, they are open to any account that pays the fee.
 
 pub mod weights;
 
@@ -18,6 +18,26 @@ pub mod pallet {
     pub struct Membership<AccountId> {
         /// The account that signs for the member.
         pub controller_account: AccountId,
+    }
+
+    /// Who may become a member.
+    #[derive(
+        Clone,
+        Copy,
+        Default,
+        Debug,
+        PartialEq,
+        Eq,
+        Encode,
+        Decode,
+        DecodeWithMemTracking,
+        MaxEncodedLen,
+        TypeInfo,
+    )]
+    pub enum JoiningPolicy {
+        #[default]
+        Open,
+        Invited,
     }
 
     #[pallet::pallet]
@@ -41,6 +61,10 @@ pub mod pallet {
     #[pallet::storage]
     pub type NextMemberId<T> = StorageValue<_, u64, ValueQuery>;
 
+    /// Who may become a member.
+    #[pallet::storage]
+    pub type Joining<T> = StorageValue<_, JoiningPolicy, ValueQuery>;
+
     #[pallet::event]
     #[pallet::generate_deposit(fn deposit_event)]
     pub enum Event<T: Config> {
@@ -52,6 +76,8 @@ pub mod pallet {
     pub enum Error<T> {
         /// The account is a member already.
         AlreadyMember,
+        /// Only those who are invited can become members.
+        JoiningClosed,
     }
 
     #[pallet::genesis_config]
@@ -80,15 +106,11 @@ pub mod pallet {
     impl<T: Config> Pallet<T> {
         /// Makes the signer a member.
         #[pallet::call_index(0)]
-        #[pallet::weight(T::WeightInfo::join())]
+        #[pallet::weight(crate::with_paths(T::WeightInfo::join()))]
         pub fn join(origin: OriginFor<T>) -> DispatchResult {
             let account = ensure_signed(origin)?;
-            ensure!(!MemberIdOf::<T>::contains_key(&account), Error::<T>::AlreadyMember);
-            let member_id = NextMemberId::<T>::get();
-            NextMemberId::<T>::put(member_id.ensure_add(1)?);
-            Self::admit(member_id, account.clone());
-            Self::deposit_event(Event::Joined { member_id, account });
-            Ok(())
+            ensure!(Joining::<T>::get() == JoiningPolicy::Open, Error::<T>::JoiningClosed);
+            Self::add(account).map(drop)
         }
     }
 
@@ -97,7 +119,23 @@ pub mod pallet {
             MembershipById::<T>::get(member_id).map(|member| member.controller_account)
         }
 
+        /// Gives an account the next member id.
+        pub(crate) fn add(account: T::AccountId) -> Result<u64, DispatchError> {
+            ensure!(!MemberIdOf::<T>::contains_key(&account), Error::<T>::AlreadyMember);
+            let member_id = NextMemberId::<T>::get();
+            NextMemberId::<T>::put(member_id.ensure_add(1)?);
+            Self::admit(member_id, account.clone());
+            Self::deposit_event(Event::Joined { member_id, account });
+            Ok(member_id)
+        }
+
+        pub(crate) fn change_account(member_id: u64, from: &T::AccountId, to: T::AccountId) {
+            MemberIdOf::<T>::mutate(from, |id| id.take_if(|id| *id == member_id));
+            Self::admit(member_id, to);
+        }
+
         fn admit(member_id: u64, controller_account: T::AccountId) {
+            crate::keep_account::<T>(&controller_account);
             MemberIdOf::<T>::insert(&controller_account, member_id);
             // Reading the key first lets the node measure its part of the proof.
             MembershipById::<T>::mutate(member_id, |entry| *entry = Some(Membership { controller_account }));
@@ -113,7 +151,7 @@ mod benchmarks {
 
     #[benchmark]
     fn join() {
-        let account: T::AccountId = whitelisted_caller();
+        let account: T::AccountId = account("member", 0, 0);
         #[extrinsic_call]
         _(frame_system::RawOrigin::Signed(account.clone()));
         assert!(MemberIdOf::<T>::contains_key(account));

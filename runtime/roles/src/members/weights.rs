@@ -20,6 +20,6 @@ pub struct Benchmarked<T>(PhantomData<T>);
 
 impl<T: frame_system::Config> WeightInfo for Benchmarked<T> {
     fn join() -> Weight {
-        measured(16_935_000, 3_521).saturating_add(T::DbWeight::get().reads_writes(3, 3))
+        measured(43_806_000, 3_593).saturating_add(T::DbWeight::get().reads_writes(5, 4))
     }
 }

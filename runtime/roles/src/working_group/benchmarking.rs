@@ -16,6 +16,7 @@ mod benchmarks {
     #[benchmark]
     fn set_lead() -> Result<(), BenchmarkError> {
         let origin = T::CouncilOrigin::try_successful_origin().map_err(|()| BenchmarkError::Weightless)?;
+        super::lead::<T>()?;
         let lead: T::AccountId = account("lead", 0, 0);
         #[extrinsic_call]
         _(origin as T::RuntimeOrigin, Some(lead.clone()));

@@ -100,13 +100,16 @@ pub mod pallet {
 
     #[pallet::call]
     impl<T: Config> Pallet<T> {
-        /// Makes an account the lead, and a curator if it is none. The former lead stays a curator. By
-        /// the council.
+        /// Makes an account the lead, and a curator if it is none. The former lead is dismissed. By the
+        /// council.
         #[pallet::call_index(0)]
         #[pallet::weight(T::WeightInfo::set_lead())]
         pub fn set_lead(origin: OriginFor<T>, account: Option<T::AccountId>) -> DispatchResult {
             T::CouncilOrigin::ensure_origin(origin)?;
             let curator_id = account.map(Self::find_or_hire).transpose()?;
+            if let Some(former) = CurrentLead::<T>::get().filter(|&former| Some(former) != curator_id) {
+                Self::dismiss(former)?;
+            }
             CurrentLead::<T>::set(curator_id);
             Self::deposit_event(Event::LeadSet { curator_id });
             Ok(())
@@ -127,11 +130,7 @@ pub mod pallet {
         pub fn dismiss_curator(origin: OriginFor<T>, curator_id: u64) -> DispatchResult {
             Self::ensure_lead(origin)?;
             ensure!(CurrentLead::<T>::get() != Some(curator_id), Error::<T>::CannotDismissLead);
-            let account =
-                WorkerById::<T>::take(curator_id).ok_or(Error::<T>::CuratorNotFound)?.role_account_id;
-            WorkerIdOf::<T>::mutate(account, |id| id.take_if(|id| *id == curator_id));
-            Self::deposit_event(Event::CuratorDismissed { curator_id });
-            Ok(())
+            Self::dismiss(curator_id)
         }
     }
 
@@ -156,13 +155,26 @@ pub mod pallet {
             Ok(curator_id)
         }
 
+        pub(crate) fn change_account(curator_id: u64, from: &T::AccountId, to: T::AccountId) {
+            WorkerIdOf::<T>::remove(from);
+            Self::admit(curator_id, to);
+        }
+
+        fn dismiss(curator_id: u64) -> DispatchResult {
+            let account =
+                WorkerById::<T>::take(curator_id).ok_or(Error::<T>::CuratorNotFound)?.role_account_id;
+            WorkerIdOf::<T>::mutate(account, |id| id.take_if(|id| *id == curator_id));
+            Self::deposit_event(Event::CuratorDismissed { curator_id });
+            Ok(())
+        }
+
         fn admit(curator_id: u64, role_account_id: T::AccountId) {
             WorkerIdOf::<T>::insert(&role_account_id, curator_id);
             // Reading the key first lets the node measure its part of the proof.
             WorkerById::<T>::mutate(curator_id, |entry| *entry = Some(Worker { role_account_id }));
         }
 
-        fn ensure_lead(origin: OriginFor<T>) -> DispatchResult {
+        pub(crate) fn ensure_lead(origin: OriginFor<T>) -> DispatchResult {
             ensure!(Some(ensure_signed(origin)?) == Self::lead_account(), Error::<T>::LeadAuthFailed);
             Ok(())
         }

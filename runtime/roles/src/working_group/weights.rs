@@ -22,12 +22,12 @@ pub struct Benchmarked<T>(PhantomData<T>);
 
 impl<T: frame_system::Config> WeightInfo for Benchmarked<T> {
     fn set_lead() -> Weight {
-        measured(26_690_000, 3_521).saturating_add(T::DbWeight::get().reads_writes(4, 4))
+        measured(58_197_000, 6_052).saturating_add(T::DbWeight::get().reads_writes(7, 6))
     }
     fn hire_curator() -> Weight {
-        measured(36_395_000, 6_052).saturating_add(T::DbWeight::get().reads_writes(5, 3))
+        measured(46_750_000, 6_052).saturating_add(T::DbWeight::get().reads_writes(5, 3))
     }
     fn dismiss_curator() -> Weight {
-        measured(39_430_000, 6_052).saturating_add(T::DbWeight::get().reads_writes(4, 2))
+        measured(64_036_000, 6_052).saturating_add(T::DbWeight::get().reads_writes(4, 2))
     }
 }

@@ -1,14 +1,15 @@
-import type { BlockEvents, SubscribeOptions } from '../../../backend/backend.js'
+import type { BlockEvents, StateView, SubscribeOptions } from '../../../backend/backend.js'
 import type { BlockRef } from '../../../backend/block.js'
 import { notify } from '../../../backend/notify.js'
 import { WAIT_OPTIONS } from '../../../backend/options.js'
 import type { Entity as EntityRecord } from '../../../codec/pallet/values.js'
 import { isRecord, present } from '../../../errors/guards.js'
 import { warnOfUnknownOptions } from '../../../errors/unknown-options.js'
+import type { Catalog } from '../../../model/catalog.js'
 import { QUERY_KEYS } from '../../../query/check-query.js'
 import type { BackwardPlan, IncludePlan, QueryPlan } from '../../../query/plan.js'
 import type { ClientContext } from '../../context.js'
-import { changedBy } from '../changed-entities.js'
+import { changedBy, removesWeakTarget, weakTargetsIn } from '../changed-entities.js'
 import type { DirectoryReader } from '../directory-reader.js'
 import { followBlocks, isPruned } from '../follow-blocks.js'
 import type { EntityStore } from './entity-store.js'
@@ -44,6 +45,10 @@ class LiveQuery {
         new LiveSelection(store, each, ({ record }) => parentsOf(each, record)),
       ]),
     )
+  }
+
+  get catalog(): Catalog {
+    return this.store.catalog
   }
 
   async fill(): Promise<this> {
@@ -143,8 +148,17 @@ export async function watchQuery(
     // A development chain can be reverted to another branch of the same height.
     if (((await context.backend.blockHash(at.number, wait)) ?? at.hash) !== at.hash) return false
     if (events.some((event) => 'entityId' in event)) {
-      const reader = await context.reader({ ...wait, at: block })
-      const changed = await changedBy(events, reader.view, () => context.backend.view({ ...wait, at }))
+      const view = await context.backend.view({ ...wait, at: block })
+      const reader = context.readerOn(view)
+      const before = (): Promise<StateView> => context.backend.view({ ...wait, at })
+      // The holders of a weak reference change with no event of their own.
+      if (await removesWeakTarget(events, live.catalog, before)) return false
+      // Without weak references, what is stored is what is read, and no class needs fetching.
+      const changed = await changedBy(
+        events,
+        weakTargetsIn(live.catalog).length > 0 ? reader.view : view,
+        before,
+      )
       isBroken = true
       await live.advance(reader, changed)
       isBroken = false

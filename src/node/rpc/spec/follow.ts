@@ -2,7 +2,6 @@ import type { Hex } from '../../../codec/bytes.js'
 import { messageOf } from '../../../errors/wording.js'
 import type { Header } from '../../block-store.js'
 import type { DevChain } from '../../dev-chain.js'
-import { versionOf } from '../../runtime/version.js'
 import type { Feed, RpcCaller } from '../method.js'
 import { RpcError } from '../rpc-error.js'
 
@@ -88,10 +87,8 @@ export class Follow {
   }
 
   private runtimeAt(header: Header): object {
-    const { specName, implName, specVersion, implVersion, transactionVersion, apis } = versionOf(
-      this.chain.rules,
-      header.specVersion,
-    )
+    const { specName, implName, specVersion, implVersion, transactionVersion, apis } =
+      this.chain.engine.version(header)
     return {
       type: 'valid',
       spec: {

@@ -1,11 +1,10 @@
 import { randomBytes } from 'node:crypto'
 import * as z from 'zod'
 import { toHex } from '../../../codec/bytes.js'
-import { encodeHeader } from '../../block-builder.js'
+import { encodeHeader } from '../../header.js'
 import { bytes, hash, hex, type Method, method, subscription } from '../method.js'
 import { chainName, chainProperties } from '../other-methods.js'
 import { invalidParams, RpcError } from '../rpc-error.js'
-import { callRuntime } from '../runtime-calls.js'
 import { Follow } from './follow.js'
 import { QUERY_TYPES, storageEvents } from './storage-items.js'
 
@@ -81,7 +80,7 @@ const chainHeadMethods: Record<string, Method> = {
         caller,
         only(async () => ({
           event: 'operationCallDone',
-          output: await callRuntime(chain, name, input, header),
+          output: await chain.engine.call(name, input, header),
         })),
       )
     }),

@@ -1,5 +1,4 @@
 import { parse, stringify } from 'lossless-json'
-import type { Collator } from '../backup/snapshot.js'
 import { toAddress } from '../codec/address.js'
 import { utf8Encoder, type Hex } from '../codec/bytes.js'
 import { withLength } from '../codec/extrinsic.js'
@@ -7,7 +6,13 @@ import { Reader } from '../codec/scale/reader.js'
 import { invalid } from '../errors/errors.js'
 import { isRecord } from '../errors/guards.js'
 import { printable } from '../errors/wording.js'
-import type { WasmHost } from '../wasm/wasm-host.js'
+import type { WasmHost } from './wasm-host.js'
+
+/** An account that makes blocks, and the key that it signs them with. */
+export interface Collator {
+  readonly account: Hex
+  readonly key: Hex
+}
 
 /** The holders of one role. No id below `nextId` is ever given to anyone else. */
 export interface Holders {

@@ -1,57 +1,14 @@
 import type { Command } from 'commander'
-import type { SubmitOptions } from '../../backend/backend.js'
-import type { Client } from '../../client/client.js'
 import type { Controller } from '../../client/personae.js'
-import type { Receipt } from '../../client/write/receipt.js'
 import { invalid } from '../../errors/errors.js'
-import { count, printable, toJsonText } from '../../errors/wording.js'
 import { propertiesFromJson } from '../../model-files/json-model.js'
-import type { ClassOptions, PermissionsInput } from '../../model/definitions.js'
+import type { ClassLimits, ClassOptions, PermissionsInput } from '../../model/definitions.js'
 import { Field } from '../../model/field.js'
-import { addressOf } from '../accounts.js'
-import { withCallData } from '../call-data.js'
-import { personaOf, writing } from '../directory.js'
-import {
-  controller,
-  jsonObject,
-  smallNumber,
-  wholeNumber,
-  withExamples,
-  yesOrNo,
-  type SharedFlags,
-} from '../flags.js'
-import { feeClause, print, printJson, tell } from '../output.js'
+import { controller, jsonObject, smallNumber, wholeNumber, withExamples, yesOrNo } from '../flags.js'
+import { submits } from '../submits.js'
+import { addJoiningCalls } from './members.js'
+import { addTakeDownMember } from './remove.js'
 import { addHiringCalls } from './roles.js'
-
-/** Makes a command submit a call. `args` are its arguments, then its own options. */
-function submits<Args extends unknown[]>(
-  command: Command,
-  call: (client: Client, options: SubmitOptions, ...args: Args) => Promise<Receipt>,
-): void {
-  withCallData(command).action((...args: unknown[]) => {
-    const flags = command.optsWithGlobals<SharedFlags>()
-    const run = async (client: Client): Promise<void> => {
-      // The flag is no option of the call.
-      delete command.opts<SharedFlags>().callData
-      const { hash, block, events, fee, warnings } = await call(
-        client,
-        { dryRun: flags.dryRun },
-        ...(args as Args),
-      )
-      for (const warning of warnings) tell(`warning: ${warning}`)
-      if (flags.json)
-        return printJson(
-          flags.dryRun ? { dryRun: true, events, fee } : { dryRun: false, hash, block, events, fee },
-        )
-      for (const { name, ...fields } of events) await print(`${name} ${toJsonText(fields, undefined, 0)}`)
-      await print(
-        (flags.dryRun ? 'It would succeed; nothing was written' : `In block ${block.number}`) +
-          feeClause(client.backend, fee, flags.dryRun),
-      )
-    }
-    return writing(flags, run, { sender: command.parent?.name() === 'council' ? 'council' : 'lead' })
-  })
-}
 
 const names = (text: string): string[] =>
   text
@@ -67,14 +24,19 @@ function withPermissionFlags(command: Command): Command {
     .option('--maintainers <ids>', 'group ids, with commas', (text) => names(text).map(wholeNumber))
 }
 
+function withLimitFlags(command: Command): Command {
+  return command
+    .option('--max-entities <n>', 'the most that the class may hold', wholeNumber)
+    .option('--default-budget <n>', 'how many each controller may create', wholeNumber)
+}
+
 function addClassCalls(lead: Command): void {
   const onClass = (name: string, description: string): Command =>
     lead.command(name).description(description).argument('<class>')
   submits(
-    withPermissionFlags(onClass('create-class', 'create a class with no schema'))
-      .option('--description <text>')
-      .option('--max-entities <n>', 'the most that the class may hold', wholeNumber)
-      .option('--default-budget <n>', 'how many each controller may create', wholeNumber),
+    withLimitFlags(withPermissionFlags(onClass('create-class', 'create a class with no schema'))).option(
+      '--description <text>',
+    ),
     (
       client,
       options,
@@ -117,6 +79,10 @@ function addClassCalls(lead: Command): void {
     withPermissionFlags(onClass('set-class-permissions', 'change the permissions given')),
     (client, options, name: string, permissions: PermissionsInput) =>
       client.lead.setClassPermissions(name, permissions, options),
+  )
+  submits(
+    withLimitFlags(onClass('set-class-limits', 'change the limits given')),
+    (client, options, name: string, limits: ClassLimits) => client.lead.setClassLimits(name, limits, options),
   )
   submits(
     onClass('add-maintainer', 'let a group maintain a class').argument('<group>', 'its id', wholeNumber),
@@ -198,71 +164,23 @@ function addEntityCalls(lead: Command): void {
   )
 }
 
-async function runRemove(id: bigint, flags: SharedFlags & { cascade?: boolean }): Promise<void> {
-  const { cascade, json, dryRun = false } = flags
-  const run = async (client: Client): Promise<void> => {
-    const entity = await client.entity(id)
-    if (!entity) throw invalid('EntityNotFound', 'remove', `there is no entity ${id}`)
-    const persona = await personaOf(client, flags)
-    const { removed, cleared, warnings, fee } = await client.remove(entity.className, id, {
-      persona,
-      cascade,
-      dryRun,
-    })
-    for (const warning of warnings) tell(`warning: ${warning}`)
-    if (json) return printJson({ dryRun, removed, cleared, fee })
-    for (const each of cleared)
-      await print(printable(`clear ${each.property} of ${each.className} ${each.id}`))
-    for (const each of removed) await print(printable(`remove ${each.className} ${each.id}`))
-    await print(
-      `${count(removed.length, 'entity', 'entities')} ${dryRun ? 'to remove; nothing was written' : 'removed'}${feeClause(client.backend, fee, dryRun)}`,
-    )
-  }
-  await writing(flags, run, { mayCreate: false })
-}
-
-export function addCallCommands(program: Command): void {
-  const remove = program
-    .command('remove')
-    .description('remove an entity')
-    .argument('<id>', 'an entity id', wholeNumber)
-    .option('--cascade', 'also remove what requires it, and clear the other references to it')
-    .action((id: bigint, _, command: Command) => runRemove(id, command.optsWithGlobals()))
-  withExamples(withCallData(remove), 'cdir remove 7 --cascade --dry-run')
-
-  const lead = program.command('lead').description("the lead's calls: classes, groups, budgets and entities")
-  for (const add of [addClassCalls, addHiringCalls, addGroupCalls, addEntityCalls]) add(lead)
+export function addLeadCommand(program: Command): void {
+  const lead = program
+    .command('lead')
+    .description("the lead's calls: classes, groups, budgets, joining and entities")
+  for (const add of [
+    addClassCalls,
+    addHiringCalls,
+    addGroupCalls,
+    addJoiningCalls,
+    addEntityCalls,
+    addTakeDownMember,
+  ])
+    add(lead)
   withExamples(
     lead,
     'cdir lead set-budget Video member:1 1000',
     'cdir lead create-group Editors',
     `cdir lead add-schema Video --existing title --properties '{"views":{"type":"uint64"}}'`,
   )
-
-  const council = withExamples(
-    program.command('council').description("the council's calls: limits and collators"),
-    'cdir council set-limits --operations-per-batch 2000',
-    'cdir council add-collator 5FHneW46xGXgs5mUiveU4sbTyGBzmstUspZC92UhjJM694ty',
-  )
-  const setLimits = council.command('set-limits').description('change the general limits given')
-  for (const limit of [
-    'operations-per-batch',
-    'classes',
-    'schemas-per-class',
-    'curator-groups',
-    'entities-per-controller',
-  ])
-    setLimits.option(`--${limit} <n>`, 'at most', wholeNumber)
-  submits(setLimits, (client, options, limits: Record<string, bigint>) =>
-    client.council.setLimits(limits, options),
-  )
-  for (const [name, method, description] of [
-    ['add-collator', 'addCollator', 'let an account that has a session key make blocks'],
-    ['remove-collator', 'removeCollator', 'stop an account making blocks'],
-  ] as const) {
-    const command = council.command(name).description(description).argument('<address>')
-    submits(command, async (client, options, account: string) =>
-      client.council[method](await addressOf(account, `${name} takes`, command.optsWithGlobals()), options),
-    )
-  }
 }

@@ -1,19 +1,21 @@
-import type { Collator } from '../backup/snapshot.js'
 import { toAddress } from '../codec/address.js'
 import type { Hex } from '../codec/bytes.js'
+import type { EntityController } from '../codec/pallet/records.js'
 import { rulesNamed } from '../codec/rules.js'
 import { invalid } from '../errors/errors.js'
 import { count } from '../errors/wording.js'
 import { genesisState } from '../executor/execute.js'
 import { DEV_ACCOUNTS, DEV_ROLES, type RoleTable } from '../executor/roles.js'
-import { holdersIn, type Content } from './content.js'
-import type { Genesis, Holders } from './genesis.js'
-import { TOKEN } from '../wasm/runtime-code.js'
+import type { State } from '../executor/state/state.js'
+import type { Collator, Genesis, Holders } from './genesis.js'
+import { TOKEN } from './runtime-code.js'
 
 const ONE_TOKEN = 10n ** BigInt(TOKEN.tokenDecimals)
-const DEV_BALANCE = 1_000_000n * ONE_TOKEN
+export const DEV_BALANCE = 1_000_000n * ONE_TOKEN
 const EXISTENTIAL_DEPOSIT = ONE_TOKEN / 1000n
 const MOST_COLLATORS = 100
+/** An interrupted transfer parks entities with ids from here on, which nobody is to get. */
+const FIRST_PARKING_ID = 2n ** 63n
 
 /** What the flags of `cdir chain-spec` ask for. */
 export interface Wishes {
@@ -26,6 +28,47 @@ export interface Wishes {
   readonly funds: readonly (readonly [Hex, bigint])[]
   /** Accounts whose secret everyone knows. */
   readonly publicKeys: ReadonlySet<Hex>
+}
+
+/** What a genesis takes over from the directory that a chain starts with. */
+export interface Content {
+  readonly summary: {
+    readonly sudo: Hex | null
+    readonly collators: readonly Collator[]
+    readonly nextIds: Readonly<Record<RoleTable, string>>
+  }
+  /** The roles, and the records that name their ids. */
+  readonly roles: State
+  readonly balances: ReadonlyMap<Hex, bigint>
+  /** Whether the balances, the sudo key and the collators come along. */
+  readonly isWholeChain: boolean
+  /** The development keys that were inviters, and are left out. */
+  readonly droppedInviters: ReadonlySet<Hex>
+}
+
+/** Every id of a role that the content gives some right, whether or not anyone still holds it. */
+function* idsNamed(state: State, table: RoleTable): Generator<bigint> {
+  const member = (controller: EntityController): bigint[] =>
+    controller.type === 'Member' ? [controller.value] : []
+  for (const [[id]] of state.entries(table)) yield id
+  if (table === 'Curators')
+    for (const [, group] of state.entries('CuratorGroupById')) yield* group?.curators ?? []
+  // Whoever controls an entity has a budget.
+  else for (const [[, controller]] of state.entries('EntityCreationVouchers')) yield* member(controller)
+}
+
+function holdersIn(
+  state: State,
+  table: RoleTable,
+  mayKeep: (account: Hex) => boolean,
+  firstFree = 0n,
+): Holders {
+  let nextId = firstFree
+  for (const id of idsNamed(state, table)) if (id >= nextId && id < FIRST_PARKING_ID) nextId = id + 1n
+  const accounts = new Map<bigint, Hex>()
+  for (const [[id], account] of state.entries(table))
+    if (account && mayKeep(account)) accounts.set(id, account)
+  return { nextId, accounts }
 }
 
 /** Those of the flags, or else of the backup, or else the development one. */
@@ -108,8 +151,12 @@ export function planGenesis(wishes: Wishes, content?: Content): { genesis: Genes
   checkWishes(wishes, content)
   const { isDev, paraId, publicKeys } = wishes
   const state = content?.roles ?? genesisState(rulesNamed('standard'), isDev ? DEV_ROLES : {})
-  const dropped = new Set<Hex>()
-  const mayKeep = (account: Hex): boolean => isDev || !publicKeys.has(account) || !dropped.add(account)
+  const dropped = new Set(content?.droppedInviters)
+  const mayKeep = (account: Hex): boolean => {
+    const isPublic = !isDev && publicKeys.has(account)
+    if (isPublic) dropped.add(account)
+    return !isPublic
+  }
   const holders = (table: RoleTable): Holders =>
     holdersIn(state, table, mayKeep, BigInt(content?.summary.nextIds[table] ?? 0))
   const [members, curators] = [holders('Members'), holders('Curators')]
