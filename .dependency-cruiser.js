@@ -10,7 +10,7 @@ const LAYERS = [
   ['node'],
   ['chain', 'local', 'wasm'],
   ['backend'],
-  ['batch', 'query'],
+  ['batch', 'query', 'files'],
   ['executor'],
   ['model'],
   ['codec'],
@@ -18,7 +18,8 @@ const LAYERS = [
   ['errors'],
 ]
 const CLIENT_LAYERS = [['client/(admin|people|take-down)'], ['client/write'], ['client/read']]
-const PORTABLE = '^src/(index\\.ts|(client|chain|local|backend|batch|query|executor|model|codec|errors)/)'
+const PORTABLE =
+  '^src/(index\\.ts|(client|chain|local|backend|batch|query|executor|model|codec|errors)/|files/(store|serving|content|chunks)\\.ts)'
 
 const within = (folders) => `^src/(${folders.join('|')})/`
 const forbid = (name, from, to) => ({ name, severity: 'error', from, to })
@@ -63,6 +64,7 @@ export default {
     ),
     forbid('also-runs-in-browsers', { path: PORTABLE }, { dependencyTypes: ['core'] }),
     forbid('also-runs-in-browsers', { path: PORTABLE }, { path: within(['formats', 'storage']) }),
+    forbid('also-runs-in-browsers', { path: PORTABLE }, { path: '^src/files/(folder|s3)-' }),
     forbid('slow-to-load', { pathNot: within(['chain', 'node']) }, { path: '@polkadot/(api|types)' }),
   ],
   options: {

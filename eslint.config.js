@@ -28,6 +28,7 @@ export default tseslint.config(
     // The other folders also run in browsers.
     ignores: [
       'src/{cli,chain-spec,import,export,model-files,mirror,node,formats,storage}/**',
+      'src/files/{folder-store,s3-bucket,s3-store}.ts',
       'src/studio/server.ts',
     ],
     rules: { 'no-restricted-globals': ['error', 'Buffer', 'process', 'setImmediate'] },

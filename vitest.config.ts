@@ -14,7 +14,7 @@ const SLOW = [
   'test/local/fork.test.ts',
   'test/mirror/{following,same-answers}.test.ts',
   'test/node/{data-folder,failing-disk}.test.ts',
-  'test/query/properties.test.ts',
+  'test/query/{blog-queries,properties}.test.ts',
   'test/runtime/{backup,differential,money,paying,rules,runtime-backend,upgrade,weights}.test.ts',
   'test/simulation/{simulation,transfers}.test.ts',
 ]
@@ -72,6 +72,14 @@ export default defineConfig({
           include: ['test/{query,mirror}/*.test.ts', 'test/soak/killed-mirror.test.ts'],
           testTimeout: 600_000,
           globalSetup: ['test/support/build.ts', 'test/support/postgres.ts'],
+        },
+      },
+      {
+        extends: true,
+        test: {
+          name: 's3',
+          include: ['test/files/stores.test.ts'],
+          globalSetup: ['test/support/build.ts', 'test/support/s3.ts'],
         },
       },
       {

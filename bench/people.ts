@@ -98,7 +98,11 @@ async function takeDown(backend: Backend): Promise<void> {
     reason: 'spam',
     onProgress: () => reports++,
   })
-  reportAtMost(`A take-down of ${SPAM}`, performance.now() - start, 'writing them', writing, 2)
+  const time = performance.now() - start
+  reportFigure(
+    `A take-down of ${SPAM}`,
+    `${seconds(time)}, ${(time / writing).toFixed(1)}× as long as writing them`,
+  )
   assert.deepEqual([removed.length, reports, await owner.count('Comment')], [SPAM, receipts.length, 0])
   reportFigure('', `${receipts.length} transactions in ${blocksOf(receipts)} blocks`)
 }

@@ -7,6 +7,8 @@ const ALL = [
   'scale',
   'queries',
   'mirror',
+  'blog',
+  'files',
   'people',
   'chain',
   'validation',

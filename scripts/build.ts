@@ -9,7 +9,7 @@ import { inputsDigest, stamp } from './build-stamp.js'
 // `dist` has the ES modules, and `dist/cjs` the same in CommonJS. Each loads the matching build of polkadot.js.
 // The declarations exist once, in `dist/cjs`, so that both builds have the very same types.
 
-const ENTRY_POINTS = ['.', 'codec', 'local', 'chain', 'node', 'import', 'mirror']
+const ENTRY_POINTS = ['.', 'codec', 'local', 'chain', 'node', 'import', 'mirror', 'files']
 const COMMAND_ONLY = ['cli', 'studio', 'chain-spec']
 
 function write(path: string, text: string): void {

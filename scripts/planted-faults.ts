@@ -308,7 +308,7 @@ const BY_CATCHER: Readonly<Record<string, readonly Row[]>> = {
     ],
     [
       'batches of a cascade that depend on each other are sent together',
-      'client/write/cascade.ts',
+      'client/write/rounds.ts',
       'batch.at(-1)?.level !== levelOfRound',
       'rounds.length === 0',
     ],

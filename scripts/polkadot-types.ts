@@ -1,3 +1,4 @@
+import { Struct } from '@polkadot/types'
 import { stringCamelCase } from '@polkadot/util'
 import { format, resolveConfig } from 'prettier'
 import { typeBundle } from '../src/codec/host/type-bundle.js'
@@ -71,7 +72,12 @@ const accepted = (shape: Shape): string => `${decoded(shape)} | ${plain(shape)}`
 function declaration(name: string, shape: Shape): string {
   const like = `export type ${name}Like = ${plain(shape)}`
   if (shape.kind === 'struct') {
-    const fields = shape.fields.map(([field, type]) => `readonly ${field}: ${decoded(type)}`)
+    // polkadot.js makes no getter for a field that has the name of a member of `Map`.
+    const fields = shape.fields.map(([field, type]) =>
+      field in Struct.prototype
+        ? `get(field: '${field}'): ${decoded(type)}; get(field: string): Codec | undefined`
+        : `readonly ${field}: ${decoded(type)}`,
+    )
     return `export interface ${name} extends Struct { ${fields.join('; ')} }\n${like}`
   }
   if (shape.kind !== 'enum') return `export type ${name} = ${decoded(shape)}`
@@ -109,7 +115,7 @@ function declarations(): string {
   return [
     `import type { ApiTypes, AugmentedError, AugmentedEvent, AugmentedQuery, AugmentedSubmittable, QueryableStorageEntry, SubmittableExtrinsic } from '@polkadot/api-base/types'
     import type { BTreeMap, BTreeSet, Bytes, Enum, Null, Option, Struct, U8aFixed, Vec, bool, i16, i32, i64, u16, u32, u64 } from '@polkadot/types'
-    import type { AnyNumber, ITuple, Observable } from '@polkadot/types/types'`,
+    import type { AnyNumber, Codec, ITuple, Observable } from '@polkadot/types/types'`,
     ...[...namedShapes(palletShapes(wire))].map(([name, shape]) => declaration(name, shape)),
     augmentation('submittable', 'AugmentedSubmittables', calls),
     augmentation('storage', 'AugmentedQueries', queries),

@@ -26,7 +26,7 @@ import type {
   u32,
   u64,
 } from '@polkadot/types'
-import type { AnyNumber, ITuple, Observable } from '@polkadot/types/types'
+import type { AnyNumber, Codec, ITuple, Observable } from '@polkadot/types/types'
 
 export type CuratorGroupId = u64
 
@@ -514,7 +514,8 @@ export interface Entity extends Struct {
   readonly entity_permissions: EntityPermissions
   readonly class_id: ClassId
   readonly supported_schemas: BTreeSet<SchemaId>
-  readonly values: BTreeMap<PropertyId, StoredPropertyValue>
+  get(field: 'values'): BTreeMap<PropertyId, StoredPropertyValue>
+  get(field: string): Codec | undefined
   readonly reference_counter: InboundReferenceCounter
 }
 export type EntityLike = {

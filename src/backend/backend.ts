@@ -198,6 +198,8 @@ export interface FinalHead {
   readonly written: BlockRef | undefined
   /** Resolves once the chain may have moved on. */
   readonly outdated: Promise<void>
+  /** Set if the node does not answer, so that this is only the last block heard of. */
+  readonly isStale?: true
 }
 
 export interface FinalBlock extends BlockEvents {
@@ -223,8 +225,8 @@ export interface ChainReader {
   isDevelopment?(options?: WaitOptions): Promise<boolean>
   /** When a block was made. Nothing where the chain keeps no time, or has pruned that block's state. */
   blockTime?(block: BlockRef, options?: WaitOptions): Promise<Date | undefined>
-  /** Mostly answered from memory, unless `isFresh`. */
-  finalHead(options?: WaitOptions & { isFresh?: boolean }): Promise<FinalHead>
+  /** Mostly answered from memory, unless `isFresh`. With `mayBeStale`, it does not wait long for a node that is away. */
+  finalHead(options?: WaitOptions & { isFresh?: boolean; mayBeStale?: boolean }): Promise<FinalHead>
   /** The block at a height, on the chain that ends in `head`. */
   finalBlock(number: number, head: BlockRef, options?: WaitOptions): Promise<FinalBlock>
   /** Reports each final block once, in order. Resolves to the function that unsubscribes. */

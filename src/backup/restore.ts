@@ -17,8 +17,9 @@ import type { Snapshot } from './snapshot.js'
 /** The chain is built under this name, and gets its own only when it is whole. */
 const DRAFT = 'restoring'
 
+/** An interrupted restore may have left its draft, and the files that it had copied. */
 export function checkEmpty(data: string): void {
-  if (existsSync(data) && readdirSync(data).some((name) => name !== DRAFT))
+  if (existsSync(data) && readdirSync(data).some((name) => name !== DRAFT && name !== 'files'))
     throw invalid(
       'InvalidValue',
       printable(`data folder ${data}`),

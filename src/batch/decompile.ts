@@ -9,7 +9,7 @@ import { isNull } from '../codec/pallet/stored-values.js'
 import type { Rules } from '../codec/rules.js'
 import { present } from '../errors/guards.js'
 import type { ClassInfo, PropertyInfo } from '../model/definitions.js'
-import { shownValue } from '../model/plain-value.js'
+import { elementsOrText, shownValue } from '../model/plain-value.js'
 import type { Step } from './steps.js'
 import type { Pointer } from './value-compiler.js'
 
@@ -34,7 +34,9 @@ export function decompile(
       ? null
       : property.kind
         ? (shownValue(property, value.value.value) ?? value.value.value)
-        : value.value.value
+        : value.type === 'Vector'
+          ? elementsOrText(property, value.value.value)
+          : value.value.value
   }
   const values = Object.fromEntries(
     valuesIn(operation).map(({ in_class_index: id, value }) => {

@@ -2,6 +2,7 @@ import type { Hex } from '../codec/bytes.js'
 import type { Entity } from '../codec/pallet/values.js'
 import type { Rules } from '../codec/rules.js'
 import type { Catalog } from '../model/catalog.js'
+import type { FileDescription } from '../model/file-values.js'
 
 export interface UniqueLookup {
   readonly classId: bigint
@@ -18,4 +19,6 @@ export interface Facts {
   readonly catalog: Catalog
   entity(id: bigint): Entity | null | undefined
   owner(lookup: UniqueLookup): bigint | null | undefined
+  /** Told of each file that a write names anew. */
+  noteFile?(file: FileDescription, place: string): void
 }

@@ -19,6 +19,12 @@ export interface GuardedEntity {
 export function guardOf(target: unknown, place: () => string): Guard {
   if (!isRecord(target) || !isRecord(target.values))
     throw invalid('InvalidValue', place(), 'ifUnchanged needs the entity as it was read, not only its id')
+  if (target.partial)
+    throw invalid(
+      'InvalidValue',
+      place(),
+      'ifUnchanged needs the whole entity, and this one was read with select',
+    )
   const { rawText, rawJson, invalid: unfit } = target
   const stored = isRecord(rawText) ? jsonOf(Object.assign({}, rawText, rawJson, unfit)) : undefined
   return { values: copyValues(target.values, place), controller: jsonOf(target.controller), stored }

@@ -3,7 +3,7 @@ import { present } from '../errors/guards.js'
 import { show } from '../errors/wording.js'
 import type { KnownClass } from '../model/catalog.js'
 import type { PropertyInfo, SchemaInfo } from '../model/definitions.js'
-import type { Fault } from '../model/scalars.js'
+import type { Fault } from '../model/fault.js'
 
 /** One schema to add, and the given properties whose values go with it. */
 export interface SchemaStep {

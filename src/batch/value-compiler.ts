@@ -1,3 +1,4 @@
+import type { Text } from '../codec/bytes.js'
 import { nullValue, store, uniqueHash } from '../codec/pallet/stored-values.js'
 import type {
   InputPropertyValue,
@@ -12,8 +13,11 @@ import { formatPath, printable, show } from '../errors/wording.js'
 import { unknownProperty, type KnownClass } from '../model/catalog.js'
 import type { PropertyInfo } from '../model/definitions.js'
 import { Draft, referenceFormOf } from '../model/draft.js'
-import { checkedScalar } from '../model/rich-values.js'
-import { asId, INPUT_TYPES, lengthFault, toWireScalar, wrongType, type Fault } from '../model/scalars.js'
+import { wrongType, type Fault } from '../model/fault.js'
+import type { FileDescription } from '../model/file-values.js'
+import { toPieces } from '../model/long-text.js'
+import { checkedScalar, Verbatim } from '../model/rich-values.js'
+import { asId, INPUT_TYPES, lengthFault, toWireScalar } from '../model/scalars.js'
 import type { Facts, UniqueLookup } from './facts.js'
 import type { RawValues } from './steps.js'
 
@@ -27,7 +31,8 @@ export type CheckedValue =
   InputPropertyValue | { readonly type: 'Pointers'; readonly value: Pointer | readonly Pointer[] }
 
 /** A value that is no reference, or whose references are all ids, in wire form. It must have been checked. */
-export function toInput({ type, maxLength }: PropertyInfo, value: unknown): InputPropertyValue {
+export function toInput({ type, long, maxLength }: PropertyInfo, value: unknown): InputPropertyValue {
+  if (long) return { type: 'Vector', value: { type: 'Text', value: toPieces(value as Text) } }
   const variant = INPUT_TYPES[type]
   if (maxLength === null)
     return { type: 'Single', value: { type: variant, value: toWireScalar(type, value) } as InputValue }
@@ -77,10 +82,8 @@ export class ValueCompiler {
   value(property: PropertyInfo, value: unknown, path: Path): CheckedValue | undefined {
     if (value === null) return this.cleared(property, [...path, property.name])
     if (property.maxLength === null && property.references === null) {
-      const result = checkedScalar(property, value)
-      return 'code' in result
-        ? this.report([...path, property.name], result)
-        : toInput(property, result.stored)
+      const stored = this.element(property, value, [...path, property.name])
+      return stored === undefined ? undefined : toInput(property, stored)
     }
     const here = [...path, property.name]
     if (property.maxLength === null) return this.pointers(property, this.element(property, value, here))
@@ -96,7 +99,10 @@ export class ValueCompiler {
     if (property.references !== null)
       return this.reference(this.facts.catalog.named(property.references), value, path)
     const result = checkedScalar(property, value)
-    return 'code' in result ? this.report(path, result) : result.stored
+    if ('code' in result) return this.report(path, result)
+    if (property.kind?.name === 'file' && !(value instanceof Verbatim))
+      this.facts.noteFile?.(value as FileDescription, `${this.place()}, ${formatPath(path)}`)
+    return result.stored
   }
 
   reference(known: KnownClass, value: unknown, path: Path): Pointer | undefined {
@@ -133,7 +139,7 @@ export class ValueCompiler {
     return key && this.facts.owner(key)
   }
 
-  protected uniqueKey(known: KnownClass, where: RawValues, path: Path): UniqueLookup | undefined {
+  uniqueKey(known: KnownClass, where: RawValues, path: Path): UniqueLookup | undefined {
     const [name, ...others] = Object.keys(where)
     const unique = known.properties
       .filter((property) => property.unique)

@@ -5,9 +5,11 @@ import type { Rules } from '../codec/rules.js'
 import { sharedWeakMap } from '../errors/across-builds.js'
 import { isList, isRecord } from '../errors/guards.js'
 import type { PropertyInfo } from '../model/definitions.js'
+import type { Fault } from '../model/fault.js'
 import { sameData } from '../model/json-values.js'
+import { plainValue } from '../model/plain-value.js'
 import { fromStored, Verbatim } from '../model/rich-values.js'
-import { asId, type Fault } from '../model/scalars.js'
+import { asId } from '../model/scalars.js'
 import type { RawValues } from './steps.js'
 
 // A read shows hashed text as its hash, and bytes that are not UTF-8 with U+FFFD.
@@ -92,6 +94,12 @@ export function againstStored(
 ): unknown {
   if (!stored || stored.type === 'Null' || given === null || given === undefined) return given
   const elements = stored.type === 'Vector' ? stored.value.vec_value.value : [stored.value.value]
+  if (property.long) {
+    // The same text may be stored in other pieces, and a lock would take cutting it anew for a change.
+    const text = plainValue(rules, property, stored)
+    const exact = exactText(given, [text], 0)
+    return exact === text ? UNCHANGED : exact
+  }
   if (property.type === 'hashedText' && elements.length > 0) {
     if (sameList(elements, listed(given))) return UNCHANGED
     return listed(given).some((each) => (elements as readonly unknown[]).includes(each))

@@ -1,4 +1,4 @@
-import type { AnyCall, Backend, Outcome, Token } from '../backend/backend.js'
+import type { AnyCall, Backend, FinalHead, Outcome, Token } from '../backend/backend.js'
 import type { BlockRef } from '../backend/block.js'
 import { READ_TIMEOUT, type WaitOptions, withDeadline } from '../backend/deadline.js'
 import type { Hex } from '../codec/bytes.js'
@@ -18,6 +18,9 @@ import { StorageReader } from './storage-reader.js'
 import { subscribe } from './subscription.js'
 import { tokenOf } from './token.js'
 import { openView, readFinalBlock } from './view.js'
+
+/** A node that has not answered for this long is not waited for, where the last block heard of will do. */
+const AWAY_AFTER = 1000
 
 const CONNECT_TIMEOUT = 10_000
 
@@ -63,6 +66,31 @@ export async function openBackend(
     written = outcome.block
     return outcome
   }
+  const finalHead = (wait: WaitOptions & { isFresh?: boolean }): Promise<FinalHead> =>
+    read('the read', wait, async () => {
+      if (wait.isFresh) chain.heads.forget()
+      const { finalized, outdated } = await chain.heads.current()
+      return { block: finalized, written, outdated }
+    })
+  let isClosed = false
+  const finalHeadOrLast = async (wait: WaitOptions): Promise<FinalHead> => {
+    const { heads } = chain
+    if (!heads.floor || isClosed) return finalHead(wait)
+    const left =
+      Math.min(AWAY_AFTER, (wait.timeout ?? Infinity) / 2) -
+      (Date.now() - (heads.unansweredSince ?? Date.now()))
+    try {
+      if (left > 0) return await finalHead({ ...wait, timeout: left })
+    } catch (error) {
+      if (!hasCode(error, 'Timeout', 'Unreachable')) throw error
+    }
+    // The look that is under way tells when the node is back.
+    const outdated = heads.current().then(
+      () => {},
+      () => {},
+    )
+    return { block: heads.floor, written, outdated, isStale: true }
+  }
 
   return {
     genesisHash,
@@ -76,12 +104,7 @@ export async function openBackend(
       withDeadline('the read', wait, READ_TIMEOUT, (race) =>
         retrying(rpc, race, () => blocks.timeOf(block), 'mayBeUnknown'),
       ).catch((error: unknown) => (hasCode(error, 'UnknownBlock') ? undefined : Promise.reject(error))),
-    finalHead: (wait = {}) =>
-      read('the read', wait, async () => {
-        if (wait.isFresh) chain.heads.forget()
-        const { finalized, outdated } = await chain.heads.current()
-        return { block: finalized, written, outdated }
-      }),
+    finalHead: (wait = {}) => (wait.mayBeStale ? finalHeadOrLast(wait) : finalHead(wait)),
     finalBlock: (number, head, wait = {}) => readFinalBlock(chain, number, head, wait),
     prepare: (call, address, wait = {}) =>
       read('preparing', wait, () => sender.prepare(asMethod(call), address, wait)),
@@ -98,6 +121,9 @@ export async function openBackend(
     trace: (transaction, wait = {}) => trace(chain, transaction, wait),
     waitForForeign: (address, block, wait) => sender.waitForForeign(address, block, wait),
     subscribe: (listener, follow = {}) => subscribe(chain, listener, follow),
-    close: async () => rpc.close(),
+    async close() {
+      isClosed = true
+      rpc.close()
+    },
   }
 }

@@ -30,7 +30,9 @@ export class Heads {
   private latest: Look | undefined
   private fetching: Promise<unknown> = Promise.resolve()
   /** The highest final block that any node has shown. */
-  private floor: BlockRef | undefined
+  floor: BlockRef | undefined
+  /** When the first of the looks began that the node has not answered. */
+  unansweredSince: number | undefined
   private lastBest = { hash: '', since: 0 }
 
   constructor(
@@ -89,8 +91,10 @@ export class Heads {
     const { promise: outdated, resolve } = deferred<void>()
     const fetch = async (): Promise<ChainHead> => {
       look.hasBegun = true
+      this.unansweredSince ??= Date.now()
       try {
         const heads = await this.fetch()
+        this.unansweredSince = undefined
         if (this.latest === look) poll = setTimeout(() => this.forget(), this.pollInterval())
         return { ...heads, outdated }
       } catch (error) {

@@ -20,6 +20,7 @@ export interface SharedFlags {
   url?: string
   fallbackUrl?: string[]
   data?: string
+  store?: string
   rules?: RulesName
   signer?: string
   keystore?: string
@@ -84,6 +85,10 @@ export function addSharedFlags(program: Command): Command {
     .addOption(new Option('--url <url>', 'the node to use, by ws(s):// or http(s)://').conflicts('data'))
     .option('--fallback-url <url>', 'another node of that chain, to fail over to (repeatable)', repeated)
     .option('--data <dir>', `the local chain to use (default: ${DEFAULT_DATA})`)
+    .option(
+      '--store <where>',
+      'the folder or s3://BUCKET/PREFIX that has the files (default: in the data folder)',
+    )
     .addOption(new Option('--rules <name>', 'the rule set of a new local chain').choices(RULES_NAMES))
     .option('--signer <key>', 'a development key (default: CDIR_SURI, else //Alice)', devKey)
     .addOption(

@@ -8,6 +8,7 @@ import { addChainSpecCommand } from './commands/chain-spec.js'
 import { addCouncilCommand } from './commands/council.js'
 import { addEditCommands } from './commands/edit.js'
 import { addExportCommand } from './commands/export.js'
+import { addFilesCommand } from './commands/files.js'
 import { addImportCommand } from './commands/import.js'
 import { addInferCommand } from './commands/infer.js'
 import { addKeyCommand } from './commands/key.js'
@@ -71,6 +72,7 @@ function createProgram(): Command {
     addExportCommand,
     addReadCommands,
     addEditCommands,
+    addFilesCommand,
     addRemoveCommands,
     addLeadCommand,
     addCouncilCommand,

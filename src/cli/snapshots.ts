@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
+import type { Backend } from '../backend/backend.js'
 import { openBackup } from '../backup/backup-file.js'
 import type { Snapshot } from '../backup/snapshot.js'
 import { takeSnapshot } from '../backup/take-snapshot.js'
@@ -11,7 +12,8 @@ import { withBackend } from './directory.js'
 import { DEFAULT_DATA, type SharedFlags } from './flags.js'
 import { ProgressView } from './progress.js'
 
-type Use = (snapshot: Snapshot & { totals: Totals }) => Promise<void>
+type Counted = Snapshot & { totals: Totals }
+type Use = (snapshot: Counted) => Promise<void>
 
 async function showingProgress(snapshot: Snapshot, use: Use): Promise<void> {
   const view = new ProgressView()
@@ -30,12 +32,16 @@ async function showingProgress(snapshot: Snapshot, use: Use): Promise<void> {
 }
 
 /** Of the chain that `--url` or `--data` names. */
-export function withSnapshot(flags: SharedFlags, place: string, use: Use): Promise<void> {
+export function withSnapshot(
+  flags: SharedFlags,
+  place: string,
+  use: (snapshot: Counted, backend: Backend) => Promise<void>,
+): Promise<void> {
   const { url, data = DEFAULT_DATA, timeout } = flags
   if (url === undefined && !existsSync(join(data, 'chain')))
     throw invalid('InvalidValue', place, `${printable(data)} holds no chain; name one with --data or --url`)
   return withBackend(flags, false, async (backend) =>
-    showingProgress(await takeSnapshot(backend, { timeout }), use),
+    showingProgress(await takeSnapshot(backend, { timeout }), (snapshot) => use(snapshot, backend)),
   )
 }
 

@@ -13,6 +13,7 @@ import type { SignedTransaction } from '../backend/transaction.js'
 import { loadBatch, type SavedBatch } from '../batch/saved-batch.js'
 import type { RulesName } from '../codec/rules.js'
 import { invalid } from '../errors/errors.js'
+import { isRecord } from '../errors/guards.js'
 import { checkWriteOptions, warnOfUnknownOptions } from '../errors/unknown-options.js'
 import type { ClassInfo, Id, IdInput } from '../model/definitions.js'
 import type {
@@ -23,6 +24,7 @@ import type {
   Entity,
   EntityHandle,
   Existing,
+  Input,
   UniqueValue,
   VectorName,
 } from '../model/infer.js'
@@ -37,6 +39,8 @@ import type {
   Groups,
   Include,
   Included,
+  Listed,
+  PropertyName,
   Query,
   Stated,
   Where,
@@ -47,6 +51,7 @@ import { deploy, type DeployOptions } from './admin/deploy.js'
 import { LeadCalls } from './admin/lead.js'
 import { modelDifferences, type ModelDifference } from './admin/model-differences.js'
 import { migrate, type MigrateOptions, type Migration } from './admin/migrate.js'
+import { removeMany, type RemoveManyOptions, type Removals } from './admin/remove-many.js'
 import {
   join,
   readRoleHolders,
@@ -58,13 +63,15 @@ import {
 } from './admin/roles.js'
 import { updateMany, type UpdateManyOptions, type Updates } from './admin/update-many.js'
 import { BULK, type BulkAccess } from './bulk.js'
-import { ClientContext, type ClientOptions } from './context.js'
+import { ClientContext, type ClientOptions, type MirrorOnlyOptions } from './context.js'
+import { Files } from './files.js'
 import { changeKey } from './people/change-key.js'
 import { MemberCalls } from './people/members.js'
 import { readBalance, transferTokens } from './people/tokens.js'
 import { toController, type Controller, type Persona } from './personae.js'
 import type { DirectoryReader } from './read/directory-reader.js'
 import { findEntity, getEntity, listEntities, type GetOptions, type ListOptions } from './read/entities.js'
+import type { ClientMirror } from './read/mirror-access.js'
 import { subscribeToEvents, type SubscriptionEvent } from './read/named-events.js'
 import {
   readBudget,
@@ -83,6 +90,7 @@ import { findReferrers, type Referrer } from './read/referrers.js'
 import type { TakeDown } from './take-down/action.js'
 import { takeDown, type TakeDownOptions } from './take-down/take-down.js'
 import { Batch } from './write/batch.js'
+import { createOne, updateOne, type CreateOptions, type UpdateOptions } from './write/one-entity.js'
 import type { Receipt } from './write/receipt.js'
 import { remove, type Removal, type RemoveOptions } from './write/remove.js'
 import { sendSigned } from './write/send-signed.js'
@@ -98,7 +106,11 @@ const CLIENT_OPTIONS = [
   'tip',
   'lifetime',
   'mirror',
+  'files',
 ]
+
+interface ListQuery<M extends Model, C extends string, D extends Depth, I, S>
+  extends Omit<Query<M, C, I, S>, 'limit' | 'after'>, ListOptions<D> {}
 
 /** Reads and writes one directory. Make one with `createClient`. */
 export class Client<M extends Model = Model> {
@@ -106,13 +118,18 @@ export class Client<M extends Model = Model> {
   readonly lead: LeadCalls<M>
   readonly council: CouncilCalls
   readonly members: MemberCalls
+  readonly files: Files
+  /** The one that it was given. */
+  readonly mirror: ClientMirror | undefined
   readonly #context: ClientContext
 
-  constructor(options: ClientOptions<M>) {
+  constructor(options: Partial<ClientOptions<M>>) {
     warnOfUnknownOptions('createClient', options, CLIENT_OPTIONS)
     this.#context = new ClientContext({ ...options })
 
-    this.backend = options.backend
+    this.backend = this.#context.backend
+    this.mirror = options.mirror
+    this.files = new Files(options.files)
     this.lead = new LeadCalls(this.#context)
     this.council = new CouncilCalls(this.#context)
     this.members = new MemberCalls(this.#context)
@@ -126,7 +143,8 @@ export class Client<M extends Model = Model> {
   /** A client like this one, with another signer, persona or backend. Another backend does not inherit the mirror. */
   with(changes: Partial<Omit<ClientOptions, 'model'>>): Client<M> {
     const options = this.#context.options as ClientOptions<M>
-    const mirror = (changes?.backend ?? this.backend) === this.backend ? options.mirror : undefined
+    const keepsMirror = !this.#context.hasNode || (changes?.backend ?? this.backend) === this.backend
+    const mirror = keepsMirror ? options.mirror : undefined
     return new Client({ ...options, mirror, ...changes })
   }
 
@@ -138,6 +156,29 @@ export class Client<M extends Model = Model> {
   batch(options: { persona?: Persona | undefined } = {}): Batch<M> {
     checkWriteOptions('batch', options, ['persona'])
     return new Batch(this.#context, options.persona)
+  }
+
+  /**
+   * Creates one entity, and gives it as it then is. For several at once, or for a dry run, use `batch`.
+   *
+   * @example const post = await client.create('Post', { title, author: { existing: { handle } } })
+   */
+  create<C extends ClassName<M>>(
+    className: C,
+    values: Input<M, NoInfer<C>>,
+    options?: CreateOptions,
+  ): Promise<Entity<M, C>> {
+    return createOne(this.#context, className, values, options) as Promise<Entity<M, C>>
+  }
+
+  /** Changes some values of one entity, and gives it as it then is. */
+  update<C extends ClassName<M>>(
+    className: C,
+    target: IdInput | Existing<M, NoInfer<C>> | EntityHandle<NoInfer<C>>,
+    changes: Changes<M, NoInfer<C>>,
+    options?: UpdateOptions,
+  ): Promise<Entity<M, C>> {
+    return updateOne(this.#context, className, target, changes, options) as Promise<Entity<M, C>>
   }
 
   /** A batch from `batch.toJSON()`, as an object or as text. It keeps the persona that it was saved with. */
@@ -172,8 +213,25 @@ export class Client<M extends Model = Model> {
     className: C,
     target: IdInput | Existing<M, NoInfer<C>> | EntityHandle<NoInfer<C>>,
     options?: RemoveOptions,
-  ): Promise<Removal> {
-    return remove(this.#context, className, target, options)
+  ): Promise<Removal>
+  remove(entity: EntityHandle<ClassName<M>>, options?: RemoveOptions): Promise<Removal>
+  remove(first: string | EntityHandle, second?: unknown, options?: RemoveOptions): Promise<Removal> {
+    return isRecord(first)
+      ? remove(this.#context, first.className as string, first, second as RemoveOptions | undefined)
+      : remove(this.#context, first as string, second, options)
+  }
+
+  /**
+   * Removes the entities that meet the conditions, in guarded batches. It skips those that the persona does not
+   * control, and those that an entity which stays refers to.
+   *
+   * @example const { removed, skipped } = await client.removeMany('Draft', { where: { editedAt: { lt: lastYear } } })
+   */
+  removeMany<C extends ClassName<M>>(
+    className: C,
+    options: RemoveManyOptions<M, NoInfer<C>>,
+  ): Promise<Removals> {
+    return removeMany(this.#context, className, options as unknown as RemoveManyOptions)
   }
 
   /**
@@ -227,11 +285,29 @@ export class Client<M extends Model = Model> {
    * @example
    * const page = await client.query('Episode', { where: { show }, orderBy: { publishedAt: 'desc' }, limit: 20 })
    */
-  query<C extends ClassName<M>, const I extends Include<M, C> = Include<M, C>>(
+  query<
+    C extends ClassName<M>,
+    const I extends Include<M, C> = Include<M, C>,
+    S extends PropertyName<M, C> = PropertyName<M, C>,
+  >(
     className: C,
-    query?: Query<M, NoInfer<C>, I> & ReadOptions,
-  ): Promise<Page<Included<M, C, Stated<I>>>> {
+    query?: Query<M, NoInfer<C>, I, S> & ReadOptions,
+  ): Promise<Page<Included<M, C, Stated<I>, NoInfer<S>>>> {
     return runQuery(this.#context, className, query) as Promise<Page<never>>
+  }
+
+  /** The first entity of a query, or `null`. */
+  async findFirst<
+    C extends ClassName<M>,
+    const I extends Include<M, C> = Include<M, C>,
+    S extends PropertyName<M, C> = PropertyName<M, C>,
+  >(
+    className: C,
+    query?: Omit<Query<M, NoInfer<C>, I, S>, 'limit'> & ReadOptions,
+  ): Promise<Included<M, C, Stated<I>, NoInfer<S>> | null> {
+    const first = isRecord(query ?? {}) ? { ...query, limit: 1 } : query
+    const { items } = await runQuery(this.#context, className, first, { action: 'findFirst' })
+    return (items[0] ?? null) as never
   }
 
   count<C extends ClassName<M>>(
@@ -260,10 +336,14 @@ export class Client<M extends Model = Model> {
   }
 
   /** Gives a query's page at the final block, and again whenever it changes. Resolves to the function that stops. */
-  watch<C extends ClassName<M>, const I extends Include<M, C> = Include<M, C>>(
+  watch<
+    C extends ClassName<M>,
+    const I extends Include<M, C> = Include<M, C>,
+    S extends PropertyName<M, C> = PropertyName<M, C>,
+  >(
     className: C,
-    query: Query<M, NoInfer<C>, I>,
-    listener: (page: Page<Included<M, C, Stated<I>>>) => void,
+    query: Query<M, NoInfer<C>, I, S>,
+    listener: (page: Page<Included<M, C, Stated<I>, NoInfer<S>>>) => void,
     options?: WatchOptions,
   ): Promise<() => void> {
     return watchQuery(
@@ -307,26 +387,25 @@ export class Client<M extends Model = Model> {
   /**
    * The entities of a class by rising id, fetched in pages, as of the block at which the listing began.
    * If the node prunes that block meanwhile and `at` did not name it, the rest come from a newer one.
-   */
-  list<C extends ClassName<M>, D extends Depth = 0>(
-    className: C,
-    options?: ListOptions<D> & { where?: undefined; orderBy?: undefined; include?: undefined },
-  ): AsyncGenerator<Entity<M, C, D>, void, undefined>
-  /**
-   * Every page of a query, one entity at a time.
+   * With the parts of a query in place of `depth`, it goes through every page of that query.
    *
    * @example for await (const track of client.list('Track', { where: { album }, orderBy: { number: 'asc' } })) play(track)
    */
-  list<C extends ClassName<M>, const I extends Include<M, C> = Include<M, C>>(
+  list<
+    C extends ClassName<M>,
+    D extends Depth = 0,
+    const I extends Include<M, C> = Include<M, C>,
+    S extends PropertyName<M, C> = PropertyName<M, C>,
+  >(
     className: C,
-    query: Omit<Query<M, NoInfer<C>, I>, 'limit' | 'after'> & Omit<ListOptions, 'depth'>,
-  ): AsyncGenerator<Included<M, C, Stated<I>>, void, undefined>
-  list(className: string, options?: ListOptions): AsyncGenerator<unknown, void, undefined> {
-    return listEntities(this.#context, className, options)
+    options?: ListQuery<M, NoInfer<C>, D, I, S>,
+  ): AsyncGenerator<Listed<M, C, D, Stated<I>, NoInfer<S>>, void, undefined> {
+    return listEntities(this.#context, className, options) as AsyncGenerator<never, void, undefined>
   }
 
   async classes(options?: ReadOptions): Promise<ClassInfo[]> {
-    return (await (await this.#reader('classes', options)).catalog()).all().map(jsonable)
+    warnOfUnknownOptions('classes', options, READ_OPTIONS)
+    return this.#context.lookUp(options, async (reader) => (await reader.catalog()).all().map(jsonable))
   }
 
   /** How many more entities of a class a controller may create. The client's persona unless given. */
@@ -425,6 +504,10 @@ export class Client<M extends Model = Model> {
  * const client = createClient({ backend: localBackend(), model, signer: await devSigner('//Alice'), persona: lead() })
  * await client.deploy()
  */
-export function createClient<M extends Model = Model>(options: ClientOptions<M>): Client<M> {
-  return new Client(options)
+export function createClient<M extends Model = Model>(
+  options: MirrorOnlyOptions<M>,
+): Client<M> & { readonly mirror: ClientMirror }
+export function createClient<M extends Model = Model>(options: ClientOptions<M>): Client<M>
+export function createClient<M extends Model>(options: ClientOptions<M> | MirrorOnlyOptions<M>): Client<M> {
+  return new Client<M>(options ?? {})
 }

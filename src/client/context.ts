@@ -2,15 +2,23 @@ import type { Backend, ReadOptions, StateView, SubmitOptions } from '../backend/
 import { KeyedMutex } from '../backend/keyed-mutex.js'
 import type { Signer } from '../backend/signer.js'
 import { invalid } from '../errors/errors.js'
+import { present } from '../errors/guards.js'
+import type { FileStore } from '../files/store.js'
 import type { Catalog } from '../model/catalog.js'
 import type { Model } from '../model/model.js'
 import { checkedPersona, type Persona } from './personae.js'
 import { ClassCache } from './read/class-cache.js'
 import { DirectoryReader } from './read/directory-reader.js'
-import { MIRROR, type MirrorAccess, mirrorAccessOf, type MirrorView } from './read/mirror-access.js'
+import {
+  type ClientMirror,
+  type MirrorAccess,
+  mirrorAccessOf,
+  type MirrorView,
+} from './read/mirror-access.js'
 import { RecordCache } from './read/record-cache.js'
 import type { OwnerHints } from './read/unique-owners.js'
 import { viewAsRead } from './read/weak-references.js'
+import { backendRequired, withoutNode } from './without-node.js'
 
 export interface ClientOptions<M extends Model = Model> extends Pick<
   SubmitOptions,
@@ -24,7 +32,19 @@ export interface ClientOptions<M extends Model = Model> extends Pick<
   /** Needed to write entities. */
   persona?: Persona | undefined
   /** From `openMirror`. Queries then run as SQL. */
-  mirror?: { readonly [MIRROR]: MirrorAccess } | undefined
+  mirror?: ClientMirror | undefined
+  /** Where the bytes of `t.file()` values are: `folderStore` or `s3Store` from `/files`, or your own. */
+  files?: FileStore | undefined
+}
+
+/** For a client that only reads, and has no node. */
+export interface MirrorOnlyOptions<M extends Model = Model> extends Pick<
+  ClientOptions<M>,
+  'model' | 'timeout' | 'files'
+> {
+  backend?: undefined
+  /** From `openMirror({ database })`. */
+  mirror: ClientMirror
 }
 
 /** What it takes to send a call. */
@@ -36,6 +56,7 @@ export type WriteContext = Pick<
 /** What the parts of one client share. */
 export class ClientContext {
   readonly backend: Backend
+  readonly hasNode: boolean
   readonly mirror: MirrorAccess | undefined
   /** Held from reading a vector's nonce until the write is done. */
   readonly vectors = new KeyedMutex<string>()
@@ -44,8 +65,9 @@ export class ClientContext {
   private readonly classes: ClassCache
   private readonly hints: OwnerHints = new Map()
 
-  constructor(readonly options: ClientOptions) {
-    if (typeof options?.backend?.view !== 'function')
+  constructor(readonly options: Partial<ClientOptions>) {
+    this.hasNode = options.backend !== undefined || options.mirror === undefined
+    if (this.hasNode && typeof options.backend?.view !== 'function')
       throw invalid('InvalidValue', 'backend', 'expected localBackend() or await connect(url)')
     if (options.signer && typeof options.signer.address !== 'string') {
       throw invalid(
@@ -54,8 +76,14 @@ export class ClientContext {
         "expected a keyring pair, extensionSigner(…) or await devSigner('//Alice')",
       )
     }
-    this.backend = options.backend
+    if (options.files !== undefined && typeof options.files?.put !== 'function')
+      throw invalid(
+        'InvalidValue',
+        'files',
+        "expected a store, such as folderStore('uploads') from content-directory-sdk/files",
+      )
     this.mirror = options.mirror && mirrorAccessOf(options.mirror, options.backend)
+    this.backend = options.backend ?? withoutNode(present(this.mirror, 'the mirror').genesisHash)
     this.classes = new ClassCache(options.model)
   }
 
@@ -84,7 +112,8 @@ export class ClientContext {
     const inMirror = (view: MirrorView): Promise<T> =>
       work(new DirectoryReader(view, this.classes, this.hints), view)
     const wait = this.settings(options)
-    if (mirror && wait.at === undefined) return mirror.read(backend, wait, inMirror)
+    if (mirror && wait.at === undefined) return mirror.read(this.options.backend, wait, inMirror)
+    if (mirror && !this.hasNode && wait.at === 'finalized') return mirror.read(undefined, wait, inMirror)
     const reader = await this.reader(options)
     const { hash } = reader.view.block
     const found =
@@ -98,12 +127,21 @@ export class ClientContext {
     return found ? found.result : work(reader)
   }
 
+  /** Runs a read of classes or entities on the chain, or where there is no node in the mirror. */
+  async lookUp<T>(
+    options: ReadOptions | undefined,
+    work: (reader: DirectoryReader, mirror?: MirrorView) => Promise<T>,
+  ): Promise<T> {
+    return this.hasNode ? work(await this.reader(options)) : this.search(options, work)
+  }
+
   /** For a view whose records are all in memory. */
   catalogAtHand(view: StateView): Catalog {
     return this.classes.catalogAtHand(new RecordCache(view))
   }
 
   signer(): Signer {
+    if (!this.hasNode) throw backendRequired()
     if (this.options.signer) return this.options.signer
     throw invalid(
       'SignerRequired',
@@ -113,6 +151,7 @@ export class ClientContext {
   }
 
   persona(given?: Persona): Persona {
+    if (!this.hasNode) throw backendRequired()
     const persona = given ?? this.options.persona
     if (persona) return checkedPersona(persona)
     throw invalid(

@@ -1,4 +1,5 @@
 import { recogniseAcrossBuilds } from './across-builds.js'
+import type { ErrorCode } from './codes.js'
 
 export interface ErrorContext {
   /** Where it happened, such as `operation 3 (create Person)`. It opens the message. */
@@ -18,7 +19,7 @@ export class DirectoryError extends Error {
   }
 
   override name = 'DirectoryError'
-  readonly code: string
+  readonly code: ErrorCode
   /** The message without its place. */
   readonly summary: string
   readonly place: string | undefined
@@ -44,7 +45,7 @@ export class CodecError extends DirectoryError {
 
 /** One mistake in a model, a batch or an argument. */
 export interface Problem {
-  code: string
+  code: ErrorCode
   place: string
   message: string
   /** The property at fault, from the outermost entity down: `['media', 'size']`. */

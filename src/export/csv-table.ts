@@ -4,6 +4,7 @@ import { printable } from '../errors/wording.js'
 import { csvCell } from '../formats/csv-cell.js'
 import type { KnownClass } from '../model/catalog.js'
 import type { PropertyInfo } from '../model/definitions.js'
+import { isStoredAsJson } from '../model/kinds.js'
 import { cellText } from './cell-text.js'
 import {
   exportedProperties,
@@ -22,7 +23,7 @@ function cellOf(
   const value = Object.hasOwn(values, property.name) ? (values[property.name] ?? null) : null
   const text = cellText(property, value)
   if (text === null) return ''
-  if (property.kind?.name === 'json' || isList(value) || (isRecord(value) && '$invalid' in value))
+  if (isStoredAsJson(property.kind) || isList(value) || (isRecord(value) && '$invalid' in value))
     return csvCell(text)
   // The header says how a reference names its target, so the cell has the bare name.
   const inner =

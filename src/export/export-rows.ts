@@ -6,6 +6,7 @@ import { isList } from '../errors/guards.js'
 import type { Catalog, KnownClass } from '../model/catalog.js'
 import { isLookup, type PropertyInfo } from '../model/definitions.js'
 import { jsonOf } from '../model/json-values.js'
+import { isStoredAsJson } from '../model/kinds.js'
 import { plainValue, type StoredScalar } from '../model/plain-value.js'
 import { fromStored } from '../model/rich-values.js'
 import { cellText } from './cell-text.js'
@@ -45,7 +46,7 @@ export function namingOf({ catalog, included }: Selection, className: string): N
       (property) =>
         isLookup(property) &&
         property.type !== 'hashedText' &&
-        property.kind?.name !== 'json' &&
+        !isStoredAsJson(property.kind) &&
         isAlwaysThere(property),
     ) ?? '$id'
   )

@@ -1,15 +1,16 @@
 import type { Backend } from '../backend/backend.js'
 import type { BlockRef } from '../backend/block.js'
-import { throwIfAborted, type WaitOptions } from '../backend/deadline.js'
+import { READ_TIMEOUT, throwIfAborted, withDeadline, type WaitOptions } from '../backend/deadline.js'
 import { notify } from '../backend/notify.js'
 import { WAIT_OPTIONS } from '../backend/options.js'
-import { MIRROR, type MirrorAccess } from '../client/read/mirror-access.js'
+import { MIRROR, type MirrorAccess, type MirrorStatus } from '../client/read/mirror-access.js'
 import { byteLength } from '../codec/bytes.js'
 import { ConnectionError, hasCode, invalid } from '../errors/errors.js'
 import { isRecord } from '../errors/guards.js'
 import { show } from '../errors/wording.js'
 import type { IdInput } from '../model/definitions.js'
 import type { EntityHandle } from '../model/infer.js'
+import { isPlainObject } from '../model/json-values.js'
 import { checkKeys } from '../model/model.js'
 import { toId } from '../model/scalars.js'
 import type { Database } from './database/database.js'
@@ -19,6 +20,7 @@ import { Follower, mayPass, type MirrorProgress } from './follow/follower.js'
 import { startOver } from './follow/updates.js'
 import { type Change, eraseHistory, readHistory } from './history.js'
 import { checkIndexes, type WantedIndexes } from './layout/indexes.js'
+import { findSite, type Site } from './layout/own-tables.js'
 import { MAX_NAME_BYTES } from './layout/tables.js'
 import { MirrorReader } from './read/reader.js'
 import { tablesOf } from './state.js'
@@ -43,6 +45,8 @@ export interface Mirror {
   readonly isWriter: boolean
   /** Waits until the mirror has the block that is final now, and gives the block that it is at. */
   sync(options?: WaitOptions): Promise<BlockRef>
+  /** Where it stands. It asks no node, so compare `time` with your clock to see whether the writer keeps up. */
+  status(options?: WaitOptions): Promise<MirrorStatus>
   /** Each change of an entity since the mirror began, oldest first. */
   history(entity: IdInput | EntityHandle, options?: WaitOptions): Promise<Change[]>
   /**
@@ -91,11 +95,98 @@ function checkSchema(schema: unknown): void {
  * const mirror = await openMirror(backend, { database: process.env.DATABASE_URL })
  * const client = createClient({ backend, model, mirror })
  */
-export async function openMirror(backend: Backend, options: MirrorOptions = {}): Promise<Mirror> {
-  if (typeof backend?.finalHead !== 'function')
-    throw invalid('InvalidValue', 'backend', 'expected localBackend() or await connect(url)')
-  checkKeys('openMirror', options, OPTIONS)
-  return mirrorIn(() => openDatabase(options.database), backend, options)
+export function openMirror(backend: Backend, options?: MirrorOptions): Promise<Mirror>
+/**
+ * Opens a mirror that another process writes, with no node. It only reads, so a replica will do.
+ *
+ * @example const site = createClient({ model, mirror: await openMirror({ database: process.env.DATABASE_URL }) })
+ */
+export function openMirror(
+  options: Pick<MirrorOptions, 'database' | 'schema' | 'timeout' | 'signal'>,
+): Promise<Mirror>
+export async function openMirror(
+  first: Backend | MirrorOptions,
+  options: MirrorOptions = {},
+): Promise<Mirror> {
+  if (typeof (first as Partial<Backend> | undefined)?.finalHead === 'function') {
+    checkKeys('openMirror', options, OPTIONS)
+    return mirrorIn(() => openDatabase(options.database), first as Backend, options)
+  }
+  const alone = first as MirrorOptions
+  if (!isPlainObject(first) || alone.database === undefined)
+    throw invalid(
+      'InvalidValue',
+      'backend',
+      'expected localBackend() or await connect(url), or with no node { database }',
+    )
+  checkKeys('openMirror', alone, ['database', 'schema', ...WAIT_OPTIONS])
+  return mirrorWithoutNode(() => openDatabase(alone.database), alone)
+}
+
+/** What every open mirror has. `stop` ends whatever else uses the database. */
+function mirrorOver(
+  site: Site,
+  reader: MirrorReader,
+  backend: Backend | undefined,
+  { timeout, readOnly }: MirrorOptions,
+  stop: () => Promise<void>,
+): Omit<Mirror, 'isWriter'> {
+  let closing: Promise<void> | undefined
+  const close = async (): Promise<void> => {
+    await stop()
+    reader.trouble = new ConnectionError('Closed', 'the mirror is closed')
+    reader.wake()
+    await site.database.close()
+  }
+  const sync: Mirror['sync'] = async (wait = {}) => {
+    await backend?.finalHead({ timeout, ...wait, isFresh: true })
+    return reader.read(backend, { timeout, ...wait }, async (at) => at.block)
+  }
+  return {
+    sync,
+    status: (wait = {}) => reader.status({ timeout, ...wait }),
+    async history(entity, wait = {}) {
+      const id = idOf(entity)
+      return reader.read(backend, { timeout, ...wait }, (at) => readHistory(site, at, id))
+    },
+    async eraseHistory(entities, wait) {
+      if (readOnly)
+        throw invalid(
+          'InvalidValue',
+          'eraseHistory',
+          'the mirror was opened with readOnly, or with no backend',
+        )
+      const ids = [entities].flat().map(idOf)
+      // The removal itself is a change, and holds the last values.
+      await sync(wait)
+      return eraseHistory(site, ids)
+    },
+    close: () => (closing ??= close()),
+    [MIRROR]: reader,
+  }
+}
+
+export async function mirrorWithoutNode(
+  open: () => Promise<Database>,
+  options: MirrorOptions,
+): Promise<Mirror> {
+  const { schema = 'cdir' } = options
+  checkSchema(schema)
+  const database = await open()
+  try {
+    const site = await withDeadline('opening the mirror', options, READ_TIMEOUT, (race) =>
+      race(findSite(database.executor, { database, schema })),
+    )
+    const reader = new MirrorReader(site)
+    await reader.open(options)
+    return {
+      ...mirrorOver(site, reader, undefined, { ...options, readOnly: true }, async () => {}),
+      isWriter: false,
+    }
+  } catch (error) {
+    await database.close()
+    throw error
+  }
 }
 
 export async function mirrorIn(
@@ -138,36 +229,14 @@ export async function mirrorIn(
   }
 
   const following = options.readOnly ? undefined : follower.run(stopping.signal)
-  let closing: Promise<void> | undefined
-  const close = async (): Promise<void> => {
+  const stopFollowing = async (): Promise<void> => {
     stop()
     await following
-    reader.trouble = new ConnectionError('Closed', 'the mirror is closed')
-    reader.wake()
-    await database.close()
-  }
-  const sync: Mirror['sync'] = async (wait = {}) => {
-    await backend.finalHead({ timeout, ...wait, isFresh: true })
-    return reader.read(backend, { timeout, ...wait }, async (at) => at.block)
   }
   return {
+    ...mirrorOver(site, reader, backend, options, stopFollowing),
     get isWriter() {
       return follower.isWriter
     },
-    sync,
-    async history(entity, wait = {}) {
-      const id = idOf(entity)
-      return reader.read(backend, { timeout, ...wait }, (at) => readHistory(site, at, id))
-    },
-    async eraseHistory(entities, wait) {
-      if (options.readOnly)
-        throw invalid('InvalidValue', 'eraseHistory', 'the mirror was opened with readOnly')
-      const ids = [entities].flat().map(idOf)
-      // The removal itself is a change, and holds the last values.
-      await sync(wait)
-      return eraseHistory(site, ids)
-    },
-    close: () => (closing ??= close()),
-    [MIRROR]: reader,
   }
 }

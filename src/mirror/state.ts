@@ -4,8 +4,8 @@ import { catalogOf } from '../client/read/class-cache.js'
 import { fromHex, type Hex } from '../codec/bytes.js'
 import { Class } from '../codec/pallet/records.js'
 import { type Executor, rowsOf, type TextRow } from './database/database.js'
-import { checkIdentity, hasLayout, own, type Site } from './layout/own-tables.js'
-import { type Table, tableOf } from './layout/tables.js'
+import { checkIdentity, hasLayout, own, type Site, VERSION } from './layout/own-tables.js'
+import { isNewInVersion2, type Table, tableOf } from './layout/tables.js'
 
 export interface MirrorPosition {
   readonly block: BlockRef
@@ -15,6 +15,10 @@ export interface MirrorPosition {
 
 /** All of a mirror but its entities, as of one SQL transaction. */
 export interface MirrorState {
+  /** Of the layout. A reader can meet an earlier one, until a writer of this release has opened it. */
+  readonly version: number
+  /** That of the position's block. */
+  readonly time: Date | undefined
   /** Counts those transactions. */
   readonly revision: number
   readonly position: MirrorPosition | undefined
@@ -25,6 +29,8 @@ export interface MirrorState {
 }
 
 export const EMPTY: MirrorState = {
+  version: VERSION,
+  time: undefined,
   revision: -1,
   position: undefined,
   hasBegun: false,
@@ -45,6 +51,8 @@ export function tablesOf(
 }
 
 interface MirrorRow {
+  readonly version: number
+  readonly block_time?: string | null
   readonly revision: number
   readonly block_number: number
   readonly block_hash: Hex | null
@@ -79,16 +87,23 @@ export async function loadState(
   const head = headOf(rows[0])
   const stored = new Map(rows.flatMap((row) => (row.id ? [[BigInt(row.id), row] as const] : [])))
   const classes = new Map([...stored].map(([id, { record }]) => [id, Class.decode(fromHex(`0x${record}`))]))
+  const tables = tablesOf(classes, (id) => JSON.parse(stored.get(id)?.exact ?? '[]') as number[])
+  // Queries must wait until the writer has given these columns their form.
+  const isOutdated =
+    head.version < VERSION && [...tables.values()].some(({ columns }) => columns.some(isNewInVersion2))
+  const comparingFrom = isOutdated ? 0 : head.comparing_from
   return {
+    version: head.version,
+    time: head.block_time ? new Date(head.block_time) : undefined,
     revision: head.revision,
     position: head.block_hash
       ? {
           block: { number: head.block_number, hash: head.block_hash },
-          comparingFrom: head.comparing_from === null ? undefined : BigInt(head.comparing_from),
+          comparingFrom: comparingFrom === null ? undefined : BigInt(comparingFrom),
         }
       : undefined,
     hasBegun: head.has_begun,
     classes,
-    tables: tablesOf(classes, (id) => JSON.parse(stored.get(id)?.exact ?? '[]') as number[]),
+    tables,
   }
 }

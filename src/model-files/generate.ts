@@ -52,13 +52,16 @@ function toDefinition({
 
 function kindCode(kind: ValueKind, maxBytes: number | null): string {
   if (kind.name === 'enum') return `enum([${kind.values.map(literal).join(', ')}])`
+  if (kind.name === 'file')
+    return `file(${kind.accept ? `{ accept: [${kind.accept.map(literal).join(', ')}] }` : ''})`
   // The directory does not know a schema for JSON.
   if (kind.name === 'json') return `json(null, ${maxBytes})`
   return `${kind.name}(${kind.name === 'decimal' ? kind.scale : maxBytes === URL_BYTES ? '' : (maxBytes ?? '')})`
 }
 
 function fieldCode(property: PropertyDefinition): string {
-  const { type, kind, maxBytes, references, maxLength, description } = property
+  const { kind, long, maxBytes, references, maxLength, description } = property
+  const type = long ? 'longText' : property.type
   const element = `t.${kind ? kindCode(kind, maxBytes) : `${type}(${references === null ? (maxBytes ?? '') : literal(references)})`}`
   const options = [
     ...PROPERTY_FLAGS.filter((flag) => property[flag]).map((flag) => `.${flag}()`),

@@ -31,7 +31,8 @@ export const amount = z.union(
 const flag = z.boolean().optional()
 
 const property = z.strictObject({
-  type: z.enum([...SCALAR_TYPES, ...KIND_NAMES]),
+  type: z.enum([...SCALAR_TYPES, ...KIND_NAMES, 'longText']),
+  accept: z.array(z.string()).optional(),
   scale: z.int().optional(),
   values: z.array(z.string()).optional(),
   description: z.string().optional(),
@@ -66,14 +67,17 @@ const classSpec = z.strictObject({
 const named = z.custom<Record<string, unknown>>(isRecord, 'expected an object')
 
 function propertyFromJson(place: string, name: string, json: unknown): PropertyDefinition {
-  const { type, scale, values, ...settings } = checkShape(place, property, json)
+  const { type, scale, values, accept, ...settings } = checkShape(place, property, json)
   if ((scale !== undefined) !== (type === 'decimal') || (values !== undefined) !== (type === 'enum'))
     throw invalid(
       'InvalidModel',
       printable(place),
       'a decimal needs "scale" and an enum needs "values", and no other type takes them',
     )
+  if (accept && type !== 'file') throw invalid('InvalidModel', printable(place), 'only a file takes "accept"')
   const rich = {
+    longText: t.longText,
+    file: () => t.file({ accept }),
     timestamp: t.timestamp,
     date: t.date,
     url: t.url,
@@ -83,7 +87,7 @@ function propertyFromJson(place: string, name: string, json: unknown): PropertyD
   }
   const base =
     type in rich
-      ? rich[type as ValueKind['name']]().settings
+      ? rich[type as keyof typeof rich]().settings
       : { ...PLAIN_PROPERTY, type: type as ScalarType }
   return { ...base, ...settings, ...(settings.weak && { optional: true }), name }
 }
@@ -109,8 +113,12 @@ export function classesFromJson(place: string, json: unknown): ClassDefinition[]
 }
 
 export function classesToJson(classes: readonly ClassDefinition[]): object {
-  const stated = ({ name, kind, ...settings }: PropertyDefinition): [string, object] => {
-    const { name: type, ...details } = { ...kind, name: kind?.name ?? settings.type, schema: null }
+  const stated = ({ name, kind, long, ...settings }: PropertyDefinition): [string, object] => {
+    const { name: type, ...details } = {
+      ...kind,
+      name: kind?.name ?? (long ? 'longText' : settings.type),
+      schema: null,
+    }
     const entries = Object.entries({ ...settings, type, ...details })
     return [name, Object.fromEntries(entries.filter(([, value]) => value !== null && value !== false))]
   }
@@ -120,6 +128,10 @@ export function classesToJson(classes: readonly ClassDefinition[]): object {
   ])
   // Each model gets the lowest version that has its types, so that it opens in as many releases as can be.
   const all = classes.flatMap(({ properties }) => properties)
-  const version = all.some(({ weak }) => weak) ? 3 : all.some(({ kind }) => kind) ? 2 : 1
+  const version = all.some(({ weak, long, kind }) => weak || long || kind?.name === 'file')
+    ? 3
+    : all.some(({ kind }) => kind)
+      ? 2
+      : 1
   return { format: FORMAT, version, classes: Object.fromEntries(specs) }
 }

@@ -12,6 +12,13 @@ const digits = { type: 'string', pattern: '^-?[0-9]+$' }
 
 function kindSchema(kind: ValueKind): object {
   if (kind.name === 'json') return {}
+  if (kind.name === 'file')
+    return object({
+      sha256: { type: 'string', pattern: '^[0-9a-f]{64}$' },
+      bytes: { type: 'integer', minimum: 0 },
+      type: { type: 'string' },
+      name: { type: 'string' },
+    })
   if (kind.name === 'enum') return { enum: kind.values }
   if (kind.name !== 'decimal')
     return { type: 'string', format: { timestamp: 'date-time', date: 'date', url: 'uri' }[kind.name] }

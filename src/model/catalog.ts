@@ -3,9 +3,9 @@ import { invalid } from '../errors/errors.js'
 import { printable, show, suggest } from '../errors/wording.js'
 import { toClassInfo } from './class-records.js'
 import { sameNames, type ClassInfo, type PropertyInfo, type SchemaInfo } from './definitions.js'
+import type { Fault } from './fault.js'
 import { fitOf, withJsonSchemas, type ModelFit } from './model-fit.js'
 import type { Model } from './model.js'
-import type { Fault } from './scalars.js'
 
 /** A class of a directory, indexed for the builder. */
 export interface KnownClass extends ClassInfo, ModelFit {
@@ -27,9 +27,15 @@ export function unknownProperty(
   }
 }
 
+interface Link {
+  readonly classId: bigint
+  readonly propertyId: number
+}
+
 /** Classes as read at one block, with every class that they refer to. */
 export class Catalog {
   private readonly indexed = new Map<bigint, KnownClass>()
+  private readonly links = new Map<string, Map<string, Link>>()
 
   constructor(
     private readonly records: ReadonlyMap<bigint, Class>,
@@ -68,6 +74,19 @@ export class Catalog {
     }
     this.indexed.set(id, known)
     return known
+  }
+
+  /** The references that point at a class, each by its name in a query: `Comment.post`. */
+  linksTo(className: string): ReadonlyMap<string, Link> {
+    let links = this.links.get(className)
+    if (links) return links
+    links = new Map()
+    for (const { id: classId, name, properties } of this.all())
+      for (const property of properties)
+        if (property.references === className)
+          links.set(`${name}.${property.name}`, { classId, propertyId: property.id })
+    this.links.set(className, links)
+    return links
   }
 
   find(name: string): KnownClass | undefined {

@@ -5,6 +5,7 @@ import { isList } from '../errors/guards.js'
 import { printable, show, suggest } from '../errors/wording.js'
 import { sameNames, type ClassDefinition, type PropertyDefinition } from './definitions.js'
 import { kindProblem, splitKind, STORED_AS, withKind } from './kinds.js'
+import { LONGEST_TEXT, splitLongTextMark, withLongTextMark } from './long-text.js'
 import { isId } from './scalars.js'
 
 function* labelProblems(name: unknown, description: unknown): Generator<string> {
@@ -34,8 +35,24 @@ function* kindProblems({ name, description, kind, type }: PropertyDefinition): G
     yield `a ${kind.name} is stored as ${STORED_AS[kind.name]}, not ${type}`
   else if (kind && byteLength(withKind(text, kind)) > FIXED_LIMITS.descriptionBytes)
     yield `the description and the type, which is recorded after it, take more than ${FIXED_LIMITS.descriptionBytes} bytes`
-  else if (splitKind(withKind(text, kind), type).description !== text)
+  else if (splitKind(withKind(text, kind), type).description !== text || splitLongTextMark(text))
     yield 'the description ends like the mark of a richer type'
+}
+
+function* longTextProblems({
+  name,
+  description,
+  maxBytes,
+  maxLength,
+  unique,
+}: PropertyDefinition): Generator<string> {
+  yield* boundProblems('the size of a long text', maxBytes, LONGEST_TEXT)
+  if (maxLength !== null) yield 'a long text cannot be the element of a vector'
+  if (unique) yield 'a long text cannot be unique, since the chain would compare its pieces and not its text'
+  if (
+    byteLength(withLongTextMark(String(description ?? name), maxBytes ?? 0)) > FIXED_LIMITS.descriptionBytes
+  )
+    yield `the description and the type, which is recorded after it, take more than ${FIXED_LIMITS.descriptionBytes} bytes`
 }
 
 export function* propertyProblems(
@@ -45,7 +62,8 @@ export function* propertyProblems(
   const { type, maxBytes, maxLength, references } = property
   yield* labelProblems(property.name, property.description)
   yield* kindProblems(property)
-  if (type === 'text') yield* boundProblems('the size of text', maxBytes, FIXED_LIMITS.textBytes)
+  if (property.long) yield* longTextProblems(property)
+  else if (type === 'text') yield* boundProblems('the size of text', maxBytes, FIXED_LIMITS.textBytes)
   else if (type === 'hashedText')
     yield* boundProblems('the size of hashed text', maxBytes ?? 0, FIXED_LIMITS.hashedTextBytes)
   else if (maxBytes !== null) yield 'only text has a size in bytes'

@@ -1,9 +1,11 @@
 import { lossyString } from '../codec/bytes.js'
 import type { Class, Property, PropertyTypeSingle } from '../codec/pallet/records.js'
 import { elementType, inputTypeOf, isWeak } from '../codec/pallet/stored-values.js'
+import { FIXED_LIMITS } from '../codec/rules.js'
 import { present } from '../errors/guards.js'
 import { SCALAR_TYPES, type ClassInfo, type PropertyDefinition, type PropertyInfo } from './definitions.js'
 import { splitKind, withKind } from './kinds.js'
+import { piecesFor, splitLongTextMark, withLongTextMark } from './long-text.js'
 import { INPUT_TYPES } from './scalars.js'
 
 function elementOf(property: PropertyDefinition, classId: (name: string) => bigint): PropertyTypeSingle {
@@ -16,7 +18,35 @@ function elementOf(property: PropertyDefinition, classId: (name: string) => bigi
     : { type: 'Reference', value: [target, sameController] }
 }
 
+/** A long text as the chain knows it. */
+function asVector(property: PropertyDefinition): PropertyDefinition {
+  const { name, description, maxBytes } = property
+  const size = present(maxBytes, "a long text's size")
+  const marked = withLongTextMark(description ?? name, size)
+  return {
+    ...property,
+    long: false,
+    description: marked,
+    maxBytes: FIXED_LIMITS.textBytes,
+    maxLength: piecesFor(size),
+  }
+}
+
+/** A mark that does not suit the stored type is just part of the description. */
+function asLongText(info: PropertyInfo): PropertyInfo | undefined {
+  const mark = splitLongTextMark(info.description)
+  const isSuited =
+    mark &&
+    info.type === 'text' &&
+    !info.kind &&
+    !info.unique &&
+    info.maxBytes === FIXED_LIMITS.textBytes &&
+    info.maxLength === piecesFor(mark.maxBytes)
+  return isSuited ? { ...info, ...mark, long: true, maxLength: null } : undefined
+}
+
 export function toPropertyRecord(property: PropertyDefinition, classId: (name: string) => bigint): Property {
+  if (property.long) return toPropertyRecord(asVector(property), classId)
   const { name, maxLength } = property
   const element = elementOf(property, classId)
   return {
@@ -78,7 +108,8 @@ export function toClassInfo(id: bigint, record: Class, className: (id: bigint) =
     // Distinct bytes that are not UTF-8 can read as the same name.
     const name = distinctName(lossyString(property.name), propertyId, names)
     names.add(name)
-    return toPropertyInfo(property, propertyId, name, className)
+    const info = toPropertyInfo(property, propertyId, name, className)
+    return asLongText(info) ?? info
   })
   const permissions = record.class_permissions
   return {

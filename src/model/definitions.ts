@@ -30,6 +30,8 @@ export interface PropertyDefinition {
   readonly kind?: ValueKind | undefined
   /** For text and hashed text. Hashed text may have no bound. */
   readonly maxBytes: number | null
+  /** Set for a long text, which is one value here and a vector of pieces on the chain. */
+  readonly long?: boolean | undefined
   /** For references, the class referred to. */
   readonly references: string | null
   readonly sameController: boolean
@@ -103,10 +105,11 @@ export interface ClassInfo {
 }
 
 /** A property's type as `t` spells it: `vec(text(10), 5)`. */
-function describeType({ type, kind, maxBytes, references, maxLength }: PropertyDefinition): string {
+function describeType({ type, kind, long, maxBytes, references, maxLength }: PropertyDefinition): string {
   const argument = references ?? maxBytes
-  const name = kind ? describeKind(kind) : type
-  const element = argument === null || kind?.name === 'enum' ? name : `${name}(${argument})`
+  const name = kind ? describeKind(kind) : long ? 'longText' : type
+  const element =
+    argument === null || kind?.name === 'enum' || kind?.name === 'file' ? name : `${name}(${argument})`
   return maxLength === null ? element : `vec(${element}, ${maxLength})`
 }
 

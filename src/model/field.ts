@@ -1,8 +1,10 @@
 import { byteLength } from '../codec/bytes.js'
 import { invalid } from '../errors/errors.js'
-import { isList } from '../errors/guards.js'
+import { isList, isRecord } from '../errors/guards.js'
 import type { PropertyDefinition, ScalarType } from './definitions.js'
+import { FILE_BYTES, type FileDescription } from './file-values.js'
 import { STORED_AS, URL_BYTES, type JsonSchema, type StandardInput, type ValueKind } from './kinds.js'
+import { LONG_TEXT_BYTES } from './long-text.js'
 
 export interface RefKind<Class extends string = string> {
   readonly ref: Class
@@ -24,7 +26,7 @@ export type ScalarKind<Class extends string = string> =
 export interface VecKind<Element extends ScalarKind = ScalarKind> {
   readonly vec: Element
 }
-export type Kind<Class extends string = string> = ScalarKind<Class> | VecKind<ScalarKind<Class>>
+export type Kind<Class extends string = string> = ScalarKind<Class> | 'longText' | VecKind<ScalarKind<Class>>
 
 type Settings = Omit<PropertyDefinition, 'name'>
 
@@ -116,6 +118,8 @@ export const t = {
   int64: (): Field<'bigint'> => field('int64'),
   /** Text of at most this many UTF-8 bytes. */
   text: (maxBytes: number): Field<'text'> => field('text', { maxBytes: maxBytes ?? null }),
+  /** An article: one string of at most this many UTF-8 bytes. It can be searched, and has no order. */
+  longText: (maxBytes = LONG_TEXT_BYTES): Field<'longText'> => field('text', { long: true, maxBytes }),
   /** Written as text, stored and read as its hash. */
   hashedText: (maxBytes?: number): Field<'hash'> => field('hashedText', { maxBytes: maxBytes ?? null }),
   /** A `Date`, stored as milliseconds since 1970. ISO text with its zone may be written too. */
@@ -140,6 +144,15 @@ export const t = {
     if (schema !== null && typeof schema?.safeParse !== 'function')
       throw invalid('InvalidModel', 't.json', 'expected a zod schema, or null for any JSON')
     return rich({ name: 'json', ...(schema && { schema }) }, maxBytes ?? null)
+  },
+  /** What `client.files.put` gives. The chain holds that description, and a store holds the bytes. */
+  file(
+    options: { accept?: readonly string[] | undefined } = {},
+  ): Field<RichKind<FileDescription, 'opaque'> & { isFile: true }> {
+    if (!isRecord(options) || Object.keys(options).some((key) => key !== 'accept'))
+      throw invalid('InvalidModel', 't.file', "expected nothing, or { accept: ['image/*'] }")
+    const { accept } = options as { accept?: readonly string[] }
+    return rich({ name: 'file', ...(accept !== undefined && { accept }) }, FILE_BYTES)
   },
   ref: <const Class extends string>(className: Class): Field<RefKind<Class>> =>
     field('ref', { references: className }),

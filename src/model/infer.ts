@@ -58,6 +58,7 @@ interface ScalarInputs {
   number: number
   bigint: Id
   text: Text
+  longText: Text
   hash: Text
 }
 
@@ -126,6 +127,7 @@ interface ScalarOutputs {
   number: number
   bigint: bigint
   text: string
+  longText: string
   hash: Hex
 }
 
@@ -163,7 +165,10 @@ export type Nonces<M extends Model, C extends string> =
 export type RawText<M extends Model, C extends string> =
   IsUntyped<M> extends true
     ? Readonly<Record<string, Text | readonly Text[]>>
-    : { readonly [P in KeysWith<Fields<M, C>, { kind: 'text' | VecKind<'text'> }>]?: Text | readonly Text[] }
+    : {
+        readonly [P in KeysWith<Fields<M, C>, { kind: 'text' | 'longText' | VecKind<'text'> }>]?:
+          Text | readonly Text[]
+      }
 
 export interface Entity<M extends Model = Model, C extends string = string, D extends Depth = 0> {
   readonly id: bigint
@@ -184,4 +189,6 @@ export interface Entity<M extends Model = Model, C extends string = string, D ex
   readonly invalid?: Readonly<Record<string, unknown>>
   /** Present if a schema has dropped or added keys of a JSON value, or a number in it was rounded. It has that value's stored text. */
   readonly rawJson?: Readonly<Record<string, unknown>>
+  /** Present if a query's `select` has left values out. */
+  readonly partial?: true
 }

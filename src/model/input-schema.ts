@@ -4,10 +4,11 @@ import { isRecord } from '../errors/guards.js'
 import { show, suggest } from '../errors/wording.js'
 import type { ClassDefinition, PropertyDefinition } from './definitions.js'
 import { Draft, referenceFormOf } from './draft.js'
+import { wrongType, type Fault } from './fault.js'
 import type { ClassName, Input } from './infer.js'
 import type { Model } from './model.js'
 import { checkedScalar } from './rich-values.js'
-import { asId, lengthFault, wrongType, type Fault } from './scalars.js'
+import { asId, lengthFault } from './scalars.js'
 
 const MISSING: Fault = { code: 'MissingRequiredProperty', message: 'is required' }
 

@@ -1,6 +1,7 @@
 import { hasLoneSurrogate } from '../codec/bytes.js'
 import { isList } from '../errors/guards.js'
 import { show } from '../errors/wording.js'
+import { acceptProblem } from './file-values.js'
 
 /** What a zod schema, or anything like one, offers. */
 export interface JsonSchema<T = unknown> {
@@ -21,6 +22,7 @@ export type ValueKind =
   | { readonly name: 'timestamp' | 'date' | 'url' }
   | { readonly name: 'decimal'; readonly scale: number }
   | { readonly name: 'enum'; readonly values: readonly string[] }
+  | { readonly name: 'file'; readonly accept?: readonly string[] | undefined }
   /** Only a model in code has the schema. */
   | { readonly name: 'json'; readonly schema?: JsonSchema | undefined }
 
@@ -31,7 +33,12 @@ export const STORED_AS = {
   enum: 'text',
   url: 'text',
   json: 'text',
+  file: 'text',
 } as const
+
+/** Whether values are data that is stored as JSON, and so have no order and no words. */
+export const isStoredAsJson = (kind: ValueKind | undefined): boolean =>
+  kind?.name === 'json' || kind?.name === 'file'
 
 export const MAX_SCALE = 18
 export const URL_BYTES = 2048
@@ -39,6 +46,7 @@ export const URL_BYTES = 2048
 /** A kind as `t` spells it, without a size: `decimal(2)`. */
 export function describeKind(kind: ValueKind): string {
   if (kind.name === 'decimal') return `decimal(${kind.scale})`
+  if (kind.name === 'file' && kind.accept) return `file(${JSON.stringify(kind.accept)})`
   return kind.name === 'enum' ? `enum(${JSON.stringify(kind.values)})` : kind.name
 }
 
@@ -48,6 +56,7 @@ export function kindProblem(kind: ValueKind): string | undefined {
     !(Number.isInteger(kind.scale) && kind.scale >= 0 && kind.scale <= MAX_SCALE)
   )
     return `the scale of a decimal must be a whole number from 0 to ${MAX_SCALE}, got ${show(kind.scale)}`
+  if (kind.name === 'file') return acceptProblem(kind.accept)
   if (kind.name !== 'enum') return undefined
   const { values } = kind
   const isText =
@@ -69,6 +78,8 @@ function parseKind(text: string): ValueKind | undefined {
   if (name === 'timestamp' || name === 'date' || name === 'url' || name === 'json') return { name }
   if (name === 'decimal') return { name, scale: Number(argument) }
   try {
+    if (name === 'file')
+      return { name, ...(argument !== undefined && { accept: JSON.parse(argument) as string[] }) }
     return name === 'enum' ? { name, values: JSON.parse(argument ?? '') as string[] } : undefined
   } catch {
     return undefined

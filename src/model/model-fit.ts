@@ -7,8 +7,8 @@ import {
   type PropertyInfo,
   type ScalarType,
 } from './definitions.js'
+import type { Fault } from './fault.js'
 import { describeKind } from './kinds.js'
-import type { Fault } from './scalars.js'
 
 /** How a model's class fits the directory's, as far as the types of values go. */
 export interface ModelFit {

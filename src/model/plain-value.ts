@@ -5,11 +5,15 @@ import type { Rules } from '../codec/rules.js'
 import { isList } from '../errors/guards.js'
 import type { PropertyInfo } from './definitions.js'
 import { sameData } from './json-values.js'
+import { fromPieces } from './long-text.js'
 import { fromStored } from './rich-values.js'
 
 export type StoredScalar = boolean | number | bigint | Text
 
 export type PlainValue = StoredScalar | readonly StoredScalar[] | null
+
+export const elementsOrText = ({ long }: PropertyInfo, elements: readonly StoredScalar[]): PlainValue =>
+  long ? fromPieces(elements as readonly Text[]) : elements
 
 /** A stored value without its tags. */
 export function plainValue(
@@ -18,7 +22,7 @@ export function plainValue(
   stored: StoredPropertyValue | undefined,
 ): PlainValue {
   if (!stored || stored.type === 'Null') return null
-  if (stored.type === 'Vector') return stored.value.vec_value.value
+  if (stored.type === 'Vector') return elementsOrText(property, stored.value.vec_value.value)
   const takesBool = property.type === 'bool' && property.maxLength === null
   return isNull(rules, stored) && !takesBool ? null : stored.value.value
 }

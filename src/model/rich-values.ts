@@ -3,9 +3,11 @@ import { recogniseAcrossBuilds } from '../errors/across-builds.js'
 import { parseUrl } from '../errors/urls.js'
 import { count, formatPath, printable, show } from '../errors/wording.js'
 import type { PropertyDefinition } from './definitions.js'
+import { type Fault, wrongType } from './fault.js'
+import { fileFault, fileIn, fileText, type FileDescription } from './file-values.js'
 import { isDate, isJsonData, sameData } from './json-values.js'
 import type { JsonSchema, ValueKind } from './kinds.js'
-import { type Fault, INTEGER_RANGES, scalarFault, wrongType } from './scalars.js'
+import { INTEGER_RANGES, scalarFault } from './scalars.js'
 
 const DAY = 86_400_000
 const LATEST_TIME = 8_640_000_000_000_000n
@@ -132,6 +134,8 @@ export function toStored(kind: ValueKind, value: unknown): Conversion {
         : wrongType('an absolute URL that is no script, such as "https://example.com/a"', value)
     case 'json':
       return toJsonText(value, kind.schema)
+    case 'file':
+      return fileFault(value, kind.accept) ?? { stored: fileText(value as FileDescription) }
   }
 }
 
@@ -154,6 +158,8 @@ export function fromStored(kind: ValueKind, stored: unknown): unknown {
       return isUrl(stored) ? stored : undefined
     case 'json':
       return typeof stored === 'string' ? readJson(stored, kind.schema) : undefined
+    case 'file':
+      return fileIn(stored, kind.accept)
   }
 }
 

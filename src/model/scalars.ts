@@ -4,12 +4,7 @@ import { U64_MAX } from '../codec/scale/index.js'
 import { invalid } from '../errors/errors.js'
 import { show } from '../errors/wording.js'
 import type { Id, PropertyDefinition, ScalarType } from './definitions.js'
-
-/** What is wrong with a value. The message continues a sentence that begins with the property's name. */
-export interface Fault {
-  readonly code: string
-  readonly message: string
-}
+import { wrongType, type Fault } from './fault.js'
 
 export const INPUT_TYPES: Record<ScalarType, InputValue['type']> = {
   bool: 'Bool',
@@ -33,10 +28,6 @@ export const INTEGER_RANGES = {
   int64: [-(2n ** 63n), 2n ** 63n - 1n],
   ref: [0, U64_MAX],
 } as const
-
-export function wrongType(wanted: string, value: unknown): Fault {
-  return { code: 'PropertyValueDoNotMatchType', message: `must be ${wanted}, got ${show(value)}` }
-}
 
 export function isId(value: unknown): value is Id {
   return (

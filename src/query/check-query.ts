@@ -3,9 +3,11 @@ import { isList, isRecord } from '../errors/guards.js'
 import { printable, show, suggest } from '../errors/wording.js'
 import type { Catalog, KnownClass } from '../model/catalog.js'
 import { describeProperty, type PropertyInfo } from '../model/definitions.js'
+import { wrongType } from '../model/fault.js'
 import { isPlainObject } from '../model/json-values.js'
-import { wrongType } from '../model/scalars.js'
-import { isOrdered, WhereChecker, type QueryPath } from './check-where.js'
+import type { QueryPath } from './check-operands.js'
+import { OrderChecker } from './check-order.js'
+import { isOrdered } from './check-where.js'
 import { fromCursor } from './cursor.js'
 import {
   QUERY_LIMITS,
@@ -14,21 +16,23 @@ import {
   type Position,
   type QueryPlan,
   type Selection,
-  type SortKey,
+  type Shape,
 } from './plan.js'
 
 /** A query as a program gives it, unchecked. */
 export type RawQuery = { readonly [Key in (typeof QUERY_KEYS)[number]]?: unknown }
 
-export const QUERY_KEYS = ['where', 'orderBy', 'include', 'limit', 'after'] as const
-const BACKWARD_KEYS = ['where', 'orderBy', 'limit', 'include']
+export const QUERY_KEYS = ['where', 'orderBy', 'select', 'include', 'limit', 'after'] as const
+const BACKWARD_KEYS = ['where', 'orderBy', 'limit', 'select', 'include']
 
+/** A vector is grouped by its elements. */
+const isGroupable = (property: PropertyInfo): boolean => isOrdered({ ...property, maxLength: null })
 const hasExtremes = (property: PropertyInfo): boolean =>
   isOrdered(property) && !['bool', 'ref'].includes(property.type)
 const isAmount = (property: PropertyInfo): boolean =>
   hasExtremes(property) && property.type !== 'text' && (property.kind?.name ?? 'decimal') === 'decimal'
 
-class QueryChecker extends WhereChecker {
+class QueryChecker extends OrderChecker {
   selection(
     known: KnownClass,
     given: RawQuery,
@@ -36,23 +40,13 @@ class QueryChecker extends WhereChecker {
     depth: number,
     defaultLimit: number,
   ): Selection {
+    const where = this.where(known, given.where, [...path, 'where'])
     return {
-      classId: known.id,
-      where: this.where(known, given.where, [...path, 'where']),
-      order: this.order(known, given.orderBy, [...path, 'orderBy']),
+      where,
+      order: this.order(known, given.orderBy, where, [...path, 'orderBy']),
       limit: this.limit(given.limit, [...path, 'limit']) ?? defaultLimit,
-      includes: this.includes(known, given.include, [...path, 'include'], depth),
+      ...this.shape(known, given, path, depth),
     }
-  }
-
-  /** A misspelt `where` must not give everything. */
-  keys(given: object, allowed: readonly string[], path: QueryPath): void {
-    for (const [name, value] of Object.entries(given))
-      if (value !== undefined && !allowed.includes(name))
-        this.report([...path, name], {
-          code: 'UnknownOption',
-          message: `is no part of a query here${suggest(name, allowed)}`,
-        })
   }
 
   aggregate(known: KnownClass, given: Readonly<Record<string, unknown>>): AggregatePlan {
@@ -79,7 +73,7 @@ class QueryChecker extends WhereChecker {
     return {
       classId: known.id,
       where: this.where(known, given.where, ['where']),
-      by: given.by === undefined ? undefined : idOf(given.by, ['by'], isOrdered, 'cannot be grouped by')[0],
+      by: given.by === undefined ? undefined : idOf(given.by, ['by'], isGroupable, 'cannot be grouped by')[0],
       sum: listed('sum', isAmount, 'has no sum'),
       min: listed('min', hasExtremes, 'has no least value'),
       max: listed('max', hasExtremes, 'has no greatest value'),
@@ -93,30 +87,21 @@ class QueryChecker extends WhereChecker {
     return isValid ? Number(given) : undefined
   }
 
-  private order(known: KnownClass, given: unknown, path: QueryPath): SortKey[] {
-    const keys: SortKey[] = []
-    for (const part of given === undefined ? [] : [given].flat()) {
-      if (!isPlainObject(part)) this.report(path, wrongType("{ property: 'asc' } or a list of such", part))
-      for (const [name, direction] of isPlainObject(part) ? Object.entries(part) : []) {
-        if (direction === undefined) continue
-        const here = [...path, name]
-        const property = name === '$id' ? undefined : this.property(known, name, here)
-        if (direction !== 'asc' && direction !== 'desc')
-          this.report(here, wrongType("'asc' or 'desc'", direction))
-        if (property && !isOrdered(property))
-          this.report(here, {
-            code: 'InvalidOrder',
-            message: `is ${printable(describeProperty(property))}, which has no order`,
-          })
-        keys.push({ subject: property?.id ?? 'id', isDescending: direction === 'desc' })
-      }
-    }
-    if (keys.length > QUERY_LIMITS.sortKeys)
-      this.report(path, {
-        code: 'QueryTooComplex',
-        message: `has ${keys.length} keys, the limit is ${QUERY_LIMITS.sortKeys}`,
-      })
-    return keys
+  private shape(known: KnownClass, given: RawQuery, path: QueryPath, depth: number): Shape {
+    const includes = this.includes(known, given.include, [...path, 'include'], depth)
+    const select = this.select(known, given.select, [...path, 'select'])
+    const followed = includes.flatMap((include) =>
+      include.direction === 'forward' ? [include.propertyId] : [],
+    )
+    return { classId: known.id, includes, select: select && [...new Set([...select, ...followed])] }
+  }
+
+  private select(known: KnownClass, given: unknown, path: QueryPath): number[] | undefined {
+    if (given === undefined) return undefined
+    if (isList(given) && given.every((name) => typeof name === 'string'))
+      return given.flatMap((name, index) => this.property(known, name, [...path, index])?.id ?? [])
+    this.report(path, wrongType("a list of properties, such as ['title']", given))
+    return undefined
   }
 
   private includes(known: KnownClass, given: unknown, path: QueryPath, depth: number): IncludePlan[] {
@@ -133,27 +118,18 @@ class QueryChecker extends WhereChecker {
   private include(
     known: KnownClass,
     name: string,
-    options: RawQuery,
+    options: RawQuery & { readonly count?: unknown },
     path: QueryPath,
     depth: number,
   ): IncludePlan | undefined {
     const forward = known.properties.filter(({ references }) => references !== null)
     const property = forward.find((each) => each.name === name)
     if (property) {
-      const target = this.catalog.named(property.references ?? '')
-      this.keys(options, ['include'], path)
-      const includes = this.includes(target, options.include, [...path, 'include'], depth)
-      return { direction: 'forward', propertyId: property.id, classId: target.id, includes }
+      this.keys(options, ['select', 'include'], path)
+      const shape = this.shape(this.catalog.named(property.references ?? ''), options, path, depth)
+      return { direction: 'forward', propertyId: property.id, ...shape }
     }
-    const backward = new Map(
-      this.catalog
-        .all()
-        .flatMap((from) =>
-          from.properties
-            .filter(({ references }) => references === known.name)
-            .map(({ id, name }) => [`${from.name}.${name}` as string, { from: from.name, id }] as const),
-        ),
-    )
+    const backward = this.catalog.linksTo(known.name)
     const link = backward.get(name)
     if (!link) {
       const hint = suggest(name, [...forward.map((each) => each.name), ...backward.keys()])
@@ -162,9 +138,14 @@ class QueryChecker extends WhereChecker {
         message: `is no reference from or to ${printable(known.name)}${hint}`,
       })
     }
-    this.keys(options, BACKWARD_KEYS, path)
-    const selection = this.selection(this.catalog.named(link.from), options, path, depth, Infinity)
-    return { direction: 'backward', name, propertyId: link.id, ...selection }
+    const from = this.classWithId(link.classId)
+    if (options.count === undefined) {
+      this.keys(options, BACKWARD_KEYS, path)
+      return { direction: 'backward', name, ...link, ...this.selection(from, options, path, depth, Infinity) }
+    }
+    if (options.count !== true) this.report([...path, 'count'], wrongType('true', options.count))
+    this.keys(options, ['count', 'where'], path)
+    return { direction: 'count', name, ...link, where: this.where(from, options.where, [...path, 'where']) }
   }
 }
 
@@ -200,7 +181,7 @@ export function checkQuery(
     const after =
       given.after === undefined || given.after === null
         ? undefined
-        : fromCursor(known, selection.order, given.after)
+        : fromCursor(catalog, known, selection.order, given.after)
     if (after && 'code' in after) checker.report(['after'], after)
     return { ...selection, after: after as Position | undefined }
   })

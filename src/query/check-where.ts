@@ -1,24 +1,27 @@
-import { isHex, toText, type Text } from '../codec/bytes.js'
-import { hashText } from '../codec/pallet/stored-values.js'
-import type { Problem } from '../errors/errors.js'
-import { isList, isRecord } from '../errors/guards.js'
-import { count, formatPath, printable, suggest } from '../errors/wording.js'
+import type { Text } from '../codec/bytes.js'
+import { isList, isRecord, present } from '../errors/guards.js'
+import { count, printable, suggest } from '../errors/wording.js'
 import { unknownProperty, type Catalog, type KnownClass } from '../model/catalog.js'
 import { describeProperty, type PropertyInfo } from '../model/definitions.js'
+import { wrongType, type Fault } from '../model/fault.js'
 import { PLAIN_PROPERTY } from '../model/field.js'
 import { isPlainObject } from '../model/json-values.js'
-import type { PlainValue, StoredScalar } from '../model/plain-value.js'
-import { checkedScalar } from '../model/rich-values.js'
-import { asId, toWireScalar, wrongType, type Fault } from '../model/scalars.js'
-import { QUERY_LIMITS, type Comparison, type Filter, type Subject } from './plan.js'
-import { literalsOf, wordsOf } from './words.js'
+import { isStoredAsJson } from '../model/kinds.js'
+import { asId } from '../model/scalars.js'
+import { isHandle, OperandChecker, type QueryPath } from './check-operands.js'
+import {
+  EVERYTHING,
+  NOTHING,
+  QUERY_LIMITS,
+  type Comparison,
+  type Filter,
+  type Referrers,
+  type Subject,
+} from './plan.js'
+import { termsOf } from './words.js'
 
-export type QueryPath = readonly (string | number)[]
-
-export const EVERYTHING: Filter = { op: 'and', of: [] }
-export const NOTHING: Filter = { op: 'or', of: [] }
-
-const OWN_KEYS = ['$id', '$controller', '$or', '$and', '$not']
+const OWN_KEYS = ['$id', '$controller', '$search', '$or', '$and', '$not']
+const QUANTIFIERS = ['some', 'none', 'every']
 const COMPARISONS = ['lt', 'lte', 'gt', 'gte']
 const TEXT_OPERATORS = ['contains', 'startsWith', 'search', 'autocomplete']
 
@@ -28,35 +31,33 @@ const ID: PropertyInfo = { ...PLAIN_PROPERTY, id: -1, name: '$id', description: 
 const allOf = (filters: Filter[]): Filter =>
   filters.length === 1 ? (filters[0] as Filter) : { op: 'and', of: filters }
 
-export const isOrdered = ({ type, kind, maxLength }: PropertyInfo): boolean =>
-  maxLength === null && type !== 'hashedText' && kind?.name !== 'json'
+export const isOrdered = ({ type, kind, long, maxLength }: PropertyInfo): boolean =>
+  maxLength === null && type !== 'hashedText' && !long && !isStoredAsJson(kind)
+
+export const isSearchable = ({ type, kind }: PropertyInfo): boolean =>
+  type === 'text' && !isStoredAsJson(kind)
 
 function operatorsOf(property: PropertyInfo): string[] {
-  const any = ['not', 'in']
+  // A JSON value may itself be `{ equals: … }`.
+  const any =
+    property.kind?.name === 'json' && property.maxLength === null ? ['not', 'in'] : ['equals', 'not', 'in']
   if (property.maxLength !== null) return [...any, 'has', 'some']
   if (property.references !== null) return [...any, 'is']
-  if (!isOrdered(property) || property.type === 'bool') return any
-  return [...any, ...COMPARISONS, ...(property.type === 'text' ? TEXT_OPERATORS : [])]
+  const hasOrder = isOrdered(property) && property.type !== 'bool'
+  return [...any, ...(hasOrder ? COMPARISONS : []), ...(isSearchable(property) ? TEXT_OPERATORS : [])]
 }
 
-const isHandle = (value: unknown): value is { className: unknown; id: unknown } =>
-  isRecord(value) && 'className' in value && 'id' in value
-
 /** Checks the conditions of a query against the directory's classes, and gathers every problem. */
-export class WhereChecker {
-  readonly problems: Problem[] = []
+export class WhereChecker extends OperandChecker {
   /** The conditions that were given as `undefined`. */
   readonly ignored: QueryPath[] = []
   private conditions = 0
 
   constructor(
     protected readonly catalog: Catalog,
-    private readonly place: string,
-  ) {}
-
-  report(path: QueryPath, { code, message }: Fault): Filter {
-    this.problems.push({ code, place: this.place, path, message: `${formatPath(path)} ${message}` })
-    return NOTHING
+    place: string,
+  ) {
+    super(place)
   }
 
   where(known: KnownClass, given: unknown, path: QueryPath, depth = 0): Filter {
@@ -105,6 +106,7 @@ export class WhereChecker {
     if (name === '$id') return this.condition(ID, 'id', given, path, depth)
     if (name === '$not') return { op: 'not', of: this.where(known, given, path, depth + 1) }
     if (name === '$controller') return this.controller(given, path, depth)
+    if (name === '$search') return this.searchInSeveral(known, given, path, depth)
     if (name === '$or' || name === '$and') {
       if (!isList(given)) return this.report(path, wrongType('a list of conditions', given))
       const of = Array.from(given, (each, index) =>
@@ -112,8 +114,93 @@ export class WhereChecker {
       )
       return { op: name === '$or' ? 'or' : 'and', of }
     }
+    const link = this.link(known, name)
+    if (link) return this.onReferrers(link, given, path, depth)
     const property = this.property(known, name, path)
     return property ? this.condition(property, property.id, given, path, depth) : NOTHING
+  }
+
+  /** The reference to this class that a name such as `Comment.post` stands for. A property of that name comes first. */
+  protected link(known: KnownClass, name: string): Omit<Referrers, 'where'> | undefined {
+    return name.includes('.') && !known.propertyNamed.has(name)
+      ? this.catalog.linksTo(known.name).get(name)
+      : undefined
+  }
+
+  protected classWithId(classId: bigint): KnownClass {
+    return present(this.catalog.withId(classId), 'a referring class')
+  }
+
+  private onReferrers(
+    link: Omit<Referrers, 'where'>,
+    given: unknown,
+    path: QueryPath,
+    depth: number,
+  ): Filter {
+    if (!isPlainObject(given) || Object.keys(given).length === 0)
+      return this.report(path, wrongType('{ some: … }, { none: … } or { every: … }', given))
+    const referredBy = (where: Filter): Filter => ({ op: 'referred', by: { ...link, where } })
+    return allOf(
+      Object.entries(given).flatMap(([name, inner]) => {
+        const here = [...path, name]
+        if (!QUANTIFIERS.includes(name))
+          return this.report(here, {
+            code: 'UnknownOperator',
+            message: `is no condition on referrers${suggest(name, QUANTIFIERS)}`,
+          })
+        if (inner === undefined) return this.ignore(here)
+        const where = this.where(this.classWithId(link.classId), inner, here, depth + 1)
+        if (name === 'some') return referredBy(where)
+        return { op: 'not', of: referredBy(name === 'none' ? where : { op: 'not', of: where }) }
+      }),
+    )
+  }
+
+  private searchInSeveral(known: KnownClass, given: unknown, path: QueryPath, depth: number): Filter {
+    const {
+      words: text,
+      in: names,
+      ...others
+    } = isPlainObject(given) ? given : ({} as Record<string, unknown>)
+    if (
+      !isList(names) ||
+      names.length === 0 ||
+      Object.keys(others).length > 0 ||
+      typeof (text ?? '') !== 'string'
+    )
+      return this.report(path, wrongType("{ words: 'some words', in: ['title', 'body'] }", given))
+    const properties = [...new Set(names)].flatMap((name, index) => {
+      const here = [...path, 'in', index]
+      const property = this.property(known, String(name), here)
+      if (!property || isSearchable(property)) return property ?? []
+      this.report(here, {
+        code: 'UnknownOperator',
+        message: `is ${printable(describeProperty(property))}, which has no words`,
+      })
+      return []
+    })
+    if (text === undefined) this.ignore([...path, 'words'])
+    const { words, literals } = termsOf(String(text ?? ''))
+    if (!this.admitsWords(words.length + literals.length, path)) return NOTHING
+    const containing = (part: string, { id, maxLength }: PropertyInfo): Filter => {
+      if (!this.admits(path, depth)) return NOTHING
+      return maxLength === null
+        ? { op: 'contains', subject: id, text: part }
+        : { op: 'some', subject: id, where: { op: 'contains', subject: 'element', text: part } }
+    }
+    return allOf([
+      { op: 'words', propertyIds: properties.map(({ id }) => id), words: [...new Set(words)] },
+      ...literals.map((part): Filter => ({
+        op: 'or',
+        of: properties.map((property) => containing(part, property)),
+      })),
+    ])
+  }
+
+  private admitsWords(words: number, path: QueryPath): boolean {
+    const message = `has ${count(words, 'word')}, the limit is ${count(QUERY_LIMITS.words, 'word')}`
+    if (words > QUERY_LIMITS.words) this.report(path, { code: 'QueryTooComplex', message })
+    return words <= QUERY_LIMITS.words
   }
 
   private controller(given: unknown, path: QueryPath, depth: number): Filter {
@@ -142,7 +229,7 @@ export class WhereChecker {
   ): Filter {
     if (!this.admits(path, depth)) return NOTHING
     const allowed = operatorsOf(property)
-    const isJson = property.kind?.name === 'json' && property.maxLength === null
+    const isJson = isStoredAsJson(property.kind) && property.maxLength === null
     const names =
       isPlainObject(given) && !(isHandle(given) && property.type === 'ref') ? Object.keys(given) : undefined
     if (!names || (isJson && (names.length === 0 || !names.every((name) => allowed.includes(name)))))
@@ -169,6 +256,8 @@ export class WhereChecker {
   ): Filter {
     const element = { ...property, maxLength: null }
     switch (name) {
+      case 'equals':
+        return { op: 'in', subject, values: this.equals(property, operand, path) }
       case 'not':
         return { op: 'not', of: this.condition(property, subject, operand, path, depth + 1) }
       case 'in':
@@ -220,16 +309,10 @@ export class WhereChecker {
     path: QueryPath,
     depth: number,
   ): Filter {
-    const literals = literalsOf(text)
-    // A mark with no letter before it is no word.
-    const typed = wordsOf(text).filter((word) => !/^[\ufe0e\ufe0f]+$/u.test(word))
+    const { words: typed, literals } = termsOf(text)
     const unfinished = isUnfinished ? typed.pop() : undefined
     const words = [...new Set(typed)]
-    if (words.length + literals.length > QUERY_LIMITS.words)
-      return this.report(path, {
-        code: 'QueryTooComplex',
-        message: `has ${count(words.length + literals.length, 'word')}, the limit is ${count(QUERY_LIMITS.words, 'word')}`,
-      })
+    if (!this.admitsWords(words.length + literals.length, path)) return NOTHING
     return allOf([
       { op: 'search', subject, words, unfinished },
       ...literals.map((part): Filter =>
@@ -246,48 +329,5 @@ export class WhereChecker {
     if (!target || !isPlainObject(given) || isHandle(given) || Object.keys(given).some(isOwn))
       return this.condition(element, 'element', given, path, depth)
     return { op: 'is', subject: 'element', classId: target.id, where: this.where(target, given, path, depth) }
-  }
-
-  /** The stored values that count as equal to one that was given. */
-  private equals(property: PropertyInfo, given: unknown, path: QueryPath): PlainValue[] {
-    if (given === null) return [null]
-    if (property.maxLength === null) return this.scalars(property, given, path)
-    if (!isList(given)) {
-      this.report(path, wrongType('a whole list, or { has: … } for one element', given))
-      return []
-    }
-    return [
-      Array.from(given).flatMap((each, index) => this.scalars(property, each, [...path, index]).slice(0, 1)),
-    ]
-  }
-
-  /** Limits on length and range do not apply: a value beyond them just matches nothing. */
-  private scalars(property: PropertyInfo, given: unknown, path: QueryPath): StoredScalar[] {
-    const refuse = (fault: Fault): [] => (this.report(path, fault), [])
-    const { type, kind, references } = property
-    if (type === 'ref') {
-      const id = asId(isHandle(given) ? given.id : given)
-      if (isHandle(given) && references !== null && given.className !== references)
-        return refuse({
-          code: 'WrongClass',
-          message: printable(`must be of class ${references}, got one of class ${String(given.className)}`),
-        })
-      return id === undefined ? refuse(wrongType('an id or an entity', given)) : [id]
-    }
-    if (!kind && type !== 'bool' && type !== 'text' && type !== 'hashedText') {
-      const isDigits = type.endsWith('64') && typeof given === 'string' && /^-?\d{1,40}$/.test(given)
-      const isWhole = typeof given === 'bigint' || Number.isSafeInteger(given) || isDigits
-      return isWhole
-        ? [toWireScalar(type, given) as StoredScalar]
-        : refuse(wrongType('a whole number', given))
-    }
-    const result = checkedScalar({ ...property, maxBytes: null }, given)
-    if ('code' in result) return refuse(result)
-    const value =
-      result.stored instanceof Uint8Array ? toText(result.stored) : (result.stored as StoredScalar)
-    // Hashed text is found by its text, or by the hash that a read gave.
-    return type === 'hashedText'
-      ? [hashText(value as Text), ...(isHex(value) && value.length === 66 ? [value] : [])]
-      : [value]
   }
 }

@@ -6,14 +6,16 @@ import { sameController } from '../executor/access.js'
 import type { Catalog, KnownClass } from '../model/catalog.js'
 import { elementsIn, type PlainValue, queriedValue, type StoredScalar } from '../model/plain-value.js'
 import { compareScalars, indexIn, isText } from './compare.js'
-import type { Filter, Position, Selection, SortKey, Subject } from './plan.js'
-import { completes, wordsOf } from './words.js'
+import type { Filter, Position, Referrers, Selection, SortSubject, Subject } from './plan.js'
+import { completes, folded, wordsOf } from './words.js'
 
 /** What evaluating needs to know of a directory. `undefined` is "not fetched yet", as in compiling a batch. */
 export interface QueryFacts {
   readonly rules: Rules
   readonly catalog: Catalog
   entity(id: bigint): Entity | null | undefined
+  /** How many of these referrers an entity has. */
+  count(referrers: Referrers, id: bigint): number | undefined
 }
 
 interface Row {
@@ -41,6 +43,15 @@ function isSame(a: PlainValue, b: PlainValue): boolean {
   )
 }
 
+const wordsIn = (value: PlainValue): Set<string> =>
+  new Set(elementsIn(value).flatMap((element) => (isText(element) ? wordsOf(lossyString(element)) : [])))
+
+function targetOf(facts: QueryFacts, value: PlainValue, classId: bigint): Row | undefined {
+  const entity = typeof value === 'bigint' ? facts.entity(value) : null
+  const known = facts.catalog.withId(classId)
+  return entity && entity.class_id === known?.id ? { id: value as bigint, entity, known } : undefined
+}
+
 function holds(facts: QueryFacts, filter: Filter, row: Row): boolean {
   switch (filter.op) {
     case 'and':
@@ -51,6 +62,12 @@ function holds(facts: QueryFacts, filter: Filter, row: Row): boolean {
       return !holds(facts, filter.of, row)
     case 'controller':
       return sameController(filter.controller, row.entity.entity_permissions.controller)
+    case 'referred':
+      return (facts.count(filter.by, row.id) ?? 0) > 0
+    case 'words': {
+      const held = filter.propertyIds.map((id) => wordsIn(valueIn(facts.rules, row, id)))
+      return filter.words.every((word) => held.some((words) => words.has(word)))
+    }
   }
   const value = valueIn(facts.rules, row, filter.subject)
   if (filter.op === 'in') return filter.values.some((each) => isSame(each, value))
@@ -79,15 +96,23 @@ function holds(facts: QueryFacts, filter: Filter, row: Row): boolean {
       )
     }
     case 'is': {
-      const entity = typeof value === 'bigint' ? facts.entity(value) : null
-      const known = facts.catalog.withId(filter.classId)
-      return (
-        !!entity &&
-        entity.class_id === known?.id &&
-        holds(facts, filter.where, { id: value as bigint, entity, known })
-      )
+      const target = targetOf(facts, value, filter.classId)
+      return target !== undefined && holds(facts, filter.where, target)
     }
   }
+}
+
+function sortValue(facts: QueryFacts, subject: SortSubject, row: Row): StoredScalar | null {
+  if (typeof subject !== 'object') return valueIn(facts.rules, row, subject) as StoredScalar | null
+  if (subject.of === 'referrers') return facts.count(subject.by, row.id) ?? 0
+  const value = valueIn(facts.rules, row, subject.propertyId)
+  if (subject.of === 'folded') return isText(value) ? folded(lossyString(value)) : null
+  if (subject.of === 'words') {
+    const held = wordsIn(value)
+    return subject.words.filter((word) => held.has(word)).length
+  }
+  const target = targetOf(facts, value, subject.classId)
+  return target ? sortValue(facts, subject.subject, target) : null
 }
 
 /**
@@ -106,9 +131,5 @@ export function positionIn(
   const isPresent = (name: string): boolean =>
     valueIn(facts.rules, row, known.propertyNamed.get(name)?.id ?? -1) !== null
   if (!holds(facts, selection.where, row) || known.required?.every(isPresent) === false) return undefined
-  return positionOf(facts.rules, selection.order, row)
-}
-
-export function positionOf(rules: Rules, order: readonly SortKey[], row: Row): Position {
-  return { id: row.id, keys: order.map(({ subject }) => valueIn(rules, row, subject) as StoredScalar | null) }
+  return { id, keys: selection.order.map(({ subject }) => sortValue(facts, subject, row)) }
 }

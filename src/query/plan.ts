@@ -30,6 +30,20 @@ export interface SearchFilter {
   readonly unfinished?: string | undefined
 }
 
+/** Each of the words is in some one of the properties. */
+export interface WordsFilter {
+  readonly op: 'words'
+  readonly propertyIds: readonly number[]
+  readonly words: readonly string[]
+}
+
+/** The entities of a class that refer to a given one by a property, and that a query with this filter would give. */
+export interface Referrers {
+  readonly classId: bigint
+  readonly propertyId: number
+  readonly where: Filter
+}
+
 /** True or false for every entity, never unknown: so `not` is the exact complement. */
 export type Filter =
   | { readonly op: 'and' | 'or'; readonly of: readonly Filter[] }
@@ -39,11 +53,32 @@ export type Filter =
   | { readonly op: Comparison; readonly subject: Subject; readonly value: StoredScalar }
   | { readonly op: 'contains' | 'startsWith'; readonly subject: Subject; readonly text: Text }
   | SearchFilter
+  | WordsFilter
+  | { readonly op: 'referred'; readonly by: Referrers }
   | { readonly op: 'is'; readonly subject: Subject; readonly classId: bigint; readonly where: Filter }
   | { readonly op: 'some'; readonly subject: Subject; readonly where: Filter }
 
+export const EVERYTHING: Filter = { op: 'and', of: [] }
+export const NOTHING: Filter = { op: 'or', of: [] }
+
+/** What an entity is sorted by: a property, its id, or a value that is worked out. */
+export type SortSubject =
+  | number
+  | 'id'
+  /** How many of the words the property has. */
+  | { readonly of: 'words'; readonly propertyId: number; readonly words: readonly string[] }
+  | { readonly of: 'referrers'; readonly by: Referrers }
+  /** A text without its case and accents. */
+  | { readonly of: 'folded'; readonly propertyId: number }
+  | {
+      readonly of: 'target'
+      readonly propertyId: number
+      readonly classId: bigint
+      readonly subject: SortSubject
+    }
+
 export interface SortKey {
-  readonly subject: number | 'id'
+  readonly subject: SortSubject
   readonly isDescending: boolean
 }
 
@@ -53,26 +88,38 @@ export interface Position {
   readonly id: bigint
 }
 
-/** Entities of one class, filtered and ordered. */
-export interface Selection {
+/** What a result shows of the entities of a class. */
+export interface Shape {
   readonly classId: bigint
-  readonly where: Filter
-  readonly order: readonly SortKey[]
-  readonly limit: number
+  /** The ids of the properties to show, or `undefined` for all. */
+  readonly select?: readonly number[] | undefined
   readonly includes: readonly IncludePlan[]
 }
 
-export type IncludePlan =
-  | {
-      readonly direction: 'forward'
-      readonly propertyId: number
-      readonly classId: bigint
-      readonly includes: readonly IncludePlan[]
-    }
-  /** `propertyId` is the referring class's, and `name` the key that the result has. */
-  | ({ readonly direction: 'backward'; readonly propertyId: number; readonly name: string } & Selection)
+/** Entities of one class, filtered and ordered. */
+export interface Selection extends Shape {
+  readonly where: Filter
+  readonly order: readonly SortKey[]
+  readonly limit: number
+}
 
-export type BackwardPlan = Extract<IncludePlan, { direction: 'backward' }>
+export interface ForwardPlan extends Shape {
+  readonly direction: 'forward'
+  readonly propertyId: number
+}
+
+/** `name` is the key that the result has. */
+export interface BackwardPlan extends Selection, Referrers {
+  readonly direction: 'backward'
+  readonly name: string
+}
+
+export interface CountPlan extends Referrers {
+  readonly direction: 'count'
+  readonly name: string
+}
+
+export type IncludePlan = ForwardPlan | BackwardPlan | CountPlan
 
 export interface QueryPlan extends Selection {
   readonly after: Position | undefined

@@ -1,5 +1,5 @@
 import { toHex } from '../codec/bytes.js'
-import type { StoredScalar } from '../model/plain-value.js'
+import { elementsIn, type PlainValue, type StoredScalar } from '../model/plain-value.js'
 import { compareScalars } from './compare.js'
 import type { AggregatePlan, Totals } from './plan.js'
 
@@ -22,9 +22,16 @@ export class Tally {
     return [...this.groups.values()]
   }
 
-  add(valueOf: (propertyId: number) => Value): void {
-    const { by, sum, min, max } = this.plan
-    const group = this.groupOf(by === undefined ? null : valueOf(by))
+  /** An entity is in the group of each element of a vector once, and with no element in that of null. */
+  add(valueOf: (propertyId: number) => PlainValue): void {
+    const { by } = this.plan
+    const keys = by === undefined ? [] : elementsIn(valueOf(by))
+    const groups = new Set((keys.length > 0 ? keys : [null]).map((key) => this.groupOf(key)))
+    for (const group of groups) this.addTo(group, valueOf as (propertyId: number) => Value)
+  }
+
+  private addTo(group: Totals, valueOf: (propertyId: number) => Value): void {
+    const { sum, min, max } = this.plan
     group.count++
     for (const [index, id] of sum.entries()) {
       const value = valueOf(id) as number | bigint | null

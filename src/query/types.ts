@@ -3,6 +3,7 @@ import type { IdInput } from '../model/definitions.js'
 import type { RefKind, RichKind, VecKind } from '../model/field.js'
 import type {
   ClassName,
+  Depth,
   Entity,
   EntityHandle,
   Fields,
@@ -39,6 +40,8 @@ interface NoVector {
 }
 
 interface Equality<Value, Self> {
+  /** The same as the bare value. JSON has no such operator, since it could be the value itself. */
+  readonly equals?: Value | null | undefined
   /** The exact complement, so it matches null too. */
   readonly not?: Value | Self | null | undefined
   readonly in?: readonly (Value | null)[] | undefined
@@ -58,7 +61,12 @@ export interface RangeCondition<Value>
   extends Equality<Value, RangeCondition<Value>>, Bounds<Value>, NoText, NoVector {}
 
 export interface TextCondition<Value>
-  extends Equality<Value, TextCondition<Value>>, Bounds<string>, NoVector {
+  extends Equality<Value, TextCondition<Value>>, Bounds<string>, OnText, NoVector {}
+
+export interface LongTextCondition<Value>
+  extends Equality<Value, LongTextCondition<Value>>, OnText, NoOrder, NoVector {}
+
+interface OnText {
   readonly contains?: string | undefined
   readonly startsWith?: string | undefined
   /** Has all of these words, whatever their case and accents. */
@@ -80,22 +88,39 @@ export interface VectorCondition<Element, Nested>
 
 type OperatorsOf<M extends Model, K> = K extends 'text' | RichKind<unknown, 'text'>
   ? TextCondition<LookupOf<K>>
-  : K extends 'number' | 'bigint' | RichKind<unknown, 'ordered'>
-    ? RangeCondition<LookupOf<K>>
-    : K extends RefKind<infer C>
-      ? ReferenceCondition<M, C>
-      : K extends VecKind<infer Element>
-        ? VectorCondition<
-            LookupOf<Element>,
-            (Element extends RefKind<infer C> ? Where<M, C> : never) | OperatorsOf<M, Element>
-          >
-        : ValueCondition<LookupOf<K>>
+  : K extends 'longText'
+    ? LongTextCondition<LookupOf<K>>
+    : K extends 'number' | 'bigint' | RichKind<unknown, 'ordered'>
+      ? RangeCondition<LookupOf<K>>
+      : K extends RefKind<infer C>
+        ? ReferenceCondition<M, C>
+        : K extends VecKind<infer Element>
+          ? VectorCondition<
+              LookupOf<Element>,
+              (Element extends RefKind<infer C> ? Where<M, C> : never) | OperatorsOf<M, Element>
+            >
+          : K extends { written: unknown; use: 'opaque' }
+            ? Omit<ValueCondition<LookupOf<K>>, 'equals'>
+            : ValueCondition<LookupOf<K>>
 
 type Holder = EntityController | Actor
+
+type Wordy = 'text' | RichKind<unknown, 'text'>
+type SearchName<M extends Model, C extends string> = NamesOf<M, C, Wordy | 'longText' | VecKind<Wordy>>
+
+/** Conditions on the entities that refer to this one. `every` holds where there are none. */
+export interface ReferrerCondition<M extends Model, C extends string> {
+  readonly some?: Where<M, C> | undefined
+  readonly none?: Where<M, C> | undefined
+  readonly every?: Where<M, C> | undefined
+}
 
 interface EntityConditions<M extends Model, C extends string> {
   readonly $id?: IdInput | RangeCondition<IdInput> | undefined
   readonly $controller?: Holder | { readonly not: Holder } | { readonly in: readonly Holder[] } | undefined
+  /** Each word is in some one of the properties. With no words, everything matches. */
+  readonly $search?:
+    { readonly words: string | undefined; readonly in: readonly SearchName<M, C>[] } | undefined
   readonly $or?: readonly Where<M, C>[] | undefined
   readonly $and?: readonly Where<M, C>[] | undefined
   readonly $not?: Where<M, C> | undefined
@@ -117,18 +142,50 @@ export type Where<M extends Model = Model, C extends string = string> =
         Omit<Misspelt, keyof Fields<M, C>> & {
           readonly [P in keyof Fields<M, C>]?:
             LookupOf<KindOf<M, C, P>> | OperatorsOf<M, KindOf<M, C, P>> | null | undefined
-        }
+        } & { readonly [L in LinkTo<M, C> as L['name']]?: ReferrerCondition<M, L['from']> | undefined }
 
 type Direction = 'asc' | 'desc' | undefined
 
+interface TextOrder {
+  readonly sort: 'asc' | 'desc'
+  /** `insensitive` leaves out case and accents, as `search` does. */
+  readonly mode?: 'insensitive' | 'default' | undefined
+}
+
+type OrderOf<K> = K extends VecKind | 'hash' | 'longText' | RichKind<unknown, 'opaque'>
+  ? 'Vectors, long and hashed text, files and JSON have no order'
+  : Direction | (K extends Wordy ? TextOrder : never)
+
+/** The properties of what a class's single references point at, as `author.name`. */
+type TargetKeys<M extends Model, C extends string> = {
+  [P in ReferenceName<M, C>]: KindOf<M, C, P> extends RefKind<infer T>
+    ? { [Q in keyof Fields<M, T> & string]: { name: `${P}.${Q}`; kind: KindOf<M, T, Q> } }[keyof Fields<
+        M,
+        T
+      > &
+        string]
+    : never
+}[ReferenceName<M, C>]
+
+export interface CountOrder<M extends Model, C extends string> {
+  readonly count: 'asc' | 'desc'
+  readonly where?: Where<M, C> | undefined
+}
+
 export type Order<M extends Model, C extends string> =
   IsUntyped<M> extends true
-    ? Readonly<Record<string, Direction>>
-    : { readonly $id?: Direction } & Omit<Pick<Misspelt, 'id'>, keyof Fields<M, C>> & {
-          readonly [P in keyof Fields<M, C>]?: KindOf<M, C, P> extends
-            VecKind | 'hash' | RichKind<unknown, 'opaque'>
-            ? 'Vectors, hashed text and JSON have no order'
-            : Direction
+    ? Readonly<Record<string, Direction | TextOrder | CountOrder<M, string>>>
+    : { readonly $id?: Direction; readonly $relevance?: Direction } & Omit<
+        Pick<Misspelt, 'id'>,
+        keyof Fields<M, C>
+      > & {
+          readonly [P in keyof Fields<M, C>]?: OrderOf<KindOf<M, C, P>>
+        } & {
+          readonly [T in Extract<TargetKeys<M, C>, { name: string; kind: unknown }> as T['name']]?: OrderOf<
+            T['kind']
+          >
+        } & {
+          readonly [L in LinkTo<M, C> as L['name']]?: CountOrder<M, L['from']> | undefined
         }
 
 export type OrderBy<M extends Model = Model, C extends string = string> = Order<M, C> | readonly Order<M, C>[]
@@ -149,13 +206,18 @@ type Links<M extends Model> = {
 
 type LinkTo<M extends Model, C extends string> = Extract<Links<M>, { to: C; name: string; from: string }>
 
+export type PropertyName<M extends Model, C extends string> = keyof Values<M, C> & string
+
 export interface ForwardInclude<M extends Model, C extends string> {
+  readonly select?: readonly PropertyName<M, C>[] | undefined
   readonly include?: Include<M, C> | undefined
 }
 
 export interface BackwardInclude<M extends Model, C extends string> extends ForwardInclude<M, C> {
   readonly where?: Where<M, C> | undefined
   readonly orderBy?: OrderBy<M, C> | undefined
+  /** Gives their number in place of the entities. It goes with `where` alone. */
+  readonly count?: true
   /** For each entity. All unless given. */
   readonly limit?: number | undefined
 }
@@ -177,7 +239,7 @@ interface Mistake<Message> {
   readonly mistake: Message
 }
 
-type ForeignTransactions<Given, Allowed, Message> = {
+type UnknownKeys<Given, Allowed, Message> = {
   readonly [Key in Exclude<keyof Given, keyof Allowed>]: Mistake<Message>
 }
 
@@ -193,22 +255,29 @@ type KnownIncludes<M extends Model, C extends string, I> =
                 readonly [Key in keyof I[Name]]: Key extends 'include'
                   ? KnownIncludes<M, Behind<M, C, Name>, I[Name][Key]>
                   : Key extends 'where'
-                    ? ForeignTransactions<
+                    ? UnknownKeys<
                         I[Name][Key],
                         Where<M, Behind<M, C, Name>>,
                         'This is not a property of the class'
                       >
-                    : Key extends 'orderBy' | 'limit'
+                    : Key extends 'orderBy' | 'limit' | 'select' | 'count'
                       ? unknown
-                      : Mistake<'An include takes where, orderBy, limit and include'>
+                      : Mistake<'An include takes where, orderBy, limit, select, include and count'>
               }
           : Mistake<`This is no reference from or to ${C}`>
       }
 
-export interface Query<M extends Model = Model, C extends string = string, I = Include<M, C>> {
+export interface Query<
+  M extends Model = Model,
+  C extends string = string,
+  I = Include<M, C>,
+  S = PropertyName<M, C>,
+> {
   readonly where?: Where<M, C> | undefined
   /** By rising id unless given. Null sorts last, and ties go by id. */
   readonly orderBy?: OrderBy<M, C> | undefined
+  /** The only values to give, beside what is included. */
+  readonly select?: readonly S[] | undefined
   readonly include?: (I & NoInfer<KnownIncludes<M, C, I>>) | undefined
   /** 100 unless given, and at most 10,000. */
   readonly limit?: number | undefined
@@ -216,31 +285,51 @@ export interface Query<M extends Model = Model, C extends string = string, I = I
   readonly after?: string | null | undefined
 }
 
+/** The entities that an include gives. */
+type Nested<M extends Model, C extends string, I> = Included<
+  M,
+  C,
+  Inner<I>,
+  I extends { select: readonly (infer S)[] } ? S : PropertyName<M, C>
+>
+
 type Followed<M extends Model, K, I> =
   K extends RefKind<infer C>
-    ? Included<M, C, Inner<I>>
+    ? Nested<M, C, I>
     : K extends VecKind<RefKind<infer C>>
-      ? Included<M, C, Inner<I>>[]
+      ? Nested<M, C, I>[]
       : never
 
-export type IncludedValues<M extends Model, C extends string, I> =
+export type IncludedValues<M extends Model, C extends string, I, S = PropertyName<M, C>> =
   IsUntyped<M> extends true
     ? Values<M, C>
     : {
-        [P in keyof Values<M, C> | keyof I]: P extends keyof I
+        [P in (keyof Values<M, C> & S) | keyof I]: P extends keyof I
           ? P extends keyof Fields<M, C>
             ? Followed<M, KindOf<M, C, P>, I[P]> | (P extends RequiredKeys<M['types'][C]> ? never : null)
-            : Included<M, Behind<M, C, P>, Inner<I[P]>>[]
+            : I[P] extends { count: true }
+              ? number
+              : Nested<M, Behind<M, C, P>, I[P]>[]
           : Values<M, C>[P & keyof Values<M, C>]
       }
 
-/** An entity whose values hold what `I` includes. */
-export interface Included<M extends Model = Model, C extends string = string, I = unknown> extends Omit<
-  Entity<M, C>,
-  'values'
-> {
-  readonly values: IncludedValues<M, C, I>
+/** An entity whose values are those that `S` selects, and what `I` includes. */
+export interface Included<
+  M extends Model = Model,
+  C extends string = string,
+  I = unknown,
+  S = PropertyName<M, C>,
+> extends Omit<Entity<M, C>, 'values'> {
+  readonly values: IncludedValues<M, C, I, S>
 }
+
+/** What `list` gives. Only a plain one takes a depth. */
+export type Listed<M extends Model, C extends string, D extends Depth, I, S> = [
+  keyof I,
+  Exclude<PropertyName<M, C>, S>,
+] extends [never, never]
+  ? Entity<M, C, D>
+  : Included<M, C, I, S>
 
 /** The includes that a query certainly has. */
 export type Stated<I> = { [Name in keyof I as undefined extends I[Name] ? never : Name]: I[Name] }
@@ -251,13 +340,15 @@ type NamesOf<M extends Model, C extends string, K> =
 type DecimalKind = RichKind & { isDecimal: true }
 type Comparable = 'number' | 'bigint' | 'text' | RichKind<unknown, 'ordered' | 'text'>
 
-export type GroupName<M extends Model, C extends string> = NamesOf<M, C, Comparable | 'boolean' | RefKind>
+type Groupable = Comparable | 'boolean' | RefKind
+
+export type GroupName<M extends Model, C extends string> = NamesOf<M, C, Groupable | VecKind<Groupable>>
 export type AmountName<M extends Model, C extends string> = NamesOf<M, C, 'number' | 'bigint' | DecimalKind>
 export type ComparableName<M extends Model, C extends string> = NamesOf<M, C, Comparable>
 
 export interface AggregateQuery<M extends Model, C extends string, By, Sum, Min, Max> {
   readonly where?: Where<M, C> | undefined
-  /** The property whose values are the groups. One group unless given. */
+  /** The property whose values, or whose elements, are the groups. One group unless given. */
   readonly by?: By | undefined
   readonly sum?: readonly Sum[] | undefined
   readonly min?: readonly Min[] | undefined
@@ -265,6 +356,7 @@ export interface AggregateQuery<M extends Model, C extends string, By, Sum, Min,
 }
 
 type ValueOf<M extends Model, C extends string, P> = Values<M, C>[P & keyof Values<M, C>]
+type KeyOf<Value> = Value extends readonly (infer Element)[] ? Element | null : Value
 type SumOf<M extends Model, C extends string, P extends string> =
   IsUntyped<M> extends true ? bigint | string : KindOf<M, C, P> extends DecimalKind ? string : bigint
 
@@ -278,7 +370,7 @@ export interface Aggregate<
   Max extends string = string,
 > {
   /** `null` without `by`, and for the entities that have no value. */
-  readonly key: [By] extends [never] ? null : ValueOf<M, C, By>
+  readonly key: [By] extends [never] ? null : KeyOf<ValueOf<M, C, By>>
   readonly count: number
   readonly sum: { readonly [P in Sum]: SumOf<M, C, P> | null }
   readonly min: { readonly [P in Min]: ValueOf<M, C, P> | null }

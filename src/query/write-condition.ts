@@ -9,7 +9,8 @@ function isEmpty(filter: Filter): boolean {
   if (filter.op === 'and') return filter.of.every(isEmpty)
   if (filter.op === 'or') return filter.of.some(isEmpty)
   if (filter.op === 'is' || filter.op === 'some') return isEmpty(filter.where)
-  return false
+  if (filter.op === 'referred') return isEmpty(filter.by.where)
+  return filter.op === 'words' && filter.words.length === 0
 }
 
 /**

@@ -212,7 +212,7 @@ test("it refuses another chain's database, a schema with other tables and a late
     'Closed',
     'WrongChain',
   ])
-  await runSql(`update ${quoted(schema)}."$mirror" set version = 2`)
+  await runSql(`update ${quoted(schema)}."$mirror" set version = 3`)
   await runSql(`create schema ${quoted(foreign)} create table mine (a integer)`)
   expect([
     await codeOf(testMirror(backend, { schema })),
@@ -223,14 +223,40 @@ test("it refuses another chain's database, a schema with other tables and a late
   ])
 })
 
-test('version 1 of the layout opens, with its history, and goes on', async () => {
-  const read = (name) => readFileSync(fixture(`formats/mirror-1/${name}`), 'utf8')
+/** Loads a stored mirror into the database, and gives a client of its directory. */
+async function withStoredMirror(folder) {
+  const read = (name) => readFileSync(fixture(`formats/${folder}/${name}`), 'utf8')
   for (const statement of read('mirror.sql').split(';\n')) if (statement.trim()) await runSql(statement)
-  const client = createClient({
+  return createClient({
     backend: localBackend({ load: read('directory.json') }),
     signer: alice,
     persona: lead(),
   })
+}
+
+test.each([
+  ['mirror-1-content', 'version 1 content'],
+  ['mirror-2', 'version 2'],
+])('%s opens with a long text as one text, and a file as JSON', async (folder, schema) => {
+  const plain = await withStoredMirror(folder)
+  const client = plain.with({ mirror: await testMirror(plain.backend, { schema }) })
+  expect(
+    await runSql(
+      `select right(body, 8) as ending, cover ->> 'name' as name from ${quoted(schema)}."Post" where "$id" = 0`,
+    ),
+  ).toEqual([{ ending: '-saffron', name: 'a.png' }])
+  const titles = async (where) =>
+    (await client.query('Post', { where, select: ['title'] })).items.map(({ values }) => values)
+  expect([await titles({ body: { search: 'saffron' } }), await titles({ body: 'a\0b' })]).toEqual([
+    [{ title: 'Rice' }],
+    [{ title: 'Soup' }],
+  ])
+  await client.update('Post', 2, { body: 'later' })
+  await expectEqualToChain(client)
+})
+
+test('version 1 of the layout opens, with its history, and goes on', async () => {
+  const client = await withStoredMirror('mirror-1')
   const phases = []
   const mirror = await testMirror(client.backend, {
     schema: 'version 1',

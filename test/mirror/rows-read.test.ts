@@ -21,6 +21,7 @@ const model = defineModel({
       at: t.timestamp(),
     },
   },
+  Comment: { properties: { video: t.ref('Video').weak(), isHiding: t.bool() } },
 })
 
 async function directoryOf(size) {
@@ -33,12 +34,16 @@ async function directoryOf(size) {
       title: n < 5 ? `rare\0 ${n}` : `video ${n}`,
       channel: n % CHANNELS,
       guests: [n % 7],
-      tags: [`t${n % 50}`],
+      tags: [`t${n % 50}`, `common${n % 20}`],
       status: ['draft', 'live', 'old'][n % 3],
       isPublic: n % 5 > 0,
       at: new Date(((n * 7919) % 100_003) * 1000),
     })
     if (n % 2000 === 1999) batch = (await batch.submit({ preflight: false }), client.batch())
+  }
+  for (let n = 0; n < size; n += 2) {
+    batch.create('Comment', { video: CHANNELS + 1 + ((n * 7) % size), isHiding: n % 20 === 0 })
+    if (n % 2000 === 1998) batch = (await batch.submit({ preflight: false }), client.batch())
   }
   const mirror = await openMirror(client.backend, { database: serverUrl, schema: newSchema() })
   return { client: client.with({ mirror }), mirror, size }
@@ -93,12 +98,30 @@ describe.skipIf(!serverUrl)('at ten times the size, no more than twice the rows 
     ['`some: { is }` with no match', { where: { guests: { some: { is: { handle: `c${CHANNELS}` } } } } }],
     ['`has` with no match', { where: { tags: { has: 'none' } }, orderBy: newest }],
     ['`startsWith` once a column holds a NUL', { where: { title: { startsWith: 'rare' } } }],
+    [
+      'the newest that nothing hides, with their channels and counts',
+      {
+        where: { 'Comment.video': { none: { isHiding: true } } },
+        orderBy: newest,
+        select: ['title'],
+        include: { channel: true, 'Comment.video': { count: true } },
+      },
+    ],
+    [
+      'the newest with a tag that over 200 have, when they are asked for again',
+      { where: { tags: { has: 'common7' } }, orderBy: newest, select: ['title'], isRepeated: true },
+    ],
+    [
+      '`$search` for a rare word, by relevance',
+      { where: { $search: { words: 'rare', in: ['title', 'tags'] } }, orderBy: { $relevance: 'desc' } },
+    ],
     ['`autocomplete`', { where: { title: { autocomplete: 'ra' } } }],
     ['`search` for a common word', { where: { title: { search: 'video' } } }],
-  ])('%s', async (_, { isDeep, ...query }, className = 'Video') => {
+  ])('%s', async (_, { isDeep, isRepeated, ...query }, className = 'Video') => {
     const counts = []
     for (const { client, size } of directories) {
       const after = isDeep ? (await client.query(className, { ...query, limit: size / 6 })).next : undefined
+      if (isRepeated) await client.query(className, query)
       counts.push(await rowsRead(() => client.query(className, { ...query, after, limit: 20 })))
     }
     expect(counts[0]).toBeGreaterThan(0)

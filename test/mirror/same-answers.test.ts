@@ -327,3 +327,11 @@ test.each(RULES)('under %s rules, referrers and cascades are the same', async (r
   })
   await fc.assert(property, { seed: 12, numRuns: serverUrl ? 25 : 3 })
 })
+
+test('half an emoji, as typing can leave, is no replacement character', async () => {
+  const plain = await deployed(defineModel({ Note: { properties: { text: t.text(20) } } }))
+  await plain.batch().create('Note', { text: 'sea \ufffd' }).create('Note', { text: 'sea' }).submit()
+  const where = { text: { autocomplete: 'sea \ud83d' } }
+  const mirrored = plain.with({ mirror: await testMirror(plain.backend) })
+  expect([await plain.count('Note', { where }), await mirrored.count('Note', { where })]).toEqual([2, 2])
+})

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest'
 import { typeErrors } from '../support/compile.js'
 
 const SETUP = `
-import { createClient, defineModel, draft, member, t, type Entity, type Input } from 'content-directory-sdk'
+import { createClient, defineModel, draft, member, t, type DirectoryError, type Entity, type Input } from 'content-directory-sdk'
 import { localBackend } from 'content-directory-sdk/local'
 import { z } from 'zod'
 const model = defineModel({
@@ -13,6 +13,7 @@ const model = defineModel({
   Place: { properties: { name: t.text(50).unique(), visits: t.uint64(), tags: t.vec(t.text(10), 5).optional() } },
   Stay: { properties: { person: t.ref('Person'), place: t.ref('Place') } },
   Sale: { properties: { price: t.decimal(2), day: t.date(), extra: t.json(z.object({ size: z.number().default(1) }), 99) } },
+  Article: { properties: { body: t.longText(), cover: t.file({ accept: ['image/*'] }).optional() } },
   Visit: { properties: { at: t.timestamp(), mood: t.enum(['good', 'bad']), places: t.vec(t.ref('Place'), 3) } },
 })
 const client = createClient({ backend: localBackend(), model })
@@ -51,6 +52,15 @@ const RIGHT = [
   `const [total] = await client.aggregate('Place', { sum: ['visits'] }); true satisfies Same<[typeof total.key, typeof total.sum.visits], [null, bigint | null]>`,
   `client.updateMany('Visit', { map: () => ({ mood: 'good' }) }); client.migrate('Visit', { to: 0, map: () => ({ mood: 'bad' }) })`,
   `client.updateMany('Place', { where: { name: { autocomplete: 'os' } }, map: ({ values }) => ({ visits: values.visits + 1n }) })`,
+  `const [chosen] = (await client.query('Place', { select: ['name'], include: { 'Stay.place': { count: true } } })).items`,
+  `true satisfies Same<typeof chosen.values, { name: string; 'Stay.place': number }>`,
+  `client.query('Stay', { orderBy: [{ 'place.name': { sort: 'asc', mode: 'insensitive' } }], where: { place: { equals: 1 } } })`,
+  `client.query('Place', { where: { 'Stay.place': { none: {} }, $search: { words: 'a', in: ['name', 'tags'] } }, orderBy: [{ $relevance: 'desc' }, { 'Stay.place': { count: 'desc' } }] })`,
+  `const [byTag] = await client.aggregate('Place', { by: 'tags' }); true satisfies Same<typeof byTag.key, string | null>`,
+  `const article = await client.create('Article', { body: 'a', cover: await client.files.put(new Blob([])) })`,
+  `true satisfies Same<[typeof article.values.body, NonNullable<typeof article.values.cover>['bytes']], [string, number]>`,
+  `client.remove(article); client.removeMany('Article', { where: { body: { search: 'a' } } }); localBackend().token`,
+  `client.findFirst('Place').catch((error: DirectoryError) => [error.code === 'FileMissing', error.code === 'my own'])`,
 ]
 
 const WRONG = {
@@ -74,7 +84,15 @@ const WRONG = {
   [`client.query('Place', { where: { id: 1 } })`]: 'Write $id',
   [`client.query('Place', { where: { OR: [{ visits: 1 }] } })`]: 'Write $or',
   [`client.aggregate('Sale', { sum: ['day'] })`]: '"price"',
-  [`client.aggregate('Place', { by: 'tags' })`]: '"tags"',
+  [`client.aggregate('Sale', { by: 'extra' })`]: '"extra"',
+  [`chosen.values.visits`]: "'visits' does not exist",
+  [`client.query('Place', { select: ['nam'] })`]: '"nam"',
+  [`client.query('Place', { where: { $search: { words: 'a', in: ['visits'] } } })`]: '"visits"',
+  [`client.query('Place', { where: { 'Stay.place': { none: { persn: 1 } } } })`]: "'persn' does not exist",
+  [`client.query('Article', { orderBy: { body: 'asc' } })`]: 'have no order',
+  [`client.create('Article', { body: ['a'] })`]: "'string[]' is not assignable",
+  [`client.create('Article', { body: 'a', cover: 'a.png' })`]: 'FileDescription',
+  [`client.list('Place', { pageSize: 'ten' })`]: "'string' is not assignable",
   [`group.sum.day`]: "'day' does not exist",
   [`client.updateMany('Place', { map: () => ({ visits: 'many' }) })`]: '"many"',
   [`batch.upsert('Place', { name: 'Oslo' }, {}, { onCreate: { visit: 0 } })`]: "'visit' does not exist",
@@ -96,6 +114,7 @@ import type { Entity } from 'content-directory-sdk/types'
 declare const api: ApiPromise
 const entity: Entity = await api.query.contentDirectory.entityById(1)
 entity.entity_permissions.controller.isLead satisfies boolean
+entity.get('values').size satisfies number
 api.tx.contentDirectory.transaction({ Member: 1 }, [{ CreateEntity: { class_id: 1 } }])
 api.tx.contentDirectory.createEntity(1, 'Leader')
 `
@@ -123,4 +142,9 @@ test('/types gives plain @polkadot/api typed calls and storage', () => {
   expect(errorsIn('augmented.ts').map(({ line }) => line)).toEqual([
     `api.tx.contentDirectory.createEntity(1, 'Leader')`,
   ])
+})
+
+test('a wrong argument to list gets a short error', () => {
+  const { message } = errors.find(({ line }) => line.startsWith("client.list('Place', { pageSize"))
+  expect(message.length).toBeLessThan(200)
 })

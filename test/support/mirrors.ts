@@ -3,7 +3,7 @@ import { sql } from 'kysely'
 import { expect, inject, onTestFinished } from 'vitest'
 import { openEmbedded } from '../../src/mirror/database/embedded.js'
 import { openServer } from '../../src/mirror/database/server.js'
-import { mirrorIn } from '../../src/mirror/mirror.js'
+import { mirrorIn, mirrorWithoutNode } from '../../src/mirror/mirror.js'
 import { collect } from './clients.js'
 
 /** Set by `npm run test:postgres`. */
@@ -21,13 +21,18 @@ export const quoted = (name) => `"${name.replaceAll('"', '""')}"`
 
 export const runSql = async (text) => (await sql.raw(text).execute((await sharedDatabase()).executor)).rows
 
-export async function testMirror(backend, options = {}) {
-  const open = async () =>
-    serverUrl ? openServer(serverUrl) : { ...(await sharedDatabase()), close: async () => {} }
-  const mirror = await mirrorIn(open, backend, { schema: newSchema(), ...options })
+const open = async () =>
+  serverUrl ? openServer(serverUrl) : { ...(await sharedDatabase()), close: async () => {} }
+
+function closedAtEnd(mirror) {
   onTestFinished(() => mirror.close())
   return mirror
 }
+
+export const testMirror = async (backend, options = {}) =>
+  closedAtEnd(await mirrorIn(open, backend, { schema: newSchema(), ...options }))
+
+export const testMirrorWithoutNode = async (schema) => closedAtEnd(await mirrorWithoutNode(open, { schema }))
 
 /** The client, with its queries run by an engine. */
 export const on = async (engine, client, options) =>

@@ -6,7 +6,7 @@ import { join } from 'node:path'
 
 const DEBIAN = '/usr/lib/postgresql'
 
-const freePort = (): Promise<number> =>
+export const freePort = (): Promise<number> =>
   new Promise((resolve) => {
     const server = createServer().listen(0, '127.0.0.1', () => {
       const { port } = server.address() as { port: number }
@@ -14,30 +14,28 @@ const freePort = (): Promise<number> =>
     })
   })
 
-/** A new PostgreSQL server on loopback, from the programs that are installed. Its collation is not ours, on purpose. */
-export async function startPostgres(): Promise<{ url: string; stop(): void }> {
-  const programs = existsSync(DEBIAN) ? join(DEBIAN, readdirSync(DEBIAN).sort().at(-1) ?? '', 'bin') : ''
+/** A new folder, and whom to run a server as: PostgreSQL and PgBouncer refuse to run as root. */
+export function serverFolder(): { folder: string; user: { uid: number; gid: number } | undefined } {
   const folder = mkdtempSync(join(tmpdir(), 'cdir-postgres-'))
-  // It refuses to run as root.
   const idOf = (flag: string): number => Number(execFileSync('id', [flag, 'postgres']))
   const user = process.getuid?.() === 0 ? { uid: idOf('-u'), gid: idOf('-g') } : undefined
   if (user) chownSync(folder, user.uid, user.gid)
+  return { folder, user }
+}
+
+/**
+ * A new PostgreSQL server on loopback, from the programs that are installed. Its collation is not ours, on purpose.
+ * With `primary`, it is a read-only replica of that server.
+ */
+export async function startPostgres(primary?: string): Promise<{ url: string; stop(): void }> {
+  const programs = existsSync(DEBIAN) ? join(DEBIAN, readdirSync(DEBIAN).sort().at(-1) ?? '', 'bin') : ''
+  const { folder, user } = serverFolder()
   const run = (name: string, ...args: string[]): void =>
     void execFileSync(join(programs, name), ['-D', folder, ...args], { ...user, cwd: folder })
   const port = await freePort()
-  run(
-    'initdb',
-    '-U',
-    'postgres',
-    '-A',
-    'trust',
-    '-E',
-    'UTF8',
-    '--no-locale',
-    '--locale-provider=icu',
-    '--icu-locale=en',
-    '--no-sync',
-  )
+  const locale = ['-E', 'UTF8', '--no-locale', '--locale-provider=icu', '--icu-locale=en']
+  if (primary) run('pg_basebackup', '-d', primary, '--write-recovery-conf', '--checkpoint=fast', '--no-sync')
+  else run('initdb', '-U', 'postgres', '-A', 'trust', ...locale, '--no-sync')
   run(
     'pg_ctl',
     'start',

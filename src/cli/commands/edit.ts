@@ -4,9 +4,11 @@ import type { Client } from '../../client/client.js'
 import { invalid } from '../../errors/errors.js'
 import { printable, show } from '../../errors/wording.js'
 import type { CellOptions } from '../../import/source-options.js'
+import type { KnownClass } from '../../model/catalog.js'
 import { draft } from '../../model/draft.js'
 import { withCallData } from '../call-data.js'
 import { personaOf, writing } from '../directory.js'
+import { putFile } from '../file-store.js'
 import { type SharedFlags, UsageError, wholeNumber, withCellFlags, withExamples } from '../flags.js'
 import { feeClause, print, printJson, tell } from '../output.js'
 
@@ -16,6 +18,26 @@ function split(pair: string): [name: string, value: string] {
   const at = pair.indexOf('=')
   if (at < 1) throw new UsageError(`expected name=value, got ${show(pair)}`)
   return [pair.slice(0, at), pair.slice(at + 1)]
+}
+
+/** The cell of a file is its path, or paths with `|` for a vector, or else descriptions as JSON. */
+async function withFilesPut(
+  known: KnownClass,
+  cells: readonly [string, string][],
+  flags: EditFlags,
+): Promise<[string, string][]> {
+  const described: [string, string][] = []
+  for (const [name, cell] of cells) {
+    const property = known.propertyNamed.get(name)
+    if (property?.kind?.name !== 'file' || /^($|[[{])/.test(cell)) described.push([name, cell])
+    else if (property.maxLength === null) described.push([name, JSON.stringify(await putFile(cell, flags))])
+    else
+      described.push([
+        name,
+        JSON.stringify(await Promise.all(cell.split('|').map((path) => putFile(path, flags)))),
+      ])
+  }
+  return described
 }
 
 /** Creates an entity of a class, or changes the one with an id. */
@@ -31,7 +53,7 @@ async function runEdit(target: string | bigint, pairs: readonly string[], flags:
     const values = valuesOfCells(
       catalog,
       catalog.named(className),
-      cells,
+      await withFilesPut(catalog.named(className), cells, flags),
       { listSeparator, dateFormat, thousands },
       (note) => tell(`note: ${note}`),
     )
@@ -70,5 +92,5 @@ export function addEditCommands(program: Command): void {
       )
       .action((target: string | bigint, pairs: string[]) => runEdit(target, pairs, command.optsWithGlobals()))
   withExamples(create, "cdir create Video slug=dawn title='At dawn' channel.handle=sea 'tags=sun|tide'")
-  withExamples(update, 'cdir update 7 seconds=212 summary=')
+  withExamples(update, 'cdir update 7 seconds=212 summary= cover=./dawn.jpg')
 }

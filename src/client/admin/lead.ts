@@ -34,6 +34,9 @@ export interface NewSchema {
   properties?: Readonly<Record<string, FieldType>> | undefined
 }
 
+/** Editors offer the model's classes, and the directory may have others. */
+type AnyClassName<M extends Model> = ClassName<M> | (string & {})
+
 const group = (id: Id): { curator_group_id: bigint } => ({ curator_group_id: toId(id, 'group id') })
 
 /** The pallet takes any member id, and would hand what is meant to whoever gets that id later. */
@@ -75,7 +78,7 @@ export class LeadCalls<M extends Model = Model> {
   }
 
   async addSchema(
-    className: string,
+    className: AnyClassName<M>,
     schema: NewSchema,
     options?: SubmitOptions,
   ): Promise<Receipt & { schemaId: number }> {
@@ -91,7 +94,7 @@ export class LeadCalls<M extends Model = Model> {
 
   /** An inactive schema can be added to no more entities. Those that have it keep it. */
   setSchemaActive(
-    className: string,
+    className: AnyClassName<M>,
     schemaId: number,
     active: boolean,
     options?: SubmitOptions,
@@ -104,7 +107,7 @@ export class LeadCalls<M extends Model = Model> {
 
   /** Changes the permissions given, and leaves the others. */
   setClassPermissions(
-    className: string,
+    className: AnyClassName<M>,
     permissions: PermissionsInput,
     options?: SubmitOptions,
   ): Promise<Receipt> {
@@ -113,19 +116,19 @@ export class LeadCalls<M extends Model = Model> {
   }
 
   /** Lowering a limit blocks growth and removes nothing. A new default holds for all who were granted no budget. */
-  setClassLimits(className: string, limits: ClassLimits, options?: SubmitOptions): Promise<Receipt> {
+  setClassLimits(className: AnyClassName<M>, limits: ClassLimits, options?: SubmitOptions): Promise<Receipt> {
     const { place, plan } = settingLimits(className, limits)
     return write(this.context, place, options, plan)
   }
 
-  addMaintainer(className: string, groupId: Id, options?: SubmitOptions): Promise<Receipt> {
+  addMaintainer(className: AnyClassName<M>, groupId: Id, options?: SubmitOptions): Promise<Receipt> {
     return this.onClass('addMaintainer', className, options, (class_id) => ({
       type: 'add_maintainer_to_class',
       value: { class_id, ...group(groupId) },
     }))
   }
 
-  removeMaintainer(className: string, groupId: Id, options?: SubmitOptions): Promise<Receipt> {
+  removeMaintainer(className: AnyClassName<M>, groupId: Id, options?: SubmitOptions): Promise<Receipt> {
     return this.onClass('removeMaintainer', className, options, (class_id) => ({
       type: 'remove_maintainer_from_class',
       value: { class_id, ...group(groupId) },
@@ -134,7 +137,7 @@ export class LeadCalls<M extends Model = Model> {
 
   /** How many entities of the class a controller may have created, in all. */
   setBudget(
-    className: string,
+    className: AnyClassName<M>,
     controller: Persona | Controller,
     limit: Id,
     options?: SubmitOptions,

@@ -13,6 +13,11 @@ interface ClassIndex {
   readonly classes: ReadonlyMap<bigint, Class>
 }
 
+const CATALOGS_KEPT = 32
+
+const sameRecords = (a: ClassIndex['classes'], b: ClassIndex['classes']): boolean =>
+  a.size === b.size && [...a].every(([id, record]) => b.get(id) === record)
+
 function referredTo(record: Class | undefined): bigint[] {
   return (record?.properties ?? [])
     .map(elementType)
@@ -31,7 +36,10 @@ function closure(roots: Iterable<bigint>, classOf: (id: bigint) => Class | undef
  */
 export class ClassCache {
   private last: ClassIndex | undefined
-  private recent: { index: ClassIndex; classes: ClassIndex['classes']; catalog: Catalog } | undefined
+  private readonly recent = new Map<
+    string,
+    { index: ClassIndex; classes: ClassIndex['classes']; catalog: Catalog }
+  >()
 
   constructor(private readonly model: Model | undefined) {}
 
@@ -76,20 +84,19 @@ export class ClassCache {
       const record = cache.peek('ClassById', [id])
       if (record) classes.set(id, record)
     }
-    const { names, ids } = (this.last = indexClasses(classes))
-    return new Catalog(classes, names, ids, this.model)
+    if (!this.last || !sameRecords(this.last.classes, classes)) this.last = indexClasses(classes)
+    return this.reusedCatalog(classes, this.last)
   }
 
   /** A mirror and the local backend give the very same records until they change, so those are indexed once. */
   private reusedCatalog(classes: ReadonlyMap<bigint, Class>, index: ClassIndex): Catalog {
-    const { recent } = this
-    const isSame =
-      recent?.index === index &&
-      recent.classes.size === classes.size &&
-      [...classes].every(([id, record]) => recent.classes.get(id) === record)
-    if (isSame) return recent.catalog
-    this.recent = { index, classes, catalog: new Catalog(classes, index.names, index.ids, this.model) }
-    return this.recent.catalog
+    const key = [...classes.keys()].join()
+    const recent = this.recent.get(key)
+    if (recent?.index === index && sameRecords(recent.classes, classes)) return recent.catalog
+    const catalog = new Catalog(classes, index.names, index.ids, this.model)
+    if (this.recent.size >= CATALOGS_KEPT) this.recent.clear()
+    this.recent.set(key, { index, classes, catalog })
+    return catalog
   }
 
   private async confirm(

@@ -6,6 +6,7 @@ import { invalid, ValidationError } from '../../errors/errors.js'
 import { present } from '../../errors/guards.js'
 import { printable } from '../../errors/wording.js'
 import type { Catalog, KnownClass } from '../../model/catalog.js'
+import type { FileDescription } from '../../model/file-values.js'
 import type { ClassCache } from './class-cache.js'
 import { RecordCache } from './record-cache.js'
 import { UniqueOwners, type OwnerHints } from './unique-owners.js'
@@ -15,6 +16,8 @@ export class DirectoryReader extends RecordCache {
   readonly owners: UniqueOwners
   /** The entities that values of a write have named by a unique value. */
   readonly found = new Map<string, { lookup: UniqueLookup; id: bigint }>()
+  /** The files that values of a write have named, by their place in it. */
+  readonly files = new Map<string, FileDescription>()
 
   constructor(
     view: StateView,
@@ -45,6 +48,7 @@ export class DirectoryReader extends RecordCache {
       const result = attempt({
         rules: this.rules,
         catalog,
+        noteFile: (file, place) => void this.files.set(place, file),
         entity: (id) =>
           this.holds('EntityById', [id]) ? (this.peek('EntityById', [id]) ?? null) : void ids.push(id),
         owner: (lookup) => {

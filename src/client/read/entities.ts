@@ -2,18 +2,21 @@ import type { ReadOptions } from '../../backend/backend.js'
 import { READ_OPTIONS } from '../../backend/options.js'
 import { referencesIn } from '../../codec/pallet/stored-values.js'
 import type { Entity as EntityRecord } from '../../codec/pallet/values.js'
+import { ascending } from '../../codec/scale/index.js'
 import { invalid } from '../../errors/errors.js'
-import { isRecord } from '../../errors/guards.js'
+import { isRecord, present } from '../../errors/guards.js'
 import { warnOfUnknownOptions } from '../../errors/unknown-options.js'
 import { printable, show } from '../../errors/wording.js'
 import type { Catalog } from '../../model/catalog.js'
 import type { Depth, Entity } from '../../model/infer.js'
 import { toId } from '../../model/scalars.js'
-import type { RawQuery } from '../../query/check-query.js'
+import { checkQuery, type RawQuery } from '../../query/check-query.js'
+import type { Position } from '../../query/plan.js'
 import type { ClientContext } from '../context.js'
 import { checkClass, type DirectoryReader } from './directory-reader.js'
 import { entityPages, PAGE_SIZE, type StoredEntity } from './entity-pages.js'
 import { checkFit, toEntity } from './entity-values.js'
+import type { MirrorView } from './mirror-access.js'
 import { LIST_KEYS, listMatches, mayMoveOn } from './query/list.js'
 import { readAll } from './record-cache.js'
 
@@ -98,7 +101,8 @@ export async function getEntity(
   options: GetOptions = {},
 ): Promise<Entity | null> {
   warnOfUnknownOptions(className === undefined ? 'entity' : 'get', options, GET_OPTIONS)
-  return readOne(await context.reader(options), className, toId(id, 'entity id'), options.depth)
+  const entityId = toId(id, 'entity id')
+  return context.lookUp(options, (reader) => readOne(reader, className, entityId, options.depth))
 }
 
 export async function findEntity(
@@ -108,11 +112,63 @@ export async function findEntity(
   options: GetOptions = {},
 ): Promise<Entity | null> {
   warnOfUnknownOptions('find', options, GET_OPTIONS)
-  const reader = await context.reader(options)
-  const id = await reader.checked(className, `find ${printable(className)}`, (compiler, known) =>
-    compiler.lookup(known, isRecord(where) ? where : {}, []),
-  )
-  return id === null ? null : readOne(reader, className, id, options.depth)
+  const place = `find ${printable(className)}`
+  const given = isRecord(where) ? where : {}
+  return context.lookUp(options, async (reader, mirror) => {
+    const id = mirror
+      ? await findInMirror(reader, mirror, className, given, place)
+      : await reader.checked(className, place, (compiler, known) => compiler.lookup(known, given, []))
+    return id === null ? null : readOne(reader, className, id, options.depth)
+  })
+}
+
+/** A mirror has no index by hash, so it is asked for the value itself. */
+async function findInMirror(
+  reader: DirectoryReader,
+  mirror: MirrorView,
+  className: string,
+  given: Readonly<Record<string, unknown>>,
+  place: string,
+): Promise<bigint | null> {
+  await reader.checked(className, place, (compiler, known) => compiler.uniqueKey(known, given, []))
+  const where = Object.fromEntries(Object.entries(given).map(([name, value]) => [name, { in: [value] }]))
+  const plan = checkQuery(await reader.catalog([className]), className, { where }, 'find', ['where'])
+  const [found] = await mirror.first({ ...plan, select: [], limit: 1 }, undefined)
+  return found?.id ?? null
+}
+
+/** Each page is as new as the mirror. */
+async function* listInMirror(
+  context: ClientContext,
+  className: string,
+  options: ListOptions,
+  limit: number,
+): AsyncGenerator<Entity, void, undefined> {
+  const value = await context.search(options, (reader) => reader.nextId('NextEntityId'))
+  for (let after: Position | undefined; ;) {
+    const page = await context.search(options, async (reader, mirror) => {
+      const catalog = await reader.catalog([className])
+      const search = {
+        classId: catalog.named(className).id,
+        where: { op: 'lt', subject: 'id', value } as const,
+        order: [],
+        limit,
+      }
+      const found = (await present(mirror, 'the mirror').first(search, after)).sort((a, b) =>
+        ascending(a.id, b.id),
+      )
+      return expand(
+        reader,
+        catalog,
+        found.map(({ id, record }) => [id, record]),
+        options.depth,
+      )
+    })
+    const last = page[limit - 1]?.id
+    yield* page
+    if (last === undefined) return
+    after = { id: last, keys: [] }
+  }
 }
 
 export async function* listEntities(
@@ -124,6 +180,7 @@ export async function* listEntities(
   if (LIST_KEYS.some((key) => (options as RawQuery)[key] !== undefined))
     return yield* listMatches(context, className, options, pageSize)
   warnOfUnknownOptions('list', options, [...GET_OPTIONS, ...LIST_KEYS, 'pageSize'])
+  if (!context.hasNode) return yield* listInMirror(context, className, options, pageSize)
   let reader = await context.reader(options)
   // Entities made since the listing began are left out, or a loop that creates some might never end.
   const range = { after: -1n, below: await reader.nextId('NextEntityId') }

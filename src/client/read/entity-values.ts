@@ -18,6 +18,8 @@ export interface EntityShape {
   follow?: ((property: PropertyInfo) => ((id: bigint) => Entity | null) | undefined) | undefined
   /** Gives an entity with no schema its nulls. */
   isFilled?: boolean | undefined
+  /** The ids of the only properties to show. */
+  select?: readonly number[] | undefined
 }
 
 /** Every part is a copy: the local backend hands out the very records that it stores. */
@@ -25,7 +27,7 @@ export function toEntity(
   rules: Rules,
   info: KnownClass | undefined,
   [id, record]: StoredEntity,
-  { follow, isFilled }: EntityShape = {},
+  { follow, isFilled, select }: EntityShape = {},
 ): Entity {
   const values: [string, unknown][] = []
   const nonces: [string, bigint][] = []
@@ -34,6 +36,7 @@ export function toEntity(
   const rawJson: [string, unknown][] = []
   const hashes: [string, unknown][] = []
   for (const property of record.supported_schemas.length > 0 || isFilled ? (info?.properties ?? []) : []) {
+    if (select && !select.includes(property.id)) continue
     const { name } = property
     const stored = record.values.get(property.id)
     const plain = plainValue(rules, property, stored)
@@ -44,7 +47,7 @@ export function toEntity(
         ? plain.map((each) => target(each as bigint))
         : target(plain as bigint)
     values.push([name, value])
-    if (stored?.type === 'Vector') nonces.push([name, stored.value.nonce])
+    if (stored?.type === 'Vector' && !property.long) nonces.push([name, stored.value.nonce])
     if (property.type === 'hashedText' && elementsIn(plain).length > 0) hashes.push([name, plain])
     if (property.kind && value === null && plain !== null) invalidValues.push([name, structuredClone(plain)])
     else if (isList(plain) ? plain.some(isBytes) : isBytes(plain))
@@ -52,7 +55,8 @@ export function toEntity(
     else if (property.kind?.name === 'json' && isShownInexactly(property, plain))
       rawJson.push([name, structuredClone(plain)])
   }
-  for (const name of values.length > 0 || isFilled ? (info?.undeployed ?? []) : []) values.push([name, null])
+  for (const name of !select && (values.length > 0 || isFilled) ? (info?.undeployed ?? []) : [])
+    values.push([name, null])
   const { controller, frozen, referenceable } = record.entity_permissions
   const entity = {
     id,
@@ -68,6 +72,7 @@ export function toEntity(
   }
   if (invalidValues.length > 0) Object.assign(entity, { invalid: Object.fromEntries(invalidValues) })
   if (rawJson.length > 0) Object.assign(entity, { rawJson: Object.fromEntries(rawJson) })
+  if (select) Object.assign(entity, { partial: true })
   if (hashes.length > 0) rememberHashes(entity, Object.fromEntries(hashes))
   return jsonable(entity)
 }

@@ -12,27 +12,15 @@ import { checkRemovalCondition } from '../../query/write-condition.js'
 import type { ClientContext } from '../context.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
 import { entityPages } from '../read/entity-pages.js'
-import { listMatches } from '../read/query/list.js'
+import { listIds } from '../read/query/list.js'
 import type { TakeDownOrder } from './action.js'
 import { readMarks } from './marks.js'
-
-const LISTED_AT_ONCE = 1000
 
 export type Targets = Pick<TakeDownOrder, 'id' | 'targets'>
 
 /** The same request gets the same id, in any process. */
 const idFor = (request: unknown): bigint =>
   BigInt(hashHex(utf8Encoder.encode(JSON.stringify(jsonOf(request)))).slice(0, 18))
-
-async function matching(
-  context: ClientContext,
-  className: string,
-  query: WaitOptions & { where: unknown },
-): Promise<bigint[]> {
-  const ids: bigint[] = []
-  for await (const { id } of listMatches(context, className, query, LISTED_AT_ONCE, 'takeDown')) ids.push(id)
-  return ids
-}
 
 /** `target` is an id, an entity, `{ existing }` or `{ where }`. */
 export async function targetsIn(
@@ -47,7 +35,7 @@ export async function targetsIn(
     checkRemovalCondition(await reader.catalog(), className, target.where, place)
     return {
       id: idFor([className, target]),
-      targets: await matching(context, className, { ...wait, where: target.where }),
+      targets: await listIds(context, className, { ...wait, where: target.where }, 'takeDown'),
     }
   }
   const find = async (): Promise<bigint[]> => [(await reader.target(className, target, place)).id]

@@ -16,6 +16,7 @@ import { jsonable } from '../../model/json-values.js'
 import type { Model } from '../../model/model.js'
 import * as compat from '../compat/index.js'
 import type { ClientContext } from '../context.js'
+import { ensureStored } from '../files.js'
 import type { Persona } from '../personae.js'
 import { type Build, buildSteps, type BuiltBatch, locksOf } from './built-batch.js'
 import { planOnFinalLookups } from './final-lookups.js'
@@ -183,6 +184,7 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
     const persona = context.persona(this.persona)
     const reader = await context.reader(options)
     const build = await buildSteps(reader, steps, persona, context.backend.maxCallBytes)
+    if (address !== null) await ensureStored(context.options.files, reader.files)
     const plan = {
       ...build,
       locks: locksOf(build),

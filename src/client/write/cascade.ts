@@ -1,4 +1,3 @@
-import type { WaitOptions } from '../../backend/deadline.js'
 import { guardOf, type GuardedEntity } from '../../batch/guard.js'
 import type { Step } from '../../batch/steps.js'
 import { referencesIn } from '../../codec/pallet/stored-values.js'
@@ -16,10 +15,9 @@ import { toEntity } from '../read/entity-values.js'
 import type { Referrer } from '../read/referrers.js'
 import type { Action } from './action.js'
 import { buildSteps } from './built-batch.js'
-import type { Touched } from './expected.js'
-import { linkSource, type EntityName } from './links.js'
+import type { EntityName } from './links.js'
 import { changedMeanwhile, type Write } from './plan.js'
-import { planRemoval, type RemovalPlan } from './removal-plan.js'
+import type { RemovalPlan } from './removal-plan.js'
 import { inRounds } from './rounds.js'
 import type { Runner } from './runner.js'
 
@@ -43,18 +41,16 @@ function asRead({ records, catalog }: Snapshot, id: bigint): Omit<GuardedEntity,
   return { id, entity, known: present(catalog.withId(entity.class_id), "a planned entity's class") }
 }
 
-/** Removes an entity and all that requires it, and takes them out of the other references. */
+/** Carries out a plan of removals, each under a guard. */
 export class Cascade implements Action {
   private readonly done: Summary = { removed: [], cleared: [] }
   private simulated: Summary = { removed: [], cleared: [] }
 
   constructor(
     private readonly context: ClientContext,
-    private readonly root: { className: string; target: unknown },
+    private readonly plan: (reader: DirectoryReader) => Promise<RemovalPlan>,
     private readonly actor: Persona,
     private readonly place: string,
-    private readonly options: WaitOptions,
-    private readonly check: (plan: Touched) => void,
   ) {}
 
   advice(): string {
@@ -71,6 +67,7 @@ export class Cascade implements Action {
     const reader = await runner.read()
     const snapshot = await this.snapshot(reader)
     const { levels, toRemove } = snapshot
+    if (toRemove.size === 0) return
     const { maxOperations } = runner.size
     const { removesInBatches } = reader.rules
     const byHolder = new Map<bigint, Referrer[]>()
@@ -106,12 +103,7 @@ export class Cascade implements Action {
   }
 
   private async snapshot(reader: DirectoryReader): Promise<Snapshot> {
-    const { context, place } = this
-    const { className, target } = this.root
-    const { id } = await reader.target(className, target, place)
-    const root = { className, id }
-    const plan = await planRemoval(root, await linkSource(context, reader, [root], this.options), place)
-    this.check({ removed: plan.levels.flat(), cleared: plan.cleared })
+    const plan = await this.plan(reader)
     const toRemove = new Set(plan.levels.flat().map((each) => each.id))
     const records = new Map(
       await readEntities(reader.view, [...new Set([...toRemove, ...plan.cleared.map((each) => each.id)])]),
@@ -119,7 +111,7 @@ export class Cascade implements Action {
     return { ...plan, toRemove, records, catalog: await reader.catalog() }
   }
 
-  /** Those of the entities that are to be removed, with their ancestors. The root is removed whatever it holds. */
+  /** Those of the entities that are to be removed, with their ancestors. */
   private withAncestors({ parents }: Snapshot, ids: readonly bigint[]): bigint[] {
     const all = new Set<bigint>()
     for (const first of ids) {
@@ -195,7 +187,7 @@ export class Cascade implements Action {
   private single(snapshot: Snapshot, name: EntityName, summary: Summary): Write {
     const place = `remove ${printable(name.className)} ${name.id}`
     const plan: Write['plan'] = async (reader) => {
-      const ids = this.withAncestors(snapshot, [name.id])
+      const ids = [...new Set([name.id, ...this.withAncestors(snapshot, [name.id])])]
       await reader.load(ids.map((id) => ['EntityById', [id]]))
       const guards = ids.map((id) => {
         const read = asRead(snapshot, id)

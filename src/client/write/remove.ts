@@ -4,11 +4,14 @@ import { checkWriteOptions } from '../../errors/unknown-options.js'
 import { printable } from '../../errors/wording.js'
 import type { ClientContext } from '../context.js'
 import type { Persona } from '../personae.js'
+import type { DirectoryReader } from '../read/directory-reader.js'
 import { runAction } from './action.js'
 import { Cascade } from './cascade.js'
 import { heldTo, type ExpectedPlan, type Touched } from './expected.js'
+import { linkSource } from './links.js'
 import { combined, eventOf, extended, type Receipt } from './receipt.js'
 import type { Write } from './plan.js'
+import { planRemoval, type RemovalPlan } from './removal-plan.js'
 import { write } from './transact.js'
 
 export interface RemoveOptions extends SubmitOptions {
@@ -34,7 +37,14 @@ export async function remove(
   const ownOptions = ['persona', 'cascade', 'expect']
   if (cascade) {
     checkWriteOptions(place, options, [...WRITE_OPTIONS, ...ownOptions])
-    const action = new Cascade(context, { className, target }, actor, place, options, heldTo(expect, place))
+    const check = heldTo(expect, place)
+    const planCascade = async (reader: DirectoryReader): Promise<RemovalPlan> => {
+      const root = { className, id: (await reader.target(className, target, place)).id }
+      const plan = await planRemoval(root, await linkSource(context, reader, [root], options), place)
+      check({ removed: plan.levels.flat(), cleared: plan.cleared })
+      return plan
+    }
+    const action = new Cascade(context, planCascade, actor, place)
     const receipt = combined(await runAction(context, action, options))
     return extended(receipt, action.summary(receipt.dryRun ?? false))
   }

@@ -2,6 +2,7 @@ import type { SubmitOptions, TransactionStatus } from '../../backend/backend.js'
 import { deferred } from '../../backend/deferred.js'
 import { chunks } from '../../errors/collections.js'
 import type { ClientContext } from '../context.js'
+import { ensureStored } from '../files.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
 import type { BatchSize } from './batch-size.js'
 import type { Simulated, Write } from './plan.js'
@@ -70,7 +71,9 @@ export class Runner {
     const prepare = async (): Promise<Simulated> => {
       const reader = isFirstAttempt ? shared : await this.read()
       isFirstAttempt = false
-      return simulate(reader, address, write.place, await write.plan(reader))
+      const plan = await write.plan(reader)
+      await ensureStored(context.options.files, reader.files)
+      return simulate(reader, address, write.place, plan)
     }
     if (simulated) {
       const result = await transact(context, { prepare }, { ...options, dryRun: true, spent: this.fee })

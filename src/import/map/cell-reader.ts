@@ -1,6 +1,7 @@
 import { isList } from '../../errors/guards.js'
 import { parseJson } from '../../formats/parse-json.js'
 import { BadValue } from '../../formats/unreadable.js'
+import { isStoredAsJson } from '../../model/kinds.js'
 import { Tally, type Findings } from '../read/findings.js'
 import type { Sheet, TableRow } from '../read/raw-row.js'
 import { spelling } from '../read/records.js'
@@ -95,7 +96,7 @@ export class CellReader {
       return text
     }
     if (!kind) return type === 'bool' ? truthIn(text.trim()) : wholeNumber(text.trim(), thousands)
-    if (kind.name === 'json') return parseJson(text)
+    if (isStoredAsJson(kind)) return parseJson(text)
     if (kind.name === 'decimal') this.watchMarks(text.trim(), line)
     if (kind.name === 'decimal') return decimalIn(text.trim(), kind.scale, thousands)
     if (kind.name === 'date' || kind.name === 'timestamp') return this.moment(text.trim(), line)

@@ -2,7 +2,7 @@ import { show } from '../../errors/wording.js'
 import { unguard } from '../../formats/csv-cell.js'
 import { BadValue } from '../../formats/unreadable.js'
 import type { PropertyDefinition } from '../../model/definitions.js'
-import { wrongType } from '../../model/scalars.js'
+import { wrongType } from '../../model/fault.js'
 
 const TRUTHS = new Map([
   ...['true', 'yes', 'y', 't', '1'].map((word) => [word, true] as const),

@@ -2,7 +2,7 @@ import { printable, show } from '../../errors/wording.js'
 import { unguard } from '../../formats/csv-cell.js'
 import { unknownProperty, type Catalog, type KnownClass } from '../../model/catalog.js'
 import { isLookup, type PropertyInfo } from '../../model/definitions.js'
-import type { Fault } from '../../model/scalars.js'
+import type { Fault } from '../../model/fault.js'
 import { loosely } from '../read/loosely.js'
 import type { SourceOptions } from '../source-options.js'
 

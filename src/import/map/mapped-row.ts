@@ -1,6 +1,6 @@
 import type { Path } from '../../batch/value-compiler.js'
 import type { Catalog, KnownClass } from '../../model/catalog.js'
-import type { Fault } from '../../model/scalars.js'
+import type { Fault } from '../../model/fault.js'
 import type { Findings } from '../read/findings.js'
 import type { Source } from '../read/sources.js'
 import type { SourceRecord } from '../source-options.js'

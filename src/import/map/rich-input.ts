@@ -23,7 +23,7 @@ export function richInput({ name }: ValueKind, given: unknown): unknown {
       code: 'PropertyValueDoNotMatchType',
       message: `did not fit its type where it was exported: ${show(given.$invalid)}`,
     })
-  if (name === 'json') return withPlainNumbers(given)
+  if (name === 'json' || name === 'file') return withPlainNumbers(given)
   if (name !== 'decimal') return given
   return given instanceof Fraction
     ? withoutExponent(given.digits)

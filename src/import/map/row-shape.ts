@@ -1,7 +1,7 @@
 import { printable } from '../../errors/wording.js'
 import type { Catalog } from '../../model/catalog.js'
 import { isLookup, type PropertyInfo } from '../../model/definitions.js'
-import type { Fault } from '../../model/scalars.js'
+import type { Fault } from '../../model/fault.js'
 import type { Cells, TableRow } from '../read/raw-row.js'
 import { notingLinks, unknownCell } from '../read/records.js'
 import { CellReader, holdsText, readCell, type CellContext } from './cell-reader.js'

@@ -1,7 +1,7 @@
 import type { UniqueLookup } from '../../batch/facts.js'
 import type { Path } from '../../batch/value-compiler.js'
 import { formatPath } from '../../errors/wording.js'
-import type { Fault } from '../../model/scalars.js'
+import type { Fault } from '../../model/fault.js'
 import type { ProblemLog } from '../problems.js'
 import { HashOwners } from './hash-owners.js'
 import { Identities } from './identities.js'

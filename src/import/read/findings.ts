@@ -1,5 +1,5 @@
 import { count, printable, show } from '../../errors/wording.js'
-import type { Fault } from '../../model/scalars.js'
+import type { Fault } from '../../model/fault.js'
 
 interface Example {
   readonly line: number

@@ -7,6 +7,7 @@ import { ConnectionError } from '../../errors/errors.js'
 import { present } from '../../errors/guards.js'
 import { type Executor, rowsOf, type Sql, type TextRow } from '../database/database.js'
 import { arrayText, byteaText, hexOf, idList, typed } from '../database/parameters.js'
+import { BRIEF_FROM, briefOf } from '../layout/brief.js'
 import { own, type Site } from '../layout/own-tables.js'
 import { cellsOf, type TableRow, toRow } from '../layout/rows.js'
 import {
@@ -53,20 +54,28 @@ class UpdateWriter {
 
   async write(): Promise<MirrorState> {
     const { site, state } = this
-    const { position } = this.update
+    const { position, time } = this.update
     const [revision, hasBegun] = [state.revision + 1, state.hasBegun || position.comparingFrom === undefined]
     await this.writeClasses()
     await this.writeEntities(await this.differences(), revision)
     await this.recordClasses()
     const moved = await this.run(
       sql`update ${own(site, 'mirror')} set revision = ${sql.lit(revision)}, block_number = ${sql.lit(position.block.number)}, block_hash = ${typed(position.block.hash, 'text')},
-        comparing_from = ${sql.lit(position.comparingFrom ?? null)}, has_begun = ${sql.lit(hasBegun)} where revision = ${sql.lit(state.revision)} returning version`,
+        comparing_from = ${sql.lit(position.comparingFrom ?? null)}, has_begun = ${sql.lit(hasBegun)}, block_time = ${sql.lit(time?.toISOString() ?? null)} where revision = ${sql.lit(state.revision)} returning version`,
     )
     if (moved.length !== 1)
       throw new ConnectionError('DatabaseUnreachable', 'another writer has taken over', {
         place: site.database.label,
       })
-    return { revision, position, hasBegun, classes: this.classes, tables: this.tables }
+    return {
+      version: state.version,
+      time,
+      revision,
+      position,
+      hasBegun,
+      classes: this.classes,
+      tables: this.tables,
+    }
   }
 
   private run(statement: Sql): Promise<TextRow[]> {
@@ -178,22 +187,26 @@ class UpdateWriter {
     return [...new Set([...entities.keys(), ...stored.keys()])].flatMap((id) => {
       const [before, entity] = [stored.get(id), entities.get(id)]
       const after = entity && { entity, record: hexOf(this.site.rules.wire.Entity.encode(entity)) }
-      return before?.record === after?.record ? [] : [{ id, before, after }]
+      return before?.record === after?.record && !this.update.isRewrite ? [] : [{ id, before, after }]
     })
   }
 
   private async writeEntities(differences: readonly Difference[], revision: number): Promise<void> {
     const { site, update } = this
-    const changes = differences.filter(({ before, after }) => ownPart(before) !== ownPart(after))
+    const changes = differences.filter(
+      ({ before, after }) => update.isRewrite || ownPart(before) !== ownPart(after),
+    )
     await this.delete(
       sql`${own(site, 'entities')} where id`,
       differences.filter(({ after }) => !after),
     )
     await this.insert(
       '$entities',
-      Object.entries({ id: 'bigint', class_id: 'bigint', record: 'bytea' }),
+      Object.entries({ id: 'bigint', class_id: 'bigint', record: 'bytea', brief: 'bytea' }),
       differences.flatMap(({ id, after }) =>
-        after ? [[String(id), String(after.entity.class_id), bytea(after.record)]] : [],
+        after
+          ? [[String(id), String(after.entity.class_id), bytea(after.record), bytea(this.brief(after))]]
+          : [],
       ),
       differences.some(({ before }) => before),
     )
@@ -211,7 +224,7 @@ class UpdateWriter {
         stored.length > 0,
       )
     }
-    if (!this.state.hasBegun) return
+    if (!this.state.hasBegun || update.isRewrite) return
     const { number, hash } = update.position.block
     const personaeOf = (id: bigint): string =>
       arrayText((update.personae?.get(id) ?? []).map((actor) => byteaText(Actor.encode(actor))))
@@ -238,6 +251,13 @@ class UpdateWriter {
         bytea(before?.record),
       ]),
     )
+  }
+
+  private brief({ entity, record }: NonNullable<Difference['after']>): string | undefined {
+    const { rules } = this.site
+    const table = record.length / 2 > BRIEF_FROM ? this.tables.get(entity.class_id) : undefined
+    const brief = table && briefOf(rules, table, entity)
+    return brief && hexOf(rules.wire.Entity.encode(brief))
   }
 
   private async writeRows(before: Table, rows: readonly TableRow[], mayExist: boolean): Promise<void> {

@@ -129,7 +129,12 @@ export class Follower {
     const update =
       (await reading?.catch((error: unknown) => (isLost(error) ? undefined : Promise.reject(error)))) ??
       (await startOver(await backend.view({ ...options.wait, at: 'finalized' })))
-    await writer.write(update)
+    // `status` gives the time, so the newest block needs one even if it has no events.
+    const { block, comparingFrom } = update.position
+    const needsTime = !update.time && comparingFrom === undefined && block.number >= head.number
+    await writer.write(
+      needsTime ? { ...update, time: await backend.blockTime?.(block, options.wait) } : update,
+    )
     options.onState(writer.state)
     if (wholeAt(writer.state))
       options.onProgress({

@@ -27,8 +27,10 @@ export interface Update {
   /** Ids from here on have no entity. */
   readonly endOfIds?: bigint | undefined
   readonly personae?: ReadonlyMap<bigint, readonly Actor[]>
-  /** The block's, where the changes are known to be that block's. */
+  /** The block's. */
   readonly time?: Date | undefined
+  /** The entities have not changed, and their rows are to be written again. */
+  readonly isRewrite?: boolean
 }
 
 export type Step = 'start over' | 'next block' | 'compare' | 'wait'

@@ -2,14 +2,18 @@ import { sql } from 'kysely'
 import { type Claim, type Executor, rowsOf } from '../database/database.js'
 import { typed } from '../database/parameters.js'
 import { indexesOf, retiredIndexOf, type WantedIndexes } from '../layout/indexes.js'
-import { completeLayout, createLayout, hasLayout, own, type Site } from '../layout/own-tables.js'
+import { createLayout, hasLayout, own, type Site, VERSION } from '../layout/own-tables.js'
 import { exactIdsOf } from '../layout/tables.js'
-import { loadState, type MirrorState, wholeAt } from '../state.js'
+import { EMPTY, loadState, type MirrorState, wholeAt } from '../state.js'
 import { applyUpdate } from './apply.js'
+import { migrate } from './migrate.js'
 import type { Update } from './updates.js'
 
 /** The planner's statistics are renewed when this many entities, and this share of all, have been written. */
 const STALE = { entities: 2000, share: 0.25 }
+
+/** Short, since all other statements on a table queue behind a writer that waits to alter it. It tries again. */
+const LOCK_TIMEOUT = '500ms'
 
 const columnCount = ({ tables }: MirrorState): number =>
   [...tables.values()].reduce((sum, table) => sum + table.columns.length + exactIdsOf(table).length, 0)
@@ -30,15 +34,8 @@ export class Writer {
     const claim = await site.database.claim(site.schema)
     if (!claim) return undefined
     try {
-      const { executor } = claim
-      if (!(await hasLayout(executor, site)))
-        await executor.transaction().execute((each) => createLayout(each, site))
-      const writer = new Writer(claim, site, wanted, await loadState(executor, site))
-      await completeLayout(executor, site)
-      if (wholeAt(writer.state)) {
-        await writer.addIndexes(executor, writer.state)
-        await writer.renewStatistics()
-      }
+      const writer = new Writer(claim, site, wanted, EMPTY)
+      await writer.prepare()
       return writer
     } catch (error) {
       await claim.release()
@@ -49,7 +46,7 @@ export class Writer {
   async write(update: Update): Promise<void> {
     const before = this.state
     this.written += update.entities.size
-    this.state = await this.claim.executor.transaction().execute(async (transaction) => {
+    this.state = await this.inTransaction(async (transaction) => {
       const state = await applyUpdate(transaction, this.site, before, update)
       // Loading is faster without them, so they come with the last rows.
       if (wholeAt(state) && (!wholeAt(before) || columnCount(state) !== columnCount(before)))
@@ -61,6 +58,26 @@ export class Writer {
 
   close(): Promise<void> {
     return this.claim.release()
+  }
+
+  private async prepare(): Promise<void> {
+    const { site } = this
+    this.state = await this.inTransaction(async (transaction) => {
+      if (!(await hasLayout(transaction, site))) await createLayout(transaction, site)
+      const found = await loadState(transaction, site)
+      const state = found.version < VERSION ? await migrate(transaction, site, found) : found
+      if (wholeAt(state)) await this.addIndexes(transaction, state)
+      return state
+    })
+    if (wholeAt(this.state)) await this.renewStatistics()
+  }
+
+  /** The timeout is the transaction's and not the session's, so that no pooler can hand it to another client. */
+  private inTransaction<T>(work: (transaction: Executor) => Promise<T>): Promise<T> {
+    return this.claim.executor.transaction().execute(async (transaction) => {
+      await rowsOf(transaction, sql`set local lock_timeout = ${sql.lit(LOCK_TIMEOUT)}`)
+      return work(transaction)
+    })
   }
 
   private async addIndexes(executor: Executor, { tables }: MirrorState): Promise<void> {

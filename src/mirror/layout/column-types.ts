@@ -97,6 +97,7 @@ export function columnTypeOf({ type, kind }: PropertyInfo): ColumnType {
         (column) => sql`(${column} * ${sql.lit(10n ** BigInt(kind.scale))})`,
       )
     case 'json':
+    case 'file':
       return textual('json')
     default:
       return PLAIN[type]

@@ -3,9 +3,9 @@ import { sql } from 'kysely'
 import { invalid } from '../../errors/errors.js'
 import { isList } from '../../errors/guards.js'
 import { printable, show, suggest } from '../../errors/wording.js'
-import { isOrdered } from '../../query/check-where.js'
+import { isStoredAsJson } from '../../model/kinds.js'
+import { isOrdered, isSearchable } from '../../query/check-where.js'
 import type { Executor, Sql } from '../database/database.js'
-import { isSearchable } from './rows.js'
 import type { Column, Table } from './tables.js'
 import { indexedWords } from './word-index.js'
 
@@ -45,7 +45,7 @@ export const retiredIndexOf = (executor: Executor, table: Table): string =>
 
 function usualIndexOf(column: Column): Sql | undefined {
   const { property, isVector, name } = column
-  if (property.kind?.name === 'json' || (isVector && property.type === 'bool')) return undefined
+  if (isStoredAsJson(property.kind) || (isVector && property.type === 'bool')) return undefined
   if (isVector) return bytesOf(column) <= SHORT_TEXT ? sql`using gin (${sql.id(name)})` : undefined
   if (indexedDirection(column)) return ordered([column])
   return property.unique ? sql`using hash ((${keyOf(column)}))` : undefined

@@ -4,8 +4,8 @@ import { lossyString, type Text } from '../../codec/bytes.js'
 import type { EntityController } from '../../codec/pallet/records.js'
 import { referencesIn } from '../../codec/pallet/stored-values.js'
 import type { Rules } from '../../codec/rules.js'
-import type { PropertyInfo } from '../../model/definitions.js'
 import { elementsIn, queriedValue, type StoredScalar } from '../../model/plain-value.js'
+import { isSearchable } from '../../query/check-where.js'
 import { LONGEST_WORD, wordsOf } from '../../query/words.js'
 import { arrayText } from '../database/parameters.js'
 import { exactText } from './column-types.js'
@@ -16,9 +16,6 @@ export const wordKey = (word: string): string =>
 
 /** Where a mistyped value refers to an entity, its column is null and `$words` has this. */
 export const strayKey = (propertyId: number, target: bigint | ''): string => `${propertyId}>${target}`
-
-export const isSearchable = ({ type, kind }: PropertyInfo): boolean =>
-  type === 'text' && kind?.name !== 'json'
 
 export const controllerText = (controller: EntityController): string =>
   controller.type === 'Member' ? `member:${controller.value}` : controller.type.toLowerCase()

@@ -53,6 +53,10 @@ export const exactIdsOf = ({ columns }: Table): number[] =>
 export const typeOf = ({ type, isVector }: Column): string => type.name + (isVector ? '[]' : '')
 export const exactTypeOf = ({ type, isVector }: Column): string => type.exact + (isVector ? '[]' : '')
 
+/** Whether version 1 of the mirror, which did not know the type, has the column in another form. */
+export const isNewInVersion2 = ({ property }: Column): boolean =>
+  property.long === true || property.kind?.name === 'file'
+
 const shapeOf = ({ name, property: { type, kind }, isVector }: Column): string =>
   JSON.stringify([name, type, kind, isVector])
 
@@ -61,7 +65,7 @@ export const growsInto = (before: Table, after: Table): boolean =>
   before.name === after.name &&
   before.columns.every((column, id) => after.columns[id] && shapeOf(column) === shapeOf(after.columns[id]))
 
-function definitionsOf(column: Column, before: Column | undefined): Sql[] {
+export function definitionsOf(column: Column, before: Column | undefined): Sql[] {
   // This collation is the order of UTF-8's bytes.
   const collation = column.type.name === 'text' ? ' collate "C"' : ''
   return [

@@ -12,9 +12,20 @@ const isShort = (words: Sql): Sql => sql`octet_length(${words}) < ${MOST_BYTES}`
 export const indexedWords = (words: Sql): Sql =>
   sql`(case when ${words} is null then null when ${isShort(words)} then array_to_tsvector(string_to_array(${words}, ' ')) else ${sql.lit(MARK)}::tsvector end)`
 
-/** True where `$words` has all of the keys, and one with the beginning. `exact` says the same without the index. */
-export function hasKeys(words: Sql, keys: readonly string[], beginning: string | undefined, exact: Sql): Sql {
-  const quoted = (key: string): string => `'${key.replace(/['\\]/g, '\\$&')}'`
-  const terms = [...keys.map(quoted), ...(beginning === undefined ? [] : [`${quoted(beginning)}:*`])]
+const quoted = (key: string): string => `'${key.replace(/['\\]/g, '\\$&')}'`
+
+/**
+ * True where `$words` has some key of each list, and one with the beginning. `exact` says the same without the index.
+ */
+export function hasKeys(
+  words: Sql,
+  keys: readonly (readonly string[])[],
+  beginning: string | undefined,
+  exact: Sql,
+): Sql {
+  const terms = [
+    ...keys.map((each) => `(${each.map(quoted).join(' | ')})`),
+    ...(beginning === undefined ? [] : [`${quoted(beginning)}:*`]),
+  ]
   return sql`(${indexedWords(words)} @@ ${typed(`${terms.join(' & ')} | ${MARK}`, 'tsquery')} and (${isShort(words)} or ${exact}))`
 }

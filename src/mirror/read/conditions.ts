@@ -2,7 +2,7 @@ import { sql } from 'kysely'
 import { type Text, utf8Encoder } from '../../codec/bytes.js'
 import { isList, present } from '../../errors/guards.js'
 import type { StoredScalar } from '../../model/plain-value.js'
-import type { Filter, SearchFilter, Subject } from '../../query/plan.js'
+import type { Filter, Referrers, SearchFilter, SortSubject, Subject, WordsFilter } from '../../query/plan.js'
 import type { Sql } from '../database/database.js'
 import { arrayText, typed } from '../database/parameters.js'
 import { BIGINT, type ColumnType, exactText } from '../layout/column-types.js'
@@ -32,7 +32,7 @@ export interface Source {
 
 const columnOf = ({ table }: Source, id: Subject): Column =>
   present(table.columns[id as number], "a condition's column")
-const cellOf = ({ alias }: Source, name: string): Sql => sql.id(alias, name)
+export const cellOf = ({ alias }: Source, name: string): Sql => sql.id(alias, name)
 const wordsIn = (source: Source): Sql => sql`string_to_array(${cellOf(source, '$words')}, ' ')`
 const exactOf = ({ type, plain, exact }: Operand): Sql => exact ?? type.toExact(plain)
 /** `json` has no equality, and equal JSON here means equal text. */
@@ -106,10 +106,23 @@ function hasWords(source: Source, propertyId: number, filter: SearchFilter): Sql
   const keyOfWord = (word: string): string => `${propertyId}:${wordKey(word)}`
   return hasKeys(
     cellOf(source, '$words'),
-    filter.words.map(keyOfWord),
+    filter.words.map((word) => [keyOfWord(word)]),
     filter.unfinished && keyOfWord(filter.unfinished),
     holdsWords(source, sql.lit(`${propertyId}:`), filter),
   )
+}
+
+function hasWordsInAny(source: Source, { propertyIds, words }: WordsFilter): Sql {
+  if (words.length === 0) return sql`true`
+  const keys = words.map((word) => propertyIds.map((id) => `${id}:${wordKey(word)}`))
+  const exact = keys.map((each) => sql`${wordsIn(source)} && ${typed(arrayText(each), 'text[]')}`)
+  return hasKeys(cellOf(source, '$words'), keys, undefined, joined(exact, 'and'))
+}
+
+/** How many of the words a property has. */
+function wordCount(source: Source, propertyId: number, words: readonly string[]): Sql {
+  const keys = typed(arrayText(words.map((word) => ` ${propertyId}:${wordKey(word)} `)), 'text[]')
+  return sql`(select count(*) from unnest(${keys}) key where position(key in ' ' || ${cellOf(source, '$words')} || ' ') > 0)`
 }
 
 /** As a range, which an index can give. */
@@ -150,6 +163,10 @@ export class Conditions {
         return this.not(source, filter.of)
       case 'controller':
         return sql`${cellOf(source, '$controller')} = ${typed(controllerText(filter.controller), 'text')}`
+      case 'words':
+        return hasWordsInAny(source, filter)
+      case 'referred':
+        return sql`exists (select ${this.referrers(filter.by, cellOf(source, '$id'))})`
       case 'some':
         return this.some(source, columnOf(source, filter.subject), filter.where)
     }
@@ -187,6 +204,47 @@ export class Conditions {
     }
   }
 
+  /** `from … where …` for the referrers of one entity. */
+  referrers({ classId, propertyId, where }: Referrers, target: Sql): Sql {
+    const source = this.source(classId)
+    return sql`from ${this.from(source)} where ${this.pointsAtOne(source, propertyId, target)} and ${this.of(source, where)}`
+  }
+
+  sortOperand(source: Source, subject: SortSubject): Operand {
+    if (typeof subject !== 'object') return operandOf(source, subject)
+    const number = (plain: Sql): Operand => ({ type: BIGINT, plain, exact: undefined })
+    if (subject.of === 'words') return number(wordCount(source, subject.propertyId, subject.words))
+    if (subject.of === 'referrers')
+      return number(sql`(select count(*) ${this.referrers(subject.by, cellOf(source, '$id'))})`)
+    const {
+      classId,
+      propertyId,
+      subject: inner,
+    } = present(subject.of === 'target' ? subject : undefined, 'an order that SQL has')
+    const target = this.source(classId)
+    const { type, plain, exact } = this.sortOperand(target, inner)
+    const ofTarget = (value: Sql): Sql =>
+      sql`(select ${value} from ${this.from(target)} where ${cellOf(target, '$id')} = ${operandOf(source, propertyId).plain})`
+    return { type, plain: ofTarget(plain), exact: exact && ofTarget(exact) }
+  }
+
+  /** For `from`: each different element of a vector, and null if it has none. */
+  distinctElements(source: Source, propertyId: number): { join: Sql; element: Operand } {
+    const { rows, element } = this.elements(source, columnOf(source, propertyId))
+    const cells = sql.join([
+      sql`${element.plain} as plain`,
+      ...(element.exact ? [sql`${element.exact} as exact`] : []),
+    ])
+    return {
+      join: sql`left join lateral (select distinct ${cells} ${rows}) "$element" on true`,
+      element: {
+        type: element.type,
+        plain: sql`"$element".plain`,
+        exact: element.exact && sql`"$element".exact`,
+      },
+    }
+  }
+
   /** Whether a reference or a vector of them has any of the targets, given as a `bigint[]`. */
   pointsAt(source: Source, propertyId: number, targets: Sql): Sql {
     const { name, isVector } = columnOf(source, propertyId)
@@ -212,13 +270,16 @@ export class Conditions {
     // The planner can estimate this one, which every required property brings.
     if (filter.op === 'in' && filter.values.length === 1 && filter.values[0] === null)
       return sql`${operandOf(source, filter.subject).plain} is not null`
+    // As `not exists`, it can be an anti-join.
+    if (filter.op === 'referred') return sql`not ${this.of(source, filter)}`
     return sql`(${this.of(source, filter)}) is not true`
   }
 
-  private some(source: Source, { name, exactName, type, property }: Column, filter: Filter): Sql {
-    const vector = cellOf(source, name)
-    if (filter.op === 'in' && !exactName)
-      return sql`${comparable(vector, type, '[]')} && ${heldArray(type, filter.values.filter((value) => value !== null) as StoredScalar[])}`
+  /** `rows` is the `from` clause that gives each element. */
+  private elements(
+    source: Source,
+    { name, exactName, type, property }: Column,
+  ): { rows: Sql; element: Operand } {
     const alias = `e${this.aliases++}`
     const [value, place] = [sql.id(alias, 'value'), sql.id(alias, 'place')]
     const element = {
@@ -229,7 +290,18 @@ export class Conditions {
         : undefined,
       wordPrefix: sql`${sql.lit(`${property.id}.`)} || ${place} || ':'`,
     }
-    const found = sql`exists (select from unnest(${vector}) with ordinality ${sql.id(alias)} (value, place) where ${this.of({ ...source, element }, filter)})`
+    return {
+      element,
+      rows: sql`from unnest(${cellOf(source, name)}) with ordinality ${sql.id(alias)} (value, place)`,
+    }
+  }
+
+  private some(source: Source, column: Column, filter: Filter): Sql {
+    const { name, exactName, type, property } = column
+    if (filter.op === 'in' && !exactName)
+      return sql`${comparable(cellOf(source, name), type, '[]')} && ${heldArray(type, filter.values.filter((value) => value !== null) as StoredScalar[])}`
+    const { rows, element } = this.elements(source, column)
+    const found = sql`exists (select ${rows} where ${this.of({ ...source, element }, filter)})`
     // The index cannot tell which element has the words, but it narrows the rows.
     return filter.op === 'search' && isSeeking(filter)
       ? joined([hasWords(source, property.id, filter), found], 'and')

@@ -3,7 +3,7 @@ import type { StoredScalar } from '../../model/plain-value.js'
 import type { Position, SortKey } from '../../query/plan.js'
 import type { Sql } from '../database/database.js'
 import { indexedDirection } from '../layout/indexes.js'
-import { joined, type Operand, operandOf, sidesOf, type Source } from './conditions.js'
+import { type Conditions, joined, type Operand, sidesOf, type Source } from './conditions.js'
 
 export interface Key {
   readonly operand: Operand
@@ -13,14 +13,14 @@ export interface Key {
 }
 
 /** The keys that decide an order. The last is the id. */
-export function keysOf(source: Source, order: readonly SortKey[]): Key[] {
+export function keysOf(conditions: Conditions, source: Source, order: readonly SortKey[]): Key[] {
   const all: SortKey[] = [...order, { subject: 'id', isDescending: false }]
   return all
     .slice(0, all.findIndex(({ subject }) => subject === 'id') + 1)
     .map(({ subject, isDescending }) => {
-      const column = subject === 'id' ? undefined : source.table.columns[subject]
+      const column = typeof subject === 'number' ? source.table.columns[subject] : undefined
       const indexed = column && !column.property.unique ? indexedDirection(column) : undefined
-      return { operand: operandOf(source, subject), isDescending, indexed }
+      return { operand: conditions.sortOperand(source, subject), isDescending, indexed }
     })
 }
 
@@ -60,6 +60,14 @@ const plainly =
   (rows, limit) =>
     sql`select "$id" as id ${rows} and ${where} order by ${order} limit ${sql.lit(limit)}`
 
+/** All that follows a position in one run, for rows that are too few to need an index. */
+export function wholeOrderAfter(keys: readonly Key[], after: Position | undefined): Stretch {
+  return plainly(
+    after ? isAfter(keys, [...after.keys.slice(0, keys.length - 1), after.id]) : sql`true`,
+    orderBy(keys),
+  )
+}
+
 /**
  * An index that is read backwards gives equal values by falling id, and to sort those would read them all.
  * So it only tells at which value the page ends, and that value's rows are then read forwards.
@@ -82,7 +90,11 @@ const againstIndex =
  * What follows a position, in runs that one index can give: the rows that share its first key, those with a further
  * one, and those that lack it. An index has its nulls at one end, while we have them last in both directions.
  */
-export function stretchesAfter(keys: readonly Key[], after: Position | undefined): Stretch[] {
+export function stretchesAfter(
+  keys: readonly Key[],
+  after: Position | undefined,
+  isNeverNull: boolean,
+): Stretch[] {
   const [first, ...rest] = keys as [Key, ...Key[]]
   const [value, ...values] = after ? [...after.keys.slice(0, rest.length), after.id] : []
   const stretches: Stretch[] = []
@@ -94,6 +106,6 @@ export function stretchesAfter(keys: readonly Key[], after: Position | undefined
   const isAgainstIndex =
     id && first.indexed && (first.isDescending !== (first.indexed === 'desc')) !== id.isDescending
   stretches.push(isAgainstIndex ? againstIndex(further, first, id) : plainly(further, orderBy(keys, true)))
-  if (rest.length > 0) stretches.push(plainly(equals(first, null), orderBy(rest)))
+  if (rest.length > 0 && !isNeverNull) stretches.push(plainly(equals(first, null), orderBy(rest)))
   return stretches
 }

@@ -3,14 +3,16 @@ import { sql } from 'kysely'
 import type { Backend } from '../../backend/backend.js'
 import { type Race, READ_TIMEOUT, type WaitOptions, withDeadline } from '../../backend/deadline.js'
 import { deferred } from '../../backend/deferred.js'
-import type { MirrorAccess } from '../../client/read/mirror-access.js'
+import type { MirrorAccess, MirrorStatus } from '../../client/read/mirror-access.js'
 import type { Hex } from '../../codec/bytes.js'
 import { ConnectionError, hasCode } from '../../errors/errors.js'
 import { messageOf } from '../../errors/wording.js'
+import { jsonable } from '../../model/json-values.js'
 import { type Executor, rowsOf, sqlStateOf } from '../database/database.js'
 import { mayPass } from '../follow/follower.js'
 import { own, type Site } from '../layout/own-tables.js'
 import { EMPTY, loadState, type MirrorState, wholeAt } from '../state.js'
+import { CommonFilters } from './common-filters.js'
 import { freshness, type Freshness } from './freshness.js'
 import { Overtaken, SqlView } from './sql-view.js'
 
@@ -26,6 +28,7 @@ export class MirrorReader implements MirrorAccess {
   /** Why this process is not following just now. */
   trouble: unknown
   private moved = deferred<void>()
+  private readonly common = new CommonFilters()
 
   constructor(private readonly site: Site) {
     this.genesisHash = site.genesisHash
@@ -46,13 +49,29 @@ export class MirrorReader implements MirrorAccess {
     return this.bounded('opening the mirror', options, (race, executor) => race(this.refresh(executor)))
   }
 
-  read<T>(backend: Backend, options: WaitOptions, work: (view: SqlView) => Promise<T>): Promise<T> {
+  status(options: WaitOptions): Promise<MirrorStatus> {
+    return this.bounded("the mirror's status", options, async (race, executor) => {
+      await race(this.refresh(executor))
+      const block = wholeAt(this.state) ?? null
+      return jsonable({ block, time: (block && this.state.time) ?? null })
+    })
+  }
+
+  read<T>(
+    backend: Backend | undefined,
+    options: WaitOptions,
+    given: (view: SqlView) => Promise<T>,
+  ): Promise<T> {
+    // With no node to tell of newer blocks, only a statement shows that the state which is held is current.
+    const work = backend ? given : (view: SqlView): Promise<T> => view.confirming(given)
     let isWaiting = false
+    let hasHeard = false
     return this.bounded(
       "the mirror's answer",
       options,
       async (race, executor) => {
         const isFresh = await race(freshness(backend, options))
+        hasHeard = true
         for (let pause = POLL.first; ; pause = Math.min(pause * 2, POLL.most)) {
           if (this.trouble !== undefined && !mayPass(this.trouble)) throw this.trouble
           const moved = this.moved.promise
@@ -63,7 +82,7 @@ export class MirrorReader implements MirrorAccess {
           await race(this.refresh(executor))
         }
       },
-      () => (isWaiting ? this.whyBehind() : SLOW),
+      () => (!hasHeard ? 'the node has not told its final block' : isWaiting ? this.whyBehind() : SLOW),
     )
   }
 
@@ -112,7 +131,7 @@ export class MirrorReader implements MirrorAccess {
     const at = async (executor: Executor, each: MirrorState): Promise<{ result: T } | undefined> => {
       const block = wholeAt(each)
       return block && (await isFresh(block))
-        ? { result: await work(new SqlView(executor, site, each, block)) }
+        ? { result: await work(new SqlView(executor, site, each, block, this.common)) }
         : undefined
     }
     try {

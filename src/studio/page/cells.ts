@@ -1,4 +1,5 @@
 import type { Entity } from 'content-directory-sdk'
+import { isJson } from './json-kinds.js'
 import type { Property } from './wording.js'
 
 /** What one input holds. While it has `value`, that is what it stands for: so a value that is not touched is never rounded. */
@@ -49,7 +50,7 @@ function cellOf({ type, kind }: Property, value: unknown, exactJson: string | un
     text:
       value instanceof Date
         ? localText(value)
-        : kind?.name === 'json'
+        : isJson(kind)
           ? (exactJson ?? JSON.stringify(value, null, 2))
           : String(value),
     value,
@@ -85,7 +86,7 @@ export function valueOf({ type, kind }: Property, { text, value }: Cell): unknow
   if (type === 'bool') return text === 'true'
   if (kind?.name === 'timestamp')
     return Number.isNaN(Date.parse(text)) ? refuse('Give a date and a time.') : new Date(text)
-  if (kind?.name === 'json') {
+  if (isJson(kind)) {
     try {
       const parsed: unknown = JSON.parse(text)
       // Parsing would round a long number, so such JSON is given as its bytes.

@@ -1,5 +1,6 @@
 import type { ClassInfo, Where } from 'content-directory-sdk'
 import { BadInput, isBlank, valueOf, type Cell } from './cells.js'
+import { isJson } from './json-kinds.js'
 import type { Property } from './wording.js'
 
 export const TESTS = {
@@ -20,10 +21,10 @@ export interface Filter {
   readonly cell: Cell
 }
 
-const isText = ({ type, kind }: Property): boolean => type === 'text' && kind?.name !== 'json'
+const isText = ({ type, kind }: Property): boolean => type === 'text' && !isJson(kind)
 
-export const isSortable = ({ type, kind, maxLength }: Property): boolean =>
-  maxLength === null && type !== 'hashedText' && kind?.name !== 'json'
+export const isSortable = ({ type, kind, long, maxLength }: Property): boolean =>
+  maxLength === null && !long && type !== 'hashedText' && !isJson(kind)
 
 export function testsFor(property: Property): Test[] {
   const { type, kind } = property

@@ -7,6 +7,7 @@ import {
   type Persona,
   type Problem,
 } from 'content-directory-sdk'
+import { isJson } from './json-kinds.js'
 
 export type Property = ClassInfo['properties'][number]
 
@@ -25,6 +26,7 @@ const KINDS = {
   decimal: 'decimal',
   enum: 'choice',
   url: 'web address',
+  file: 'file',
   json: 'JSON',
 }
 
@@ -50,7 +52,7 @@ export function titleOf(
 ): string | undefined {
   const texts = (info?.properties ?? []).filter(
     ({ name, type, kind }) =>
-      type === 'text' && kind?.name !== 'json' && typeof values[name] === 'string' && values[name] !== '',
+      type === 'text' && !isJson(kind) && typeof values[name] === 'string' && values[name] !== '',
   )
   const names = texts.filter(({ name }) => /^(first|last)_?name$/i.test(name)).map(({ name }) => name)
   if (names.length > 1)

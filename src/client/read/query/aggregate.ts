@@ -10,9 +10,7 @@ import type { Position, Totals } from '../../../query/plan.js'
 import type { Aggregate } from '../../../query/types.js'
 import type { ClientContext } from '../../context.js'
 import { checkClassFit } from '../entity-values.js'
-import { EntityStore } from './entity-store.js'
-import { finderIn } from './select-in-mirror.js'
-import { SCANNER } from './select.js'
+import { openStore } from './query.js'
 
 const BY_KEY = [{ subject: 0, isDescending: false }]
 const placeOf = ({ key }: Totals): Position => ({ keys: [key], id: 0n })
@@ -23,7 +21,8 @@ export function aggregate(
   query: ReadOptions = {},
 ): Promise<Aggregate[]> {
   return context.search(query, async (reader, mirror) => {
-    const catalog = await reader.catalog([className])
+    const { store, finder } = await openStore(reader, className, query, mirror)
+    const { catalog } = store
     const plan = checkAggregate(catalog, className, query, READ_OPTIONS)
     const known = catalog.named(className)
     checkClassFit(known)
@@ -37,7 +36,7 @@ export function aggregate(
           .map(propertyOf)
           .map((property, index) => [property.name, shownValue(property, values[index] ?? null)]),
       )
-    const groups = await (mirror ? finderIn(mirror) : SCANNER).totals(new EntityStore(reader, catalog), plan)
+    const groups = await finder.totals(store, plan)
     return groups
       .sort((a, b) => comparePositions(BY_KEY, placeOf(a), placeOf(b)))
       .map(({ key, count, sum, min, max }) =>

@@ -7,10 +7,8 @@ import type { ClientContext } from '../../context.js'
 import { isPruned } from '../follow-blocks.js'
 import { pageOf } from './page.js'
 import { openQuery } from './query.js'
-import { finderIn } from './select-in-mirror.js'
-import { SCANNER } from './select.js'
 
-export const LIST_KEYS = ['where', 'orderBy', 'include'] as const
+export const LIST_KEYS = ['where', 'orderBy', 'select', 'include'] as const
 
 /** Whether a listing has lost its block to pruning, and was not asked for that very block. */
 export const mayMoveOn = ({ at }: ReadOptions, error: unknown): boolean =>
@@ -25,7 +23,7 @@ export async function* listMatches(
   action = 'list',
 ): AsyncGenerator<Entity, void, undefined> {
   const allowed = [...LIST_KEYS, ...READ_OPTIONS, 'pageSize']
-  const value = await (await context.reader(query)).nextId('NextEntityId')
+  const value = await context.search(query, (reader) => reader.nextId('NextEntityId'))
   const isOld: Filter = { op: 'lt', subject: 'id', value }
   /** A mirror moves on between pages, so an edit of a sort key could bring an entity round again. */
   const seen = new Set<bigint>()
@@ -38,16 +36,17 @@ export async function* listMatches(
     isById: boolean
   }> =>
     context.search({ ...query, at: pinned ?? query.at }, async (reader, mirror) => {
-      const finder = mirror ? finderIn(mirror) : SCANNER
-      const { store, plan: given } = await openQuery(reader, className, query, action, allowed)
+      const {
+        store,
+        finder,
+        plan: given,
+      } = await openQuery(reader, className, query, action, allowed, mirror)
       const isById = (given.order[0]?.subject ?? 'id') === 'id'
       // Each page in another order would scan the whole class, so one scan gives them all.
       const limit = mirror || isById ? pageSize : Infinity
       const plan = { ...given, after, limit, where: { op: 'and', of: [given.where, isOld] } } as const
       const matches = await finder.first(store, plan)
-      const { items, next, block } = await pageOf(store, plan, matches, (include, parents) =>
-        finder.referrers(store, include, parents),
-      )
+      const { items, next, block } = await pageOf(store, plan, matches, finder)
       return {
         items,
         isById,
@@ -68,4 +67,18 @@ export async function* listMatches(
       yield entity
     }
   } while (after)
+}
+
+const IDS_AT_ONCE = 1000
+
+export async function listIds(
+  context: ClientContext,
+  className: string,
+  query: ReadOptions & { where: unknown },
+  action: string,
+): Promise<bigint[]> {
+  const ids: bigint[] = []
+  const bare = { ...query, select: [] }
+  for await (const { id } of listMatches(context, className, bare, IDS_AT_ONCE, action)) ids.push(id)
+  return ids
 }

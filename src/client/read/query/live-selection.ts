@@ -29,25 +29,52 @@ export class LiveSelection {
     return this.lists.get(group)?.first(count) ?? []
   }
 
-  /** The store must already have the new records. */
-  async apply(changed: ReadonlyMap<bigint, EntityRecord | undefined>): Promise<void> {
+  count(group: bigint): number {
+    return this.lists.get(group)?.size ?? 0
+  }
+
+  /**
+   * The store must already have the new records. `recounted` has the entities whose referrers have changed.
+   * Gives the groups that gained or lost a match.
+   */
+  async apply(
+    changed: ReadonlyMap<bigint, EntityRecord | undefined>,
+    recounted: Iterable<bigint>,
+  ): Promise<bigint[]> {
     const affected = new Map(changed)
-    for (const id of changed.keys())
+    for (const id of [...changed.keys(), ...recounted])
       for (const dependent of this.dependents.get(id) ?? [])
         if (!affected.has(dependent)) affected.set(dependent, this.resting.get(dependent)?.record)
+    const before = this.groupsAmong(affected.keys())
     for (const id of affected.keys()) this.forget(id)
     await this.evaluate(
       [...affected].filter(
         (each): each is [bigint, EntityRecord] => each[1]?.class_id === this.selection.classId,
       ),
     )
+    return [...before, ...this.groupsAmong(affected.keys())]
+  }
+
+  private groupsAmong(ids: Iterable<bigint>): bigint[] {
+    const matches = [...ids].flatMap((id) => this.matches.get(id) ?? [])
+    return matches.flatMap((match) => [...this.groupsOf(match)]).filter((group) => group !== undefined)
   }
 
   private async evaluate(page: readonly StoredEntity[]): Promise<void> {
-    const verdicts = await this.store.withTargets(page, (facts, [id, record]) => {
+    const verdicts = await this.store.withFacts(page, (facts, [id, record]) => {
       const on = new Set<bigint>()
-      const entity: QueryFacts['entity'] = (target) => (on.add(target), facts.entity(target))
-      return { id, record, on, position: positionIn({ ...facts, entity }, this.selection, id, record) }
+      const watched: QueryFacts = {
+        ...facts,
+        entity(target) {
+          on.add(target)
+          return facts.entity(target)
+        },
+        count(referrers, target) {
+          on.add(target)
+          return facts.count(referrers, target)
+        },
+      }
+      return { id, record, on, position: positionIn(watched, this.selection, id, record) }
     })
     for (const { id, record, on, position } of verdicts) {
       if (on.size > 0) this.resting.set(id, { record, on })

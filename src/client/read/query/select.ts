@@ -5,7 +5,7 @@ import { ascending } from '../../../codec/scale/index.js'
 import { isList, present } from '../../../errors/guards.js'
 import type { KnownClass } from '../../../model/catalog.js'
 import type { PropertyInfo } from '../../../model/definitions.js'
-import { elementsIn, queriedValue, type StoredScalar } from '../../../model/plain-value.js'
+import { elementsIn, queriedValue } from '../../../model/plain-value.js'
 import { INPUT_TYPES, scalarFault } from '../../../model/scalars.js'
 import { candidatesOf, idBoundsOf, type Candidate } from '../../../query/candidates.js'
 import { comparePositions } from '../../../query/compare.js'
@@ -16,13 +16,16 @@ import type {
   Filter,
   Position,
   QueryPlan,
+  Referrers,
+  ForwardPlan,
   Selection,
   Totals,
 } from '../../../query/plan.js'
+import { everyMatch } from '../../../query/referrers.js'
 import { SortedList } from '../../../query/sorted-list.js'
 import { Tally } from '../../../query/totals.js'
 import { entityPages, PAGE_SIZE, readEntities, type IdRange, type StoredEntity } from '../entity-pages.js'
-import type { EntityStore } from './entity-store.js'
+import type { Counter, EntityStore } from './entity-store.js'
 
 const SCAN_PAGE = 1000
 
@@ -87,7 +90,7 @@ export async function matchesIn(
   selection: Selection,
   page: readonly StoredEntity[],
 ): Promise<Match[]> {
-  const matches = await store.withTargets(page, (facts, [id, record]) => {
+  const matches = await store.withFacts(page, (facts, [id, record]) => {
     const position = positionIn(facts, selection, id, record)
     return position && { id, keys: position.keys, record }
   })
@@ -119,26 +122,11 @@ export async function totalsIn(
   const tally = new Tally(plan)
   for await (const matches of pages)
     for (const { record } of matches)
-      tally.add(
-        (id) =>
-          queriedValue(
-            store.reader.rules,
-            properties[id] as PropertyInfo,
-            record.values.get(id),
-          ) as StoredScalar | null,
+      tally.add((id) =>
+        queriedValue(store.reader.rules, properties[id] as PropertyInfo, record.values.get(id)),
       )
   return tally.totals
 }
-
-/** Every match of a filter, by id. */
-export const everyMatch = ({ classId, where }: AggregatePlan): QueryPlan => ({
-  classId,
-  where,
-  order: [],
-  limit: Infinity,
-  includes: [],
-  after: undefined,
-})
 
 export const isAfterCursor = ({ after, order }: QueryPlan, position: Position): boolean =>
   !after || comparePositions(order, position, after) > 0
@@ -162,7 +150,7 @@ async function firstMatches(store: EntityStore, plan: QueryPlan): Promise<Match[
   return kept.first(wanted)
 }
 
-export const parentsOf = ({ propertyId }: BackwardPlan, { values }: EntityRecord): Set<bigint> =>
+export const parentsOf = ({ propertyId }: Referrers, { values }: EntityRecord): Set<bigint> =>
   new Set(referencesIn(values.get(propertyId)))
 
 export async function byParent(
@@ -177,21 +165,60 @@ export async function byParent(
   return new Map([...lists].map(([id, list]) => [id, list.first(plan.limit)]))
 }
 
-/** How the matches of a query are found. */
-export interface Finder {
+/** What a page's includes are fetched from. Each is asked about all entities of the page at once. */
+export interface Related {
+  readonly counter: Counter
+  targets(store: EntityStore, plan: ForwardPlan, ids: readonly bigint[]): Promise<StoredEntity[]>
+  referrers(
+    store: EntityStore,
+    plan: BackwardPlan,
+    parents: readonly bigint[],
+  ): Promise<ReadonlyMap<bigint, readonly Match[]>>
+}
+
+/** How the matches of one query are found. */
+export interface Finder extends Related {
   /** A page, and one match more if there is one. */
   first(store: EntityStore, plan: QueryPlan): Promise<Match[]>
   count(store: EntityStore, plan: QueryPlan): Promise<number>
   /** In no order. */
   totals(store: EntityStore, plan: AggregatePlan): Promise<Totals[]>
-  /** The referrers of all these entities at once. */
-  referrers(store: EntityStore, plan: BackwardPlan, parents: readonly bigint[]): Promise<Map<bigint, Match[]>>
 }
 
-export const SCANNER: Finder = {
+export async function storedTargets(
+  store: EntityStore,
+  { classId }: ForwardPlan,
+  ids: readonly bigint[],
+): Promise<StoredEntity[]> {
+  await store.load(ids)
+  return ids.flatMap((id): StoredEntity[] => {
+    const record = store.records.get(id)
+    return record?.class_id === classId ? [[id, record]] : []
+  })
+}
+
+/** One pass over the referring class counts the referrers of every entity. */
+function scanningCounter(): Counter {
+  const counted = new Map<Referrers, Map<bigint, number>>()
+  return {
+    peek: (referrers, id) => (counted.has(referrers) ? (counted.get(referrers)?.get(id) ?? 0) : undefined),
+    async load(store, referrers) {
+      if (counted.has(referrers)) return
+      const counts = new Map<bigint, number>()
+      for await (const matches of matchPages(store, everyMatch(referrers)))
+        for (const { record } of matches)
+          for (const parent of parentsOf(referrers, record)) counts.set(parent, (counts.get(parent) ?? 0) + 1)
+      counted.set(referrers, counts)
+    },
+  }
+}
+
+export const scanner = (): Finder => ({
+  counter: scanningCounter(),
   first: firstMatches,
   count: (store, plan) => countIn(matchPages(store, plan)),
   totals: (store, plan) => totalsIn(store, plan, matchPages(store, everyMatch(plan))),
+  targets: storedTargets,
   referrers(store, plan, parents) {
     const isVector = classOf(store, plan.classId).properties[plan.propertyId]?.maxLength !== null
     const pointing: Filter = isVector
@@ -203,4 +230,4 @@ export const SCANNER: Finder = {
       matchPages(store, { ...plan, where: { op: 'and', of: [pointing, plan.where] } }),
     )
   },
-}
+})

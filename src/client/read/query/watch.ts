@@ -2,81 +2,51 @@ import type { BlockEvents, StateView, SubscribeOptions } from '../../../backend/
 import type { BlockRef } from '../../../backend/block.js'
 import { notify } from '../../../backend/notify.js'
 import { WAIT_OPTIONS } from '../../../backend/options.js'
-import type { Entity as EntityRecord } from '../../../codec/pallet/values.js'
-import { isRecord, present } from '../../../errors/guards.js'
+import { hasCode } from '../../../errors/errors.js'
+import { isRecord } from '../../../errors/guards.js'
 import { warnOfUnknownOptions } from '../../../errors/unknown-options.js'
-import type { Catalog } from '../../../model/catalog.js'
 import { QUERY_KEYS } from '../../../query/check-query.js'
-import type { BackwardPlan, IncludePlan, QueryPlan } from '../../../query/plan.js'
 import type { ClientContext } from '../../context.js'
 import { changedBy, removesWeakTarget, weakTargetsIn } from '../changed-entities.js'
-import type { DirectoryReader } from '../directory-reader.js'
 import { followBlocks, isPruned } from '../follow-blocks.js'
-import type { EntityStore } from './entity-store.js'
-import { LiveSelection } from './live-selection.js'
-import { type Page, pageOf } from './page.js'
+import { LiveQuery } from './live-query.js'
+import type { Page } from './page.js'
 import { PageChanges } from './page-changes.js'
 import { openQuery, runQuery } from './query.js'
-import { isAfterCursor, parentsOf } from './select.js'
 
 export type WatchOptions = Pick<SubscribeOptions, 'timeout' | 'signal' | 'onError'>
 
 const ALLOWED = [...QUERY_KEYS, ...WAIT_OPTIONS, 'onError']
 
-const backwardPlans = (includes: readonly IncludePlan[]): BackwardPlan[] =>
-  includes.flatMap((include) => [
-    ...(include.direction === 'backward' ? [include] : []),
-    ...backwardPlans(include.includes),
-  ])
+/** With no node to tell of blocks, the mirror is asked this often. */
+const POLL_INTERVAL = 1000
 
-/** A query's matches in memory, at one block. */
-class LiveQuery {
-  private readonly own: LiveSelection
-  private readonly referrers: ReadonlyMap<BackwardPlan, LiveSelection>
-
-  constructor(
-    private readonly store: EntityStore,
-    private readonly plan: QueryPlan,
-  ) {
-    this.own = new LiveSelection(store, plan, (match) => (isAfterCursor(plan, match) ? [undefined] : []))
-    this.referrers = new Map(
-      backwardPlans(plan.includes).map((each) => [
-        each,
-        new LiveSelection(store, each, ({ record }) => parentsOf(each, record)),
-      ]),
-    )
+async function watchByPolling(
+  context: ClientContext,
+  run: () => Promise<Page>,
+  tell: (page: Page) => void,
+  { onError, signal, timeout }: WatchOptions,
+): Promise<() => void> {
+  let page = await run()
+  let timer: ReturnType<typeof setTimeout> | undefined
+  let isStopped = false
+  const poll = async (): Promise<void> => {
+    try {
+      const { hash } = await context.search({ signal, timeout }, async ({ view }) => view.block)
+      if (hash !== page.block.hash) page = await run()
+      if (!isStopped) tell(page)
+    } catch (error) {
+      // A database that is away may come back, so the watch goes on.
+      if (hasCode(error, 'Closed', 'Aborted')) return
+      if (!isStopped) notify(onError, error)
+    }
+    if (!isStopped) timer = setTimeout(poll, POLL_INTERVAL)
   }
-
-  get catalog(): Catalog {
-    return this.store.catalog
-  }
-
-  async fill(): Promise<this> {
-    for (const selection of [this.own, ...this.referrers.values()]) await selection.fill()
-    return this
-  }
-
-  async advance(
-    reader: DirectoryReader,
-    changed: ReadonlyMap<bigint, EntityRecord | undefined>,
-  ): Promise<this> {
-    const { store } = this
-    store.reader = reader
-    for (const [id, record] of changed) if (store.records.has(id)) store.records.set(id, record ?? null)
-    for (const selection of [this.own, ...this.referrers.values()]) await selection.apply(changed)
-    return this
-  }
-
-  page(): Promise<Page> {
-    return pageOf(
-      this.store,
-      this.plan,
-      this.own.first(undefined, this.plan.limit + 1),
-      async (include, parents) => {
-        const selection = present(this.referrers.get(include), 'a live include')
-        return new Map(parents.map((id) => [id, selection.first(id, include.limit)]))
-      },
-    )
+  tell(page)
+  timer = setTimeout(poll, POLL_INTERVAL)
+  return () => {
+    isStopped = true
+    clearTimeout(timer)
   }
 }
 
@@ -127,7 +97,7 @@ export async function watchQuery(
     const whole = isRecord(query) ? { ...query, timeout, signal } : query
     const run = (): Promise<Page> =>
       runQuery(context, className, whole, { action: 'watch', allowed: ALLOWED })
-    return watchInMirror(context, run, tell, { ...wait, onError })
+    return (context.hasNode ? watchInMirror : watchByPolling)(context, run, tell, { ...wait, onError })
   }
   const start = async (): Promise<[LiveQuery, BlockRef]> => {
     const reader = await context.reader({ ...wait, at: 'finalized' })

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact'
 import { isBlank, withEdit } from '../cells.js'
+import { isJson } from '../json-kinds.js'
 import type { CellProps } from './cell-props.js'
 import { Picker } from './picker.js'
 
@@ -41,7 +42,7 @@ export function CellInput(props: CellProps): VNode {
     type === 'hashedText' && !isBlank(cell) ? 'Kept as a fingerprint. Type to replace it.' : undefined
   // An input of one line would drop line breaks.
   const isLong =
-    kind?.name === 'json' ||
+    isJson(kind) ||
     (!kind && type.toLowerCase().endsWith('text') && (maxBytes ?? Infinity) > ONE_LINE) ||
     /[\r\n]/.test(cell.text)
   if (isLong && !isFilter)

@@ -3,6 +3,7 @@ import type { ComponentChildren, VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import { exactJsonOf } from '../cells.js'
 import { useLoaded, useStudio } from '../hooks.js'
+import { isJson } from '../json-kinds.js'
 import { linkTo } from '../routes.js'
 import { nameOf, type Property } from '../wording.js'
 
@@ -57,7 +58,7 @@ function Scalar({
 }): VNode {
   if (references !== null && typeof value === 'bigint')
     return <EntityLink className={references} id={value} />
-  if (kind?.name === 'json') return <code>{exactJson ?? JSON.stringify(value, null, isBrief ? 0 : 2)}</code>
+  if (isJson(kind)) return <code>{exactJson ?? JSON.stringify(value, null, isBrief ? 0 : 2)}</code>
   if (value instanceof Date)
     return (
       <time title={value.toISOString()}>
