@@ -83,6 +83,14 @@ describe.each(RULES)('under %s rules', (rules) => {
       0,
     ])
     for (const { message } of errors) expect(message).toContain('cover')
+
+    const attachments = client.vector(
+      'Post',
+      await client.create('Post', { slug: 'a', attachments: [] }),
+      'attachments',
+    )
+    await attachments.append(cover)
+    expect(await codeOf(attachments.append({ ...cover, sha256: '0'.repeat(64) }))).toBe('FileMissing')
   })
 
   test('wrong bytes never come out whole', async () => {
@@ -174,7 +182,7 @@ describe('cdir', () => {
     expect((await run('files', 'get', '0', 'cover', '--out', 'bad.png')).stderr).toContain('another hash')
     expect(existsSync(join(cwd, 'bad.png'))).toBe(false)
     expect(await run('files', 'check')).toMatchObject({
-      code: 1,
+      code: 4,
       stdout: expect.stringMatching(/Post 0, cover: .* damaged/),
     })
     rmSync(pathIn(store, values.cover))

@@ -19,6 +19,7 @@ import type { Id, PropertyInfo } from '../../model/definitions.js'
 import { asId, INPUT_TYPES, toId, toWireScalar } from '../../model/scalars.js'
 import * as compat from '../compat/index.js'
 import type { ClientContext } from '../context.js'
+import { ensureStored } from '../files.js'
 import type { Persona } from '../personae.js'
 import type { DirectoryReader } from '../read/directory-reader.js'
 import type { Plan } from './plan.js'
@@ -109,6 +110,7 @@ export class Vector<Element = unknown> {
     let unguarded: OpenEdit | undefined
     const planEdit = async (reader: DirectoryReader): Promise<Plan> => {
       const open = await this.open(reader, edit, place, seen)
+      await ensureStored(context.options.files, reader.files)
       const planned = plan(reader, open, actor, place)
       const takesNonce = 'value' in planned.call && 'nonce' in planned.call.value
       if (takesNonce && !reader.rules.replacingRaisesNonce && open.property.type !== 'hashedText')
