@@ -16,6 +16,7 @@ export { curator, lead, maintainers, member, type Controller, type Persona } fro
 export type { Budget, Group, Limits } from './client/read/permissions.js'
 export type { Receipt } from './client/write/receipt.js'
 export type { ClientOptions } from './client/context.js'
+export type { ClientMirror } from './client/read/mirror-access.js'
 export { extensionSigner, type Signer } from './backend/signer.js'
 export { TransactionError } from './backend/transaction-error.js'
 export type { SignedTransaction, UnsignedTransaction } from './backend/transaction.js'
@@ -34,7 +35,7 @@ export {
 } from './errors/errors.js'
 export type { ClassInfo, PropertyDefinition } from './model/definitions.js'
 export { draft, type Draft } from './model/draft.js'
-export { t, type Field, type RefKind, type RichKind, type VecKind } from './model/field.js'
+export { t, type Field, type RefKind, type RichKind, type VecKind, type WeakKind } from './model/field.js'
 export type { AnyValue, Changes, ClassName, Entity, Input, Values } from './model/infer.js'
 export { inputSchema } from './model/input-schema.js'
 export { defineModel, type ClassSpec, type Model, type ModelSpec } from './model/model.js'
@@ -47,7 +48,18 @@ export type { SubscriptionEvent } from './client/read/named-events.js'
 export type { Page } from './client/read/query/page.js'
 export type { Referrer } from './client/read/referrers.js'
 export type { Removal } from './client/write/remove.js'
-export type { Aggregate, Include, Included, OrderBy, Query, Stated, Where } from './query/types.js'
+export type {
+  Aggregate,
+  BackwardInclude,
+  ForwardInclude,
+  Include,
+  Included,
+  OrderBy,
+  PropertyName,
+  Query,
+  Stated,
+  Where,
+} from './query/types.js'
 export type { CouncilCalls } from './client/admin/council.js'
 export type { LeadCalls } from './client/admin/lead.js'
 export type { Vector } from './client/write/vector.js'

@@ -10,7 +10,7 @@ export interface RefKind<Class extends string = string> {
   readonly ref: Class
 }
 /** For the compiler only: it lets a weak reference, which is optional, be a vector's element. */
-interface Weak {
+export interface WeakKind {
   readonly weak: true
 }
 /** A richer type: its values, and what a query can do with them. */
@@ -85,7 +85,7 @@ export class Field<K extends Kind = Kind, Optional extends boolean = false, Uniq
   }
 
   /** For references: it never blocks its entity's removal, and then reads as `null` or is left out. It implies `optional`. */
-  weak(): Field<K & Weak, true, Unique> {
+  weak(): Field<K & WeakKind, true, Unique> {
     return new Field({ ...this.settings, weak: true, optional: true })
   }
 
@@ -158,9 +158,9 @@ export const t = {
     field('ref', { references: className }),
   /** At most `maxLength` elements. Options other than `sameController` and `weak` go on the vector, not the element. */
   vec<Element extends ScalarKind>(
-    element: FieldType<Element, Element extends Weak ? true : false, false>,
+    element: FieldType<Element, Element extends WeakKind ? true : false, false>,
     maxLength: number,
-  ): Field<VecKind<Element>, Element extends Weak ? true : false> {
+  ): Field<VecKind<Element>, Element extends WeakKind ? true : false> {
     const settings = element?.settings
     if (settings?.maxLength !== null)
       throw invalid('InvalidModel', 't.vec', 'the element must be a single type, such as t.text(10)')

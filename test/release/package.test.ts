@@ -40,6 +40,8 @@ export const [typed, untyped] = [createClient({ backend: localBackend(), model }
 export const read = async (client: Client) => (await client.entity(1))!
 export const parts = async () => { const { values, nonces, rawText, controller } = await read(untyped); return { values, nonces, rawText, controller } }
 export const queried = () => typed.query('A', { include: { peer: true, 'A.peer': true } })
+export const blog = defineModel({ B: { properties: { body: t.longText(), cover: t.file(), next: t.ref('B').weak().optional() } } })
+export const site = (client: Client<typeof blog>) => [client.findFirst('B', { select: ['cover'], include: { 'B.next': { count: true }, next: { select: ['body'] } } }), client.list('B'), client.list('B', { select: ['body'] }), client.update('B', 1, {}), client.removeMany('B', { where: {} }), client.aggregate('B', { by: 'next' }), client.files, client.mirror] as const
 export const removal = () => typed.remove('A', 1)
 export const deep = () => typed.get('A', 1, { depth: 2 })
 export const typedParts = async () => { const { values, nonces, rawText } = (await deep())!; return { values, nonces, rawText } }
