@@ -252,7 +252,12 @@ const BY_CATCHER: Readonly<Record<string, readonly Row[]>> = {
     ],
   ],
   'test/client/manual/chains.test.ts': [
-    ['the check of funds leaves out the tip', 'chain/funds.ts', 'BigInt(unsigned.payload.tip)', '0n'],
+    [
+      'the check of funds leaves out the tip',
+      'chain/funds.ts',
+      'tip = BigInt(unsigned.payload.tip)',
+      'tip = 0n',
+    ],
     [
       'the weight cap needs both parts at the cap',
       'chain/costs.ts',
