@@ -133,6 +133,14 @@ export interface Cost {
   readonly limit?: Weight | undefined
 }
 
+/** What there is to pay for an account's calls of one sort. */
+export interface Means {
+  /** What the account can spend of its own. */
+  readonly spendable: bigint
+  /** What its sponsor would still pay today, if it has one. */
+  readonly allowance: { readonly left: bigint; readonly resetsAt: Date } | undefined
+}
+
 export const FREE: Cost = { fee: 0n, upfront: 0n, share: { time: 0, proof: 0 } }
 
 /** What a chain's fees are paid in. */
@@ -244,6 +252,8 @@ export interface Submitter {
   readonly token?: Token | undefined
   /** Throws `BatchTooLarge` for a call that is too heavy or too long. */
   cost(call: AnyCall, address: string, options?: CostOptions): Promise<Cost>
+  /** `undefined` where there are no fees. */
+  means?(call: AnyCall, address: string, options?: SignOptions): Promise<Means | undefined>
   prepare(
     call: AnyCall,
     address: string,

@@ -1,8 +1,7 @@
 import { entityPages, type DirectoryReader } from '../client/bulk.js'
 import { lossyString, type Text } from '../codec/bytes.js'
-import { FormatError } from '../errors/errors.js'
 import { printable } from '../errors/wording.js'
-import { checkedChunks, putChunks } from '../files/content.js'
+import { examine, type Condition } from '../files/examine.js'
 import type { FileStore } from '../files/store.js'
 import { fileIn } from '../model/file-values.js'
 import { elementsIn, plainValue } from '../model/plain-value.js'
@@ -30,25 +29,6 @@ export async function* mentionsIn(reader: DirectoryReader): AsyncGenerator<Menti
         }
       }
     }
-  }
-}
-
-export type Condition =
-  { readonly state: 'sound'; readonly bytes: number } | { readonly state: 'missing' | 'damaged' }
-
-/** Reads a file whole and checks it. With `to`, it is copied there on the way, unless it is damaged. */
-export async function examine(store: FileStore, sha256: string, to?: FileStore): Promise<Condition> {
-  const stored = await store.stat(sha256)
-  const content = stored && (await store.get(sha256))
-  if (!stored || !content) return { state: 'missing' }
-  try {
-    const chunks = checkedChunks(content, stored)
-    if (to) await putChunks(to, chunks)
-    else for await (const chunk of chunks) void chunk
-    return { state: 'sound', bytes: stored.bytes }
-  } catch (error) {
-    if (error instanceof FormatError && error.code === 'FileDamaged') return { state: 'damaged' }
-    throw error
   }
 }
 

@@ -110,6 +110,8 @@ export async function openBackend(
       read('preparing', wait, () => sender.prepare(asMethod(call), address, wait)),
     cost: (call, address, wait = {}) =>
       read('the fee estimate', wait, () => sender.cost(asMethod(call), address, wait)),
+    means: (call, address, wait = {}) =>
+      read('the balance', wait, () => sender.means(asMethod(call), address, wait)),
     submit: (call, signer, submit = {}) => sender.submit(asMethod(call), signer, submit).then(noted),
     send: (transaction, send = {}) =>
       sender.deliver(transaction, 'received', { ...send, signer: undefined }).then(noted),

@@ -1,4 +1,4 @@
-import type { Token } from '../backend/backend.js'
+import type { Means, Token } from '../backend/backend.js'
 import { TransactionError } from '../backend/transaction-error.js'
 import type { UnsignedTransaction } from '../backend/transaction.js'
 import { toAccountId } from '../codec/address.js'
@@ -58,6 +58,24 @@ export class Funds {
   async ensure(unsigned: UnsignedTransaction, upfront: bigint): Promise<void> {
     const { refusal } = await this.check(unsigned, upfront)
     if (refusal) throw refusal
+  }
+
+  async means(unsigned: UnsignedTransaction): Promise<Means | undefined> {
+    const { blocks, heads } = this.chain
+    heads.forget()
+    const { hash } = (await heads.current()).best
+    const { feeRules } = (await blocks.runtimes.get(hash)).types
+    if (!feeRules) return undefined
+    const info = await blocks.accountAt(toAccountId(unsigned.payload.address), hash)
+    const spendable = info ? feeRules.fundsIn(info).spendable : 0n
+    const cover = BigInt(unsigned.payload.tip) > 0n ? undefined : await coverFor(this.chain, unsigned, hash)
+    return {
+      spendable: spendable > 0n ? spendable : 0n,
+      allowance: cover && {
+        left: cover.left < cover.funds ? cover.left : cover.funds,
+        resetsAt: cover.resetsAt,
+      },
+    }
   }
 
   private async canPay(unsigned: UnsignedTransaction, amount: bigint, spent: bigint): Promise<Verdict> {

@@ -1,4 +1,6 @@
+import { isList, isRecord } from '../errors/guards.js'
 import { show } from '../errors/wording.js'
+import { Fraction } from '../formats/parse-json.js'
 import type { ClassInfo, PropertyInfo } from '../model/definitions.js'
 import { jsonObject, UsageError, yesOrNo } from './flags.js'
 
@@ -49,13 +51,39 @@ function conditionOf(
   return { [!own && path === 'id' ? '$id' : path]: isOnElements ? onElements : condition }
 }
 
+/** A condition in JSON, with the numbers of its decimals as the text that a query takes, so that each digit stays. */
+function withDecimals(
+  classes: readonly ClassInfo[],
+  className: string | null,
+  value: unknown,
+  isDecimal = false,
+): unknown {
+  if (value instanceof Fraction) return value.digits
+  if (isDecimal && (typeof value === 'number' || typeof value === 'bigint')) return String(value)
+  if (isList(value)) return value.map((each) => withDecimals(classes, className, each, isDecimal))
+  if (!isRecord(value)) return value
+  const properties = classes.find(({ name }) => name === className)?.properties ?? []
+  return Object.fromEntries(
+    Object.entries(value).map(([key, inner]) => {
+      const property = properties.find(({ name }) => name === key)
+      // `Comment.post` leads to the entities that refer to this one.
+      const referrer = classes.find(({ name }) => key.startsWith(`${name}.`))?.name
+      const innerClass = property ? property.references : (referrer ?? className)
+      return [
+        key,
+        withDecimals(classes, innerClass, inner, property ? property.kind?.name === 'decimal' : isDecimal),
+      ]
+    }),
+  )
+}
+
 export function parseWhere(
   classes: readonly ClassInfo[],
   className: string,
   texts: readonly string[],
 ): Record<string, unknown> {
   const conditions = texts.map((text) => {
-    if (text.trimStart().startsWith('{')) return jsonObject(text)
+    if (text.trimStart().startsWith('{')) return withDecimals(classes, className, jsonObject(text)) as object
     const [, path, operator, value] = CONDITION.exec(text) ?? []
     if (path === undefined || operator === undefined)
       throw new UsageError(`--where takes a condition, ${WHERE_HELP}; got ${show(text)}`)

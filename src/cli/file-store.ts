@@ -1,6 +1,7 @@
 import { createReadStream } from 'node:fs'
 import { basename, join } from 'node:path'
 import { Files } from '../client/files.js'
+import { drain } from '../errors/collections.js'
 import type { FileStore } from '../files/store.js'
 import type { FileDescription } from '../model/file-values.js'
 import { DEFAULT_DATA, type SharedFlags } from './flags.js'
@@ -18,13 +19,10 @@ export async function putFile(
   flags: SharedFlags & { type?: string },
 ): Promise<FileDescription> {
   const store = await storeOf(flags)
-  const discard: FileStore['put'] = async (chunks) => {
-    for await (const chunk of chunks) void chunk
-  }
   async function* content(): AsyncGenerator<Uint8Array> {
     yield* createReadStream(path)
   }
-  return new Files(flags.dryRun ? { ...store, put: discard } : store).put(content(), {
+  return new Files(flags.dryRun ? { ...store, put: drain } : store).put(content(), {
     name: basename(path),
     type: flags.type,
   })

@@ -7,6 +7,7 @@ import { isRecord } from '../errors/guards.js'
 import { show } from '../errors/wording.js'
 import { parseJson } from '../formats/parse-json.js'
 import { BadValue } from '../formats/unreadable.js'
+import { INPUT_FORMATS } from '../import/read/input-formats.js'
 import { isDevUri } from '../local/dev-signer.js'
 
 /** A mistake in how the command was typed. */
@@ -132,3 +133,6 @@ export const withCellFlags = (command: Command): Command =>
         '.',
       ]),
     )
+
+export const formatOption = (): Option =>
+  new Option('--format <name>', "(default: told by the file's name and contents)").choices(INPUT_FORMATS)

@@ -18,3 +18,8 @@ export function takeOne<T>(items: T[], item: T): boolean {
   if (index >= 0) items.splice(index, 1)
   return index >= 0
 }
+
+/** Reads a stream to its end, and keeps nothing. */
+export async function drain(items: AsyncIterable<unknown>): Promise<void> {
+  for await (const item of items) void item
+}

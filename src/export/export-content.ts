@@ -5,11 +5,14 @@ import type { Client } from '../client/client.js'
 import { invalid } from '../errors/errors.js'
 import { warnOfUnknownOptions } from '../errors/unknown-options.js'
 import { printable, show } from '../errors/wording.js'
+import type { FileStore } from '../files/store.js'
+import { hasPlainNumbers, jsonTextOf } from '../formats/parse-json.js'
 import type { KnownClass } from '../model/catalog.js'
 import type { Model } from '../model/model.js'
 import { csvTable } from './csv-table.js'
 import { exportRows, namingOf, type Selection } from './export-rows.js'
 import { fileNameOf } from './file-name.js'
+import { EntityFollower } from './follow-entities.js'
 import { directoryMark } from './origin.js'
 
 export const EXPORT_FORMATS = ['jsonl', 'json', 'csv'] as const
@@ -19,12 +22,14 @@ export interface ExportOptions extends ReadOptions {
   format?: (typeof EXPORT_FORMATS)[number] | undefined
   /** Every class unless given. */
   classes?: readonly string[] | undefined
+  /** Gets the bytes of `t.file()` values from the client's store. An import finds them in `folderStore('files')` beside its input. */
+  filesTo?: FileStore | undefined
 }
 
 export interface Export {
   /** One for JSON, and one for each class for CSV. Each name is safe to use as a file's. */
   readonly files: readonly { readonly name: string; readonly text: AsyncIterable<string> }[]
-  /** What an import of these files will not bring back. */
+  /** What an import of these files will not bring back. Notes on owners and on files join it as the texts are read. */
   readonly notes: readonly string[]
 }
 
@@ -35,8 +40,11 @@ async function* jsonText(
 ): AsyncGenerator<string> {
   let separator = isArray ? '[\n' : ''
   for (const known of classes) {
+    const hasJson = known.properties.some(({ kind }) => kind?.name === 'json')
     for await (const rows of exportRows(selection, known)) {
-      const lines = rows.map((row) => printable(JSON.stringify(row)))
+      const lines = rows.map((row) =>
+        printable(hasJson && !hasPlainNumbers(row) ? jsonTextOf(row) : JSON.stringify(row)),
+      )
       yield isArray ? separator + lines.join(',\n') : `${lines.join('\n')}\n`
       separator = ',\n'
     }
@@ -65,17 +73,27 @@ function* notesOn(
  */
 export async function exportContent<M extends Model>(
   client: Client<M>,
-  { format = 'jsonl', classes: names, ...options }: ExportOptions = {},
+  { format = 'jsonl', classes: names, filesTo, ...options }: ExportOptions = {},
 ): Promise<Export> {
-  warnOfUnknownOptions('exportContent', options, [...READ_OPTIONS, 'format', 'classes'])
+  warnOfUnknownOptions('exportContent', options, [...READ_OPTIONS, 'format', 'classes', 'filesTo'])
   if (!EXPORT_FORMATS.includes(format))
     throw invalid('InvalidValue', 'format', `must be ${EXPORT_FORMATS.join(', ')}, got ${show(format)}`)
   const access = bulkAccessOf(client)
+  const from = access.options.files
+  if (filesTo && !from)
+    throw invalid(
+      'StoreRequired',
+      'filesTo',
+      "pass the directory's store to createClient, such as files: folderStore('uploads')",
+    )
   const reader = await access.reader(options)
   const catalog = await reader.catalog()
   const included = new Set(names ?? catalog.all().map(({ name }) => name))
   const classes = [...included].map((name) => catalog.named(name))
-  const selection = {
+  const notes: string[] = []
+  const follower = new EntityFollower(reader.rules, notes, from && filesTo && { from, to: filesTo })
+  const selection: Selection = {
+    follow: (known, pages) => follower.follow(known, pages),
     reader,
     catalog,
     included,
@@ -85,5 +103,6 @@ export async function exportContent<M extends Model>(
     format === 'csv'
       ? classes.map((known) => ({ name: fileNameOf(known, catalog.all()), text: csvTable(selection, known) }))
       : [{ name: `content.${format}`, text: jsonText(selection, classes, format === 'json') }]
-  return { files, notes: classes.flatMap((known) => [...notesOn(selection, known)]).map(printable) }
+  notes.push(...classes.flatMap((known) => [...notesOn(selection, known)]).map(printable))
+  return { files, notes }
 }

@@ -3,6 +3,7 @@ import { referencesIn } from '../codec/pallet/stored-values.js'
 import type { Entity } from '../codec/pallet/values.js'
 import type { Json } from '../codec/readable.js'
 import { isList } from '../errors/guards.js'
+import { hasPlainNumbers, parseJson } from '../formats/parse-json.js'
 import type { Catalog, KnownClass } from '../model/catalog.js'
 import { isLookup, type PropertyInfo } from '../model/definitions.js'
 import { jsonOf } from '../model/json-values.js'
@@ -25,12 +26,16 @@ export interface ExportedRow {
 /** How a reference names its target: by its row's key, by a unique value, or by its id. */
 export type Naming = '$key' | '$id' | PropertyInfo
 
+export type Page = readonly (readonly [bigint, Entity])[]
+
 export interface Selection {
   readonly reader: DirectoryReader
   readonly catalog: Catalog
   readonly directory: string
   /** The classes that references may name by key, because their rows are exported too. */
   readonly included: ReadonlySet<string>
+  /** Goes with each class's entities as they are read. */
+  readonly follow?: (known: KnownClass, pages: AsyncIterable<Page>) => AsyncIterable<Page>
 }
 
 export const exportedProperties = ({ properties }: KnownClass): PropertyInfo[] =>
@@ -56,20 +61,25 @@ export function namingOf({ catalog, included }: Selection, className: string): N
 function toJson({ kind }: PropertyInfo, value: StoredScalar): Json {
   // Without a schema, which could drop keys.
   const rich = kind && fromStored(kind.name === 'json' ? { name: 'json' } : kind, value)
+  // A number that JavaScript would round keeps its digits.
+  const exact =
+    kind?.name === 'json' && rich !== undefined && /[\d.]{16}/.test(String(value)) && parseJson(String(value))
+  if (exact && !hasPlainNumbers(exact)) return exact as Json
   return (kind && rich === undefined ? { $invalid: jsonOf(value) } : jsonOf(kind ? rich : value)) as Json
 }
 
 export async function* exportRows(selection: Selection, known: KnownClass): AsyncGenerator<ExportedRow[]> {
   const naming = ({ references }: PropertyInfo): Naming | undefined =>
     references === null ? undefined : namingOf(selection, references)
-  for await (const page of entityPages(selection.reader, known.id))
+  const pages = entityPages(selection.reader, known.id)
+  for await (const page of selection.follow?.(known, pages) ?? pages)
     yield await rowsOf(selection, known, page, naming)
 }
 
 export async function rowsOf(
   { reader, directory }: Pick<Selection, 'reader' | 'directory'>,
   known: KnownClass,
-  page: readonly (readonly [bigint, Entity])[],
+  page: Page,
   namingFor: (property: PropertyInfo) => Naming | undefined,
 ): Promise<ExportedRow[]> {
   const columns = exportedProperties(known).map((property) => ({ property, naming: namingFor(property) }))

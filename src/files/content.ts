@@ -1,5 +1,6 @@
 import { createSHA256 } from 'hash-wasm'
 import { lookup } from 'mrmime'
+import { drain } from '../errors/collections.js'
 import { FormatError, invalid } from '../errors/errors.js'
 import { count, show } from '../errors/wording.js'
 import type { FileStore } from './store.js'
@@ -11,7 +12,7 @@ export const typeOfName = (name: string): string | undefined =>
 
 /** Puts the chunks into a store as they come, and gives their hash and size. */
 export async function putChunks(
-  store: FileStore,
+  store: Pick<FileStore, 'put'>,
   chunks: AsyncIterable<unknown>,
 ): Promise<{ sha256: string; bytes: number }> {
   const hash = await createSHA256()
@@ -36,6 +37,9 @@ export async function putChunks(
   await store.put(hashed(), finalHash)
   return { sha256: finalHash(), bytes }
 }
+
+export const hashOfChunks = (chunks: AsyncIterable<unknown>): ReturnType<typeof putChunks> =>
+  putChunks({ put: drain }, chunks)
 
 /** The last chunk comes only after the check, so nobody who passes the chunks on gives out a whole wrong file. */
 export async function* checkedChunks(

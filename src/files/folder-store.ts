@@ -15,6 +15,8 @@ const DAY = 86_400_000
 /** Uploads that have not ended. They are in the same file system, so that a rename is atomic. */
 const PARTIAL = 'partial'
 
+export const pathInFolder = (sha256: string): string => `${checkedHash(sha256).slice(0, 2)}/${sha256}`
+
 /** For a `catch`: a path that is not there is no failure. */
 function ifMissing(error: unknown): undefined {
   if (isRecord(error) && error.code === 'ENOENT') return undefined
@@ -45,7 +47,7 @@ export function folderStore(path: string, options: { baseUrl?: string | undefine
     throw invalid('InvalidValue', 'folderStore', 'expected the path of a folder')
   checkKeys('folderStore', options, ['baseUrl'])
   const root = resolve(path)
-  const pathOf = (sha256: string): string => join(root, checkedHash(sha256).slice(0, 2), sha256)
+  const pathOf = (sha256: string): string => join(root, pathInFolder(sha256))
   const statOf = async (sha256: string): Promise<StoredFile | undefined> => {
     const found = await stat(pathOf(sha256)).catch(ifMissing)
     return found && { sha256, bytes: found.size, putAt: found.mtime }

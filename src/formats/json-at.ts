@@ -76,3 +76,15 @@ export function arrayPaths(chunks: Iterable<string>, most: number, passesLists =
   while (!pieces.next().done && paths.size < most);
   return [...paths]
 }
+
+/** The paths of the objects that are in no array, without the whole. */
+export function objectPaths(chunks: Iterable<string>): string[] {
+  const paths: string[] = []
+  const pieces = jsonAt(chunks, (path, opening) => {
+    if (opening === '{' && path.length > 0 && path.every((step) => typeof step === 'string'))
+      paths.push(path.join('.'))
+    return false
+  })
+  while (!pieces.next().done);
+  return paths
+}

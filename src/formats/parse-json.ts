@@ -59,3 +59,15 @@ export const jsonTextOf = (value: unknown): string =>
   stringify(value, undefined, undefined, [
     { test: (each) => each instanceof Fraction, stringify: (each) => (each as Fraction).digits },
   ]) ?? 'null'
+
+const significant = (number: string): string => number.replace(/e.*|[-.]/gi, '').replace(/^0+|0+$/g, '')
+
+/** Whether JavaScript's numbers have every digit of the numbers in what `parseJson` gave. */
+export function hasPlainNumbers(value: unknown, depth = 0): boolean {
+  if (value instanceof Fraction)
+    return significant(value.digits) === significant(String(Number(value.digits)))
+  if (typeof value === 'bigint') return Number.isSafeInteger(Number(value))
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value) || depth > MAX_JSON_DEPTH)
+    return true
+  return Object.values(value).every((each) => hasPlainNumbers(each, depth + 1))
+}

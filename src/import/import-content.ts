@@ -9,6 +9,7 @@ import { show } from '../errors/wording.js'
 import { directoryMark } from '../export/origin.js'
 import type { Catalog } from '../model/catalog.js'
 import { checkKeys, type Model } from '../model/model.js'
+import { Attachments } from './attachments.js'
 import { Journal } from './journal/journal.js'
 import { nameOf } from './journal/names.js'
 import { OldJournals } from './journal/version-1.js'
@@ -28,9 +29,9 @@ import { ImportError, ProblemLog, type ImportProblem } from './problems.js'
 import { toSources, type ImportSource, type Source } from './read/sources.js'
 import { checkSourceOptions, SOURCE_KEYS, sourceOptionsIn, type SourceOptions } from './source-options.js'
 import { Spool } from './spool.js'
-import type { Written } from './write/batch-sender.js'
+import { ensureAffordable, forecastTasks, type Forecast, type ImportFunds } from './write/forecast.js'
 import { recordInput } from './write/record-input.js'
-import { forecastTasks, writeTasks } from './write/write-tasks.js'
+import { writeTasks } from './write/write-tasks.js'
 
 export interface ImportProgress {
   readonly phase: 'reading' | 'checking' | 'writing'
@@ -54,6 +55,8 @@ export interface ImportOptions
   skipInvalid?: boolean | undefined
   /** Checks and plans, and writes nothing. */
   dryRun?: boolean | undefined
+  /** Begins even if the balance or the allowance cannot pay for all of it. It then stops where they end. */
+  partial?: boolean | undefined
   /** A folder for journals. Without one, an interrupted import cannot be resumed. */
   journal?: string | undefined
   /** Disregards what the journal says was imported, and entities that only resemble rows. */
@@ -74,6 +77,8 @@ export interface ImportResult {
   readonly batches: number
   /** The total that this run paid, in the chain's smallest unit. In a dry run, an estimate. */
   readonly fee: bigint
+  /** In a dry run with fees to pay, whether they can be paid. Otherwise `null`. */
+  readonly funds: ImportFunds | null
   /** Rows left out by `skipInvalid`. */
   readonly skipped: number
   /** The first 1,000 of their problems. */
@@ -91,6 +96,7 @@ const OTHER_KEYS = [
   'respelt',
   'skipInvalid',
   'dryRun',
+  'partial',
   'journal',
   'fresh',
   'report',
@@ -123,7 +129,6 @@ function checkOptions(options: ImportOptions): void {
 
 /** One import, in its stages. Each leaves plain data for the next. */
 class Import {
-  private readonly notes: string[] = []
   private readonly rows = new Spool<bigint, Row>()
   private readonly tasks = new Spool<null, Task>()
   private readonly inventory: Inventory
@@ -136,6 +141,7 @@ class Import {
     private readonly access: BulkAccess,
     private readonly options: ImportOptions,
     private readonly log: ProblemLog,
+    private readonly notes: string[],
     private readonly openJournal: typeof Journal.open,
   ) {
     const { timeout, signal, tip, lifetime } = access.settings(options)
@@ -156,11 +162,13 @@ class Import {
   async run(sources: readonly Source[]): Promise<ImportResult> {
     const { inventory, log, notes, options } = this
     const catalog = await (await this.access.reader(this.submit)).catalog()
+    const attachments = new Attachments(catalog, this.access.options.files)
     const old = OldJournals.in(options.journal, sources)
     const rows = await readInput(
       sources,
       {
         catalog,
+        attachments,
         destination: this.destination,
         inventory,
         notes,
@@ -173,7 +181,7 @@ class Import {
     if (log.isBlocked) throw new ImportError(log.problems, log.count)
     const matched = await this.match(catalog, old)
     const { classes, rowsToWrite } = await this.plan(matched)
-    const { batches, fee } = await this.write(matched, rowsToWrite)
+    const { batches, fee, funds } = await this.write(matched, attachments, rowsToWrite)
     const id = (className: string, key: string): bigint | null =>
       matched.planning.itemPlan.id(inventory.keys.get(catalog.named(className).id)?.get(key) ?? -1) ?? null
     return {
@@ -181,6 +189,7 @@ class Import {
       classes,
       batches,
       fee,
+      funds,
       skipped: inventory.invalid.size + inventory.unreadableRows,
       problems: log.problems,
       notes,
@@ -229,6 +238,7 @@ class Import {
       notBefore: (height) => readers.notBefore(height),
       // A fork could give the id of an entity that is not final to another, or take back what a row is skipped for.
       reader: () => readers.next(isDryRun ? 'best' : 'finalized'),
+      readerAt: (at) => access.reader({ ...submit, at }),
       latest: () => readers.next(),
       note(text) {
         if (!notes.includes(text)) notes.push(text)
@@ -260,12 +270,13 @@ class Import {
     return plan
   }
 
-  private async write(matched: Matched, rows: number): Promise<Written> {
+  private async write(matched: Matched, attachments: Attachments, rows: number): Promise<Forecast> {
     const { planning, journal, inputs } = matched
-    const { dryRun, concurrency, batchSize = Infinity } = this.options
+    const { dryRun, partial, concurrency, batchSize = Infinity } = this.options
     const capacity = { ...planning.capacity, operations: Math.min(planning.capacity.operations, batchSize) }
-    const writing = { access: this.access, matched, tasks: this.tasks, capacity }
+    const writing = { access: this.access, matched, tasks: this.tasks, capacity, attachments }
     if (dryRun) return forecastTasks(writing, this.submit)
+    if (!partial) await ensureAffordable(writing, this.submit)
     await recordInput(matched)
     let written = { batches: 0, fee: 0n }
     if (rows > 0) {
@@ -275,7 +286,7 @@ class Import {
       written = await writeTasks(writing, { ...this.submit, concurrency }, report)
     }
     await journal.setFinished(inputs, true)
-    return written
+    return { ...written, funds: null }
   }
 }
 
@@ -288,8 +299,9 @@ export async function runImport<M extends Model>(
 ): Promise<ImportResult> {
   checkOptions(options)
   const access = bulkAccessOf(client)
-  const sources = toSources(input, sourceOptionsIn(options))
-  const stages = new Import(access, options, new ProblemLog(options.report), openJournal)
+  const notes: string[] = []
+  const sources = toSources(input, sourceOptionsIn(options), notes)
+  const stages = new Import(access, options, new ProblemLog(options.report), notes, openJournal)
   try {
     return await stages.run(sources)
   } finally {

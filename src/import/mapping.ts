@@ -39,6 +39,7 @@ export async function loadMapping(path: string): Promise<ImportSource[]> {
     return {
       ...source,
       ...('path' in source && { path: located(source.path) }),
+      ...(source.files !== undefined && { files: located(source.files) }),
       ...(source.joins && { joins: Object.fromEntries(joins) }),
     }
   })

@@ -2,6 +2,7 @@ import * as z from 'zod'
 import { invalid } from '../errors/errors.js'
 import { formatPath, printable } from '../errors/wording.js'
 import { isDateFormat } from './map/dates.js'
+import { INPUT_FORMATS } from './read/input-formats.js'
 
 /** How cells are read. Each setting can be given for a source, or for one of its columns. */
 export interface CellOptions {
@@ -20,7 +21,7 @@ export interface CellOptions {
 /** Where a file's records are, and how it is saved. */
 export interface FormatOptions {
   /** Told by the file's name and contents unless given. */
-  format?: 'csv' | 'tsv' | 'json' | 'jsonl' | 'xlsx' | undefined
+  format?: (typeof INPUT_FORMATS)[number] | undefined
   /** A label that `TextDecoder` knows, for files that are neither Unicode nor Windows-1252. */
   encoding?: string | undefined
   delimiter?: string | undefined
@@ -28,10 +29,12 @@ export interface FormatOptions {
   quotes?: boolean | undefined
   /** Accepts rows with fewer or more cells than the header. Missing cells are empty. */
   raggedRows?: boolean | undefined
-  /** The dotted path of the rows in a JSON file. */
+  /** The dotted path of the rows in a JSON file, or a list of WordPress's export, such as `posts`. */
   rowsAt?: string | undefined
   /** The sheet of a workbook that has several. */
   sheet?: string | undefined
+  /** Takes a blog's unpublished posts too. Anyone can read what is on a chain. */
+  drafts?: boolean | undefined
 }
 
 /** A row of a table by its headers, or a row of JSON. */
@@ -66,13 +69,15 @@ export interface SourceOptions extends FormatOptions, CellOptions {
   key?: string | undefined
   /** Creates, once, a target that is named by a unique value which nothing has. */
   createMissing?: boolean | undefined
+  /** The folder in which the cells of `t.file()` properties name files. The input's own unless given. */
+  files?: string | undefined
   /** Settings for single columns, by header. */
   columns?: Readonly<Record<string, CellOptions & Pick<SourceOptions, 'createMissing'>>> | undefined
   /** From a vector to the columns that hold its elements, such as `tag1` and `tag2`. */
   vectors?: Readonly<Record<string, readonly string[]>> | undefined
   /** From a vector to the join table that holds its elements. */
   joins?: Readonly<Record<string, Join>> | undefined
-  /** From a vector of text to a column. It takes, in pieces, what the column holds beyond the 5,000 bytes of a property. */
+  /** From a vector of text to a column. It takes, in pieces, what the column holds beyond 5,000 bytes. New models use `t.longText()`. */
   overflows?: Readonly<Record<string, string>> | undefined
   /** Takes only the records that have these texts at these paths. */
   where?: Readonly<Record<string, string>> | undefined
@@ -90,13 +95,14 @@ const cell = {
   createMissing: z.boolean(),
 }
 const format = {
-  format: z.enum(['csv', 'tsv', 'json', 'jsonl', 'xlsx']),
+  format: z.enum(INPUT_FORMATS),
   encoding: z.string(),
   delimiter: z.string().regex(/^[^"\r\n]$/, 'must be one character'),
   quotes: z.boolean(),
   raggedRows: z.boolean(),
   rowsAt: text,
   sheet: text,
+  drafts: z.boolean(),
 }
 const join = z
   .strictObject({ ...format, path: text, equals: text, orderBy: text })
@@ -111,6 +117,7 @@ const schema = z
     ignoreColumns: z.array(z.string()),
     ignoreUnknown: z.boolean(),
     key: text,
+    files: text,
     columns: z.record(z.string(), z.strictObject(cell).partial()),
     vectors: z.record(z.string(), z.array(text)),
     joins: z.record(z.string(), join),

@@ -7,6 +7,7 @@ import {
   realpathSync,
   renameSync,
   rmSync,
+  writeFileSync,
   writeSync,
 } from 'node:fs'
 import { join } from 'node:path'
@@ -18,6 +19,7 @@ import { lock, type Unlock } from './lock.js'
 import { openScratchCopy } from './scratch-copy.js'
 import { CHECKSUMS, sealed, withSeals } from './sealed-records.js'
 import { keysUnder, type Store, storeOver, type Write } from './store.js'
+import { unsoundTables } from './table-checksums.js'
 
 /** How many writes the database holds. A file beside it says how many it must hold. */
 const COUNT_KEY = '#writes'
@@ -60,25 +62,33 @@ function recordsOf(store: Store, place: string): Store {
 
 type Check = (store: Store) => void | Promise<void>
 
-/** A checked copy of a folder's records. Its tables are checked too if asked, or if its records have no checksums. */
+function saveIfPossible(path: string, text: string): void {
+  try {
+    writeFileSync(path, text)
+  } catch (error) {
+    if (!isUnwritable(error)) throw error
+  }
+}
+
+/** A checked copy of a folder's records. */
 async function inspect(
   folder: string,
   place: string,
-  { isOurs, check, checksTables = false }: { isOurs: boolean; check: Check; checksTables?: boolean },
+  { isOurs, check, checksAll = false }: { isOurs: boolean; check: Check; checksAll?: boolean },
 ): Promise<Store> {
   const [database, countFile] = [join(folder, 'db'), join(folder, 'writes')]
   if (!existsSync(database)) throw damaged('its database is missing', place)
   const promised = existsSync(countFile) ? Number(readFileSync(countFile, 'latin1')) : 0
-  const copy = await openScratchCopy(database, place, isOurs)
+  const listFile = join(folder, 'checked-tables')
+  const listed = existsSync(listFile) ? readFileSync(listFile, 'latin1') : ''
+  const checked = new Set(checksAll ? [] : listed.split('\n'))
+  const copy = await openScratchCopy(database, place, isOurs, await unsoundTables(database, checked))
   try {
-    const needsTables = checksTables || copy.get(VERSION_KEY) === undefined
-    const change =
-      needsTables && (await (await import('./table-checksums.js')).changedTable(database, copy.tables))
-    if (change) throw damaged(change, place)
     const store = recordsOf(copy, place)
     if (!(Number(store.get(COUNT_KEY)) >= (promised || 0)))
       throw damaged('its latest writes are missing', place)
     await check(store)
+    if (isOurs && [...checked].join('\n') !== listed) saveIfPossible(listFile, [...checked].join('\n'))
     return store
   } catch (error) {
     await copy.close()
@@ -149,7 +159,7 @@ export function verifyStore(folder: string, label: string, check: Check): Promis
         records += Number(key !== VERSION_KEY && store.get(key) !== undefined)
       await check(store)
     }
-    await (await inspect(folder, place, { isOurs: !obstacle, check: checkAll, checksTables: true })).close()
+    await (await inspect(folder, place, { isOurs: !obstacle, check: checkAll, checksAll: true })).close()
     await unlock()
     return records
   })
@@ -169,7 +179,8 @@ async function forWriting(folder: string, place: string): Promise<Store> {
   const append = async (writes: readonly Write[]): Promise<void> => {
     try {
       await store.write([...writes, [COUNT_KEY, String(++count)]])
-      writeSync(file, String(count).padStart(COUNT_DIGITS, '0'), 0)
+      // As bytes, since Deno ignores the position for a string.
+      writeSync(file, Buffer.from(String(count).padStart(COUNT_DIGITS, '0')), 0, COUNT_DIGITS, 0)
     } catch (cause) {
       throw unwritable(cause, place)
     }

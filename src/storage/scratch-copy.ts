@@ -6,7 +6,6 @@ import {
   readdirSync,
   readFileSync,
   rmSync,
-  statSync,
   symlinkSync,
   chmodSync,
 } from 'node:fs'
@@ -15,11 +14,6 @@ import { dirname, join, resolve } from 'node:path'
 import { ClassicLevel } from 'classic-level'
 import { damaged, isBroken, isUnwritable, rootCause } from './failures.js'
 import { type Store, storeOver } from './store.js'
-
-export interface ScratchCopy extends Store {
-  /** The names of the tables that it uses. A crash can leave others behind. */
-  readonly tables: readonly string[]
-}
 
 function copyFile(from: string, to: string): void {
   // Tables never change once written, so a link will do.
@@ -34,33 +28,31 @@ function copyFile(from: string, to: string): void {
   chmodSync(to, 0o600)
 }
 
-async function openIn(scratch: string, database: string, place: string): Promise<ScratchCopy> {
+async function openIn(
+  scratch: string,
+  database: string,
+  place: string,
+  unsound: readonly string[],
+): Promise<Store> {
   let level: ClassicLevel | undefined
   const close = async (): Promise<void> => {
     await level?.close()
     rmSync(scratch, { recursive: true, force: true })
   }
   try {
+    // LevelDB can abort on a changed table, so it never gets one. It misses one that is in use, and not one that a crash left.
     for (const name of readdirSync(database).filter((file) => !/^(LOCK|LOG)/.test(file)))
-      copyFile(resolve(database, name), join(scratch, name))
+      if (!unsound.includes(name)) copyFile(resolve(database, name), join(scratch, name))
     await (level = new ClassicLevel(scratch, { createIfMissing: false })).open()
     if (/corruption/i.test(readFileSync(join(scratch, 'LOG'), 'utf8')))
       throw damaged('its log of recent writes is corrupt', place)
-    const listed = Array.from(
-      level.getProperty('leveldb.sstables').matchAll(/^ (\d+):(\d+)\[/gm),
-      ([, number, size]) => ({
-        name: `${number?.padStart(6, '0')}.ldb`,
-        size: Number(size),
-      }),
-    )
-    const short = listed.find(
-      ({ name, size }) => (statSync(join(database, name), { throwIfNoEntry: false })?.size ?? size) < size,
-    )
-    if (short) throw damaged(`its table ${short.name} is cut short`, place)
-    return { ...storeOver(level), close, tables: listed.map(({ name }) => name) }
+    return { ...storeOver(level), close }
   } catch (error) {
     await close()
-    throw isBroken(error) ? damaged(rootCause(error).replaceAll(scratch, database), place) : error
+    if (!isBroken(error)) throw error
+    const missed = unsound.find((name) => rootCause(error).includes(name))
+    const why = missed ? `bytes of its table ${missed} have changed, or it is cut short` : rootCause(error)
+    throw damaged(why.replaceAll(scratch, database), place)
   }
 }
 
@@ -72,16 +64,17 @@ export async function openScratchCopy(
   database: string,
   place: string,
   isOurs: boolean,
-): Promise<ScratchCopy> {
+  unsound: readonly string[],
+): Promise<Store> {
   if (isOurs) {
     try {
       const beside = join(dirname(database), 'inspection')
       rmSync(beside, { recursive: true, force: true })
       mkdirSync(beside)
-      return await openIn(beside, database, place)
+      return await openIn(beside, database, place, unsound)
     } catch (error) {
       if (!isUnwritable(error)) throw error
     }
   }
-  return openIn(mkdtempSync(join(tmpdir(), 'cdir-')), database, place)
+  return openIn(mkdtempSync(join(tmpdir(), 'cdir-')), database, place, unsound)
 }

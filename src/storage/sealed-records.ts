@@ -3,7 +3,7 @@ import { show } from '../errors/wording.js'
 import { damaged } from './failures.js'
 import type { Store, Write } from './store.js'
 
-// As Node's binding opens LevelDB, it never compares the checksums of its tables. So each record has one of its own.
+// LevelDB's tables are checked only when a folder is opened. For what changes after that, each record has a checksum.
 
 const SUM_LENGTH = 7
 

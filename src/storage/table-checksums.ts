@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs'
+import { readdirSync, readFileSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { uncompress } from 'snappyjs'
 import { isRecord } from '../errors/guards.js'
@@ -79,13 +79,32 @@ export async function tableCheck(): Promise<(table: Buffer) => boolean> {
   }
 }
 
-/** What is wrong with the first table of a database that has changed. Only one that is in use must be finished. */
-export async function changedTable(database: string, inUse: readonly string[]): Promise<string | undefined> {
-  const isIntact = await tableCheck()
-  for (const name of readdirSync(database).filter((file) => file.endsWith('.ldb'))) {
-    const table = readFileSync(join(database, name))
-    if (endsAsTable(table) ? !isIntact(table) : inUse.includes(name))
-      return `bytes of its table ${name} have changed`
+/** Tables up to this size in all are checked at every opening, since a disk can change one and leave its time. */
+const ALWAYS_CHECKED = 64 << 20
+
+/**
+ * The tables of a database that are unfinished, or whose bytes have changed. In a large database, those that `checked`
+ * lists with their size and time are passed over. The others are added to it if they are sound.
+ */
+export async function unsoundTables(database: string, checked: Set<string>): Promise<string[]> {
+  const tables = readdirSync(database)
+    .filter((name) => name.endsWith('.ldb'))
+    .map((name) => {
+      const { size, mtimeMs } = statSync(join(database, name))
+      return { name, size, mark: `${name} ${size} ${mtimeMs}` }
+    })
+  const isLarge = tables.reduce((sum, { size }) => sum + size, 0) > ALWAYS_CHECKED
+  const known = new Set(isLarge ? checked : [])
+  checked.clear()
+  const unsound: string[] = []
+  let isIntact: ((table: Buffer) => boolean) | undefined
+  for (const { name, mark } of tables) {
+    if (!known.has(mark)) {
+      isIntact ??= await tableCheck()
+      const table = readFileSync(join(database, name))
+      if (!endsAsTable(table) || !isIntact(table)) unsound.push(name)
+    }
+    if (isLarge && !unsound.includes(name)) checked.add(mark)
   }
-  return undefined
+  return unsound
 }

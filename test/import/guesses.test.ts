@@ -3,7 +3,6 @@ import { join } from 'node:path'
 import { importContent, loadMapping, loadModel } from 'content-directory-sdk/import'
 import { expect, test } from 'vitest'
 import { inferFiles } from '../../src/import/infer/infer-files.js'
-import { cdir } from '../support/cli.js'
 import { deployed, failure, valuesOf } from '../support/clients.js'
 import { exportedText, problemsOf, stored } from '../support/importing.js'
 import { tempFolder } from '../support/nodes.js'
@@ -47,6 +46,30 @@ const infer = async (name, options) => {
 const column = ({ rows }, name) => rows.map((row) => row[name])
 
 const INFERRED = {
+  'infer-footnote-rows': (result) => {
+    expect(column(result, 'id')).toEqual([1, 2, 3, 4, 5])
+    expect(result.said).toMatch(
+      /1 line, such as "Source: ticket sales.* on line 8, of prose below the table, left out/,
+    )
+  },
+  'infer-link-by-name': ({ classes, model }) => {
+    expect(model).toContain('farm: t.ref("Farm")')
+    expect(classes.Cheese.map(({ farm }) => classes.Farm[farm].name)).toEqual([
+      'Low Field',
+      'Hill Top',
+      'Low Field',
+      'Old Mill',
+      'Hill Top',
+      'Old Mill',
+    ])
+  },
+  'infer-quoted-empty': ({ rows }) =>
+    expect(rows).toEqual([
+      { code: 'a', metres: 4200, dogs: true },
+      { code: 'b' },
+      { code: 'c', metres: 900, dogs: false },
+      { code: 'd', metres: 1500, dogs: true },
+    ]),
   'infer-comma-in-plural-column': (result) =>
     expect(['authors', 'rights', 'attachments'].map((name) => column(result, name))).toEqual([
       [['Reed, Ann'], ['Lund, Bo'], ['Moss, Cy', 'Park, Di']],
@@ -64,7 +87,7 @@ const INFERRED = {
   'infer-key-missed': ({ said }) =>
     expect(said).toMatch(/Title has no key.*30 values of tconst.*\.unique\(\)/),
   'infer-long-body': ({ rows }) =>
-    expect(rows.map(({ body, bodyRest = [] }) => body + bodyRest.join(''))).toEqual(
+    expect(rows.map(({ body }) => body)).toEqual(
       JSON.parse(readFileSync(fixture('failing-imports/infer-long-body/posts.json'), 'utf8')).map(
         ({ body }) => body,
       ),
@@ -117,10 +140,11 @@ test.each(['db.0.data.posts', 'db[0].data.posts', 'db.data.posts'])(
 )
 
 test('infer-markdown-as-table', async () => {
-  const { folder } = await open('infer-markdown-as-table')
-  expect(await cdir(['infer', 'ebb.md', 'flood.md', '--out', 'cat'], { cwd: folder })).toMatchObject({
-    code: 1,
-    stderr: expect.stringMatching(/it is Markdown.*recipes\.md/),
+  expect((await infer('infer-markdown-as-table')).classes).toEqual({
+    Post: [
+      { slug: 'ebb', title: 'Ebb', body: 'The tide goes out.\n' },
+      { slug: 'flood', title: 'Flood', body: 'It comes in.\n' },
+    ],
   })
 })
 
@@ -233,4 +257,73 @@ test('export-stale-reverts-others', async () => {
       new RegExp(`^Book.csv:3:note is "also mine" here, but entity 1 has been changed to "${theirs}"`),
     ),
   ])
+})
+
+test('cells-as-programs-write-them', async () => {
+  const { client, run, inferred } = await open('cells-as-programs-write-them')
+  const { notes } = await run('kits.csv')
+  expect(await stored(client, 'Kit')).toEqual([
+    { name: 'Tent', stocked: true, price: '9.00', seen: new Date('2023-03-04T05:06:07.123Z') },
+    { name: 'Stove', price: '1200.50', seen: new Date('2023-03-05T05:06:07.000Z') },
+  ])
+  expect(notes.join()).toMatch(/2 amounts in column price.*whose \$ was dropped/)
+  expect(notes.join()).toMatch(/2 times in column seen.*beyond the millisecond were dropped/)
+  expect((await inferred(['kits.csv'])).rows[0]).toMatchObject({
+    price: '$9.00',
+    seen: '2023-03-04T05:06:07.123456Z',
+  })
+})
+
+test('list-quoted-element', async () => {
+  const { client, run } = await open('list-quoted-element')
+  await run('papers.csv', { listSeparator: ',' })
+  expect(await valuesOf(client, 'Paper', 'authors')).toEqual([
+    ['Reed', 'Moss, Jr.', 'Lund'],
+    ['Lund', 'Reed'],
+  ])
+})
+
+test('keyless-overlap-drops-rows', async () => {
+  const { client, run } = await open('keyless-overlap-drops-rows')
+  await run('monday.csv', { className: 'Sale' })
+  expect((await failure(run('tuesday.csv', { className: 'Sale' }))).message).toContain(
+    '--on-repeat skip or --on-repeat add',
+  )
+  expect(await client.count('Sale')).toBe(3)
+})
+
+test.each(['csv', 'jsonl'])('export-ids-in-another-directory, as %s', async (format) => {
+  const [here, other] = [
+    await open('export-ids-in-another-directory'),
+    await open('export-ids-in-another-directory'),
+  ]
+  await here.run('talks.csv')
+  await other.run('rooms.csv')
+  for (const name of ['Talk', 'Room'])
+    writeFileSync(
+      other.path(`${name}.${format}`),
+      await exportedText(here.client, { format, classes: [name] }),
+    )
+  expect(await problemsOf(other.run(`Talk.${format}`))).toEqual([
+    expect.stringContaining('an id holds only there; export Room too'),
+  ])
+
+  // The target's class may come later and by itself, since the journal knows what each exported entity became.
+  await other.run(`Room.${format}`)
+  await other.run(`Talk.${format}`)
+  const [room] = await valuesOf(other.client, 'Talk', 'room')
+  expect((await other.client.entity(room)).values.floor).toBe('Attic')
+})
+
+test('unique-value-handed-on', async () => {
+  const { client, run, path } = await open('unique-value-handed-on')
+  await run('seats.csv')
+  const exported = await exportedText(client)
+  writeFileSync(
+    path('all.jsonl'),
+    exported.replace(/"place":(\d)/g, (_, place) => `"place":${3 - place}`),
+  )
+  const problems = await problemsOf(run('all.jsonl', { onExisting: 'update' }))
+  expect(problems).toEqual(Array(2).fill(expect.stringContaining('do it in two steps')))
+  expect(await valuesOf(client, 'Seat', 'place')).toEqual([1, 2])
 })

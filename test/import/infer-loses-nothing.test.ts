@@ -156,17 +156,14 @@ async function check(columns, fileName, text, folder) {
   const rows = (await collect(client.list('Row'))).map(({ values }) => values)
   for (const [index, name] of NAMES.entries()) {
     const said = notes.filter((note) => note.includes(`column "${name}"`)).join()
-    const pairs = columns[index].map((cell, row) => [
-      cell,
-      rows[row][`${name}Rest`] ? rows[row][name] + rows[row][`${name}Rest`].join('') : rows[row][name],
-    ])
+    const pairs = columns[index].map((cell, row) => [cell, rows[row][name]])
     const context = `${name}: ${JSON.stringify(pairs, (_, each) => (typeof each === 'bigint' ? `${each}` : each)).slice(0, 400)}`
     for (const [cell] of pairs.filter(([given, value]) => given !== null && value === null))
       expect(said, context).toMatch(
         new RegExp(`with "${cell.replace('\\', '\\\\\\\\')}", such as on line \\d, read as null`),
       )
     const filled = pairs.filter(([cell, value]) => cell !== null && value !== null)
-    const isAsText = said.includes('kept as text; what is beyond')
+    const isAsText = model.includes(`${name}: t.longText`)
     const fits = (style) =>
       filled.every(([cell, value]) =>
         typeof cell === 'string'

@@ -10,7 +10,7 @@ test('tables are imported through what is inferred, with no edit', async () => {
     'in/categories.csv': 'id;Name;parent_id\n1;Fiction;\n2;Crime;1\n',
     'in/books.csv': `slug,Category ID,Price (€),tags,zip,published,when,in print,__proto__,"a\u2028*/ b",long\na,2,4.5,"x, y",0171,25/09/2021,03/04/2021,yes,p,1,${'x'.repeat(5001)}\nb,1,12.25,z,7017,03/04/2021,N/A,no,q,-2,y\n`,
   })
-  const { client, stderr } = await inferredAndImported([join(folder, 'in')], folder)
+  const { client } = await inferredAndImported([join(folder, 'in')], folder)
   expect(await stored(client, 'Category')).toEqual([
     { id: 1, name: 'Fiction' },
     { id: 2, name: 'Crime', parent: 0n },
@@ -27,8 +27,7 @@ test('tables are imported through what is inferred, with no edit', async () => {
       inPrint: true,
       proto: 'p',
       aB: 1,
-      long: 'x'.repeat(5000),
-      longRest: ['x'],
+      long: 'x'.repeat(5001),
     },
     {
       slug: 'b',
@@ -44,7 +43,7 @@ test('tables are imported through what is inferred, with no edit', async () => {
       long: 'y',
     },
   ])
-  expect(stderr).toContain('column "long" of books has values of up to 5,001 bytes')
+  expect(readFileSync(join(folder, 'model.ts'), 'utf8')).toContain('long: t.longText().optional()')
   expect(readFileSync(join(folder, 'model.ts'), 'utf8')).toContain(
     'category: t.ref("Category").optional(), // every value is the id of a row of Category',
   )

@@ -87,7 +87,7 @@ describe.each(RULES)('under %s rules', (rules) => {
         ),
       ),
     ).toEqual([
-      'needs 26 Channel, member 1 has 25 left',
+      'needs 26 Channel, member 1 has 25 left; the lead raises that with cdir lead set-budget',
       'member 1 cannot create Video: the persona may not create entities of the class',
     ])
     const small = await deployed(

@@ -1,4 +1,5 @@
-import { cpSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs'
+import fs, { cpSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs'
+import { syncBuiltinESMExports } from 'node:module'
 import { join } from 'node:path'
 import { ClassicLevel } from 'classic-level'
 import { createClient } from 'content-directory-sdk'
@@ -118,6 +119,46 @@ test('a changed table is found by cdir verify, and in a folder of version 1 at i
     4,
     'Damaged',
   ])
+})
+
+test('a flipped bit anywhere in a table stops every command with an error, before LevelDB reads it', async () => {
+  const data = await usedFolder()
+  const table = join(
+    data,
+    'chain/db',
+    readdirSync(join(data, 'chain/db')).findLast((name) => name.endsWith('.ldb')),
+  )
+  const sound = readFileSync(table)
+  for (let step = 0; step < 40; step++) {
+    const at = Math.floor((step * (sound.length - 48)) / 40)
+    writeFileSync(
+      table,
+      sound.map((byte, index) => (index === at ? byte ^ (1 << (step % 8)) : byte)),
+    )
+    expect(await cdir(['list', 'Place', '--data', data]), `byte ${at}`).toMatchObject({
+      code: 4,
+      stdout: '',
+      stderr: expect.stringContaining('have changed'),
+    })
+  }
+})
+
+test('a table that a crash left unfinished, and that is not in use, is no damage', async () => {
+  const data = await usedFolder()
+  writeFileSync(join(data, 'chain/db/000999.ldb'), 'half a table')
+  expect((await cdir(['list', 'Place', '--data', data])).stdout).toContain('in a table')
+})
+
+test('a folder stays sound where a string is written at the end whatever its position, as under Deno', async () => {
+  const { writeSync } = fs
+  fs.writeSync = (file, data, ...rest) =>
+    typeof data === 'string' ? writeSync(file, data) : writeSync(file, data, ...rest)
+  syncBuiltinESMExports()
+  const data = await usedFolder().finally(() => {
+    fs.writeSync = writeSync
+    syncBuiltinESMExports()
+  })
+  expect((await cdir(['verify', '--data', data])).code).toBe(0)
 })
 
 test('a change to any byte of a table is noticed, but for the padding of its footer', async () => {

@@ -1,3 +1,4 @@
+import { folderStore } from 'content-directory-sdk/files'
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { text } from 'node:stream/consumers'
@@ -103,6 +104,8 @@ export async function problemsOf(importing) {
 export async function inferredAndImported(paths, folder = tempFolder()) {
   const { code, stderr } = await cdir(['infer', ...paths, '--out', folder])
   if (code !== 0) throw new Error(stderr)
-  const client = await deployed(await loadModel(join(folder, 'model.ts')))
+  const client = (await deployed(await loadModel(join(folder, 'model.ts')))).with({
+    files: folderStore(tempFolder()),
+  })
   return { client, stderr, ...(await importContent(client, await loadMapping(join(folder, 'mapping.ts')))) }
 }

@@ -227,7 +227,9 @@ export function payingContract(start) {
       const options = { journal: tempFolder(), batchSize: 100 }
       const { fee: estimate } = await importContent(as, sources, { ...options, dryRun: true })
       await chain.setBalance(signer.address, estimate)
-      expect(await codeOf(importContent(as, sources, options))).toBe('InsufficientFunds')
+      expect(await codeOf(importContent(as, sources, { ...options, partial: true }))).toBe(
+        'InsufficientFunds',
+      )
       const spentFirst = estimate - (await chain.balanceOf(signer.address))
       await chain.setBalance(signer.address, 100n * TOKEN)
       const { fee } = await importContent(as, sources, options)

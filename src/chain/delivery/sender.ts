@@ -2,11 +2,13 @@ import type {
   Cost,
   CostOptions,
   GuardOptions,
+  Means,
   Outcome,
   PinnedOptions,
   PrepareOptions,
   SendOptions,
   SettleOptions,
+  SignOptions,
 } from '../../backend/backend.js'
 import type { BlockRef } from '../../backend/block.js'
 import { SUBMIT_TIMEOUT, withDeadline, type Race } from '../../backend/deadline.js'
@@ -108,6 +110,11 @@ export class Sender {
       if (verdict.refusal && !verdict.worthWaiting) throw verdict.refusal
     }
     return cost
+  }
+
+  async means(methodFor: MethodFor, address: string, { tip }: SignOptions): Promise<Means | undefined> {
+    await this.chain.heads.catchUp()
+    return this.funds.means(await this.draft(methodFor, address, { tip, nonce: LONGEST_NONCE }))
   }
 
   /** A transaction that the chain would take, and that the account can pay for. */

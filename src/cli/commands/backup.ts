@@ -2,6 +2,7 @@ import type { Command } from 'commander'
 import { existsSync } from 'node:fs'
 import { backupText } from '../../backup/backup-file.js'
 import { describeTotals } from '../../backup/totals.js'
+import { drain } from '../../errors/collections.js'
 import { invalid } from '../../errors/errors.js'
 import { count, printable } from '../../errors/wording.js'
 import { DEFAULT_DATA, UsageError, withExamples, type SharedFlags } from '../flags.js'
@@ -11,16 +12,11 @@ import { withBackupFile, withSnapshot } from '../snapshots.js'
 
 type BackupFlags = SharedFlags & { withFiles?: boolean }
 
-/** A dry run reads all that the real one would. */
-async function discard(items: AsyncIterable<unknown>): Promise<void> {
-  for await (const item of items) void item
-}
-
 function runBackup(flags: BackupFlags & { out: string }): Promise<void> {
   const { out, json, dryRun = false } = flags
   return withSnapshot(flags, 'backup', async (snapshot, backend) => {
     const { totals, summary } = snapshot
-    await (dryRun ? discard(snapshot.pages) : saveFile(out, backupText(snapshot)))
+    await (dryRun ? drain(snapshot.pages) : saveFile(out, backupText(snapshot)))
     const files =
       flags.withFiles &&
       (await (await import('../backup-files.js')).backUpFiles(backend, summary.block, out, flags))
@@ -50,7 +46,7 @@ async function runRestore(file: string, flags: BackupFlags): Promise<void> {
       throw invalid('WrongRules', '--rules', `the backup has ${summary.rules} rules`)
     // The files go first, so that a chain that is there has them all.
     if (flags.withFiles && !dryRun) await restoreFiles(file, flags, true)
-    await (dryRun ? discard(snapshot.pages) : restore(snapshot, data))
+    await (dryRun ? drain(snapshot.pages) : restore(snapshot, data))
     if (totals.balances > 0)
       tell(
         `note: a data folder has no token, so ${count(totals.balances, 'balance')} stayed behind; \`cdir chain-spec --backup\` keeps them`,

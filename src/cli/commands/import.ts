@@ -8,8 +8,10 @@ import { count, show } from '../../errors/wording.js'
 import type { ImportOptions, ImportResult } from '../../import/import-content.js'
 import { describeProblem, ImportError } from '../../import/problems.js'
 import { personaOf, writing } from '../directory.js'
+import { storeOf } from '../file-store.js'
 import {
   DEFAULT_DATA,
+  formatOption,
   repeated,
   smallNumber,
   UsageError,
@@ -34,7 +36,7 @@ const PROBLEMS_SHOWN = 10
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM']
 
 async function showResult(
-  { rows, classes, batches, skipped, problems, notes, fee }: ImportResult,
+  { rows, classes, batches, skipped, problems, notes, fee, funds }: ImportResult,
   { backend }: Client,
   { json, dryRun }: SharedFlags,
   report: string,
@@ -49,7 +51,16 @@ async function showResult(
         `All problems are in ${report}`,
       ].join('\n'),
     )
-  if (json) return printJson({ dryRun: dryRun ?? false, rows, batches, skipped, classes, fee })
+  if (json)
+    return printJson({
+      dryRun: dryRun ?? false,
+      rows,
+      batches,
+      skipped,
+      classes,
+      fee,
+      ...(funds && { funds }),
+    })
   const header = dryRun
     ? ['class', 'to create', 'to update', 'existing', 'done before']
     : ['class', 'created', 'updated', 'existing', 'done before']
@@ -126,6 +137,9 @@ async function importFiles(files: string[], flags: ImportFlags): Promise<void> {
       sheet: flags.sheet,
       createMissing: flags.createMissing,
       key: flags.key,
+      files: flags.files,
+      drafts: flags.drafts,
+      partial: flags.partial,
     }
     const onProgress: ImportOptions['onProgress'] = (progress) => {
       hasWritten ||= progress.phase === 'writing'
@@ -134,7 +148,10 @@ async function importFiles(files: string[], flags: ImportFlags): Promise<void> {
         setFlagsFromString('--heap-growing-percent=50')
       view.update(progress)
     }
-    const result = await importContent(client, sources, { ...options, onProgress })
+    const result = await importContent(client.with({ files: await storeOf(flags) }), sources, {
+      ...options,
+      onProgress,
+    })
       .finally(() => view.clear())
       .catch((error: unknown) => {
         if (stop.signal.aborted)
@@ -145,6 +162,11 @@ async function importFiles(files: string[], flags: ImportFlags): Promise<void> {
         throw error
       })
     await showResult(result, client, flags, report)
+    const [{ fee, funds }, { token }] = [result, client.backend]
+    if (!funds || !token) return
+    const { describeFunds, unaffordable } = await import('../../import/write/forecast.js')
+    if (!funds.isCovered && !flags.partial) throw unaffordable(fee, funds, token)
+    if (!flags.json) await print(describeFunds(funds, token).replace(/^t/, 'T'))
   }
   // An import needs classes, so it is never a chain's first write.
   await writing(flags, importInto, { mayCreate: false }).finally(() => {
@@ -158,7 +180,7 @@ export function addImportCommand(program: Command): void {
     .description('check files whole, then write them in batches; run it again to resume')
     .argument(
       '[file...]',
-      'CSV, TSV, JSON, JSON Lines or Excel files, folders of them, or - for standard input',
+      'CSV, TSV, JSON, JSON Lines, Excel, Markdown or WordPress files, folders of them, or - for standard input',
     )
     .option('--mapping <file>', 'a module that names the sources, and says how to read each')
     .option('--class <name>', "the class of a table's rows (default: told by the file's name)")
@@ -191,25 +213,20 @@ export function addImportCommand(program: Command): void {
     .option('--ignore-unknown', 'leave out every column that names no property')
     .option('--rows <path>', 'where the rows are in a JSON file, such as data.items')
     .option('--sheet <name>', 'the sheet of a workbook')
+    .option('--files <dir>', "where the files are that cells name (default: the input's folder)")
+    .option('--drafts', "take a blog's unpublished posts too")
     .option('--null <text>', "a marker for null, or '' for none (repeatable)", repeated)
     .option('--quotes', 'quotes enclose cells, even where a cell then looks like several rows')
     .option('--no-quotes', 'a quote is a character like any other')
     .option('--ragged-rows', 'accept rows with fewer or more cells than the header')
-    .addOption(
-      new Option('--format <name>', "(default: told by the file's name and contents)").choices([
-        'csv',
-        'tsv',
-        'json',
-        'jsonl',
-        'xlsx',
-      ]),
-    )
+    .addOption(formatOption())
     .option('--encoding <name>', 'for text that is neither Unicode nor Windows-1252')
     .option('--delimiter <char>', 'between cells (default: detected)')
   withCellFlags(importing)
     .option('--report <file>', 'where to list every problem (default: problems.csv in the data folder)')
     .option('--journal <dir>', 'where to keep journals (default: imports in the data folder)')
     .option('--fresh', 'disregard the journal, and add every row that has no unique value')
+    .option('--partial', 'begin even if the fees of all of it cannot be paid')
     .option('--batch-size <n>', "operations in a batch (default: the chain's limit)", smallNumber)
     .option(
       '--concurrency <n>',
@@ -221,6 +238,7 @@ export function addImportCommand(program: Command): void {
     importing,
     'cdir import channels.csv videos.csv --dry-run',
     'cdir import 2026.csv --class Video --signer //Bob --on-existing update',
+    'cdir import content/posts --class Post --files static',
     'cat dump.jsonl | cdir import - --url ws://127.0.0.1:9944',
   )
 }

@@ -3,22 +3,51 @@ import { join } from 'node:path'
 import { Option, type Command } from 'commander'
 import { printable } from '../../errors/wording.js'
 import type { CellOptions, FormatOptions } from '../../import/source-options.js'
-import { UsageError, withExamples, type SharedFlags } from '../flags.js'
+import { formatOption, UsageError, withExamples, type SharedFlags } from '../flags.js'
 import { printJson, Table, tell } from '../output.js'
 import { saveFile } from '../save-file.js'
 
 type InferFlags = SharedFlags &
   FormatOptions &
-  Pick<CellOptions, 'thousands'> & { out: string; rows?: string; force?: boolean }
+  Pick<CellOptions, 'thousands'> & {
+    out: string
+    rows?: string
+    class?: string
+    files?: string
+    force?: boolean
+  }
 
 async function infer(files: string[], flags: InferFlags): Promise<void> {
   const { inferFiles } = await import('../../import/infer/infer-files.js')
-  const { out, encoding, delimiter, quotes, raggedRows, sheet, thousands, rows: rowsAt } = flags
+  const {
+    out,
+    encoding,
+    delimiter,
+    quotes,
+    raggedRows,
+    sheet,
+    thousands,
+    format,
+    drafts,
+    rows: rowsAt,
+  } = flags
   const [modelPath, mappingPath] = [join(out, 'model.ts'), join(out, 'mapping.ts')]
   const existing = [modelPath, mappingPath].find(existsSync)
   if (existing && !flags.force && !flags.dryRun)
     throw new UsageError(`${printable(existing)} exists; name another folder, or overwrite it (--force)`)
-  const options = { encoding, delimiter, quotes, raggedRows, sheet, thousands, rowsAt }
+  const options = {
+    encoding,
+    delimiter,
+    quotes,
+    raggedRows,
+    sheet,
+    thousands,
+    format,
+    drafts,
+    rowsAt,
+    className: flags.class,
+    files: flags.files,
+  }
   const { model, mapping, classes, notes } = await inferFiles(files, out, options)
   for (const note of notes) tell(`note: ${note}`)
   if (!flags.dryRun) {
@@ -36,9 +65,16 @@ export function addInferCommand(program: Command): void {
   const command = program
     .command('infer')
     .description('write a model and a mapping that import these files as they are')
-    .argument('<file...>', 'CSV, TSV, JSON, JSON Lines or Excel files, or folders of them')
+    .argument(
+      '<file...>',
+      'CSV, TSV, JSON, JSON Lines, Excel, Markdown or WordPress files, or folders of them',
+    )
     .requiredOption('-o, --out <dir>', 'where to write model.ts and mapping.ts')
     .option('--force', 'overwrite them')
+    .option('--class <name>', 'put all of the rows in one class of this name')
+    .option('--files <dir>', "where the files are that cells name (default: the input's folder)")
+    .option('--drafts', "take a blog's unpublished posts too")
+    .addOption(formatOption())
     .option('--rows <path>', 'where the rows are in a JSON file (default: every list of objects)')
     .option('--sheet <name>', 'the sheet of a workbook (default: all)')
     .option('--encoding <name>', 'for text that is neither Unicode nor Windows-1252')
@@ -53,5 +89,9 @@ export function addInferCommand(program: Command): void {
     )
     .option('--ragged-rows', 'accept rows with fewer or more cells than the header')
     .action((files: string[], _, called: Command) => infer(files, called.optsWithGlobals()))
-  withExamples(command, 'cdir infer books.csv authors.csv --out catalogue')
+  withExamples(
+    command,
+    'cdir infer books.csv authors.csv --out catalogue',
+    'cdir infer content/posts --files static --out blog',
+  )
 }

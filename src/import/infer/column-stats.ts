@@ -1,17 +1,21 @@
+import { FIXED_LIMITS } from '../../codec/rules.js'
 import { isList } from '../../errors/guards.js'
 import { parseUrl } from '../../errors/urls.js'
-import { Fraction, jsonTextOf, parseJson } from '../../formats/parse-json.js'
+import { hasPlainNumbers, jsonTextOf, parseJson } from '../../formats/parse-json.js'
 import { BadValue } from '../../formats/unreadable.js'
 import { isPlainObject } from '../../model/json-values.js'
 import { toStored } from '../../model/rich-values.js'
 import { NULL_MARKER, plainText, printedList } from '../map/cell-values.js'
 import { isMidnight, momentIn, type Moment } from '../map/dates.js'
 import { Tally } from '../read/findings.js'
-import { spelling } from '../read/records.js'
+import { spelling } from '../read/spelling.js'
+import { FileStats, type FindFile } from './file-stats.js'
 import { ListStats } from './list-stats.js'
 import { NumberStats } from './number-stats.js'
 
 const MOST_DISTINCT = 200_000
+/** Where a text takes half of what `t.text` holds, the data to come will pass that. */
+export const LONG_BYTES = FIXED_LIMITS.textBytes / 2
 const URL_START = /^https?:\/\/[^\s\p{Cc}]+$/u
 const OFFSET = /:\d\d[^+-]*[+-](?!00:?00|00\b)\d\d/
 const TRUTHS = [
@@ -26,17 +30,6 @@ export interface CellFacts {
   readonly shown?: string | undefined
   /** It has no quotes, in a file that quotes all text. */
   readonly isBare?: boolean | undefined
-}
-
-/** Whether a JavaScript number holds every number in a value. */
-function hasPlainNumbers(value: unknown): boolean {
-  if (value instanceof Fraction)
-    return (
-      value.digits.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '').length <= 17 &&
-      Number.isFinite(Number(value.digits))
-    )
-  if (typeof value === 'bigint') return Number.isSafeInteger(Number(value))
-  return isList(value) || isPlainObject(value) ? Object.values(value).every(hasPlainNumbers) : true
 }
 
 function hidesDigits(shown: string, exact: string): boolean {
@@ -66,6 +59,9 @@ export class ColumnStats {
   readonly bytes = { whole: 0, element: 0 }
   /** How many values are of each shape. A `list` has only plain values. */
   readonly shapes = { plain: 0, flag: 0, list: 0, structure: 0 }
+  readonly files = new FileStats()
+  /** The keys that every value has, if all are objects with the same ones. */
+  keys: readonly string[] | null | undefined
   longestList = 0
   isPlainJson = true
   isTable = false
@@ -88,7 +84,7 @@ export class ColumnStats {
   }
 
   /** `cell` is given for a table. */
-  add(given: unknown, line: number, cell?: CellFacts): void {
+  add(given: unknown, line: number, cell?: CellFacts, findFile?: FindFile): void {
     const value = typeof given === 'string' && cell ? plainText(given) : given
     this.isTable ||= cell !== undefined
     if (value === null || value === undefined) return
@@ -108,6 +104,9 @@ export class ColumnStats {
     const parsed = isPrinted ? parseJson(value, true) : value
     const whole = isPrinted && parsed instanceof BadValue ? (printedList(value) ?? value) : parsed
     const elements = isList(whole) ? whole : [whole]
+    const keys = isPlainObject(whole) ? Object.keys(whole).sort() : null
+    this.keys = this.keys === undefined || this.keys?.join() === keys?.join() ? keys : null
+    if (findFile) this.files.add(elements, line, findFile)
     const flags = elements.filter((element) => typeof element === 'boolean').length
     this.isPlainJson &&= hasPlainNumbers(whole) && !(isPrinted && parsed instanceof BadValue)
     if (elements.some((element) => typeof element !== 'boolean' && spelling(element) === undefined))
@@ -115,7 +114,7 @@ export class ColumnStats {
     this.shapes[isList(whole) ? 'list' : 'plain']++
     this.shapes.flag += flags
     if (isList(whole)) this.longestList = Math.max(this.longestList, whole.length)
-    else if (cell) for (const each of this.separated) each.add(text)
+    else if (typeof whole === 'string' || cell) for (const each of this.separated) each.add(text)
     // A string in JSON is text, however much it looks like a number.
     for (const element of elements)
       this.addElement(
@@ -131,6 +130,8 @@ export class ColumnStats {
     const { fits } = this
     const text = spelt.trim()
     this.bytes.element = Math.max(this.bytes.element, Buffer.byteLength(spelt))
+    // What is long is neither a key nor a reference, and keeping it would fill the memory.
+    if (this.bytes.element > LONG_BYTES) this.values = undefined
     this.hasRepeats ||= this.values?.has(spelt) ?? false
     if (this.values?.add(spelt).size === MOST_DISTINCT) this.values = undefined
     if (isText) for (const sort of ['bool', 'number']) fits.delete(sort)

@@ -1,6 +1,7 @@
 import { isList } from '../../errors/guards.js'
 import { isPlainObject } from '../../model/json-values.js'
-import { spelling, valueAt } from '../read/records.js'
+import { valueAt } from '../read/records.js'
+import { spelling } from '../read/spelling.js'
 import type { SourceRecord } from '../source-options.js'
 
 // JSON documents as content systems export them: each names its type and id, and refers to others by theirs.

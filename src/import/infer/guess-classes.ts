@@ -1,9 +1,11 @@
 import { FIXED_LIMITS } from '../../codec/rules.js'
 import { count, show } from '../../errors/wording.js'
+import { literal } from '../../model-files/generate.js'
 import { momentIn } from '../map/dates.js'
 import { labelOf } from './documents.js'
-import { guessColumn, TEXT } from './guess-column.js'
+import { guessColumn, isTextType } from './guess-column.js'
 import { couldBeKey, link, markKeys } from './guess-links.js'
+import { addTermClasses } from './guess-terms.js'
 import type { GuessedClass, GuessedProperty } from './guessed.js'
 import { camelCase, capitalised, freeName, singular } from './names.js'
 import type { TableStats } from './scan-tables.js'
@@ -17,17 +19,15 @@ function guessClass(table: TableStats, name: string): GuessedClass {
   }))
   const provenNulls = new Set(
     labelled.flatMap(({ label, column }) =>
-      guessColumn(label, column, new Set()).type === TEXT ? [] : [...column.markers.keys()],
+      isTextType(guessColumn(label, column, new Set()).type) ? [] : [...column.markers.keys()],
     ),
   )
-  const guesses = labelled.map((each) => ({ ...each, ...guessColumn(each.label, each.column, provenNulls) }))
-  let room: number = FIXED_LIMITS.propertiesPerClass
-  const isEmpty = ({ column }: (typeof guesses)[number]): number => Number(column.filled.count === 0)
-  const kept = new Set(
-    guesses
-      .toSorted((a, b) => isEmpty(a) - isEmpty(b))
-      .filter(({ overflows }) => (room -= overflows ? 2 : 1) >= 0),
-  )
+  const guesses = labelled.map((each) => ({
+    ...each,
+    ...guessColumn(each.label, each.column, provenNulls, table.isBlog && each.header === 'body'),
+  }))
+  const fullestFirst = guesses.toSorted((a, b) => b.column.filled.count - a.column.filled.count)
+  const kept = new Set(fullestFirst.slice(0, FIXED_LIMITS.propertiesPerClass))
   const [properties, taken]: [GuessedProperty[], { name: string }[]] = [[], []]
   const named = (wanted: string): string => (taken[taken.length] = { name: freeName(wanted, taken) }).name
   for (const { label, ...guess } of guesses.filter((each) => kept.has(each))) {
@@ -37,9 +37,7 @@ function guessClass(table: TableStats, name: string): GuessedClass {
   return {
     name,
     table,
-    properties: properties.map((each) =>
-      each.overflows ? { ...each, rest: named(`${each.name}Rest`) } : each,
-    ),
+    properties,
     leftOut: guesses.filter((each) => !kept.has(each)).map(({ header }) => header),
   }
 }
@@ -47,20 +45,27 @@ function guessClass(table: TableStats, name: string): GuessedClass {
 export function guessClasses(tables: readonly TableStats[]): GuessedClass[] {
   const classes: GuessedClass[] = []
   for (const table of tables)
-    classes.push(guessClass(table, freeName(singular(capitalised(camelCase(table.name))) || 'Row', classes)))
+    classes.push(
+      guessClass(table, freeName(singular(capitalised(camelCase(table.className))) || 'Row', classes)),
+    )
   classes.forEach(markKeys)
   for (const each of classes) link(each, classes)
+  addTermClasses(classes)
   return classes
 }
 
 /** What a reader of the model should know, since it changes or risks their data. */
-export function* remarksOn(guessed: GuessedClass): Generator<string> {
+export function* remarksOn(guessed: GuessedClass, classes: readonly GuessedClass[]): Generator<string> {
   const { name, table, properties, leftOut } = guessed
+  const alike = classes.find((other) => table.header !== '' && other.table.header === table.header)
+  if (alike && alike !== guessed)
+    yield `${table.name} has the same columns as ${alike.table.name}, and is a class of its own; if they are one, infer them with --class ${alike.name}`
   const of = (header: string): string => `column ${show(header)} of ${table.name}`
-  for (const { header, remarks, rest, column } of properties) {
+  for (const { header, name: own, type, remarks, column } of properties) {
     for (const remark of remarks) yield `${of(header)} ${remark}`
-    if (rest)
-      yield `${of(header)} has values of up to ${count(column.bytes.whole, 'byte')}, and is kept as text; what is beyond ${count(FIXED_LIMITS.textBytes, 'byte')} goes into ${rest}, in pieces`
+    const [key] = type.startsWith('json') && !column.isTable && table.rows > 1 ? (column.keys ?? []) : []
+    if (key !== undefined)
+      yield `${of(header)} has ${count(column.filled.count, 'object')} with the same keys, such as ${show(key)}, kept as JSON; for a property of each, add those to the model in place of ${own}, and map them, as in ${literal(`${header}.${key}`)}: ${literal(camelCase(`${own} ${key}`))}`
   }
   for (const header of leftOut) {
     const { count: filled = 0, first } = table.columns.get(header)?.filled ?? {}

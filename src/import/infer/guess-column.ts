@@ -1,11 +1,12 @@
 import { FIXED_LIMITS } from '../../codec/rules.js'
 import { count, show } from '../../errors/wording.js'
 import { URL_BYTES } from '../../model/kinds.js'
+import { LONG_TEXT_BYTES, LONGEST_TEXT } from '../../model/long-text.js'
 import { INTEGER_RANGES } from '../../model/scalars.js'
 import type { Tally } from '../read/findings.js'
 import type { CellOptions } from '../source-options.js'
-import type { ColumnStats } from './column-stats.js'
-import type { ListStats } from './list-stats.js'
+import { LONG_BYTES, type ColumnStats } from './column-stats.js'
+import { LONGEST_ELEMENT, type ListStats } from './list-stats.js'
 
 // A type is permanent. So a column gets one only if every cell can be read back from it, and with the widest bounds.
 
@@ -27,8 +28,6 @@ export interface Guess {
   /** Of each element, as code after `t.`. */
   readonly type: string
   readonly isVector: boolean
-  /** It is kept as text, and what does not fit goes into a second property. */
-  readonly overflows?: boolean
   readonly reasons: string[]
   readonly settings: CellOptions
   /** What was split or nulled, or not dared. Each follows the column's name. */
@@ -85,11 +84,12 @@ function elementOf(name: string, column: ColumnStats): Element {
 /** The separator that the cells seem to have, and whether the evidence is enough to take it. */
 function listIn(
   name: string,
-  { separated, filled }: ColumnStats,
+  { separated, filled, isTable }: ColumnStats,
 ): [list: ListStats, isTaken: boolean] | undefined {
   const isPlural = /[^su]s$/.test(name)
   const likely = separated.filter(
-    ({ cells, longestElement }) => cells > 0 && cells * 20 >= filled.count && longestElement <= 200,
+    ({ cells, longestElement }) =>
+      cells > 0 && cells * 20 >= filled.count && longestElement <= LONGEST_ELEMENT,
   )
   const isNamed = ({ separator, isSpaced, holdsFullNames }: ListStats): boolean =>
     NAMES_A_LIST.test(name) ||
@@ -97,30 +97,54 @@ function listIn(
       (separator === '|' ? isPlural || !isSpaced : isPlural && (separator === ';' || holdsFullNames)))
   const isSure = (list: ListStats): boolean =>
     list.isExact && (list.isShuffled(NAMES_PROSE.test(name) ? 3 : 1) || isNamed(list))
-  const taken = likely.find((list) => isSure(list) && list.longest <= vectorLength)
+  // JSON has lists of its own, so a text there is only ever offered as one.
+  const taken = likely.find((list) => isTable && isSure(list) && list.longest <= vectorLength)
   const offered =
-    taken ?? likely.find(({ separator }) => !NAMES_PROSE.test(name) && (isPlural || separator !== ','))
+    taken ??
+    likely.find(
+      ({ separator, hasRecurring }) =>
+        !NAMES_PROSE.test(name) && (isPlural || separator !== ',' || hasRecurring),
+    )
   return offered && [offered, taken !== undefined]
 }
 
-function shapeOf(
-  name: string,
-  column: ColumnStats,
-): Omit<Guess, 'settings'> & { settings?: CellOptions | undefined } {
-  const { shapes, bytes, filled, isTable } = column
-  const asText = (reason: string, overflows = false): ReturnType<typeof shapeOf> => ({
-    type: TEXT,
+type Shape = Omit<Guess, 'settings'> & { settings?: CellOptions | undefined }
+
+export const isTextType = (type: string): boolean => type === TEXT || type.startsWith('longText')
+
+function longText({ bytes }: ColumnStats, reason = `the longest has ${count(bytes.whole, 'byte')}`): Shape {
+  const isUsual = bytes.whole <= LONG_TEXT_BYTES
+  const remark = `has a value of ${count(bytes.whole, 'byte')}; a long text holds ${LONGEST_TEXT.toLocaleString('en-US')} at most, and an entity on a real chain 256 KiB`
+  return {
+    type: `longText(${isUsual ? '' : LONGEST_TEXT})`,
     isVector: false,
-    overflows,
     reasons: [reason],
-    remarks: [],
-  })
+    remarks: isUsual ? [] : [remark],
+  }
+}
+
+function files({ files: stats, shapes, filled }: ColumnStats): Shape {
+  return {
+    type: 'file()',
+    isVector: stats.hasLists || shapes.list > 0,
+    settings: stats.hasLists ? { listSeparator: '|' } : undefined,
+    reasons: ['every value names a file that is there'],
+    remarks: [
+      `names ${count(stats.found, 'file')}, such as ${show(filled.first?.text)}, which an import stores; to keep only the paths, make it t.${TEXT}`,
+    ],
+  }
+}
+
+function shapeOf(name: string, column: ColumnStats): Shape {
+  const { shapes, bytes, filled, isTable } = column
+  const asText = (reason: string): Shape => ({ type: TEXT, isVector: false, reasons: [reason], remarks: [] })
   const isMixed = (shapes.list > 0 && shapes.plain > 0) || (shapes.flag > 0 && !column.isYesOrNo)
+  if (column.files.isFiles && !isMixed && column.longestList <= vectorLength) return files(column)
   const isLong =
     shapes.list > 0 && !isMixed && shapes.structure === 0
       ? bytes.element > textBytes || column.longestList > vectorLength
-      : bytes.whole > textBytes
-  if (isLong) return asText(`the longest has ${count(bytes.whole, 'byte')}`, true)
+      : bytes.whole > (shapes.plain === filled.count ? LONG_BYTES : textBytes)
+  if (isLong) return longText(column)
   if (shapes.structure > 0 || isMixed) {
     if (column.isPlainJson && (!isTable || shapes.plain === 0))
       return {
@@ -131,7 +155,7 @@ function shapeOf(
       }
     return isTable
       ? asText('only some of its cells are plain lists')
-      : asText('JSON with numbers that JavaScript would round, kept as text', true)
+      : longText(column, 'JSON with numbers that JavaScript would round, kept as text')
   }
   const [type, reason, settings] = elementOf(name, column)
   if (shapes.list > 0) {
@@ -176,26 +200,38 @@ const remarkOn = ({ count: cells, first }: Tally, which: string, outcome: string
   first ? [`has ${count(cells, 'cell')} ${which}, such as ${show(first.text)}, ${outcome}`] : []
 
 /** `provenNulls` are the markers that stand among numbers or dates elsewhere in the table. */
-export function guessColumn(name: string, column: ColumnStats, provenNulls: ReadonlySet<string>): Guess {
-  const guess = shapeOf(name, column)
+export function guessColumn(
+  name: string,
+  column: ColumnStats,
+  provenNulls: ReadonlySet<string>,
+  isArticle = false,
+): Guess {
+  const guess = isArticle
+    ? longText(column, 'the text of an article, as it was written')
+    : shapeOf(name, column)
+  const isText = isTextType(guess.type)
   const isNull = (marker: string): boolean =>
-    guess.type !== TEXT ||
+    !isText ||
     (guess.isVector && column.shapes.list > 0) ||
     column.markers.get(marker)?.isSure === true ||
     (provenNulls.has(marker) && !ALSO_WORDS.includes(marker))
   const markers = [...column.markers].map(([marker, { tally }]) => {
     const found = `has ${count(tally.count, 'cell')} with ${show(marker)}, such as on line ${tally.first?.line}`
-    const way =
-      guess.type === TEXT ? 'take it out of its nulls' : `make it t.${TEXT} and take it out of its nulls`
+    const way = isText ? 'take it out of its nulls' : `make it t.${TEXT} and take it out of its nulls`
     return isNull(marker)
       ? `${found}, read as null; to keep that, ${way}`
       : `${found}, kept as text; if that means null, add it to its nulls`
   })
   const nulls = column.markers.size > 0 ? [...column.markers.keys()].filter(isNull) : undefined
-  const exact = guess.type === TEXT && column.rounded.count > 0 ? true : undefined
+  const exact = isText && column.rounded.count > 0 ? true : undefined
   const remarks = [
     ...guess.remarks,
     ...markers,
+    ...(column.files.isNearly
+      ? [
+          `seems to name files, but some are not there, such as ${show(column.files.missing.first?.text)}, so it is kept as text; to store them, name their folder (--files) or mend those cells, and infer again`,
+        ]
+      : []),
     ...(guess.type === 'timestamp()'
       ? remarkOn(
           column.offsets,

@@ -8,10 +8,10 @@ export interface GuessedProperty extends Guess {
   readonly column: ColumnStats
   /** What its header maps to. */
   readonly path: string
-  /** The vector that takes what it cannot hold. */
-  readonly rest?: string | undefined
   /** The object that its header is a path into, whose other keys are left out. */
   readonly within?: string | undefined
+  /** Its targets have no rows of their own, and are created as it names them. */
+  readonly createMissing?: boolean | undefined
   isUnique: boolean
 }
 

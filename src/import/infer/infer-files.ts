@@ -39,9 +39,9 @@ function block(name: string, lines: readonly string[]): string[] {
 
 /** Only a key is required, since the data to come may lack any other value. */
 function propertyCode(
-  { name, type, isVector, isUnique, rest, reasons, settings, column }: GuessedProperty,
+  { name, type, isVector, isUnique, reasons, settings, column }: GuessedProperty,
   rows: number,
-): string[] {
+): string {
   const vectorOf = (element: string): string => `t.vec(t.${element}, ${FIXED_LIMITS.vectorLength})`
   const empty = rows - column.filled.count
   const why = [
@@ -50,12 +50,7 @@ function propertyCode(
     ...(settings.nulls?.length ? [`${settings.nulls.join(', ')} taken for null`] : []),
     ...(empty > 0 && column.markers.size === 0 ? [`empty in ${count(empty, 'row')}`] : []),
   ]
-  return [
-    `${objectKey(name)}: ${isVector ? vectorOf(type) : `t.${type}`}.${isUnique ? 'unique' : 'optional'}(), ${comment(why.join('; '))}`,
-    ...(rest
-      ? [`${objectKey(rest)}: ${vectorOf(type)}.optional(), ${comment(`what ${name} cannot hold`)}`]
-      : []),
-  ]
+  return `${objectKey(name)}: ${isVector ? vectorOf(type) : `t.${type}`}.${isUnique ? 'unique' : 'optional'}(), ${comment(why.join('; '))}`
 }
 
 function classCode({ name, table, properties, leftOut }: GuessedClass): string[] {
@@ -65,7 +60,7 @@ function classCode({ name, table, properties, leftOut }: GuessedClass): string[]
     ...indented([
       'properties: {',
       ...indented([
-        ...properties.flatMap((property) => propertyCode(property, table.rows)),
+        ...properties.map((property) => propertyCode(property, table.rows)),
         ...leftOut.map((header) => comment(`${header} is left out, since the class is full.`)),
       ]),
       '},',
@@ -81,14 +76,18 @@ function sourceCode({ name, table, properties, leftOut }: GuessedClass, folder: 
       header.includes('.') ||
       properties.some((other) => other.header !== header && loosely(other.header) === loosely(header)),
   )
-  const set = properties.filter(({ settings }) => fieldsCode(settings).length > 0)
+  const set = properties
+    .map(({ header, settings, createMissing }) => ({ header, settings: { ...settings, createMissing } }))
+    .filter(({ settings }) => fieldsCode(settings).length > 0)
+  const located = (path: string): string => relative(folder, resolve(path)).replaceAll(sep, '/') || '.'
   const ignored = [...leftOut, ...properties.flatMap(({ within }) => within ?? [])]
   return table.sources.flatMap(({ path, ...options }) => [
     '{',
     ...indented([
       ...fieldsCode({
-        path: relative(folder, resolve(path)).replaceAll(sep, '/'),
+        path: located(path),
         ...options,
+        files: options.files === undefined ? undefined : located(options.files),
         className: name,
         where: table.type && { [table.type.path]: table.type.name },
         ignoreColumns: ignored.length > 0 ? ignored : undefined,
@@ -96,10 +95,6 @@ function sourceCode({ name, table, properties, leftOut }: GuessedClass, folder: 
       ...block(
         'map',
         renamed.map(({ header, path: to }) => `${objectKey(header)}: ${literal(to)}`),
-      ),
-      ...block(
-        'overflows',
-        properties.flatMap(({ rest, header }) => (rest ? `${objectKey(rest)}: ${literal(header)}` : [])),
       ),
       ...block(
         'columns',
@@ -120,7 +115,7 @@ export async function inferFiles(
   const tables = await scanTables(paths, sourceOptionsIn(options), notes)
   const classes = guessClasses(tables)
   if (classes.length === 0) throw invalid('NoInput', 'input', 'the files have no rows')
-  for (const each of classes) notes.push(...[...remarksOn(each)].map(printable))
+  for (const each of classes) notes.push(...[...remarksOn(each, classes)].map(printable))
   const text = (...lines: string[]): string => `${lines.join('\n')}\n`
   return {
     model: text(

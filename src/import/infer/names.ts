@@ -15,6 +15,20 @@ export const camelCase = (text: string): string =>
     .map((word, index) => (index > 0 ? capitalised(word) : word))
     .join('')
 
+const MONTH =
+  /^(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?|nov(ember)?|dec(ember)?)$/i
+const SERIAL = /^((part|page|batch|v|q)?\d+(t\d+z?)?|(?=.*\d)[\da-f]{8,}|(?=(.*\d){2})\w{16,})$/i
+
+/** A file's name without the ids, dates and numbers that tell one export from the next. */
+export function withoutSerials(name: string): string {
+  const words = name.replace(/[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}/gi, '').split(/[^\p{L}\p{M}\p{N}]+/u)
+  const kept = words.filter((word) => !SERIAL.test(word) && !MONTH.test(word))
+  return kept
+    .map((word) => word.replace(/(?<=\p{L}{3})\d+$/u, ''))
+    .join(' ')
+    .trim()
+}
+
 export function singular(word: string): string {
   if (/(ss|us|is|series|species|news)$/i.test(word)) return word
   if (/people$/i.test(word)) return word.replace(/eople$/, 'erson')

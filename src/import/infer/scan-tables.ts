@@ -1,16 +1,19 @@
 import { openSync } from 'node:fs'
+import { basename, resolve } from 'node:path'
 import { isList } from '../../errors/guards.js'
-import { count, show } from '../../errors/wording.js'
 import { OpenFile } from '../../formats/open-file.js'
 import { Fraction } from '../../formats/parse-json.js'
 import { BadValue, Unreadable } from '../../formats/unreadable.js'
-import { isPlainObject } from '../../model/json-values.js'
 import { NULL_MARKER } from '../map/cell-values.js'
 import { ImportError, ProblemLog } from '../problems.js'
+import { FileNotes } from '../read/file-notes.js'
+import { fileOfCell, type Located } from '../read/file-paths.js'
 import { Findings } from '../read/findings.js'
-import { openSource, type FileSource } from '../read/open-source.js'
+import { loosely } from '../read/loosely.js'
+import type { FileSource } from '../read/open-source.js'
 import { readRecords, valueAt } from '../read/records.js'
-import { formatOfName, stemOf, toSources } from '../read/sources.js'
+import { formatOfName, stemOf, toSources, type Source } from '../read/sources.js'
+import { unwrapped } from '../read/spelling.js'
 import {
   sourceOptionsIn,
   type FormatOptions,
@@ -19,6 +22,8 @@ import {
 } from '../source-options.js'
 import { ColumnStats } from './column-stats.js'
 import { fieldsOf, referencePath, typeOf, type DocumentType } from './documents.js'
+import { tablesIn } from './find-tables.js'
+import { singular, withoutSerials } from './names.js'
 
 const MOST_COLUMNS = 500
 
@@ -32,70 +37,31 @@ export interface ReferenceStats {
 export interface TableStats {
   /** As its table, its file or its documents' type is named. */
   readonly name: string
+  /** What its class is to be named after. */
+  readonly className: string
+  /** The columns of its first row, as one text. */
+  header: string
+  isBlog: boolean
+  hasFrontMatter: boolean
   readonly type?: DocumentType | undefined
-  readonly sources: (FormatOptions & { path: string })[]
+  readonly sources: (SourceOptions & { path: string })[]
   readonly columns: Map<string, ColumnStats>
   /** `null` once a value is something else. */
   readonly references: Map<string, ReferenceStats | null>
   rows: number
 }
 
-const unheard = (): Findings =>
-  new Findings(
-    () => {},
-    () => {},
-  )
-
-/** The first two rows at a path. */
-async function firstRows(source: FileSource): Promise<SourceRecord[]> {
-  const rows: SourceRecord[] = []
-  try {
-    for await (const { record } of readRecords(source, unheard())) if (rows.push(record) === 2) break
-  } catch (error) {
-    if (!(error instanceof Unreadable)) throw error
-  }
-  return rows
-}
-
-/** The paths of the lists of objects in a value. */
-const listsIn = (value: unknown, path: string): string[] =>
-  isList(value)
-    ? isPlainObject(value[0])
-      ? [path]
-      : []
-    : isPlainObject(value)
-      ? Object.entries(value).flatMap(([key, inner]) => listsIn(inner, `${path}.${key}`))
-      : []
-
-async function tablesIn(source: FileSource, findings: Findings): Promise<FormatOptions[]> {
-  const file = await openSource(source, unheard())
-  try {
-    const tables = source.rowsAt === undefined && source.sheet === undefined ? file.tables() : []
-    if (!file.json || tables.length === 0) return tables.length > 0 ? tables : [{}]
-    const [paths, others]: [string[], string[]] = [[], []]
-    for (const { rowsAt = '' } of tables) {
-      const [first, second] = await firstRows({ ...source, rowsAt })
-      // A list of one object that holds nothing but objects only wraps the rows.
-      const isWrapper =
-        first && !second && Object.values(first).every((value) => isList(value) || isPlainObject(value))
-      const inner = isWrapper ? listsIn(first, rowsAt) : []
-      if (first) paths.push(...(inner.length > 0 ? inner : [rowsAt]))
-      else others.push(rowsAt)
-    }
-    // An object that is one row may have lists too.
-    if (paths.length === 0) return [{}]
-    const lost =
-      others.length > 0
-        ? `, with ${count(others.length, 'list')} of no objects, such as ${show(others[0])}`
-        : ''
-    findings.note(
-      `has rows in ${count(paths.length, 'list')}, such as ${show(paths[0])}, and whatever is beside those was left out${lost}; --rows names another place`,
-    )
-    return paths.map((rowsAt) => ({ rowsAt }))
-  } finally {
-    file.close()
-  }
-}
+export const emptyTable = (name: string, className: string): TableStats => ({
+  name,
+  className,
+  header: '',
+  isBlog: false,
+  hasFrontMatter: false,
+  sources: [],
+  columns: new Map(),
+  references: new Map(),
+  rows: 0,
+})
 
 function addReference({ references }: TableStats, header: string, value: unknown, line: number): void {
   const known = references.get(header)
@@ -110,18 +76,21 @@ function addReference({ references }: TableStats, header: string, value: unknown
 async function scan(
   source: FileSource,
   findings: Findings,
-  tableFor: (type: DocumentType | undefined) => TableStats,
+  tableFor: (type: DocumentType | undefined, record: SourceRecord) => TableStats,
 ): Promise<void> {
   let hasTypes: boolean | undefined
-  for await (const { record, sheet, line, shown, isQuoted } of readRecords(source, findings)) {
-    const type = sheet || hasTypes === false ? undefined : typeOf(record)
+  const findFile = (cell: string): Located => fileOfCell(source, cell)
+  for await (const { record, sheet, line, shown, isQuoted, isBlog } of readRecords(source, findings)) {
+    const type = sheet || isBlog || hasTypes === false ? undefined : typeOf(record)
     if ((hasTypes ??= type !== undefined) && !type)
       throw new Unreadable(
         'InvalidValue',
         'it lacks the type or the id that the documents before it have',
         line,
       )
-    const table = tableFor(type)
+    const table = tableFor(type, record)
+    table.isBlog ||= isBlog
+    table.hasFrontMatter ||= source.folder !== undefined
     table.rows++
     for (const [header, value] of type ? fieldsOf(record, type) : Object.entries(record)) {
       if (!table.columns.has(header) && table.columns.size === MOST_COLUMNS)
@@ -135,58 +104,88 @@ async function scan(
       }
       const isBare =
         sheet?.quotesText && typeof value === 'string' && NULL_MARKER.test(value) && !isQuoted?.(header)
-      table.columns.get(header)?.add(value, line, sheet && { shown: shown?.get(header)?.shown, isBare })
+      table.columns
+        .get(header)
+        ?.add(unwrapped(value), line, sheet && { shown: shown?.get(header)?.shown, isBare }, findFile)
       if (!sheet) addReference(table, header, value, line)
     }
   }
 }
 
-/** Reads every table of these files whole. A folder of files that each hold one JSON object is one table. */
+/** Gives rows their tables. Files with one header, whose names differ only by ids or dates, share one. */
+class Tables {
+  readonly all = new Map<string, TableStats>()
+  private readonly byPlace = new Map<string, TableStats>()
+
+  constructor(private readonly className: string | undefined) {}
+
+  get rows(): number {
+    return [...this.all.values()].reduce((sum, { rows }) => sum + rows, 0)
+  }
+
+  of(
+    label: string,
+    from: SourceOptions & { path: string },
+    place: string,
+    type: DocumentType | undefined,
+    record: SourceRecord,
+  ): TableStats {
+    const placed = type ? `${type.path} ${type.name} ${place}` : place
+    const known = this.byPlace.get(placed)
+    if (known) return known
+    const className = type?.name ?? this.className ?? withoutSerials(label)
+    const header = type ? '' : JSON.stringify(Object.keys(record))
+    const key = type ? `${type.path} ${type.name}` : (this.className ?? `${loosely(className)} ${header}`)
+    const table = this.all.get(key) ?? { ...emptyTable(type?.name ?? label, className), type, header }
+    table.sources.push(from)
+    this.all.set(key, table)
+    this.byPlace.set(placed, table)
+    return table
+  }
+}
+
+function labelOf(source: Source & FormatOptions, folder: string | undefined): string {
+  const { name, sheet, rowsAt } = source
+  if (source.folder !== undefined) {
+    const own = basename(resolve(source.folder))
+    return folder !== undefined && /s$/.test(own) && singular(own) !== own ? own : 'posts'
+  }
+  const label = folder === undefined ? (sheet ?? rowsAt?.split('.').at(-1) ?? stemOf(name)) : stemOf(folder)
+  return /^(data|items|results|rows|records|entries)$/i.test(label) ? stemOf(name) : label
+}
+
+/** Reads every table of these files whole. A folder of posts, or of files that each hold one JSON object, is one table. */
 export async function scanTables(
   paths: readonly string[],
   options: SourceOptions,
   notes: string[],
 ): Promise<TableStats[]> {
-  const tables = new Map<string, TableStats>()
-  const sourced = new Set<string>()
+  const tables = new Tables(options.className)
   const log = new ProblemLog(undefined)
+  const fileNotes = new FileNotes(notes)
   for (const given of paths) {
-    const sources = toSources(given, options) as (FileSource & { path: string })[]
+    const sources = toSources(given, options, notes) as (FileSource & { path: string })[]
     const isCollection =
-      sources.length > 1 &&
-      sources.every(({ path }) => formatOfName(path) === 'json' && startsWithObject(path))
+      sources.every(({ folder }) => folder === given) ||
+      (sources.length > 1 &&
+        sources.every(({ path }) => formatOfName(path) === 'json' && startsWithObject(path)))
     for (const source of sources) {
       const { path } = source
       const findings = new Findings(
-        (text) => notes.push(`${path} ${text}`),
+        (text) => fileNotes.add(source, text),
         (fault, line, column) => log.add({ ...fault, file: path, line, column }, true),
       )
       try {
         for (const part of isCollection ? [{}] : await tablesIn(source, findings)) {
-          const { sheet, rowsAt } = { ...source, ...part }
-          const label = isCollection ? stemOf(given) : (sheet ?? rowsAt?.split('.').at(-1) ?? stemOf(path))
+          const label = labelOf({ ...source, ...part }, isCollection ? given : undefined)
           const from = { ...sourceOptionsIn(options), ...part, path: isCollection ? given : path }
           const place = JSON.stringify(from)
-          const tableFor = (type: DocumentType | undefined): TableStats => {
-            const key = type ? `${type.path} ${type.name}` : place
-            const name =
-              type?.name ??
-              (/^(data|items|results|rows|records|entries)$/i.test(label) ? stemOf(path) : label)
-            const table = tables.get(key) ?? {
-              name,
-              type,
-              sources: [],
-              columns: new Map(),
-              references: new Map(),
-              rows: 0,
-            }
-            if (!sourced.has(key + place)) tables.set(key, table).get(key)?.sources.push(from)
-            sourced.add(key + place)
-            return table
-          }
-          const before = [...tables.values()].reduce((sum, { rows }) => sum + rows, 0)
+          // Posts differ in their fields, and are one class even so.
+          const tableFor = (type: DocumentType | undefined, record: SourceRecord): TableStats =>
+            tables.of(label, from, place, type, source.folder === undefined ? record : { [label]: null })
+          const before = tables.rows
           await scan({ ...source, ...part }, findings, tableFor)
-          if ([...tables.values()].reduce((sum, { rows }) => sum + rows, 0) === before)
+          if (tables.rows === before && source.folder === undefined)
             notes.push(`${label} is left out: it has no rows`)
         }
         findings.finish()
@@ -197,7 +196,7 @@ export async function scanTables(
     }
   }
   if (log.count > 0) throw new ImportError(log.problems, log.count)
-  return [...tables.values()]
+  return [...tables.all.values()]
 }
 
 function startsWithObject(path: string): boolean {

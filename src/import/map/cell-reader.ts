@@ -1,22 +1,26 @@
 import { isList } from '../../errors/guards.js'
+import { show } from '../../errors/wording.js'
 import { parseJson } from '../../formats/parse-json.js'
 import { BadValue } from '../../formats/unreadable.js'
 import { isStoredAsJson } from '../../model/kinds.js'
 import { Tally, type Findings } from '../read/findings.js'
 import type { Sheet, TableRow } from '../read/raw-row.js'
-import { spelling } from '../read/records.js'
+import { spelling } from '../read/spelling.js'
 import type { CellOptions, SourceOptions } from '../source-options.js'
 import {
   decimalIn,
+  elementIn,
   NULL_MARKER,
+  partsOf,
   printedList,
   ROUNDED,
+  splitCurrency,
   truthIn,
   wholeNumber,
   type CellType,
 } from './cell-values.js'
 import { settingFor, type Column } from './columns.js'
-import { isMidnight, momentIn } from './dates.js'
+import { isMidnight, momentIn, UndecidedDate, type DateOrders } from './dates.js'
 
 /** Fewer cells than this share with a comma may just be names such as "Smith, John". */
 const TELLING_SHARE = 0.1
@@ -30,6 +34,8 @@ export interface CellContext {
   readonly sheet?: Pick<Sheet, 'thousands' | 'isExport' | 'quotesText'> | undefined
   /** The markers that stand for null where text is impossible. */
   readonly provenNulls: Set<string>
+  /** Given where the file can be read again. */
+  readonly dates?: DateOrders | undefined
 }
 
 type Place = Pick<TableRow, 'line'> & Partial<Pick<TableRow, 'isQuoted'>>
@@ -44,6 +50,9 @@ export class CellReader {
   private readonly takenAsNull: Tally
   private readonly rounded: Tally
   private readonly zoneless: Tally
+  private readonly subMillisecond: Tally
+  private readonly ordered = new Tally()
+  private readonly currencies = new Map<string, Tally>()
   private readonly otherSeparators = new Tally()
   private readonly maybeThousands = new Tally()
   private hasDecimalCommas = false
@@ -66,6 +75,7 @@ export class CellReader {
       'that a spreadsheet has rounded; the lost digits cannot be restored',
     )
     this.zoneless = findings.noting('time', 'with no zone, read as UTC')
+    this.subMillisecond = findings.noting('time', 'whose digits beyond the millisecond were dropped')
     findings.atEnd(() => this.finish())
   }
 
@@ -95,10 +105,15 @@ export class CellReader {
       if (text.length < 25 && ROUNDED.test(text)) this.rounded.add(line, text, this.column.header)
       return text
     }
-    if (!kind) return type === 'bool' ? truthIn(text.trim()) : wholeNumber(text.trim(), thousands)
+    if (!kind) return type === 'bool' ? truthIn(text.trim()) : wholeNumber(this.amount(text, line), thousands)
+    // A file is a path, or its description.
+    if (kind.name === 'file' && !/^\s*\{/.test(text)) return text.trim()
     if (isStoredAsJson(kind)) return parseJson(text)
-    if (kind.name === 'decimal') this.watchMarks(text.trim(), line)
-    if (kind.name === 'decimal') return decimalIn(text.trim(), kind.scale, thousands)
+    if (kind.name === 'decimal') {
+      const amount = this.amount(text, line)
+      this.watchMarks(amount, line)
+      return decimalIn(amount, kind.scale, thousands)
+    }
     if (kind.name === 'date' || kind.name === 'timestamp') return this.moment(text.trim(), line)
     return kind.name === 'enum' ? text : text.trim()
   }
@@ -119,10 +134,20 @@ export class CellReader {
     if (cell.includes('|')) this.lists.separated++
     else if (listSeparator === undefined && /[,;\n]/.test(cell))
       this.otherSeparators.add(line, cell, this.column.header)
-    const parts = [listSeparator ?? '|']
-      .flat()
-      .reduce((texts, separator) => texts.flatMap((text) => text.split(separator)), [cell])
-    return { texts: parts.map((part) => part.trim()).filter(Boolean) }
+    const separators = [listSeparator ?? '|'].flat()
+    const texts = partsOf(cell, separators).map((part) => elementIn(part, separators))
+    return { texts: texts.filter(Boolean) }
+  }
+
+  /** A number's text, without a currency sign. */
+  private amount(cell: string, line: number): string {
+    const text = cell.trim()
+    const [number, currency] = /^[-\d.,]*$/.test(text) ? [text] : splitCurrency(text)
+    if (currency === undefined) return text
+    const tally = this.currencies.get(currency) ?? new Tally()
+    this.currencies.set(currency, tally)
+    tally.add(line, text, this.column.header)
+    return number
   }
 
   private watchMarks(text: string, line: number): void {
@@ -130,19 +155,44 @@ export class CellReader {
     else if (/^-?[1-9]\d{0,2}[.,]\d{3}$/.test(text)) this.maybeThousands.add(line, text, this.column.header)
   }
 
-  private moment(text: string, line: number): unknown {
-    const moment = momentIn(
-      text,
-      this.settings.dateFormat ?? (SURELY_MILLISECONDS.test(text) ? 'unix-ms' : undefined),
-    )
+  private moment(text: string, line: number, format = this.settings.dateFormat): unknown {
+    const { dates } = this.context
+    const moment = momentIn(text, format ?? (SURELY_MILLISECONDS.test(text) ? 'unix-ms' : undefined))
+    if (format === undefined) dates?.add(this.column.header, text)
+    if (moment instanceof UndecidedDate && dates) {
+      dates.hasUndecided = true
+      moment.decide = () => {
+        const [shown] = dates.of(this.column.header) ?? []
+        // A year in two digits leaves more open than the order of day and month.
+        if (shown === undefined || !/^\d+\D+\d+\D+\d{4}/.test(text)) return moment
+        this.ordered.add(line, text, this.column.header)
+        return this.moment(text, line, shown)
+      }
+    }
     if (!moment || moment instanceof BadValue) return moment ?? text
     if (this.holds.kind?.name === 'date') return isMidnight(moment) ? moment.day : text
     if (!moment.zone) this.zoneless.add(line, text, this.column.header)
-    return `${moment.day}T${moment.clock ?? '00:00'}${moment.zone ?? 'Z'}`
+    const { clock = '00:00' } = moment
+    if (/\.\d{3}.*[1-9]/.test(clock)) this.subMillisecond.add(line, text, this.column.header)
+    return `${moment.day}T${clock.slice(0, 'hh:mm:ss.mmm'.length)}${moment.zone ?? 'Z'}`
   }
 
   private finish(): void {
-    const { findings, provenNulls, options } = this.context
+    const { findings, provenNulls, options, dates } = this.context
+    const [format, example] = dates?.of(this.column.header) ?? []
+    findings.noteOf(
+      this.ordered,
+      'date',
+      `read as ${format}, which ${show(example)} shows to be the column's order`,
+    )
+    const [[currency, amounts] = [], ...otherCurrencies] = this.currencies
+    if (amounts) findings.noteOf(amounts, 'amount', `whose ${currency} was dropped`)
+    for (const [, tally] of otherCurrencies)
+      findings.refuseOf(
+        tally,
+        'MixedCurrencies',
+        `is among amounts in ${currency}; give the currency a column of its own`,
+      )
     if (
       this.hasDecimalCommas &&
       !(options.thousands ?? settingFor(options.columns, this.column.header)?.thousands)

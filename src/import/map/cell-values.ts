@@ -5,8 +5,8 @@ import type { PropertyDefinition } from '../../model/definitions.js'
 import { wrongType } from '../../model/fault.js'
 
 const TRUTHS = new Map([
-  ...['true', 'yes', 'y', 't', '1'].map((word) => [word, true] as const),
-  ...['false', 'no', 'n', 'f', '0'].map((word) => [word, false] as const),
+  ...['true', 'yes', 'y', 't', '1', 'checked'].map((word) => [word, true] as const),
+  ...['false', 'no', 'n', 'f', '0', 'unchecked'].map((word) => [word, false] as const),
 ])
 
 /** Digits, perhaps in groups, perhaps with the `.0` or `.00` of a program that has only floats. */
@@ -71,6 +71,43 @@ export function decimalIn(given: string, scale: number, thousands: string | unde
 
 export function truthIn(cell: string): unknown {
   return TRUTHS.get(cell.toLowerCase()) ?? new BadValue(wrongType('true or false (or yes, no, 1, 0)', cell))
+}
+
+const SIGN_BEFORE = /^([-−+]?)\s?([A-Z]{0,2}\p{Sc})\s?(?=[-−+]?[\d.,])/u
+const SIGN_AFTER = /(?<=\d)\s?(\p{Sc})$/u
+
+/** An amount such as `-$9.00` or `9,00 €`, as its number and its currency sign. */
+export function splitCurrency(cell: string): [number: string, currency: string | undefined] {
+  const [before, minus, leading] = SIGN_BEFORE.exec(cell) ?? []
+  if (before !== undefined) return [minus + cell.slice(before.length), leading]
+  return [cell.replace(SIGN_AFTER, ''), SIGN_AFTER.exec(cell)?.[1]]
+}
+
+const QUOTED = /\s*"(?:[^"]|"")*"\s*/y
+
+/** A list's parts as they are written. A separator between quotes separates nothing. */
+export function partsOf(cell: string, separators: readonly string[]): string[] {
+  if (!cell.includes('"'))
+    return separators.reduce((texts, separator) => texts.flatMap((text) => text.split(separator)), [cell])
+  const separatorAt = (at: number): string | undefined => separators.find((each) => cell.startsWith(each, at))
+  const parts: string[] = []
+  for (let start = 0; start <= cell.length;) {
+    QUOTED.lastIndex = start
+    const closed = QUOTED.test(cell) ? QUOTED.lastIndex : start
+    let end = closed === cell.length || separatorAt(closed) ? closed : start
+    while (end < cell.length && !separatorAt(end)) end++
+    parts.push(cell.slice(start, end))
+    start = end + (separatorAt(end)?.length ?? 1)
+  }
+  return parts
+}
+
+/** A part of a list as its element. Quotes that nothing calls for are its own. */
+export function elementIn(part: string, separators: readonly string[]): string {
+  const text = part.trim()
+  const inner = text.startsWith('"') ? /^"((?:[^"]|"")*)"$/.exec(text)?.[1] : undefined
+  const isEnclosed = inner !== undefined && [...separators, '""'].some((each) => inner.includes(each))
+  return isEnclosed ? inner.replaceAll('""', '"') : text
 }
 
 /** What programs and people write for "no value". */

@@ -1,11 +1,11 @@
-import { basename } from 'node:path'
+import { basename, resolve } from 'node:path'
 import { fileNameOf } from '../../export/file-name.js'
 import { Unreadable } from '../../formats/unreadable.js'
 import type { Catalog, KnownClass } from '../../model/catalog.js'
 import { loosely } from '../read/loosely.js'
 import { stemOf, type Source } from '../read/sources.js'
 
-/** The class that a file is named after: `Video.csv`, `videos.csv`, `VideoBatch.json`. */
+/** The class that a file is named after: `Video.csv`, `videos.csv`, `VideoBatch.json`. A post goes by its folder. */
 export function classOfFile(catalog: Catalog, source: Source): KnownClass {
   if (source.className !== undefined) {
     const known = catalog.find(source.className)
@@ -16,9 +16,11 @@ export function classOfFile(catalog: Catalog, source: Source): KnownClass {
   const classes = catalog.all()
   const exported = classes.find((info) => fileNameOf(info, classes) === basename(source.name))
   if (exported) return catalog.named(exported.name)
-  const stems = [source.sheet, source.rowsAt?.split('.').at(-1), stemOf(source.name)].flatMap((name) =>
-    name ? loosely(name) : [],
-  )
+  const labels =
+    source.folder === undefined
+      ? [source.sheet, source.rowsAt?.split('.').at(-1), stemOf(source.name)]
+      : [basename(resolve(source.folder)), 'post', 'article']
+  const stems = labels.flatMap((name) => (name ? loosely(name) : []))
   const names = classes.map(({ name }) => name)
   for (const spelling of stems.flatMap((stem) => [
     stem,

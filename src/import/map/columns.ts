@@ -88,7 +88,9 @@ export function columnOf(
 ): Column | Fault | null {
   const is = (name: string | undefined): boolean => name !== undefined && loosely(name) === loosely(header)
   const mapped = settingFor(options.map, header)
-  if (mapped === undefined && options.ignoreColumns?.some(is)) return null
+  const isIgnored = (name: string): boolean =>
+    is(name) || loosely(name) === loosely(header.replace(/#\d+$/, ''))
+  if (mapped === undefined && options.ignoreColumns?.some(isIgnored)) return null
   const meaning = meaningOfHeader(catalog, known, mapped ?? header)
   if (!('code' in meaning)) return { ...meaning, index, header }
   if (mapped !== undefined)

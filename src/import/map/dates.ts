@@ -18,6 +18,12 @@ const orderOf = (format: string): string => [...new Set(format.toUpperCase().mat
 export const isDateFormat = (format: string): boolean =>
   Object.hasOwn(UNITS, format) || ['DMY', 'MDY', 'YMD'].includes(orderOf(format))
 
+/** A date whose day and month could be either way round. The rest of its column may tell. */
+export class UndecidedDate extends BadValue {
+  /** Set where it is a cell. Gives its value, once the orders of its column are known. */
+  decide?: () => unknown
+}
+
 export interface Moment {
   /** `2021-09-25`. Whether there is such a day is checked later. */
   readonly day: string
@@ -71,7 +77,7 @@ export function momentIn(text: string, format: string | undefined): Moment | Bad
   const order = isPlain ? evidentOrder(parts) : (stated ?? evidentOrder(parts))
   if (!order) {
     const message = `is ${show(text)}, which can be read in more than one order; give the order (--date-format DD/MM/YYYY or MM/DD/YYYY)`
-    return new BadValue({ code: 'AmbiguousDate', message })
+    return new UndecidedDate({ code: 'AmbiguousDate', message })
   }
   const [year = '', month = '', day = ''] = [...'YMD'].map((letter) => parts[order.indexOf(letter)])
   const century = year.length !== 2 ? '' : Number(year) < FIRST_SHORT_YEAR ? '20' : '19'
@@ -79,3 +85,29 @@ export function momentIn(text: string, format: string | undefined): Moment | Bad
 }
 
 export const isMidnight = ({ clock = '' }: Moment): boolean => !/[1-9]/.test(clock)
+
+/** The format that a date of numbers must have, since one of them is too large for a month. */
+export function formatShownBy(text: string): string | undefined {
+  const [, first, second] = /^(\d\d?)[-/.]\s?(\d\d?)[-/.]\s?\d{4}/.exec(text) ?? []
+  if (Number(first) > 12) return Number(second) <= 12 ? 'DD/MM/YYYY' : undefined
+  return Number(second) > 12 ? 'MM/DD/YYYY' : undefined
+}
+
+/** What the dates of a file show of their order, by column. */
+export class DateOrders {
+  hasUndecided = false
+  private readonly examples = new Map<string, Map<string, string>>()
+
+  add(column: string, text: string): void {
+    const format = formatShownBy(text)
+    if (format === undefined) return
+    const shown = this.examples.get(column) ?? new Map<string, string>()
+    if (!shown.has(format)) this.examples.set(column, shown.set(format, text))
+  }
+
+  /** The one format that the column shows, and a date that shows it. */
+  of(column: string): [format: string, example: string] | undefined {
+    const [only, ...others] = this.examples.get(column) ?? []
+    return others.length === 0 ? only : undefined
+  }
+}

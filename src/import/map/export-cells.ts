@@ -43,6 +43,8 @@ export interface Comparing {
   readonly catalog: Catalog
   /** Given for a table, since only that can have been through a spreadsheet. */
   readonly cells: CellObserver | undefined
+  /** Is told of a cell that is as it was exported, though its entity has another value by now. */
+  onOutdated(this: void, line: number, column: string, id: bigint, text: string | null): void
 }
 
 /** The stored value beside the exported one. */
@@ -57,7 +59,7 @@ interface Stored {
 async function compare(
   { property, line, spellings }: GivenCell,
   { id, isUnchanged, now, isExported }: Stored,
-  cells: CellObserver | undefined,
+  { cells, onOutdated }: Comparing,
 ): Promise<boolean | BadValue> {
   const [text = null] = spellings
   const column = property.name
@@ -65,6 +67,7 @@ async function compare(
     const unchanged = spellings.find((each) => each === now || isExported(each))
     if (unchanged !== undefined) {
       if (isExported(unchanged)) cells?.noteUnchanged(column, unchanged)
+      if (!isUnchanged && !spellings.includes(now)) onOutdated(line, column, id, unchanged)
       return false
     }
     const respelling = cells && spellings.map((each) => respellingOf(now, each)).find(Boolean)
@@ -99,10 +102,11 @@ function removedRow(id: bigint, digests: string, order: readonly PropertyInfo[])
 
 /** For each of the origins given, its row as it was exported, if that was from this directory. */
 export async function exportedRows(
-  { destination, catalog, cells }: Comparing,
+  comparing: Comparing,
   known: KnownClass,
   given: readonly unknown[],
 ): Promise<(ExportedRow | undefined)[]> {
+  const { destination, catalog } = comparing
   const parsed = given.map(parseOrigin)
   if (!parsed.some((origin) => origin?.digests)) return []
   const directory = await destination.mark()
@@ -156,7 +160,7 @@ export async function exportedRows(
         now: isById ? asId : naming === usualNaming(property) ? asValue : undefined,
         isExported: (text: string | null): boolean => cellDigest(text, !isById) === exported,
       }
-      const verdict = await compare(cell, stored, cells)
+      const verdict = await compare(cell, stored, comparing)
       if (verdict === true) destination.edited.add(reader.rules, id, entity, property)
       return verdict
     }

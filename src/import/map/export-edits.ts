@@ -2,6 +2,7 @@ import { isList, isRecord } from '../../errors/guards.js'
 import { show } from '../../errors/wording.js'
 import { cellText } from '../../export/cell-text.js'
 import type { Naming } from '../../export/export-rows.js'
+import { hasPlainNumbers } from '../../formats/parse-json.js'
 import { BadValue } from '../../formats/unreadable.js'
 import type { KnownClass } from '../../model/catalog.js'
 import type { PropertyInfo } from '../../model/definitions.js'
@@ -42,8 +43,19 @@ export class ExportEdits {
     private readonly context: MapContext,
     private readonly isTable: boolean,
   ) {
-    this.comparing = { ...context, cells: isTable ? context.cells : undefined }
-    this.leftOut = context.findings.noting(
+    const { findings, destination } = context
+    const outdated = findings.noting(
+      'cell',
+      'left unwritten: each is as it was exported, and its entity has been changed since. To put such a value back, export again and edit that; the report lists each',
+    )
+    const onOutdated: Comparing['onOutdated'] = (line, column, id, text) => {
+      if (!destination.isUpdated) return
+      outdated.add(line, text ?? '', column)
+      const message = `is ${show(text)}, as it was exported; entity ${id} has been changed since, and was left so`
+      findings.report({ code: 'EntityChanged', message }, line, column)
+    }
+    this.comparing = { ...context, onOutdated, cells: isTable ? context.cells : undefined }
+    this.leftOut = findings.noting(
       'row',
       'whose entity was removed since the export, left out; to restore such rows, skip existing ones (--on-existing)',
     )
@@ -163,7 +175,8 @@ function textOf(property: PropertyInfo, value: unknown): string | null {
   const exact = (each: unknown): unknown =>
     typeof each === 'bigint' ? String(each) : isList(each) ? each.map(exact) : each
   try {
-    return cellText(property, exact(withPlainNumbers(value)))
+    const isExactJson = property.kind?.name === 'json' && !hasPlainNumbers(value)
+    return cellText(property, isExactJson ? value : exact(withPlainNumbers(value)))
   } catch {
     // A number too large for JSON, which no export has written.
     return show(value)

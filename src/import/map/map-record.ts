@@ -1,7 +1,7 @@
 import { MAX_NESTING } from '../../batch/steps.js'
-import { isList } from '../../errors/guards.js'
+import { isList, isRecord } from '../../errors/guards.js'
 import { printable, show } from '../../errors/wording.js'
-import { Fraction, wholeIn } from '../../formats/parse-json.js'
+import { Fraction, jsonTextOf, wholeIn } from '../../formats/parse-json.js'
 import { BadValue } from '../../formats/unreadable.js'
 import type { Catalog, KnownClass } from '../../model/catalog.js'
 import { isLookup, type PropertyInfo } from '../../model/definitions.js'
@@ -9,7 +9,8 @@ import type { Fault } from '../../model/fault.js'
 import { isPlainObject } from '../../model/json-values.js'
 import { isId } from '../../model/scalars.js'
 import type { RawRow } from '../read/raw-row.js'
-import { spelling, valueAt } from '../read/records.js'
+import { valueAt } from '../read/records.js'
+import { spelling, unwrapped } from '../read/spelling.js'
 import type { SourceRecord } from '../source-options.js'
 import { CellReader, holdsText, readCell, type CellContext } from './cell-reader.js'
 import { exactText, type CellType } from './cell-values.js'
@@ -39,6 +40,8 @@ export class RecordMapper {
     private readonly cells: CellContext,
     /** A program's numbers are typed, and mean what they mean in a batch. */
     private readonly isFromCode: boolean,
+    /** In front matter, one value stands for a list of it. */
+    private readonly isFrontMatter: boolean,
   ) {
     const { options, findings } = cells
     this.mapped = Object.keys(options.map ?? {})
@@ -86,14 +89,26 @@ export class RecordMapper {
       else if (!property) values[column.special ?? key] = isList(given) ? given.map(wholeIn) : wholeIn(given)
       else if (given instanceof BadValue && !(given instanceof Fraction)) values[property.name] = given
       else if (property.references !== null)
-        nested.set(property, [...(nested.get(property) ?? []), [column, given]])
+        nested.set(property, [...(nested.get(property) ?? []), [column, this.fitted(property, given)]])
       else
         values[property.name] =
-          property.name in values ? twice(key) : this.value(seen, column, property, property, given)
+          property.name in values
+            ? twice(key)
+            : this.value(seen, column, property, property, this.fitted(property, given))
     }
     for (const [property, group] of nested)
       values[property.name] = this.reference(seen, property, group, depth)
     return values
+  }
+
+  /** A file's value in the shape that its property takes. */
+  private fitted({ kind, long, maxLength }: PropertyInfo, given: unknown): unknown {
+    if (this.isFromCode || given === null) return given
+    const value = kind?.name === 'json' ? given : unwrapped(given)
+    // An export gives bytes that are not UTF-8 as `{ hex }`.
+    if (long && typeof value !== 'string' && !(isRecord(value) && Object.keys(value).join() === 'hex'))
+      return jsonTextOf(value)
+    return this.isFrontMatter && maxLength !== null && !isList(value) ? [value] : value
   }
 
   private seenFor(known: KnownClass, prefix: string): Seen {

@@ -8,12 +8,14 @@ import { wrongType, type Fault } from '../../model/fault.js'
 import { isJsonData, isPlainObject } from '../../model/json-values.js'
 import { EditedValues } from '../plan/edited-values.js'
 import { ANY_HEADER } from '../read/find-header.js'
-import { Findings } from '../read/findings.js'
+import { unheard } from '../read/findings.js'
 import { openSource, type OpenSource } from '../read/open-source.js'
 import type { RawRow, Sheet } from '../read/raw-row.js'
-import { sheetRecords, spelling, valueAt } from '../read/records.js'
+import { sheetRecords, valueAt } from '../read/records.js'
+import { spelling } from '../read/spelling.js'
 import type { SourceRecord } from '../source-options.js'
 import { plainText } from './cell-values.js'
+import { DateOrders, UndecidedDate } from './dates.js'
 import { ExportEdits, type ClassRecord } from './export-edits.js'
 import { RecordMapper } from './map-record.js'
 import { headerSearch, mapTable } from './map-table.js'
@@ -24,6 +26,7 @@ import {
   type MappedRow,
   type UnusableRow,
 } from './mapped-row.js'
+import { replaceValues } from './replace-values.js'
 import { isReshaped, reshaping } from './reshape.js'
 import { Evidence, RespeltCells } from './respelt-cells.js'
 
@@ -91,8 +94,9 @@ async function recordMapping(
   const { catalog, options, findings } = context
   const mapper = new RecordMapper(
     catalog,
-    { options, findings, sheet, provenNulls: new Set() },
+    { options, findings, sheet, dates: context.dates, provenNulls: new Set() },
     'rows' in options && !options.transform,
+    options.folder !== undefined,
   )
   const reshape = await rowReshaping(context, sheet)
   const edits = new ExportEdits(context, sheet !== undefined)
@@ -137,22 +141,22 @@ async function* mapFile(file: OpenSource, context: MapContext): AsyncGenerator<M
   }
   const sheet = await file.sheet?.(ANY_HEADER)
   const mapPage = await recordMapping(context, sheet)
-  for await (const page of sheet ? sheetRecords(sheet, context.findings) : (file.json?.() ?? []))
+  const hasClass = (name: string): boolean => context.catalog.find(name) !== undefined
+  for await (const page of sheet ? sheetRecords(sheet, context.findings) : (file.json?.(hasClass) ?? []))
     yield await mapPage(page)
 }
 
-/** Reads a table once more, only to see which cells came back as they were exported. */
+/** Reads a file once more, only to see which cells came back as they were exported, and what its dates show. */
 async function gatherEvidence(file: OpenSource, context: MapContext): Promise<Evidence> {
   const evidence = new Evidence()
-  const ignore = (): void => {}
   const pages = mapFile(file, {
     ...context,
     cells: evidence,
     // A user's function may count on seeing each row once.
     options: { ...context.options, transform: undefined },
     destination: { ...context.destination, edited: new EditedValues() },
-    findings: new Findings(ignore, ignore),
-    nameColumns: ignore,
+    findings: unheard(),
+    nameColumns: () => {},
   })
   try {
     while (!(await pages.next()).done) await setImmediate()
@@ -175,6 +179,9 @@ async function* pagesFromCode(rows: Iterable<unknown> | AsyncIterable<unknown>):
   if (page.length > 0) yield page
 }
 
+const decided = (value: unknown): unknown =>
+  value instanceof UndecidedDate && value.decide ? value.decide() : value
+
 /** Reads one source, and gives its rows in the terms of their classes. */
 export async function* mapSource(context: MapContext): AsyncGenerator<MappedPage> {
   const { options: source, findings } = context
@@ -184,10 +191,15 @@ export async function* mapSource(context: MapContext): AsyncGenerator<MappedPage
     return
   }
   const file = await openSource(source, findings)
-  const cells = new RespeltCells(findings, context.respelt, () => gatherEvidence(file, context))
+  // The second reading goes without a transform, so it cannot speak for the dates that one makes.
+  const dates = source.transform ? undefined : new DateOrders()
+  let evidence: Promise<Evidence> | undefined
+  const gather = (): Promise<Evidence> => (evidence ??= gatherEvidence(file, { ...context, dates }))
+  const cells = new RespeltCells(findings, context.respelt, gather)
   try {
-    for await (const page of mapFile(file, { ...context, cells })) {
-      yield page
+    for await (const page of mapFile(file, { ...context, cells, dates })) {
+      if (dates?.hasUndecided) await gather()
+      yield dates?.hasUndecided ? replaceValues(context.catalog, page, decided) : page
       // Reading is synchronous, and would otherwise keep out signals and the connection's messages.
       await setImmediate()
     }

@@ -62,7 +62,7 @@ export async function* mapTable(
     refuse(name, column)
     return []
   })
-  const cells: CellContext = { options, findings, sheet, provenNulls: new Set() }
+  const cells: CellContext = { options, findings, sheet, dates: context.dates, provenNulls: new Set() }
   const read = new RowShape(catalog, cells, (column, fault) => refuse(column.header, fault)).entity(columns)
   if (!isUsable) return
   if (options.ignoreUnknown && leftOut.length > 0)

@@ -4,6 +4,7 @@ import type { Fault } from '../../model/fault.js'
 import type { Findings } from '../read/findings.js'
 import type { Source } from '../read/sources.js'
 import type { SourceRecord } from '../source-options.js'
+import type { DateOrders } from './dates.js'
 import type { Destination } from './export-cells.js'
 import type { CellObserver } from './respelt-cells.js'
 import type { Respelt } from './respelt-rule.js'
@@ -39,6 +40,7 @@ export interface MapContext {
   readonly respelt: Respelt | undefined
   /** Set while a file is read. */
   readonly cells?: CellObserver
+  readonly dates?: DateOrders | undefined
   /** The class of rows that do not name their own. Throws `Unreadable` if there is none. */
   defaultClass(): KnownClass
   /** Gives the column that a property's path came from. */

@@ -1,13 +1,14 @@
-import { FIXED_LIMITS } from '../../codec/rules.js'
 import { append } from '../../errors/collections.js'
 import { isList } from '../../errors/guards.js'
 import { count, printable, show } from '../../errors/wording.js'
 import { Fraction, jsonTextOf, wholeIn } from '../../formats/parse-json.js'
 import { BadValue, Unreadable } from '../../formats/unreadable.js'
 import { isPlainObject } from '../../model/json-values.js'
+import { toPieces } from '../../model/long-text.js'
 import type { Findings } from '../read/findings.js'
 import { loosely } from '../read/loosely.js'
-import { readRecords, spelling, valueAt } from '../read/records.js'
+import { readRecords, valueAt } from '../read/records.js'
+import { spelling } from '../read/spelling.js'
 import type { Source } from '../read/sources.js'
 import type { Join, SourceOptions, SourceRecord } from '../source-options.js'
 
@@ -76,25 +77,13 @@ function withNumbers(value: unknown): unknown {
     : value
 }
 
-/** Cuts text into pieces that each fit a property, between characters. */
-function piecesOf(text: string): string[] {
-  const bytes = Buffer.from(text)
-  const pieces: string[] = []
-  for (let start = 0, end; start < bytes.length; start = end) {
-    for (end = Math.min(start + FIXED_LIMITS.textBytes, bytes.length); ((bytes[end] ?? 0) & 0xc0) === 0x80;)
-      end--
-    pieces.push(bytes.toString('utf8', start, end))
-  }
-  return pieces
-}
-
-/** A value that is no text goes as its JSON. */
+/** A value that is no text goes as its JSON. Journals know rows by these pieces; `cutBetweenWords` makes those that are stored. */
 function overflowing(record: SourceRecord, vector: string, column: string): [string, unknown][] {
   const value = valueAt(record, column)
   if (value === undefined || (value instanceof BadValue && !(value instanceof Fraction))) return []
   if (value === null) return [[vector, null]]
   const text = typeof value === 'string' ? value : jsonTextOf(value)
-  const [first = '', ...rest] = /\p{Cs}/u.test(text) ? [text] : piecesOf(text)
+  const [first = '', ...rest] = /\p{Cs}/u.test(text) ? [text] : (toPieces(text) as string[])
   return [
     [column, first],
     [vector, rest.length > 0 ? rest : null],

@@ -82,7 +82,6 @@ export class Evidence implements CellObserver {
 
 /** Decides about a file's respelt cells. The first one makes it read the whole file for evidence. */
 export class RespeltCells implements CellObserver {
-  private evidence: Promise<Evidence> | undefined
   private readonly kept: Tally
   private readonly written: Tally
 
@@ -106,9 +105,7 @@ export class RespeltCells implements CellObserver {
   async isEdit(cell: RespeltCell): Promise<boolean> {
     const { line, column, stored, text, respelling, isSameValue } = cell
     if (isSameValue) return false
-    const like = this.flag
-      ? { isAnyUnchanged: false, respelt: [] }
-      : (await (this.evidence ??= this.gather())).likeCells(cell)
+    const like = this.flag ? { isAnyUnchanged: false, respelt: [] } : (await this.gather()).likeCells(cell)
     const decision = decideRespelt(respelling, like, this.flag)
     const change = `is ${show(text)}, and was exported as ${show(stored)}`
     if (decision === 'stop') {

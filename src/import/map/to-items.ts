@@ -6,7 +6,7 @@ import { printable, show } from '../../errors/wording.js'
 import { Fraction, wholeIn } from '../../formats/parse-json.js'
 import { BadValue } from '../../formats/unreadable.js'
 import { unknownProperty, type Catalog, type KnownClass } from '../../model/catalog.js'
-import type { PropertyInfo } from '../../model/definitions.js'
+import type { Id, PropertyInfo } from '../../model/definitions.js'
 import { wrongType, type Fault } from '../../model/fault.js'
 import { checkedScalar } from '../../model/rich-values.js'
 import { isId, lengthFault, toWireScalar } from '../../model/scalars.js'
@@ -83,7 +83,9 @@ export class RowChecker {
 
   private entity(known: KnownClass, values: SourceRecord, path: Path, schemas?: readonly number[]): Item {
     const itemId = this.inventory.addItem(known.id, this.mapped.line, this.root)
+    const { origin } = this.identity
     const item: Item = { itemId, classId: known.id, path, schemas, values: [] }
+    if (origin && schemas) item.exportedFrom = origin.directory
     this.items.push(item)
     for (const name of Object.keys(values)) {
       const given = values[name]
@@ -139,8 +141,13 @@ export class RowChecker {
       : this.refuse(path, wrongType('text', given))
   }
 
+  private byId(id: Id): Link {
+    const directory = this.identity.origin?.directory
+    return directory === undefined ? { id: BigInt(id) } : { id: BigInt(id), directory }
+  }
+
   private link(known: KnownClass, given: unknown, path: Path): Link | undefined {
-    if (isId(given)) return { id: BigInt(given) }
+    if (isId(given)) return this.byId(given)
     const [form, inner] = !isRecord(given)
       ? []
       : 'className' in given
@@ -151,7 +158,7 @@ export class RowChecker {
     if (inner instanceof BadValue && !isId(wholeIn(inner))) return this.refuse(path, inner.fault)
     if (form === 'id') {
       const id = revive({ type: 'ref' }, wholeIn(inner))
-      return isId(id) ? { id: BigInt(id) } : this.refuse(path, wrongType('an entity id', inner))
+      return isId(id) ? this.byId(id) : this.refuse(path, wrongType('an entity id', inner))
     }
     if (form === 'key') {
       const key = this.key(wholeIn(inner), path)

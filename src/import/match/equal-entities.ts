@@ -110,7 +110,8 @@ export async function findEqualEntities(
       for (const [item] of open) {
         const print = prints.ofItem(item, links, itemAt)
         const given = [...print.keys()].filter((propertyId) => columns.has(propertyId))
-        const equal = bySum.get(sumOf(print, given))
+        const earlier = item.asRead && prints.ofItem({ ...item, values: item.asRead }, links, itemAt)
+        const equal = bySum.get(sumOf(print, given)) ?? (earlier && bySum.get(sumOf(earlier, given)))
         if (equal) found.equal.set(item.itemId, equal)
         // A sum is an exclusive or, so the same operation takes a value out of it again.
         const shared = given.filter((propertyId) => filled.has(propertyId))

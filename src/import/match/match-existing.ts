@@ -2,6 +2,7 @@ import type { Path } from '../../batch/value-compiler.js'
 import { readAll, type DirectoryReader } from '../../client/bulk.js'
 import type { Hex } from '../../codec/bytes.js'
 import { referencesIn } from '../../codec/pallet/stored-values.js'
+import { append } from '../../errors/collections.js'
 import { count, printable } from '../../errors/wording.js'
 import { Action, ItemPlan } from '../plan/item-plan.js'
 import type { Planning } from '../plan/planning.js'
@@ -23,12 +24,22 @@ async function referencesOfUnfinished(
   return counts
 }
 
+/** A unique value that an item wants and another entity has. That entity's own row may give it up. */
+export interface Handover {
+  readonly holder: bigint
+  readonly property: string
+  /** Reports the problem that it is otherwise. */
+  refuse(this: void, remedy?: string): void
+}
+
 /** Pairs items with the entities that already have their unique values. */
 export class Matches {
   /** For each matched item, the property that matched. */
   readonly matchedBy = new Map<number, string>()
   /** Rows that were found by their content, which the journal has yet to learn. */
   readonly recognised: number[] = []
+  /** By the row that wants them. */
+  readonly handovers = new Map<number, Handover[]>()
   private readonly taken = new Map<bigint, number>()
   private rewritten: Map<bigint, number> | undefined
 
@@ -45,6 +56,10 @@ export class Matches {
 
   isTaken(id: bigint): boolean {
     return this.taken.has(id)
+  }
+
+  itemOf(id: bigint): number | undefined {
+    return this.taken.get(id)
   }
 
   hasFallback(itemId: number): boolean {
@@ -115,17 +130,23 @@ export class Matches {
     const { inventory, itemPlan } = this.planning
     const known = itemPlan.id(itemId)
     if (id === null || id === undefined || id === known) return
-    const refuse = (message: string): void =>
-      inventory.refuse(itemId, path, { code: 'PropertyValueShouldBeUnique', message })
     const rival = this.taken.get(id)
-    if (known !== undefined)
-      return refuse(
-        printable(
-          `belongs to entity ${id}, but this row is entity ${known}${this.matchedBy.has(itemId) ? ` by its ${this.matchedBy.get(itemId)}` : ''}`,
-        ),
-      )
-    if (rival !== undefined)
-      return refuse(`belongs to entity ${id}, which ${inventory.placeOf(rival)} also describes`)
+    if (known !== undefined || rival !== undefined) {
+      const by = this.matchedBy.has(itemId) ? ` by its ${this.matchedBy.get(itemId)}` : ''
+      const clash =
+        known === undefined
+          ? `which ${inventory.placeOf(rival ?? 0)} also describes`
+          : `but this row is entity ${known}${by}`
+      const refuse = (remedy = ''): void =>
+        inventory.refuse(itemId, path, {
+          code: 'PropertyValueShouldBeUnique',
+          message: printable(`belongs to entity ${id}, ${clash}${remedy}`),
+        })
+      // If only unique values name both rows, either of them could be the new one.
+      const isClear = known !== undefined || ['$origin', 'key'].includes(this.matchedBy.get(rival ?? 0) ?? '')
+      if (this.planning.onExisting !== 'update' || !isClear) return refuse()
+      return append(this.handovers, inventory.rootOf(itemId), { holder: id, property, refuse })
+    }
     this.taken.set(id, itemId)
     this.matchedBy.set(itemId, property)
     itemPlan.setId(itemId, id)

@@ -12,6 +12,7 @@ import { Action } from '../plan/item-plan.js'
 import type { Row } from '../plan/items.js'
 import type { Planning } from '../plan/planning.js'
 import type { Spool } from '../spool.js'
+import { guardAddedRows } from './added-rows.js'
 import { refuseEditedRows } from './edited-rows.js'
 import { inputFiles, withRecords, type InputFile } from './input-files.js'
 import { Matches } from './match-existing.js'
@@ -132,6 +133,7 @@ export async function matchInput(
   await matches.findAll()
   await matchKeys(planning, matches)
   matches.useFallbacks()
+  if (!isFresh) await guardAddedRows(recalling)
   journal.unload()
   if (!isFresh) {
     await matchRepeatedRows(recalling, files, rows, { onRepeat, unnamed: earlier?.unnamed ?? [] })

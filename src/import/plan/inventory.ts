@@ -14,6 +14,10 @@ export interface SourceInfo {
   readonly isImplied: boolean
   readonly firstItem: number
   columnOf: (path: Path) => string
+  /** It is a Markdown file. */
+  isPost?: boolean
+  /** Some of its rows have an origin. */
+  isExport?: boolean
 }
 
 /** What is kept in memory of every item: where it came from, and the names that it can be found by. */

@@ -8,7 +8,7 @@ export type Scalar = boolean | number | bigint | Text
 /** A reference as the input gives it. `shown` says it in words, and `directory` is the one that its row was exported from, or with `isAdded` the rows beside it. */
 export type Link =
   | { readonly itemId: number }
-  | { readonly id: bigint }
+  | { readonly id: bigint; readonly directory?: string }
   | { readonly key: string; readonly directory?: string; readonly isAdded?: boolean }
   | { readonly propertyId: number; readonly hash: Hex; readonly shown: string; readonly otherSpelling?: Hex }
 
@@ -22,7 +22,11 @@ export interface Item {
   /** From the row's own entity down to this one. */
   readonly path: Path
   readonly schemas: readonly number[] | undefined
-  readonly values: [propertyId: number, value: ItemValue][]
+  values: [propertyId: number, value: ItemValue][]
+  /** Its values before texts were cut between words. Earlier releases stored these. */
+  asRead?: Item['values']
+  /** The directory whose schemas `schemas` names, if an export gave them. */
+  exportedFrom?: string
 }
 
 /** A row's own entity first, then those nested in it, each before its own. */
@@ -47,7 +51,7 @@ export interface Task {
   /** The row's own item. */
   readonly root: number
   readonly writes: readonly Write[]
-  /** The items that it refers to and that have no id yet. */
+  /** The items that it refers to and that have no id yet, and those whose unique values it takes over. */
   readonly needs: readonly number[]
   /** Without those that create entities. */
   readonly operations: number

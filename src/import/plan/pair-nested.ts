@@ -18,6 +18,8 @@ interface Slot {
   readonly children: readonly Child[]
   readonly length: number
   readonly stored: readonly bigint[]
+  /** How many of a target's counted references are the parent's own. A weak one is not counted. */
+  readonly counted: number
 }
 
 /** When updating, finds the entities that nested items stand for, among those that their parents refer to. */
@@ -57,7 +59,12 @@ export class NestedPairing {
       })
       if (children.length === 0) return []
       const stored = referencesIn(this.entity(itemPlan.id(parent.itemId))?.values.get(propertyId))
-      return { children, length: elements.length, stored }
+      return {
+        children,
+        length: elements.length,
+        stored,
+        counted: propertyOf(this.planning, parent, propertyId).weak ? 0 : 1,
+      }
     })
   }
 
@@ -65,7 +72,7 @@ export class NestedPairing {
    * An element that was only moved keeps its entity. Any other takes the one in its place, unless the list has shifted
    * and it would inherit another element's values.
    */
-  private fill({ children, length, stored }: Slot): Item[] {
+  private fill({ children, length, stored, counted }: Slot): Item[] {
     const free = new Set(stored.keys())
     const places = new Map<Child, number>()
     const place = (
@@ -83,7 +90,7 @@ export class NestedPairing {
     const own = ({ index }: Child): number[] => [index]
     // One that others refer to as well is never changed.
     const mayTake = (item: Item, entity: Entity): boolean =>
-      entity.reference_counter.total <= 1 || this.agrees(item, entity, true)
+      entity.reference_counter.total <= counted || this.agrees(item, entity, true)
     place(own, (item, entity) => this.agrees(item, entity, true))
     place(
       () => free,

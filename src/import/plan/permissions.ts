@@ -44,7 +44,7 @@ export async function checkCreation(planning: Planning, needed: ReadonlyMap<bigi
     else if (amount > left)
       refuse(
         'VoucherLimitReached',
-        `${needs}, ${describeHolder(controller)} ${controller.type === 'Maintainers' ? 'have' : 'has'} ${left.toLocaleString('en-US')} left`,
+        `${needs}, ${describeHolder(controller)} ${controller.type === 'Maintainers' ? 'have' : 'has'} ${left.toLocaleString('en-US')} left; the lead raises that with cdir lead set-budget${inventory.origins.size > 0 ? '. An import gives every entity to whoever imports it, and cdir backup keeps their owners' : ''}`,
       )
   }
 }

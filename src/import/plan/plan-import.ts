@@ -2,6 +2,7 @@ import { append } from '../../errors/collections.js'
 import type { Catalog } from '../../model/catalog.js'
 import type { Matches } from '../match/match-existing.js'
 import type { Spool } from '../spool.js'
+import { Handovers } from './handovers.js'
 import { Action } from './item-plan.js'
 import type { Row, Task } from './items.js'
 import { checkCreation } from './permissions.js'
@@ -105,13 +106,16 @@ export async function planImport(
   const order = inReferenceOrder(catalog, rows.keys)
   const hasTask = new Uint8Array(inventory.size)
   let done = 0
+  const handovers = new Handovers(planning, matches)
+  const add = (task: Task): void => {
+    tasks.add(null, task, task.bytes)
+    hasTask[task.root] = 1
+  }
   for (const page of rows.pages(order)) {
-    for (const task of await planner.plan(page)) {
-      tasks.add(null, task, task.bytes)
-      hasTask[task.root] = 1
-    }
+    for (const task of await planner.plan(page)) if (!handovers.holds(task)) add(task)
     onRows((done += page.length))
   }
+  for (const task of handovers.ordered()) add(task)
   if (hasNestedRows(planning)) refuseOrphans(planning, tasks)
   if (skipInvalid && inventory.invalid.size > 0) refuseDependents(planning, tasks)
 

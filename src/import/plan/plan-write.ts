@@ -1,4 +1,4 @@
-import { heldProperties, type SchemaPlanner } from '../../batch/schema-choice.js'
+import { heldProperties, type SchemaPlan, type SchemaPlanner } from '../../batch/schema-choice.js'
 import { toInput } from '../../batch/value-compiler.js'
 import { byteLength } from '../../codec/bytes.js'
 import { exceedsSize, sizeOf } from '../../codec/pallet/entity-content.js'
@@ -8,6 +8,7 @@ import type { Entity } from '../../codec/pallet/values.js'
 import type { Rules } from '../../codec/rules.js'
 import { isList, present } from '../../errors/guards.js'
 import { count, printable } from '../../errors/wording.js'
+import { isSameDirectory } from '../../export/origin.js'
 import type { KnownClass } from '../../model/catalog.js'
 import type { PropertyInfo } from '../../model/definitions.js'
 import { elementsOf, isLink, type Item, type Write, type WriteValue } from './items.js'
@@ -74,6 +75,20 @@ function keepRequired(planning: Planning, item: Item, known: KnownClass, propert
     planning.note(printable(`${known.name}.${property.name} is required, so its empty cells changed nothing`))
 }
 
+/** Whoever deletes a line of front matter may expect its value to go. */
+function noteUnmentioned(planning: Planning, rules: Rules, item: Item, entity: Entity): void {
+  const known = present(planning.catalog.withId(item.classId), 'a class of the import')
+  for (const [id, stored] of entity.values) {
+    if (isNull(rules, stored) || item.values.some(([given]) => given === id)) continue
+    const name = known.properties[id]?.name
+    planning.note(
+      printable(
+        `some ${known.name} keeps its ${name}, which its file does not mention; "${name}: null" in the front matter clears it`,
+      ),
+    )
+  }
+}
+
 /** What it takes to make an entity, new or stored, what the item says. Reports why that cannot be done. */
 export function planWrite(
   planning: Planning,
@@ -99,18 +114,32 @@ export function planWrite(
     } else if (value !== null) added.push([property, value])
   }
 
+  if (entity && inventory.sourceOf(item.itemId).isPost) noteUnmentioned(planning, rules, item, entity)
+
   // An export lists the schemas that an entity has, and an edit may need another.
   const lacking = item.schemas?.filter((id) => !supported.includes(id))
   const chosen = lacking?.length === 0 && entity && added.length > 0 ? undefined : lacking
   const needsSchemas = supported.length === 0 || added.length > 0 || chosen !== undefined
-  const { steps = [], faults = [] } = needsSchemas
-    ? planner.plan(
-        known,
-        added.map(([property]) => property),
-        supported,
-        chosen,
-      )
-    : {}
+  const planWith = (schemas: readonly number[] | undefined): SchemaPlan =>
+    planner.plan(
+      known,
+      added.map(([property]) => property),
+      supported,
+      schemas,
+    )
+  let plan = needsSchemas ? planWith(chosen) : { steps: [], faults: [] }
+  // Another directory may have come to the same properties by other schemas.
+  if (
+    plan.faults.length > 0 &&
+    item.exportedFrom &&
+    !isSameDirectory(item.exportedFrom, planning.directory)
+  ) {
+    plan = planWith(undefined)
+    planning.note(
+      printable(`${known.name} has other schemas here than where it was exported, so its values chose them`),
+    )
+  }
+  const { steps, faults } = plan
   for (const { property, code, message } of faults) refuse(property, code, message)
 
   const checked = (values: Given[]): [string, WriteValue][] =>

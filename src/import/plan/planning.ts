@@ -36,6 +36,7 @@ export interface Planning {
   notBefore(height: number): void
   /** A fresh look at the final directory. One for each page keeps memory flat, and outlasts a node's pruning. */
   reader(): Promise<DirectoryReader>
+  readerAt(height: number): Promise<DirectoryReader>
   /** A look at the best block, for a batch that is about to be sent. */
   latest(): Promise<DirectoryReader>
 }

@@ -61,14 +61,23 @@ export class Links {
     const { inventory } = this.planning
     if ('itemId' in link) return link.itemId
     if ('key' in link) return inventory.keys.get(classId)?.get(link.key)
-    return 'hash' in link ? inventory.uniques.get(classId)?.get(link.propertyId)?.get(link.hash) : undefined
+    if ('id' in link)
+      return this.isForeign(link) ? inventory.origins.get(link.directory ?? '')?.get(link.id) : undefined
+    return inventory.uniques.get(classId)?.get(link.propertyId)?.get(link.hash)
+  }
+
+  /** An id in an export holds only in the directory that the export was made from. */
+  private isForeign({ directory }: Extract<Link, { id: bigint }>): boolean {
+    return directory !== undefined && !isSameDirectory(directory, this.planning.directory)
   }
 
   find(known: KnownClass, link: Link): Target | undefined {
     const itemId = this.itemOf(known, link)
     if (itemId !== undefined) return this.planning.itemPlan.id(itemId) ?? { itemId }
     if ('hash' in link) return this.reader.owners.peek({ ...link, classId: known.id }) ?? undefined
-    return 'id' in link ? link.id : 'key' in link ? this.keyedElsewhere(known, link) : undefined
+    if ('key' in link) return this.keyedElsewhere(known, link)
+    if (!('id' in link)) return undefined
+    return this.isForeign(link) ? this.keyedElsewhere(known, { ...link, key: String(link.id) }) : link.id
   }
 
   /** A key that no row of this input has may be one that an earlier import or an export gave. */
@@ -85,6 +94,14 @@ export class Links {
       planning.recalled(classId, nameOf({ of: 'origin', directory, id: key })) ??
       (isOwn ? BigInt(key) : undefined)
     )
+  }
+
+  private whyNotFound(known: KnownClass, link: Link): string {
+    const name = printable(known.name)
+    if ('id' in link)
+      return `is entity ${link.id} of the directory that the row was exported from, and an id holds only there; export ${name} too, and import both`
+    if ('key' in link) return `matches nothing: no ${name} row has key ${show(link.key)}`
+    return `matches nothing: no ${name} has ${'shown' in link ? link.shown : ''}, in the input or in the directory${this.hintFor(known, link)}`
   }
 
   private hintFor(known: KnownClass, link: Link): string {
@@ -106,10 +123,7 @@ export class Links {
     const targets = (elementsOf(value) as Link[]).map((link, index) => {
       const target = this.find(known, link)
       if (target !== undefined || isQuiet) return target
-      const message =
-        'key' in link
-          ? `matches nothing: no ${printable(known.name)} row has key ${show(link.key)}`
-          : `matches nothing: no ${printable(known.name)} has ${'shown' in link ? link.shown : ''}, in the input or in the directory${this.hintFor(known, link)}`
+      const message = this.whyNotFound(known, link)
       return this.planning.inventory.refuse(item.itemId, pathTo(item, property, index), {
         code: 'EntityNotFound',
         message,

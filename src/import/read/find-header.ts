@@ -1,7 +1,8 @@
-import { printable } from '../../errors/wording.js'
+import { printable, show } from '../../errors/wording.js'
 import { csvRecords, type CsvRecord } from '../../formats/csv-records.js'
 import { Unreadable } from '../../formats/unreadable.js'
 import type { FormatOptions } from '../source-options.js'
+import type { Findings } from './findings.js'
 import type { HeaderSearch } from './raw-row.js'
 
 const DELIMITERS = [',', ';', '\t', '|']
@@ -13,7 +14,7 @@ export interface Header {
   readonly record: CsvRecord
 }
 
-async function firstRecords(
+export async function firstRecords(
   sample: string,
   delimiter: string,
   quotes: boolean | undefined,
@@ -33,7 +34,7 @@ async function firstRecords(
 export const ANY_HEADER: HeaderSearch = {
   expected: 'a header names each column',
   score(cells, below) {
-    const names = new Set(cells.filter(Boolean)).size
+    const names = cells.filter(Boolean).length
     const rows = below.filter((row) => row.some(Boolean))
     const fitting = rows.filter(
       (row) => row.findLastIndex(Boolean) < cells.length && row.filter(Boolean).length <= names + 1,
@@ -43,20 +44,38 @@ export const ANY_HEADER: HeaderSearch = {
   },
 }
 
+/** A year may head a column, and any other number seldom does. */
+const isAmount = (cell: string | undefined): boolean => /^(?!(19|20)\d\d$)-?\d[\d.,]*$/.test(cell ?? '')
+
+/** Whether a line has a number above numbers, or a text that comes again below it. */
+function looksLikeData(cells: readonly string[], below: readonly (readonly string[])[]): boolean {
+  const rows = below.filter((row) => row.join() !== cells.join())
+  return cells.some(
+    (cell, column) =>
+      cell && rows.some((row) => row[column] === cell || (isAmount(cell) && isAmount(row[column]))),
+  )
+}
+
 /** The index of the line that scores best, and its score. */
 export function bestHeader(
   rows: readonly (readonly string[])[],
-  { score }: HeaderSearch,
+  search: HeaderSearch,
 ): [index: number, score: number] {
   const lines = rows.slice(0, LINES_SEARCHED)
   const scores = lines.map((cells, index) =>
-    score(
+    search.score(
       cells.slice(0, CELLS_SEARCHED),
       lines.slice(index + 1).map((row) => row.slice(0, CELLS_SEARCHED)),
     ),
   )
   const best = Math.max(0, ...scores)
-  return [scores.indexOf(best), best]
+  const index = scores.indexOf(best)
+  // Rows of uneven width can fit one of their own better than they fit their header.
+  const isRow = search === ANY_HEADER && best > 0 && looksLikeData(lines[index] ?? [], lines.slice(index + 1))
+  const earlier = isRow
+    ? lines.slice(0, index).findIndex((cells) => new Set(cells.filter(Boolean)).size > 1)
+    : -1
+  return [earlier < 0 ? index : earlier, best]
 }
 
 export const noHeader = ({ expected }: HeaderSearch): Unreadable =>
@@ -85,4 +104,19 @@ export async function findHeader(
     throw new Unreadable('NotATable', 'it is HTML or XML; save the sheet as CSV')
   if (best) return best
   throw sample.trim() === '' ? new Unreadable('NoHeader', 'it is empty') : noHeader(search)
+}
+
+/** A name that comes again gets its number, as in `Name#2`, so that each column can be mapped. */
+export function numberRepeats(names: readonly string[], findings: Findings): string[] {
+  const taken = new Set(names)
+  return names.map((name, index) => {
+    if (name === '' || names.indexOf(name) === index) return name
+    let number = 2
+    while (taken.has(`${name}#${number}`)) number++
+    taken.add(`${name}#${number}`)
+    findings.note(
+      `has the header ${show(name)} again in column ${index + 1}, which is called ${show(`${name}#${number}`)}`,
+    )
+    return `${name}#${number}`
+  })
 }

@@ -11,10 +11,12 @@ interface Example {
 export class Tally {
   count = 0
   first: Example | undefined
+  isOneColumn = true
 
   add(line: number, text: string, column?: string): void {
     this.count++
     this.first ??= { line, column, text }
+    this.isOneColumn &&= this.first.column === column
   }
 }
 
@@ -46,11 +48,12 @@ export class Findings {
     return tally
   }
 
-  noteOf({ count: times, first }: Tally, what: string, remark: string): void {
+  noteOf({ count: times, first, isOneColumn }: Tally, what: string, remark: string): void {
     if (!first) return
     const column = first.column === undefined ? '' : ` in column ${printable(first.column)}`
+    const [ofAll, ofFirst] = isOneColumn ? [column, ''] : [' in several columns', column]
     this.note(
-      `has ${count(times, what)}${column}, such as ${show(first.text)} on line ${first.line}, ${remark}`,
+      `has ${count(times, what)}${ofAll}, such as ${show(first.text)} on line ${first.line}${ofFirst}, ${remark}`,
     )
   }
 
@@ -60,3 +63,10 @@ export class Findings {
       this.refuse({ code, message: `${show(first.text)}${others} ${message}` }, first.line, first.column)
   }
 }
+
+/** For a reading whose findings another reading reports. */
+export const unheard = (): Findings =>
+  new Findings(
+    () => {},
+    () => {},
+  )

@@ -3,7 +3,7 @@ import { isRecord } from '../../errors/guards.js'
 import { messageOf, show } from '../../errors/wording.js'
 import { detectEncoding, textOf } from '../../formats/decode-text.js'
 import { gunzip, isGzip } from '../../formats/gunzip.js'
-import { arrayPaths } from '../../formats/json-at.js'
+import { arrayPaths, objectPaths } from '../../formats/json-at.js'
 import { OpenFile } from '../../formats/open-file.js'
 import { parseJson } from '../../formats/parse-json.js'
 import { TempFile } from '../../formats/temp-file.js'
@@ -28,7 +28,11 @@ export interface OpenSource {
   /** The names of its sheets, or the paths of its lists, where it has several tables. */
   tables(): Pick<FormatOptions, 'sheet' | 'rowsAt'>[]
   readonly sheet?: (search: HeaderSearch) => Promise<Sheet> | Sheet
-  readonly json?: () => Iterable<RawRow[]>
+  /** Its records. Where it has lists of several sorts, `takes` tells the classes that are wanted. */
+  readonly json?: (takes?: (className: string) => boolean) => Iterable<RawRow[]>
+  /** The paths of the objects in it that are in no list. */
+  readonly objects?: () => string[]
+  readonly isBlog?: boolean
   close(): void
 }
 
@@ -66,6 +70,15 @@ function formatOf(source: Source, sample: string): NonNullable<FormatOptions['fo
   if (!isJson) return named ?? 'csv'
   const [, firstLine] = /^\s*(\{.*\})\s*[\r\n]\s*\S/.exec(sample) ?? []
   return firstLine && !(parseJson(firstLine) instanceof BadValue) ? 'jsonl' : 'json'
+}
+
+function blogFormatOf(
+  { name, format = formatOfName(name) }: Source,
+  sample: string,
+): FormatOptions['format'] {
+  if (format) return format
+  if (/^\s*</.test(sample) && /<rss[^>]*wordpress\.org\/export/.test(sample)) return 'wordpress'
+  return /^(---|\+\+\+)\r?\n[\w-]+\s*[:=]/.test(sample) ? 'markdown' : undefined
 }
 
 function* inPages(rows: Iterable<RawRow>): Generator<RawRow[]> {
@@ -119,6 +132,19 @@ async function contentOf(
   const text = (): Iterable<string> => textOf(file, encoding)
   let sample = ''
   for (const chunk of text()) if ((sample += chunk).length >= SAMPLE_LENGTH) break
+  const blog = blogFormatOf(source, sample)
+  if (blog === 'markdown') {
+    const { readPost } = await import('./read-markdown.js')
+    return { isBlog: true, tables: () => [], json: () => [readPost(text(), source, findings)] }
+  }
+  if (blog === 'wordpress') {
+    const site = new (await import('./read-wordpress.js')).WordPressSite(text, source, findings)
+    return {
+      isBlog: true,
+      tables: () => site.lists().map((rowsAt) => ({ rowsAt })),
+      json: (takes) => inPages(site.rows(takes)),
+    }
+  }
   if (!source.format) refuseOtherFormats(source.name, sample)
   const format = formatOf(source, sample)
   if (format !== 'json' && format !== 'jsonl')
@@ -130,6 +156,7 @@ async function contentOf(
   return {
     tables: () =>
       (format === 'json' ? arrayPaths(text(), 1000) : []).filter(Boolean).map((path) => ({ rowsAt: path })),
+    objects: () => objectPaths(text()),
     json: () =>
       inPages(
         rowsAt !== undefined

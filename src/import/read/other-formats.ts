@@ -5,16 +5,10 @@ const XML_START = String.raw`^\s*(?:<[?!][^>]*>\s*)*`
 
 /** By its content where that is plain, and otherwise by its name. The first that fits names it. */
 const OTHER_FORMATS: readonly { name: string; content?: RegExp; ending?: RegExp }[] = [
-  {
-    name: "WordPress's export",
-    content: new RegExp(`${XML_START}<rss[^>]*wordpress\\.org/export`),
-    ending: /\.wxr$/i,
-  },
   { name: 'an RSS feed', content: new RegExp(`${XML_START}<(rss|rdf:RDF)[\\s>]`), ending: /\.rss$/i },
   { name: 'an Atom feed', content: new RegExp(`${XML_START}<feed[\\s>]`), ending: /\.atom$/i },
   { name: 'XML', ending: /\.(xml|opml)$/i },
   { name: 'YAML', ending: /\.ya?ml$/i },
-  { name: 'Markdown', content: /^(---|\+\+\+)\r?\n[\w-]+\s*[:=]/, ending: /\.(md|mdx|markdown)$/i },
   { name: 'TOML', ending: /\.toml$/i },
   { name: 'SQL', ending: /\.sql$/i },
   { name: 'BibTeX', ending: /\.bib$/i },

@@ -3,8 +3,9 @@ import { csvRecords, quotedCells, type CsvRecord } from '../../formats/csv-recor
 import { BadValue } from '../../formats/unreadable.js'
 import type { WorkbookSheet } from '../../formats/workbook/workbook.js'
 import type { FormatOptions } from '../source-options.js'
-import { bestHeader, findHeader, noHeader } from './find-header.js'
+import { bestHeader, findHeader, firstRecords, noHeader, numberRepeats } from './find-header.js'
 import { Tally, type Findings } from './findings.js'
+import { Footnotes } from './footnotes.js'
 import type { Cells, HeaderSearch, Sheet, TableRow } from './raw-row.js'
 import { RowWidths } from './row-widths.js'
 
@@ -55,7 +56,7 @@ function rowFilter(
     )
     last = [line, cells]
     if (stray < 0) return cells
-    const message = `cell ${stray + 1} (${show(cells[stray])}) has no header; ${stray < header.cells.length ? 'give its column one' : 'a cell that holds the delimiter must be in quotes'}`
+    const message = `cell ${stray + 1} (${show(cells[stray])}) has no header; ${stray < header.cells.length ? 'give its column one' : 'a cell that holds the delimiter must be in quotes, and a further column needs a name'}`
     return new BadValue({ code: 'InvalidCsv', message })
   }
 }
@@ -79,8 +80,18 @@ export async function csvSheet(
   const isExport = isExportHeader(header.cells)
   const quotedIn = (record: CsvRecord): boolean[] =>
     quotes !== false && record.raw.includes('"') ? quotedCells(record, delimiter) : []
+  const isAllQuoted = (record: CsvRecord): boolean =>
+    quotedIn(record).filter(Boolean).length === record.cells.length
   // A program that quotes every cell writes an empty one as "" too.
-  const quotesText = quotedIn(header).filter(Boolean).length === header.cells.length
+  const quotesText = isAllQuoted(header)
+  const below = (await firstRecords(sample, delimiter, quotes)).filter(
+    ({ line, raw }) => line > header.line && raw.trim() !== '',
+  )
+  // Some do so in the data alone. Quotes that nothing calls for tell them from a person.
+  const quotesData =
+    header.cells.length > 1 &&
+    below.every(isAllQuoted) &&
+    below.some(({ cells }) => cells.some((cell) => /^[\w.-]+$/.test(cell)))
   const named = header.cells.findLastIndex(Boolean) + 1
   const keep = rowFilter(header, findings)
   const widths = raggedRows ? undefined : new RowWidths(named, header.cells.length, findings)
@@ -97,7 +108,7 @@ export async function csvSheet(
     const { line, raw } = record
     let quoted: boolean[] | undefined
     const isQuoted = (index: number): boolean => (quoted ??= quotedIn(record))[index] === true
-    const hasEmptyText = !quotesText && raw.includes('""')
+    const hasEmptyText = !quotesText && raw.includes('""') && !(quotesData && isAllQuoted(record))
     const given = record.cells.map((cell, index) =>
       cell !== '' || (hasEmptyText && isQuoted(index)) ? cell : null,
     )
@@ -113,11 +124,19 @@ export async function csvSheet(
     }
     return cells ? [{ line, cells, isQuoted }] : []
   }
+  const footnotes = new Footnotes<CsvRecord>(header, findings)
   async function* pages(): AsyncGenerator<TableRow[]> {
-    for await (const records of csvRecords(chunks, delimiter, quotes)) yield records.flatMap(rowOf)
+    for await (const records of csvRecords(chunks, delimiter, quotes))
+      yield records.flatMap((record) => footnotes.add(record, record.line, record.cells)).flatMap(rowOf)
   }
   // Where commas separate cells, they are not the decimal mark.
-  return { header, isExport, quotesText, thousands: delimiter === ',' ? ',' : undefined, pages: pages() }
+  return {
+    header: { line: header.line, cells: numberRepeats(header.cells, findings) },
+    isExport,
+    quotesText,
+    thousands: delimiter === ',' ? ',' : undefined,
+    pages: pages(),
+  }
 }
 
 export function workbookSheet(
@@ -130,7 +149,9 @@ export function workbookSheet(
   const header = { line: index + 1, cells: (rows[index] ?? []).map((name) => name.trim()) }
   const keep = rowFilter(header, findings)
   const merged = findings.noting('merged cell', 'whose value was given to each row that it spans')
-  const page = rows.flatMap((row, offset): TableRow[] => {
+  const footnotes = new Footnotes<[string[], number]>(header, findings)
+  const kept = rows.flatMap((row, offset) => footnotes.add([row, offset], offset + 1, row))
+  const page = kept.flatMap(([row, offset]): TableRow[] => {
     const line = offset + 1
     const cells =
       row.length > 0 &&
@@ -148,7 +169,7 @@ export function workbookSheet(
     return cells ? [{ line, cells, details: details[offset], isQuoted: () => false }] : []
   })
   return {
-    header,
+    header: { ...header, cells: numberRepeats(header.cells, findings) },
     isExport: isExportHeader(header.cells),
     quotesText: false,
     thousands: ',',

@@ -1,7 +1,5 @@
 import { isList } from '../../errors/guards.js'
-import { show } from '../../errors/wording.js'
 import { unguard } from '../../formats/csv-cell.js'
-import { Fraction } from '../../formats/parse-json.js'
 import { BadValue, Unreadable } from '../../formats/unreadable.js'
 import { wrongType } from '../../model/fault.js'
 import { isPlainObject } from '../../model/json-values.js'
@@ -14,8 +12,6 @@ import type { RawRow, Sheet, TableRow } from './raw-row.js'
 
 /** A table's rows as objects by their headers, for what works on any source alike. */
 export async function* sheetRecords({ header, pages }: Sheet, findings: Findings): AsyncGenerator<RawRow[]> {
-  const twice = header.cells.find((name, index) => name && header.cells.indexOf(name) < index)
-  if (twice) throw new Unreadable('InvalidColumn', `two columns are named ${show(twice)}`, header.line)
   const names = header.cells.map(unguard)
   const links = notingLinks(findings)
   const recordOf = ({ line, cells, details, isQuoted }: TableRow): RawRow => {
@@ -51,7 +47,7 @@ export const notingLinks = (findings: Findings): Tally =>
 export async function* readRecords(
   source: FileSource,
   findings: Findings,
-): AsyncGenerator<RawRow & { record: SourceRecord; sheet: Sheet | undefined }> {
+): AsyncGenerator<RawRow & { record: SourceRecord; sheet: Sheet | undefined; isBlog: boolean }> {
   const file = await openSource(source, findings)
   try {
     const sheet = await file.sheet?.(ANY_HEADER)
@@ -59,7 +55,7 @@ export async function* readRecords(
     for await (const page of pages) {
       for (const row of page) {
         const { line, data } = row
-        if (isPlainObject(data)) yield { ...row, record: data, sheet }
+        if (isPlainObject(data)) yield { ...row, record: data, sheet, isBlog: file.isBlog ?? false }
         else {
           const { code, message } = data instanceof BadValue ? data.fault : wrongType('an object', data)
           throw new Unreadable(code, message, line)
@@ -83,12 +79,4 @@ export function valueAt(value: unknown, path: string): unknown {
       return valueAt(fields[path.slice(0, dot)], path.slice(dot + 1))
   const key = Object.keys(fields).find((each) => loosely(each) === loosely(path))
   return key === undefined ? undefined : fields[key]
-}
-
-/** A single value as its file spells it. */
-export function spelling(value: unknown): string | undefined {
-  if (value instanceof Fraction) return value.digits
-  return typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint'
-    ? String(value)
-    : undefined
 }

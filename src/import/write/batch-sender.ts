@@ -15,6 +15,7 @@ import {
   type Simulated,
 } from '../../client/bulk.js'
 import { DispatchError } from '../../errors/errors.js'
+import type { Attachments } from '../attachments.js'
 import { writtenBy } from '../journal/settle.js'
 import type { Recalling } from '../match/recall.js'
 import { Action } from '../plan/item-plan.js'
@@ -38,10 +39,11 @@ export interface Written {
   fee: bigint
 }
 
-/** Sends batches in order, several at a time. One waits only for those that create what it refers to. */
+/** Sends batches in order, several at a time. One waits only for those that create what it refers to, or free a value that it takes. */
 export class BatchSender {
   private readonly inFlight = new Set<Promise<void>>()
-  private readonly creating = new Map<number, Promise<void>>()
+  /** By item, the batch in flight that creates or updates its entity. */
+  private readonly writing = new Map<number, Promise<void>>()
   private readonly failures: unknown[] = []
   private readonly setbacks: Setbacks = { conflicts: [] }
   private isStopped = false
@@ -50,6 +52,7 @@ export class BatchSender {
   constructor(
     private readonly access: BulkAccess,
     private readonly matched: Recalling,
+    private readonly attachments: Attachments,
     private readonly pace: Pace,
     private readonly options: SubmitOptions,
     private readonly written: Written,
@@ -62,7 +65,7 @@ export class BatchSender {
       for (const batch of batches) {
         const awaited = batch.tasks
           .flatMap(({ needs, writes }) => [...needs, ...writes.map(({ itemId }) => itemId)])
-          .flatMap((itemId) => this.creating.get(itemId) ?? [])
+          .flatMap((itemId) => this.writing.get(itemId) ?? [])
         await Promise.all(new Set(awaited))
         while (this.inFlight.size >= this.pace.concurrency) await Promise.race(this.inFlight)
         throwIfAborted(this.options, 'the import')
@@ -70,14 +73,15 @@ export class BatchSender {
         const packed = await this.pack(batch).catch((error: unknown) => this.noteFailure(batch, error))
         if (!packed) break
         const signed = deferred<void>()
+        const items = [...batch.creates, ...this.updatedBy(batch)]
         const sent: Promise<void> = this.send(batch, packed, signed.resolve)
           .catch((error: unknown) => this.noteFailure(batch, error))
           .finally(() => {
             this.inFlight.delete(sent)
-            for (const itemId of batch.creates) this.creating.delete(itemId)
+            for (const itemId of items) this.writing.delete(itemId)
           })
         this.inFlight.add(sent)
-        for (const itemId of batch.creates) this.creating.set(itemId, sent)
+        for (const itemId of items) this.writing.set(itemId, sent)
         // Where funds can run out, no batch overtakes one that waits for them.
         if (packed.cost) await Promise.race([signed.promise, sent])
       }
@@ -86,6 +90,12 @@ export class BatchSender {
     }
     if (this.failures.length > 0) throw mostSerious(this.failures)
     return this.isStopped ? this.setbacks : undefined
+  }
+
+  private updatedBy({ tasks }: PlannedBatch): number[] {
+    const { itemPlan } = this.matched.planning
+    const items = tasks.flatMap(({ writes }) => writes.map(({ itemId }) => itemId))
+    return items.filter((itemId) => itemPlan.action(itemId) === Action.Update)
   }
 
   private noteFailure(batch: PlannedBatch, error: unknown): void {
@@ -105,6 +115,7 @@ export class BatchSender {
 
   private async pack(batch: PlannedBatch): Promise<Simulated<Packed>> {
     const { planning } = this.matched
+    await this.attachments.storeFor(batch.tasks)
     const reader = await this.readerFor(batch)
     const steps = await stepsOf(planning, reader, batch)
     const build = await buildSteps(

@@ -6,17 +6,24 @@ import { stepsOf } from './batch-steps.js'
 import type { Pace } from './pace.js'
 import type { PlannedBatch } from './split.js'
 
+/** What one transaction would cost, with its tip. */
+export interface Quote {
+  readonly call: Uint8Array
+  readonly fee: bigint
+  readonly upfront: bigint
+}
+
 /**
- * What a batch would cost. The entities that earlier batches would have made do not exist yet, so it is weighed as if
+ * What a batch would cost, in as many parts as it needs. The entities that earlier batches would have made do not exist yet, so it is weighed as if
  * it made them itself, which is about what reading and counting them weighs.
  */
-export async function estimateFee(
+export async function quoteBatch(
   access: BulkAccess,
   planning: Planning,
   batch: PlannedBatch,
   pace: Pace,
   options: SubmitOptions,
-): Promise<bigint> {
+): Promise<Quote[]> {
   const { backend } = access
   const { creates, tasks } = batch
   const named = tasks.flatMap(({ needs, writes }) => [...needs, ...writes.map(({ itemId }) => itemId)])
@@ -39,13 +46,14 @@ export async function estimateFee(
       isExact: true,
     })
     pace.follow(operations.length - (missing.size - creates.length), cost)
-    return cost.fee + toId(options.tip ?? 0, 'tip')
+    const tip = toId(options.tip ?? 0, 'tip')
+    return [{ call: bytes, fee: cost.fee + tip, upfront: cost.upfront + tip }]
   } catch (error) {
     if (remedyFor(error) !== 'shrink') throw error
     // One row that refers to more new entities than a batch can make is taken to weigh as much as a full batch of them.
     if (tasks.length < 2) {
       if (missing.size === creates.length) throw error
-      return estimateFee(
+      return quoteBatch(
         access,
         planning,
         { creates: [...missing].slice(0, pace.operations), tasks: [] },
@@ -53,9 +61,9 @@ export async function estimateFee(
         options,
       )
     }
-    let fee = 0n
+    const quotes: Quote[] = []
     for (const half of [tasks.slice(0, tasks.length >> 1), tasks.slice(tasks.length >> 1)])
-      fee += await estimateFee(access, planning, { creates: [], tasks: half }, pace, options)
-    return fee
+      quotes.push(...(await quoteBatch(access, planning, { creates: [], tasks: half }, pace, options)))
+    return quotes
   }
 }

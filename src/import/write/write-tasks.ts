@@ -2,6 +2,7 @@ import type { SubmitOptions } from '../../backend/backend.js'
 import { MAX_ATTEMPTS, type BulkAccess } from '../../client/bulk.js'
 import { ValidationError } from '../../errors/errors.js'
 import { printable } from '../../errors/wording.js'
+import type { Attachments } from '../attachments.js'
 import type { Matched } from '../match/match-input.js'
 import { Action } from '../plan/item-plan.js'
 import type { Task } from '../plan/items.js'
@@ -9,7 +10,6 @@ import { OPERATION_BYTES } from '../plan/plan-write.js'
 import type { Capacity } from '../plan/planning.js'
 import type { Spool } from '../spool.js'
 import { BatchSender, type Written } from './batch-sender.js'
-import { estimateFee } from './estimate.js'
 import { Pace } from './pace.js'
 import { split, type PlannedBatch } from './split.js'
 
@@ -18,9 +18,10 @@ export interface Writing {
   readonly matched: Matched
   readonly tasks: Spool<null, Task>
   readonly capacity: Capacity
+  readonly attachments: Attachments
 }
 
-function batchesOf(
+export function batchesOf(
   { matched, tasks }: Writing,
   capacity: Capacity,
   isChosen: (root: number) => boolean = () => true,
@@ -35,18 +36,7 @@ function batchesOf(
   return split(open(), itemPlan, capacity)
 }
 
-export async function forecastTasks(writing: Writing, options: SubmitOptions): Promise<Written> {
-  const { access, matched } = writing
-  const pace = new Pace(writing.capacity)
-  const total = { batches: 0, fee: 0n }
-  for (const batch of batchesOf(writing, pace)) {
-    total.batches++
-    if (access.backend.token) total.fee += await estimateFee(access, matched.planning, batch, pace, options)
-  }
-  return total
-}
-
-function sizeOf({ creates, tasks }: PlannedBatch): Capacity {
+export function sizeOf({ creates, tasks }: PlannedBatch): Capacity {
   const size = { operations: creates.length, bytes: creates.length * OPERATION_BYTES }
   for (const { operations, bytes } of tasks) {
     size.operations += operations
@@ -74,7 +64,7 @@ export async function writeTasks(
 
   const write = async (isChosen: (root: number) => boolean): Promise<void> => {
     for (;;) {
-      const sender = new BatchSender(access, matched, pace, options, written, countRows)
+      const sender = new BatchSender(access, matched, writing.attachments, pace, options, written, countRows)
       const setbacks = await sender.sendAll(batchesOf(writing, pace, isChosen))
       if (!setbacks) return
       const { tooLarge } = setbacks
