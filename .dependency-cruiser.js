@@ -50,7 +50,7 @@ export default {
     forbid(
       'the-page-uses-the-public-api',
       { path: within(['studio/page']) },
-      { path: '^src/', pathNot: '^src/(studio/(page/|settings)|((chain|local)/)?index\\.ts)' },
+      { path: '^src/', pathNot: '^src/(studio/(page/|settings|encoding)|((chain|local)/)?index\\.ts)' },
     ),
     forbid(
       'the-client-works-on-any-backend',

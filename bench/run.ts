@@ -8,6 +8,7 @@ const ALL = [
   'queries',
   'mirror',
   'blog',
+  'studio',
   'files',
   'people',
   'chain',

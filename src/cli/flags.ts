@@ -1,4 +1,5 @@
 import { Option, type Command } from 'commander'
+import { join } from 'node:path'
 import { KEY_TYPES, type KeyType } from '../backend/signer.js'
 import { curator, lead, maintainers, member, type Controller, type Persona } from '../client/personae.js'
 import { RULES_NAMES, type RulesName } from '../codec/rules.js'
@@ -136,3 +137,6 @@ export const withCellFlags = (command: Command): Command =>
 
 export const formatOption = (): Option =>
   new Option('--format <name>', "(default: told by the file's name and contents)").choices(INPUT_FORMATS)
+
+export const defaultDatabase = ({ data = DEFAULT_DATA }: SharedFlags): string =>
+  process.env.DATABASE_URL || join(data, 'mirror')

@@ -86,7 +86,8 @@ import { aggregate } from './read/query/aggregate.js'
 import type { Page } from './read/query/page.js'
 import { countMatches, runQuery } from './read/query/query.js'
 import { watchQuery, type WatchOptions } from './read/query/watch.js'
-import { findReferrers, type Referrer } from './read/referrers.js'
+import { findGoneReferences, findReferrers, type Referrer } from './read/referrers.js'
+import { readStaff, type Staff } from './read/staff.js'
 import type { TakeDown } from './take-down/action.js'
 import { takeDown, type TakeDownOptions } from './take-down/take-down.js'
 import { Batch } from './write/batch.js'
@@ -361,6 +362,14 @@ export class Client<M extends Model = Model> {
     return this.#context.search(options, (reader, mirror) => findReferrers(reader, target, mirror))
   }
 
+  /** The weak references of an entity whose targets are gone, which a read shows as `null` or leaves out. */
+  async goneReferences(
+    target: IdInput | EntityHandle,
+    options?: ReadOptions,
+  ): Promise<{ property: string; id: bigint }[]> {
+    return findGoneReferences(await this.#reader('goneReferences', options), target)
+  }
+
   /** The entity, or `null` if there is none. Throws `WrongClass` if the id is another class's. */
   get<C extends ClassName<M>, D extends Depth = 0>(
     className: C,
@@ -438,6 +447,11 @@ export class Client<M extends Model = Model> {
   /** Who is the lead, the council, a member or a curator. */
   async roles(options?: ReadOptions): Promise<RoleHolders> {
     return readRoleHolders(await this.#reader('roles', options))
+  }
+
+  /** Who runs the directory, and who may join. Unlike `roles`, it reads no member. */
+  async staff(options?: ReadOptions): Promise<Staff> {
+    return readStaff(await this.#reader('staff', options))
   }
 
   /**

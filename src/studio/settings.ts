@@ -8,6 +8,9 @@ export interface StudioSettings {
   readonly keyType: 'sr25519' | 'ed25519' | 'ecdsa'
   /** The persona to begin with, as `--as` spells it. */
   readonly persona?: string | undefined
+  /** Whether the server answers queries from a mirror. */
+  readonly hasMirror: boolean
+  readonly maxUploadBytes: number
 }
 
 /** A persona as `--as` spells it: `lead`, `member:1` or `curator:0:1`. */

@@ -3,12 +3,14 @@ import { cpSync, existsSync, readFileSync } from 'node:fs'
 import { once } from 'node:events'
 import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
-import { openPage } from '../support/browser.js'
+import { closeBrowserAfterAll, openPage } from '../support/browser.js'
 import { root } from '../support/compile.js'
 import { folderWith } from '../support/importing.js'
 import { packed, run } from '../support/installing.js'
 import { tempFolder } from '../support/nodes.js'
 import { followTutorial } from '../support/tutorial.js'
+
+closeBrowserAfterAll()
 
 const EXAMPLE = /```ts\n([^]*?)```/.exec(readFileSync(`${root}README.md`, 'utf8'))[1]
 

@@ -2,10 +2,12 @@ import { execFileSync } from 'node:child_process'
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { build, preview } from 'vite'
 import { onTestFinished, test } from 'vitest'
-import { openPage } from '../support/browser.js'
+import { closeBrowserAfterAll, openPage } from '../support/browser.js'
 import { deployed } from '../support/clients.js'
 import { root } from '../support/compile.js'
 import { testBackend, testNode } from '../support/nodes.js'
+
+closeBrowserAfterAll()
 
 const manual = readFileSync(`${root}docs/recipes.md`, 'utf8')
 const main = (url) => `

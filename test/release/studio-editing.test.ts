@@ -1,8 +1,10 @@
 import { defineModel, member, t } from 'content-directory-sdk'
 import { expect, test } from 'vitest'
-import { openStudio } from '../support/browser.js'
+import { closeBrowserAfterAll, openStudio } from '../support/browser.js'
 import { bob, deployed } from '../support/clients.js'
 import { testBackend, testNode } from '../support/nodes.js'
+
+closeBrowserAfterAll()
 
 const permissions = { anyMember: true }
 const model = defineModel({
@@ -28,9 +30,8 @@ async function setUp(values) {
     .create('Track', { title: 'Crème', ...values })
     .submit()
   const studio = await openStudio(['--url', node.url])
-  const visit = (path) => studio.page.evaluate(`location.hash = '#/${path}'`)
   const stored = () => client.get('Track', 0)
-  return { ...studio, node, client, visit, stored, asBob: client.with({ signer: bob, persona: member(1) }) }
+  return { ...studio, node, client, stored, asBob: client.with({ signer: bob, persona: member(1) }) }
 }
 
 test('long numbers in JSON stay exact', async () => {
@@ -87,7 +88,7 @@ test('a change shows old and new values, and outlasts an edit of another field, 
   await field('title').fill('Again')
   await add()
   await rival({ title: 'Theirs' })
-  await shows('aside', /Someone else has changed this[^]*would refuse/)
+  await shows('aside', /Someone else has changed this too[^]*Choose which values to keep/)
 })
 
 test('a picker tells equal names apart, and offers only what the reference allows', async () => {
@@ -121,4 +122,68 @@ test('a revert shows at once', async () => {
   await shows('.pager', /^2 /)
   await node.revert(snapshot)
   await shows('.pager', /^1 /)
+})
+
+test('when two people change one field, both values are shown, and either can be kept', async () => {
+  const { client, visit, field, add, save, stored, shows, activate, audit } = await setUp()
+  await visit('edit/0')
+  await field('title').fill('Mine')
+  await field('notes').fill('my notes')
+  await add()
+  await client.update('Track', 0, { title: 'Theirs', notes: 'their notes' })
+  await shows('aside', /Theirs: Theirs[^]*Yours: Mine[^]*Theirs: their notes[^]*Yours: my notes/)
+  await audit('conflict')
+  await activate('Keep mine for title')
+  await activate('Keep theirs for notes')
+  await save()
+  expect((await stored()).values).toMatchObject({ title: 'Mine', notes: 'their notes' })
+})
+
+test('what is typed in an open form outlasts a save, and a draft that it names becomes its entity', async () => {
+  const { client, visit, field, add, save, pick, shows, page } = await setUp()
+  await visit('new/0')
+  await field('name').fill('Ann')
+  await field('born').fill('1950')
+  await add()
+  await visit('new/1')
+  await field('title').fill('Typed')
+  await pick('artist', 'Ann')
+  await save()
+  expect(await field('title').inputValue()).toBe('Typed')
+  await add()
+
+  // More typing in the form of a pending change would be lost with that change, so it holds the save back.
+  await page.locator('aside').getByRole('link', { name: 'Typed' }).click()
+  await field('notes').fill('More')
+  await shows('aside', 'You have typed more in the form of “Typed”')
+  await add()
+  await save()
+  expect((await client.get('Track', 2)).values).toMatchObject({ title: 'Typed', notes: 'More', artist: 1n })
+})
+
+test('a discarded change is gone from its form too', async () => {
+  const { visit, field, add, press, shows } = await setUp()
+  await visit('edit/0')
+  await field('title').fill('Mine')
+  await add()
+  await visit('edit/0')
+  await field('title').fill('Mine too')
+  await press('Discard Crème')
+  await expect.poll(() => field('title').inputValue()).toBe('Crème')
+  await visit('')
+  await shows('h1', 'Overview')
+  await visit('edit/0')
+  expect(await field('title').inputValue()).toBe('Crème')
+})
+
+test('deleting what a pending change uses is warned of', async () => {
+  const { visit, field, add, press, pick, shows } = await setUp()
+  await visit('new/2')
+  await field('name').fill('Best')
+  await press('Add to tracks')
+  await pick('tracks 1', 'Crème')
+  await add()
+  await visit('entity/0')
+  await press('Delete')
+  await shows('dialog', 'Your pending changes use what this removes, and could not be saved: “Best”')
 })

@@ -4,12 +4,14 @@ import { TypeRegistry } from '@polkadot/types'
 import { createClient, defineModel, member, t } from 'content-directory-sdk'
 import { expect, test } from 'vitest'
 import { z } from 'zod'
-import { openStudio } from '../support/browser.js'
+import { closeBrowserAfterAll, openStudio } from '../support/browser.js'
 import { cdir } from '../support/cli.js'
 import { alice, bob, collect, deployed, stranger, valuesOf } from '../support/clients.js'
 import { root } from '../support/compile.js'
 import { library } from '../support/models.js'
 import { tempFolder, testBackend, testNode } from '../support/nodes.js'
+
+closeBrowserAfterAll()
 
 async function run(cwd, ...commands) {
   for (const args of commands) expect(await cdir(args, { cwd })).toMatchObject({ code: 0 })
@@ -38,11 +40,11 @@ async function onNode(model, nodeOptions, options) {
 const column = (n) => `tbody td:nth-of-type(${n})`
 
 test('the catalogue: its diagram, a live table with search, filters and sorting, and an entity with its links', async () => {
-  const { page, shows, press, field, openClass, pick, client, shoot } = await onCatalogue()
+  const { page, shows, press, field, openClass, pick, client, audit } = await onCatalogue()
   expect(await page.locator('.arrow').allTextContents()).toEqual(
     expect.arrayContaining(['Video.channel refers to Channel', 'Playlist.videos refers to Video']),
   )
-  await shoot('diagram')
+  await audit('diagram')
   await openClass('Video')
   await field('Search').fill('creme')
   await shows(column(1), /^creme-brulee$/)
@@ -65,17 +67,17 @@ test('the catalogue: its diagram, a live table with search, filters and sorting,
     .submit()
   await shows(column(1), /^long,rock-pools,spring-tides$/)
   await shows('.pager', '3 matches')
-  await shoot('filters')
+  await audit('filters')
   await page.locator('tbody tr').last().getByRole('link').first().click()
   await shows(
     'main',
     /Why spring tides run high[^]*owned by member 1[^]*Channel, by trailer\s+Tide Tables\s+Playlist, by videos\s+The moon and the sea/,
   )
-  await shoot('entity')
+  await audit('entity')
 })
 
 test('creations that refer to each other and an edit are checked, and saved in one block', async () => {
-  const { page, shows, press, field, openClass, pick, add, save, client, shoot } = await onCatalogue()
+  const { page, shows, press, field, openClass, pick, add, save, client, audit } = await onCatalogue()
   await openClass('Channel')
   await press('New Channel')
   await field('handle').fill('storm-watch')
@@ -98,7 +100,7 @@ test('creations that refer to each other and an edit are checked, and saved in o
   await field('tags 1').fill('weather')
   await field('channel').click()
   await page.getByRole('option', { name: 'Tide Tables' }).waitFor()
-  await shoot('form')
+  await audit('form')
   await pick('channel', 'Storm')
   await add()
   await shows('aside', /already taken[^]*would refuse/)
@@ -113,7 +115,7 @@ test('creations that refer to each other and an edit are checked, and saved in o
   await add()
   await openClass('Video')
   await shows('aside', /changes seconds, tags[^]*would accept/)
-  await shoot('studio')
+  await audit('pending')
   await save()
   await shows('tbody', /A storm comes in\s+Storm Watch/)
   const [storm, polaris] = await Promise.all(
@@ -126,7 +128,7 @@ test('creations that refer to each other and an edit are checked, and saved in o
 })
 
 test('deleting shows its plan first, and what another persona may not do is disabled with the reason', async () => {
-  const { page, shows, press, openClass, client, shoot } = await onCatalogue()
+  const { page, shows, press, openClass, client, audit } = await onCatalogue()
   await openClass('Channel')
   await page.getByText('The Slow Kitchen').click()
   await page.getByLabel('Account').selectOption('Charlie')
@@ -135,7 +137,7 @@ test('deleting shows its plan first, and what another persona may not do is disa
   await page.getByLabel('Account').selectOption('Bob')
   await press('Delete')
   await shows('dialog', /cannot do without it: 2[^]*Crème brûlée[^]*videos of Playlist Start here/)
-  await shoot('delete')
+  await audit('delete')
   await client
     .batch()
     .create('Video', {
@@ -155,16 +157,7 @@ test('deleting shows its plan first, and what another persona may not do is disa
 })
 
 test("by keyboard alone, at a phone's width", async () => {
-  const { page, shows, client, shoot } = await onCatalogue({ viewport: { width: 375, height: 700 } })
-  const tabTo = async (name) => {
-    const focused = () =>
-      page.evaluate(() => document.activeElement.ariaLabel ?? document.activeElement.textContent)
-    for (let presses = 0; presses < 60; presses++) {
-      await page.keyboard.press('Tab')
-      if ((await focused()).startsWith(name)) return
-    }
-    expect.fail(`Tab never reaches ${name}`)
-  }
+  const { page, shows, client, shoot, tabTo } = await onCatalogue({ viewport: { width: 375, height: 700 } })
   const activate = async (name, thenShows) => {
     await tabTo(name)
     await page.keyboard.press('Enter')
@@ -247,8 +240,8 @@ test('the richer types have inputs of their own, and an edit leaves untouched va
   await press('Edit')
   await field('price').fill('3')
   await client.batch().update(made, { price: '9' }).submit()
-  await press('Add to pending changes')
-  await shows('form', 'Someone else has changed this')
+  await add()
+  await shows('aside', /Theirs: 9.00[^]*Yours: 3/)
 })
 
 test('content and names are always text', async () => {

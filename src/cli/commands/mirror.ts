@@ -1,11 +1,17 @@
-import { join } from 'node:path'
 import type { Command } from 'commander'
 import type { Backend } from '../../backend/backend.js'
 import { deferred } from '../../backend/deferred.js'
 import { DirectoryError } from '../../errors/errors.js'
 import { count, messageOf, show } from '../../errors/wording.js'
 import { withBackend } from '../directory.js'
-import { DEFAULT_DATA, repeated, type SharedFlags, UsageError, wholeNumber, withExamples } from '../flags.js'
+import {
+  defaultDatabase,
+  repeated,
+  type SharedFlags,
+  UsageError,
+  wholeNumber,
+  withExamples,
+} from '../flags.js'
 import { print, printJson, tell } from '../output.js'
 import { ProgressView } from '../progress.js'
 import { untilStopped } from '../stop-signal.js'
@@ -43,7 +49,7 @@ async function runMirror(
   void stopped.then(ended.resolve)
   ended.promise.catch(() => {})
   const mirror = await openMirror(backend, {
-    database: flags.database ?? (process.env.DATABASE_URL || join(flags.data ?? DEFAULT_DATA, 'mirror')),
+    database: flags.database ?? defaultDatabase(flags),
     schema: flags.schema,
     indexes: indexesOf(flags.index ?? []),
     timeout: flags.timeout,

@@ -101,3 +101,19 @@ export async function findReferrers(
     found.push(...page.map(jsonable))
   return found
 }
+
+/** The weak references of an entity whose targets are gone. A read leaves those out. */
+export async function findGoneReferences(
+  reader: DirectoryReader,
+  target: unknown,
+): Promise<{ property: string; id: bigint }[]> {
+  const entity = await reader.get('EntityById', [toId(isRecord(target) ? target.id : target, 'entity id')])
+  const { stored } = entity ?? {}
+  if (!entity || !stored) return []
+  const properties = (await reader.catalog([entity.class_id])).withId(entity.class_id)?.properties ?? []
+  return properties.flatMap(({ id: propertyId, name }) => {
+    const kept = referencesIn(entity.values.get(propertyId))
+    const gone = referencesIn(stored.values.get(propertyId)).filter((id) => !kept.includes(id))
+    return gone.map((id) => jsonable({ property: name, id }))
+  })
+}

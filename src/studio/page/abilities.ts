@@ -82,3 +82,7 @@ export function whyNotSet(
     (persona?.type === 'Curator' && !property.lockedFromMaintainer)
   return isOpen ? undefined : `It is locked for ${persona?.type === 'Curator' ? 'curators' : 'the owner'}.`
 }
+
+/** The lead may take anything down, and a curator what the group maintains. */
+export const mayTakeDown = (persona: Persona | undefined, info: ClassInfo): boolean =>
+  persona?.type === 'Lead' || (persona?.type === 'Curator' && !notMaintaining(persona, info))

@@ -1,5 +1,6 @@
 import type { Entity } from 'content-directory-sdk'
-import { isJson } from './json-kinds.js'
+import { isSameValue } from './drafts.js'
+import { localText, momentsAt } from './times.js'
 import type { Property } from './wording.js'
 
 /** What one input holds. While it has `value`, that is what it stands for: so a value that is not touched is never rounded. */
@@ -14,14 +15,6 @@ export type Fields = ReadonlyMap<string, readonly Cell[]>
 export const BLANK: Cell = { text: '' }
 
 export const isBlank = ({ text, value }: Cell): boolean => text === '' && value === undefined
-
-/** As `datetime-local` has it: in the browser's zone, to the second. */
-function localText(date: Date): string {
-  const local = new Date(date)
-  local.setUTCFullYear(date.getFullYear(), date.getMonth(), date.getDate())
-  local.setUTCHours(date.getHours(), date.getMinutes(), date.getSeconds())
-  return local.toJSON()?.slice(0, -5) ?? ''
-}
 
 /** The stored text of JSON that `values` shows rounded, for each element. */
 export function exactJsonOf({ rawJson = {} }: Entity, { name }: Property): readonly string[] {
@@ -45,12 +38,12 @@ export function withEdit(before: string, typed: string): string {
 
 function cellOf({ type, kind }: Property, value: unknown, exactJson: string | undefined): Cell {
   if (value === null || value === undefined) return BLANK
-  if (type === 'ref' || type === 'hashedText') return { text: '', value }
+  if (type === 'ref' || type === 'hashedText' || kind?.name === 'file') return { text: '', value }
   return {
     text:
       value instanceof Date
         ? localText(value)
-        : isJson(kind)
+        : kind?.name === 'json'
           ? (exactJson ?? JSON.stringify(value, null, 2))
           : String(value),
     value,
@@ -84,9 +77,17 @@ export function valueOf({ type, kind }: Property, { text, value }: Cell): unknow
   if (value !== undefined) return value
   if (type === 'ref') refuse('Choose one.')
   if (type === 'bool') return text === 'true'
+  if (kind?.name === 'file') refuse('Wait until the file is stored.')
   if (kind?.name === 'timestamp')
-    return Number.isNaN(Date.parse(text)) ? refuse('Give a date and a time.') : new Date(text)
-  if (isJson(kind)) {
+    return (
+      momentsAt(text)[0] ??
+      refuse(
+        Number.isNaN(Date.parse(text))
+          ? 'Give a date and a time.'
+          : 'The clocks skip this time in your time zone.',
+      )
+    )
+  if (kind?.name === 'json') {
     try {
       const parsed: unknown = JSON.parse(text)
       // Parsing would round a long number, so such JSON is given as its bytes.
@@ -106,9 +107,9 @@ export function valueOf({ type, kind }: Property, { text, value }: Cell): unknow
   return type.endsWith('64') ? BigInt(text) : Number(text)
 }
 
-const isSame = (a: readonly Cell[], b: readonly Cell[]): boolean =>
-  a.length === b.length &&
-  a.every(({ text, value }, index) => text === b[index]?.text && value === b[index].value)
+/** A row of a list that is left blank is no entry. */
+export const filledIn = (fields: Fields, name: string): Cell[] =>
+  (fields.get(name) ?? []).filter((cell) => !isBlank(cell))
 
 /** The values of the fields that differ from how the form began, and what is wrong with any. */
 export function changesIn(
@@ -119,8 +120,8 @@ export function changesIn(
   const [values, errors] = [new Map<string, unknown>(), new Map<string, string>()]
   for (const property of properties) {
     const { name, maxLength, optional } = property
-    const cells = fields.get(name) ?? []
-    if (isSame(cells, initial.get(name) ?? [])) continue
+    const cells = filledIn(fields, name)
+    if (isSameValue(cells, filledIn(initial, name))) continue
     try {
       const [cell = BLANK] = cells
       if (maxLength !== null)

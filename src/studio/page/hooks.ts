@@ -20,16 +20,20 @@ export interface Loaded<T> {
   readonly error?: unknown
 }
 
-/** Loads whenever an input changes. The last value stays until the next has come, and a late answer is dropped. */
-export function useLoaded<T>(load: () => Promise<T>, inputs: readonly unknown[]): Loaded<T> {
+/** Loads whenever an input changes. The last value stays until the next has come, and an outdated load is cancelled. */
+export function useLoaded<T>(
+  load: (signal: AbortSignal) => Promise<T>,
+  inputs: readonly unknown[],
+): Loaded<T> {
   const [loaded, setLoaded] = useState<Loaded<T>>({})
   useEffect(() => {
-    let isWanted = true
-    load().then(
-      (value) => isWanted && setLoaded({ value }),
-      (error: unknown) => isWanted && setLoaded({ error }),
+    const stopping = new AbortController()
+    const { signal } = stopping
+    load(signal).then(
+      (value) => signal.aborted || setLoaded({ value }),
+      (error: unknown) => signal.aborted || setLoaded({ error }),
     )
-    return () => void (isWanted = false)
+    return () => stopping.abort()
   }, inputs)
   return loaded
 }

@@ -1,20 +1,25 @@
 import { connect } from 'content-directory-sdk/chain'
 import { render } from 'preact'
-import type { StudioSettings } from '../settings.js'
 import { StudioContext } from './hooks.js'
+import { fetchSettings } from './state/connection.js'
 import { Studio } from './state/studio.js'
 import { App } from './views/app.js'
 import { explain } from './wording.js'
 
+const RETRY_PAUSE = 2000
 const root = document.getElementById('studio') as HTMLElement
 
 async function start(): Promise<void> {
-  const settings = (await (await fetch('settings.json')).json()) as StudioSettings
-  const studio = await Studio.open(await connect(settings.urls), settings)
-  addEventListener(
-    'beforeunload',
-    (event) => studio.pending.entries.length + studio.pending.unfinished.size > 0 && event.preventDefault(),
-  )
+  const settings = await fetchSettings()
+  const backend = await connect(settings.urls)
+  const studio = await Studio.open(backend, settings).catch(async (error: unknown) => {
+    await backend.close()
+    throw error
+  })
+  addEventListener('beforeunload', (event) => {
+    const { pending } = studio
+    if (pending.stored?.trouble && !pending.isEmpty) event.preventDefault()
+  })
   root.replaceChildren()
   render(
     <StudioContext.Provider value={studio}>
@@ -24,12 +29,13 @@ async function start(): Promise<void> {
   )
 }
 
-start().catch((error: unknown) => {
-  root.replaceChildren()
-  render(
-    <p class="starting bad" role="alert">
-      The directory cannot be opened. {explain(error)}
-    </p>,
-    root,
-  )
-})
+function keepStarting(): void {
+  start().catch((error: unknown) => {
+    const message = Object.assign(document.createElement('p'), { className: 'starting bad', role: 'alert' })
+    message.textContent = `The directory cannot be opened. ${explain(error)} Trying again…`
+    root.replaceChildren(message)
+    setTimeout(keepStarting, RETRY_PAUSE)
+  })
+}
+
+keepStarting()

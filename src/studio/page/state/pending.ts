@@ -1,95 +1,76 @@
-import {
-  DispatchError,
-  PartialBatchError,
-  TransactionError,
-  ValidationError,
-  type Batch,
-  type ClassInfo,
-  type Client,
-  type Draft,
-  type Entity,
-  type Receipt,
-  type TransactionStatus,
-} from 'content-directory-sdk'
-import { fieldsOf, type Fields } from '../cells.js'
-import { count, explain } from '../wording.js'
+import type { ClassInfo, Client, SavedBatch, SignedTransaction } from 'content-directory-sdk'
+import { isSameValue } from '../drafts.js'
+import { isEdit, rebased, type Entry, type Form } from './entries.js'
+import type { Stored } from './storage.js'
 
-/** One creation or edit that waits to be signed. */
-export interface Entry {
-  readonly key: number
-  readonly info: ClassInfo
-  /** A draft for a creation; for an edit, the entity as the editor saw it. */
-  readonly target: Draft | Entity
-  readonly fields: Fields
-  readonly values: Readonly<Record<string, unknown>>
+/** What a transaction outside the pending changes was for, so that its outcome can be told after a reload. */
+export interface TaskNote {
+  readonly done: string
+  /** For a removal, which may take several transactions: the entities that are gone once it is whole. */
+  readonly gone?: readonly bigint[] | undefined
 }
 
-export const isEdit = (target: Draft | Entity): target is Entity => 'id' in target
-
-/** An edit on top of what others have changed since. It stays as it is if they changed one of its own properties. */
-export async function rebased(reader: Client, entry: Entry): Promise<Entry> {
-  const { info, target, values } = entry
-  const now = isEdit(target) && (await reader.entity(target.id))
-  if (!now || !isEdit(target)) return entry
-  const stateOf = (entity: Entity, names: readonly string[]): string => {
-    const { controller, ...parts } = JSON.parse(JSON.stringify(entity)) as Record<
-      string,
-      Record<string, unknown> | undefined
-    >
-    const stored = ['values', 'rawText', 'rawJson', 'invalid'].map((part) =>
-      names.map((name) => parts[part]?.[name]),
-    )
-    return JSON.stringify([controller, stored])
-  }
-  const differsIn = (names: readonly string[]): boolean => stateOf(target, names) !== stateOf(now, names)
-  if (!differsIn(Object.keys(now.values)) || differsIn(Object.keys(values))) return entry
-  const typed = [...entry.fields].filter(([name]) => Object.hasOwn(values, name))
-  return { ...entry, target: now, fields: new Map([...fieldsOf(info.properties, now), ...typed]) }
+/** A transaction that was signed, and whose outcome is not known yet. */
+export interface OpenTransaction {
+  readonly transaction: SignedTransaction
+  /** The entries that it saves. */
+  readonly keys: readonly number[]
+  readonly task?: TaskNote | undefined
 }
 
-export function batchOf(client: Client, entries: readonly Entry[]): Batch {
-  const batch = client.batch()
-  for (const { target, values } of entries) {
-    if (isEdit(target)) batch.update(target, values as never, { ifUnchanged: true })
-    else batch.create(target, values as never)
-  }
-  return batch
+/** All of one key's work in progress on one chain. `test/fixtures/formats/studio-1` has it as it is stored. */
+export interface Work {
+  readonly entries: readonly Entry[]
+  /** Forms that were typed in and not added yet, by their address. */
+  readonly forms: ReadonlyMap<string, Form>
+  readonly open?: OpenTransaction | undefined
+  /** What a batch has left undone, on a chain that has no rollback. */
+  readonly rest?: SavedBatch | undefined
 }
 
-/** `unsettled`: it may have been saved. `partial`: some of it was, on a chain that has no rollback. */
-export type Stage = 'open' | 'saving' | 'unsettled' | 'partial'
+const NO_WORK: Work = { entries: [], forms: new Map() }
 
-function progressOf(status: TransactionStatus): string {
-  if (status.type === 'inBlock') return `In block ${status.block.number}. Waiting until that is final…`
-  return status.type === 'disconnected'
-    ? 'The connection was lost. Trying again…'
-    : 'Signed. Waiting for a block…'
-}
-
-function summaryOf({ block, fee, overwritten = [] }: Receipt, entries: number, { backend }: Client): string {
-  const replaced = overwritten.map(
-    ({ className, id, values }) =>
-      ` Someone had just changed ${className} ${id}, and you replaced their ${JSON.stringify(values, (_, value: unknown) => (typeof value === 'bigint' ? String(value) : value))}.`,
-  )
-  return `Saved ${count(entries, 'change')} in block ${block.number}${backend.token ? `, for ${backend.token.format(fee)}` : ''}.${replaced.join('')}`
-}
-
-/** The changes that are signed together, and what became of them. */
+/** The changes that wait to be signed. They are kept in the browser, so they outlast the page. */
 export class Pending {
-  entries: readonly Entry[] = []
-  /** Forms that were typed in and left, by their address. */
-  readonly unfinished = new Map<string, Pick<Entry, 'key' | 'target' | 'fields'>>()
-  stage: Stage = 'open'
-  report: { readonly text: string; readonly isBad: boolean } | undefined
-  /** Kept until its outcome is known: submitting the same batch again never writes twice. */
-  private batch: Batch | undefined
-  private isPartlySaved = false
-  private keys = 0
+  work = NO_WORK
+  readonly close: () => void
 
-  constructor(private readonly onChange: () => void) {}
+  constructor(
+    readonly stored: Stored<Work> | undefined,
+    private readonly onChange: () => void,
+  ) {
+    this.reload()
+    this.close =
+      stored?.listen(() => {
+        this.reload()
+        onChange()
+      }) ?? (() => {})
+  }
 
-  newKey(): number {
-    return ++this.keys
+  get entries(): readonly Entry[] {
+    return this.work.entries
+  }
+
+  /** While a save has not ended, its entries stay as they were signed. */
+  get isFixed(): boolean {
+    return Boolean(this.work.open?.keys.length || this.work.rest)
+  }
+
+  get isEmpty(): boolean {
+    const { entries, forms, open } = this.work
+    return entries.length + forms.size === 0 && !open
+  }
+
+  /** Takes over what other tabs have stored. */
+  reload(): void {
+    const work = this.stored?.read()
+    if (!this.stored?.trouble && !isSameValue(work ?? NO_WORK, this.work)) this.work = work ?? NO_WORK
+  }
+
+  change(changes: Partial<Work>): void {
+    this.work = { ...this.work, ...changes }
+    this.stored?.write(this.isEmpty ? undefined : this.work)
+    this.onChange()
   }
 
   editOf(id: bigint): Entry | undefined {
@@ -103,83 +84,64 @@ export class Pending {
       : [...this.entries, entry]
   }
 
-  set(entries: readonly Entry[]): void {
-    if (this.stage !== 'open')
-      throw new Error('The pending changes are being saved; try again when that is done')
-    this.entries = entries
-    this.say('open', undefined)
+  keepForm(address: string, form: Form): void {
+    this.change({ forms: new Map(this.work.forms).set(address, form) })
   }
 
-  async rebase(reader: Client): Promise<void> {
-    const before = this.entries
-    const after = await Promise.all(before.map((entry) => rebased(reader, entry)))
-    if (
-      this.stage === 'open' &&
-      this.entries === before &&
-      after.some((entry, index) => entry !== before[index])
+  dropForm(key: number): void {
+    this.change({ forms: new Map([...this.work.forms].filter(([, form]) => form.key !== key)) })
+  }
+
+  add(entry: Entry): void {
+    this.ensureOpen()
+    this.change({ entries: this.including(entry) })
+    this.dropForm(entry.key)
+  }
+
+  discard(key: number): void {
+    this.ensureOpen()
+    this.change({ entries: this.entries.filter((entry) => entry.key !== key) })
+    this.dropForm(key)
+  }
+
+  /** Forgets entries that are saved. A form that refers to one of their drafts now refers to its entity. */
+  finish(keys: readonly number[], created: readonly bigint[]): void {
+    const drafts = this.entries.filter(({ key, target }) => keys.includes(key) && !isEdit(target))
+    const ids = new Map<unknown, bigint | undefined>(
+      drafts.length === created.length ? drafts.map(({ target }, index) => [target, created[index]]) : [],
     )
-      this.entries = after
+    const withIds = ({ fields, ...form }: Form): Form => ({
+      ...form,
+      fields: new Map(
+        [...fields].map(([name, cells]) => [
+          name,
+          cells.map((cell) => (ids.has(cell.value) ? { text: '', value: ids.get(cell.value) } : cell)),
+        ]),
+      ),
+    })
+    this.change({
+      entries: this.entries.filter(({ key }) => !keys.includes(key)),
+      forms: new Map([...this.work.forms].map(([address, form]) => [address, withIds(form)])),
+      open: undefined,
+      rest: undefined,
+    })
   }
 
-  /** Gives up what a partly saved batch has left. */
-  dropRest(): void {
-    this.finish('The rest was discarded.')
+  /** Puts each edit on top of what others have changed since. */
+  async rebase(reader: Client, classNamed: (name: string) => ClassInfo | undefined): Promise<void> {
+    const before = this.entries
+    const after = await Promise.all(
+      before.map(async (entry) => {
+        const info = classNamed(entry.target.className)
+        const now = isEdit(entry.target) && (await reader.entity(entry.target.id))
+        return now && info ? rebased(info, entry, now) : entry
+      }),
+    )
+    if (!this.isFixed && this.entries === before && !isSameValue(after, before))
+      this.change({ entries: after })
   }
 
-  async save(client: Client): Promise<void> {
-    const before = this.stage
-    if (before === 'saving') return
-    const batch = (this.batch ??= batchOf(client, this.entries))
-    let isSigned = before === 'unsettled'
-    this.say('saving', 'Waiting for your signature…')
-    try {
-      const receipt = await batch.submit({
-        beforeSend: () => void (isSigned = true),
-        onStatus: (status) => this.say('saving', progressOf(status)),
-      })
-      this.finish(summaryOf(receipt, this.entries.length, client))
-    } catch (error) {
-      this.fail(error, isSigned)
-    }
-  }
-
-  private fail(error: unknown, isSigned: boolean): void {
-    if (error instanceof ValidationError && error.code === 'AlreadySubmitted')
-      return this.finish('The changes have been saved.')
-    if (error instanceof PartialBatchError) {
-      this.batch = error.rest
-      this.isPartlySaved = true
-      return this.say(
-        'partial',
-        `Only the first changes were saved, and ${count(error.applied.created.length, 'entity', 'entities')} created. ${explain(error)}`,
-        true,
-      )
-    }
-    const isRefused =
-      error instanceof DispatchError ||
-      error instanceof ValidationError ||
-      (error instanceof TransactionError && !error.mayApply)
-    if (isSigned && !isRefused)
-      return this.say(
-        'unsettled',
-        `It is not known yet whether the changes were saved. ${explain(error)}`,
-        true,
-      )
-    if (this.isPartlySaved) return this.say('partial', `The rest was not saved. ${explain(error)}`, true)
-    this.batch = undefined
-    this.say('open', `Nothing was saved. ${explain(error)}`, true)
-  }
-
-  private finish(text: string): void {
-    this.entries = []
-    this.batch = undefined
-    this.isPartlySaved = false
-    this.say('open', text)
-  }
-
-  private say(stage: Stage, text: string | undefined, isBad = false): void {
-    this.stage = stage
-    this.report = text === undefined ? undefined : { text, isBad }
-    this.onChange()
+  private ensureOpen(): void {
+    if (this.isFixed) throw new Error('The pending changes are being saved; try again when that is done')
   }
 }

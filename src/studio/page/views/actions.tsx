@@ -1,10 +1,12 @@
 import type { VNode } from 'preact'
 import { useId } from 'preact/hooks'
+import { useStudio } from '../hooks.js'
+import type { Task } from '../tasks/task.js'
 
-interface Action {
+export interface Action {
   readonly label: string
   readonly kind?: 'primary' | 'danger'
-  readonly whyNot: string | undefined
+  readonly whyNot?: string | undefined
   readonly run: () => void
 }
 
@@ -27,5 +29,27 @@ export function Actions({ actions }: { actions: readonly Action[] }): VNode {
         </p>
       )}
     </div>
+  )
+}
+
+interface TaskButtonProps {
+  readonly label: string
+  /** For a button in a row of like ones: what it acts on. */
+  readonly of?: string
+  readonly task: Task
+}
+
+/** Opens a task's dialog. */
+export function TaskButton({ label, of, task }: TaskButtonProps): VNode {
+  const studio = useStudio()
+  const kinds = [of !== undefined && 'quiet', task.isDanger && 'danger']
+  return (
+    <button
+      class={kinds.filter(Boolean).join(' ')}
+      aria-label={of && `${label} ${of}`}
+      onClick={() => studio.ask(task)}
+    >
+      {label}
+    </button>
   )
 }

@@ -1,48 +1,58 @@
-import type { ClassInfo, Page, Query } from 'content-directory-sdk'
+import type { ClassInfo, Page, Query, Where } from 'content-directory-sdk'
 import type { VNode } from 'preact'
-import { useEffect, useMemo, useState } from 'preact/hooks'
+import { useEffect, useState } from 'preact/hooks'
 import { whyNotCreate } from '../abilities.js'
-import { conditionOf, isSortable, searchFor, type Filter } from '../conditions.js'
+import { conditionOf, filtersIn, isSortable, orderOf, spellFilter } from '../conditions.js'
 import { useLoaded, useSettled, useStudio, type Loaded } from '../hooks.js'
-import { go, linkTo } from '../routes.js'
-import { count, explain, holderName, type Property } from '../wording.js'
+import { choose, go, linkTo, useRoute } from '../routes.js'
+import { searchFor } from '../search.js'
+import { count, holderName, type Property } from '../wording.js'
 import { Actions } from './actions.js'
 import { Filters } from './filters.js'
+import { Heading } from './heading.js'
+import { Awaited } from './notice.js'
+import { Pager } from './pager.js'
 import { Value } from './value.js'
 
 const PAGE_SIZE = 25
 
-interface Choices {
-  readonly search: string
-  readonly filters: readonly Filter[]
-  readonly order: { readonly name: string; readonly direction: 'asc' | 'desc' }
-  /** The cursor of each page before this one. */
-  readonly cursors: readonly string[]
-}
+const isNarrowed = (choices: URLSearchParams): boolean =>
+  Boolean(choices.get('search')?.trim() || choices.has('filter'))
 
-/** A table is as its editor left it when they come back from an entity. */
-const remembered = new Map<bigint, Choices>()
-const FIRST: Choices = { search: '', filters: [], order: { name: '$id', direction: 'asc' }, cursors: [] }
+const orderIn = (choices: URLSearchParams): 'asc' | 'desc' =>
+  choices.get('order') === 'desc' ? 'desc' : 'asc'
 
-function useLivePage(
-  info: ClassInfo,
-  queryOf: () => Query,
-  asked: Choices,
-): Loaded<Page> & { asked?: Choices } {
-  const { reader } = useStudio()
+const whereOf = (info: ClassInfo, classes: readonly ClassInfo[], choices: URLSearchParams): Where => ({
+  $and: [
+    searchFor(info, classes, choices.get('search') ?? ''),
+    ...filtersIn(info, choices.getAll('filter')).map(conditionOf),
+  ],
+})
+
+const queryOf = (info: ClassInfo, classes: readonly ClassInfo[], choices: URLSearchParams): Query => ({
+  where: whereOf(info, classes, choices),
+  orderBy: orderOf(info, classes, choices.get('sort') ?? '', orderIn(choices)),
+  limit: PAGE_SIZE,
+  after: choices.getAll('after').at(-1),
+})
+
+/** A watch reads only what each block touched. A mirror is simply asked again. */
+function useLivePage(info: ClassInfo, asked: string): Loaded<Page> & { asked?: string } {
+  const { reader, reads, classes, cache, settings, reconnections } = useStudio()
   const [loaded, setLoaded] = useState<ReturnType<typeof useLivePage>>({})
   useEffect(() => {
     const stopping = new AbortController()
     const { signal } = stopping
     const show = (next: Loaded<Page>): void => void (signal.aborted || setLoaded({ ...next, asked }))
-    const watch = async (): Promise<unknown> =>
-      reader.watch(info.name, queryOf(), (value) => show({ value }), {
-        signal,
-        onError: (error) => show({ error }),
-      })
-    watch().catch((error: unknown) => show({ error }))
+    const onError = (error: unknown): void => show({ error })
+    const start = async (): Promise<unknown> => {
+      const query = queryOf(info, classes, new URLSearchParams(asked))
+      if (settings.hasMirror) return show({ value: await reads.query(info.name, query, signal) })
+      return reader.watch(info.name, query, (value) => show({ value }), { signal, onError })
+    }
+    start().catch(onError)
     return () => stopping.abort()
-  }, [asked])
+  }, [asked, reconnections, settings.hasMirror && cache])
   return loaded
 }
 
@@ -50,40 +60,29 @@ const alignment = ({ type, kind, maxLength }: Property): string | undefined =>
   type.includes('int') && maxLength === null && (!kind || kind.name === 'decimal') ? 'number' : undefined
 
 export function ClassTable({ info }: { info: ClassInfo }): VNode {
-  const { reader, client, persona, cache, pending } = useStudio()
-  const [choices, setChoices] = useState(remembered.get(info.id) ?? FIRST)
-  remembered.set(info.id, choices)
-  const choose = (changes: Partial<Choices>): void => setChoices({ ...choices, cursors: [], ...changes })
-  const asked = useSettled(choices)
-  const whereOf = useMemo(
-    () => () => ({ $and: [searchFor(info, asked.search), ...asked.filters.map(conditionOf)] }),
-    [asked.search, asked.filters],
+  const { reads, client, persona, classes, cache, pending, isLead } = useStudio()
+  const { choices } = useRoute()
+  const asked = useSettled(String(choices))
+  const { value: page, error, asked: shownFor } = useLivePage(info, asked)
+  const narrowing = new URLSearchParams(
+    [...new URLSearchParams(asked)].filter(([name]) => name === 'search' || name === 'filter'),
   )
-  const {
-    value: page,
-    error,
-    asked: shownFor,
-  } = useLivePage(
-    info,
-    () => ({
-      where: whereOf(),
-      orderBy: { [asked.order.name]: asked.order.direction },
-      limit: PAGE_SIZE,
-      after: asked.cursors.at(-1),
-    }),
-    asked,
-  )
-  const isNarrowed = asked.search.trim() !== '' || asked.filters.length > 0
   const { value: total } = useLoaded(
-    async () => (isNarrowed ? reader.count(info.name, { where: whereOf() }) : info.entityCount),
-    [whereOf, cache],
+    async (signal) =>
+      isNarrowed(narrowing)
+        ? count(
+            await reads.count(info.name, { where: whereOf(info, classes, narrowing) }, signal),
+            'match',
+            'matches',
+          )
+        : count(info.entityCount, 'entity', 'entities'),
+    [String(narrowing), cache],
   )
   const { value: budget } = useLoaded(async () => persona && client.budget(info.name), [client, cache])
-  const { order, cursors } = choices
-  const isCurrent = shownFor === choices
+  const isCurrent = shownFor === String(choices)
 
   const heading = (name: string, label: string, canSort: boolean, kind?: string): VNode => {
-    const direction = order.name === name ? order.direction : undefined
+    const direction = (choices.get('sort') ?? '$id') === name ? orderIn(choices) : undefined
     return (
       <th
         scope="col"
@@ -91,9 +90,7 @@ export function ClassTable({ info }: { info: ClassInfo }): VNode {
         aria-sort={direction && (direction === 'asc' ? 'ascending' : 'descending')}
       >
         {canSort ? (
-          <button
-            onClick={() => choose({ order: { name, direction: direction === 'asc' ? 'desc' : 'asc' } })}
-          >
+          <button onClick={() => choose({ sort: name, order: direction === 'asc' ? 'desc' : '', after: [] })}>
             {label}
           </button>
         ) : (
@@ -104,13 +101,10 @@ export function ClassTable({ info }: { info: ClassInfo }): VNode {
   }
   return (
     <>
-      <div class="spread">
-        <div>
-          <h1>{info.name}</h1>
-          {info.description !== info.name && <p class="soft">{info.description}</p>}
-        </div>
+      <Heading title={info.name} about={info.description === info.name ? undefined : info.description}>
         <Actions
           actions={[
+            ...(isLead ? [{ label: 'Settings', run: () => go('settings', info.id) }] : []),
             {
               label: `New ${info.name}`,
               kind: 'primary',
@@ -119,20 +113,24 @@ export function ClassTable({ info }: { info: ClassInfo }): VNode {
             },
           ]}
         />
-      </div>
-      <Filters info={info} filters={choices.filters} onChange={(filters) => choose({ filters })}>
+      </Heading>
+      <Filters
+        info={info}
+        filters={filtersIn(info, choices.getAll('filter'))}
+        onChange={(filters, isTyped) => choose({ filter: filters.map(spellFilter), after: [] }, isTyped)}
+      >
         <input
           type="search"
           aria-label="Search"
           placeholder="Search"
-          value={choices.search}
-          onInput={({ currentTarget }) => choose({ search: currentTarget.value })}
+          value={choices.get('search') ?? ''}
+          onInput={({ currentTarget }) =>
+            choose({ search: currentTarget.value, after: [] }, choices.has('search'))
+          }
         />
       </Filters>
       {error !== undefined ? (
-        <p class="notice bad" role="alert">
-          {explain(error)}
-        </p>
+        <Awaited error={error} />
       ) : (
         <div
           class="card scroll"
@@ -179,28 +177,16 @@ export function ClassTable({ info }: { info: ClassInfo }): VNode {
           </table>
           {!page?.items.length && (
             <p class="empty soft">
-              {!page ? 'Loading…' : isNarrowed ? 'Nothing matches.' : 'There is nothing here yet.'}
+              {!page ? 'Loading…' : isNarrowed(narrowing) ? 'Nothing matches.' : 'There is nothing here yet.'}
             </p>
           )}
         </div>
       )}
-      <div class="spread pager">
-        <p class="soft" role="status">
-          {total !== undefined &&
-            `${isNarrowed ? count(total, 'match', 'matches') : count(total, 'entity', 'entities')} · page ${cursors.length + 1}`}
-        </p>
-        <div class="row">
-          <button disabled={cursors.length === 0} onClick={() => choose({ cursors: cursors.slice(0, -1) })}>
-            Previous
-          </button>
-          <button
-            disabled={!page?.next}
-            onClick={() => isCurrent && page?.next && choose({ cursors: [...cursors, page.next] })}
-          >
-            Next
-          </button>
-        </div>
-      </div>
+      <Pager
+        summary={total}
+        next={isCurrent ? page?.next : undefined}
+        isEmpty={isCurrent && page?.items.length === 0}
+      />
     </>
   )
 }

@@ -5,6 +5,7 @@ import { useMemo } from 'preact/hooks'
 import { useStudio } from '../hooks.js'
 import { linkTo } from '../routes.js'
 import { count, typeName, type Property } from '../wording.js'
+import { Heading } from './heading.js'
 
 const [WIDTH, HEAD, LINE, MOST_LINES] = [208, 32, 19, 8]
 
@@ -75,10 +76,7 @@ function Box({ info, at }: { info: ClassInfo; at: Point }): VNode {
   const [shown, height] = [shownOf(info), heightOf(info)]
   const lineAt = (index: number): number => HEAD + 19 + index * LINE
   return (
-    <a
-      href={linkTo('class', info.id)}
-      aria-label={`${info.name}, ${count(info.entityCount, 'entity', 'entities')}`}
-    >
+    <a href={linkTo('class', info.id)}>
       <g class="box" transform={`translate(${at.x - WIDTH / 2} ${at.y - height / 2})`}>
         <rect width={WIDTH} height={height} rx={8} />
         <line x2={WIDTH} y1={HEAD} y2={HEAD} />
@@ -121,12 +119,14 @@ export function Diagram(): VNode {
   const total = classes.reduce((sum, { entityCount }) => sum + entityCount, 0n)
   return (
     <>
-      <h1>Overview</h1>
-      <p class="soft">
-        {drawing
-          ? `${count(classes.length, 'class', 'classes')} and ${count(total, 'entity', 'entities')}. An arrow runs from a class to one that it refers to.`
-          : 'This directory has no classes yet.'}
-      </p>
+      <Heading
+        title="Overview"
+        about={
+          drawing
+            ? `${count(classes.length, 'class', 'classes')} and ${count(total, 'entity', 'entities')}. An arrow runs from a class to one that it refers to.`
+            : 'This directory has no classes yet.'
+        }
+      />
       {drawing && (
         <div class="diagram card">
           <svg

@@ -1,5 +1,4 @@
 import {
-  draft,
   ValidationError,
   type ClassInfo,
   type Client,
@@ -9,13 +8,17 @@ import {
 import type { VNode } from 'preact'
 import { useLayoutEffect, useRef, useState } from 'preact/hooks'
 import { whyNotCreate, whyNotEdit, whyNotSet } from '../abilities.js'
-import { changesIn, fieldsOf } from '../cells.js'
+import { changesIn, fieldsOf, type Cell } from '../cells.js'
+import { isSameValue, newDraft } from '../drafts.js'
 import { useLoaded, useStudio } from '../hooks.js'
-import { linkTo } from '../routes.js'
-import { batchOf, isEdit, rebased, type Entry } from '../state/pending.js'
+import { linkBackTo, linkTo, visit } from '../routes.js'
+import { batchOf, isEdit, rebased, type Entry, type Form } from '../state/entries.js'
 import { entryOf, explain, explainProblem, nameOf } from '../wording.js'
 import { Field } from './field.js'
+import { Heading } from './heading.js'
+import { Awaited } from './notice.js'
 
+/** A conflict is no problem of the form: the pending changes show both values. */
 async function problemsOf(
   client: Client,
   entries: readonly Entry[],
@@ -26,76 +29,75 @@ async function problemsOf(
     return []
   } catch (error) {
     if (!(error instanceof ValidationError)) throw error
-    return error.problems.filter(({ place }) => [-1, entries.indexOf(entry)].includes(entryOf(place)))
+    return error.problems.filter(
+      ({ code, place }) => code !== 'EntityChanged' && [-1, entries.indexOf(entry)].includes(entryOf(place)),
+    )
   }
 }
 
 /** Errors that belong to no field. */
 const GENERAL = ''
 
-export function EntityForm({
-  info,
-  entity: given,
-  entry,
-}: {
-  info: ClassInfo
-  entity?: Entity
-  entry?: Entry
-}): VNode {
-  const { client, reader, persona, pending } = useStudio()
-  // The form keeps what it began with, so that a change by someone else is noticed, and never overwritten.
-  const [{ address, key, target, entity, initial, begun }] = useState(() => {
-    const edited = entry?.target ?? given
-    const address =
-      edited && isEdit(edited)
-        ? linkTo('edit', edited.id)
-        : entry
-          ? linkTo('pending', entry.key)
-          : linkTo('new', info.id)
-    const begun = pending.unfinished.get(address) ?? entry
-    const target = begun?.target ?? given ?? draft(info.name)
-    const entity = isEdit(target) ? target : undefined
-    return {
-      address,
-      key: begun?.key ?? pending.newKey(),
-      target,
-      entity,
-      begun,
-      initial: fieldsOf(info.properties, entity),
-    }
-  })
-  const [fields, setFields] = useState(begun?.fields ?? initial)
-  useLayoutEffect(() => {
-    if (fields !== (begun?.fields ?? initial)) pending.unfinished.set(address, { key, target, fields })
-  }, [fields])
-  const leave = (): void => {
-    pending.unfinished.delete(address)
-    location.hash = back
+interface Props {
+  readonly info: ClassInfo
+  readonly entity?: Entity
+  readonly entry?: Entry | undefined
+}
+
+/** A form has no state of its own. It shows what was typed, or else its pending entry, or else the entity. */
+function useForm({ info, entity, entry }: Props): { address: string; form: Form } {
+  const { pending } = useStudio()
+  const [blank] = useState(() => ({ key: Date.now(), target: newDraft(info.name) }))
+  const edited = entry?.target ?? entity
+  const address =
+    edited && isEdit(edited)
+      ? linkTo('edit', edited.id)
+      : entry
+        ? linkTo('pending', entry.key)
+        : linkTo('new', info.id)
+  const untouched = entry ?? {
+    ...blank,
+    ...(entity && { target: entity }),
+    fields: fieldsOf(info.properties, entity),
   }
+  // Once typed in, it keeps the entity that it began with, so that a change by someone else is never overwritten.
+  return { address, form: pending.work.forms.get(address) ?? untouched }
+}
+
+export function EntityForm(props: Props): VNode {
+  const { info, entry } = props
+  const { client, reader, persona, pending, sender } = useStudio()
+  const { address, form: typed } = useForm(props)
+  const { key, target, fields } = typed
+  const entity = isEdit(target) ? target : undefined
   const [checked, setChecked] = useState(fields)
   const [errors, setErrors] = useState<ReadonlyMap<string, string>>(new Map())
   const form = useRef<HTMLFormElement>(null)
   useLayoutEffect(() => form.current?.querySelector<HTMLElement>('[aria-invalid=true]')?.focus(), [errors])
-  const back = entity ? linkTo('entity', entity.id) : linkTo('class', info.id)
+  const back = entity ? linkTo('entity', entity.id) : linkBackTo('class', info.id)
+  const isSaving = pending.isFixed || sender.isBusy
+  const whyNotNow = isSaving ? 'The pending changes must be settled first.' : undefined
   const whyNot =
-    pending.stage !== 'open'
-      ? 'The pending changes must be settled first.'
-      : entity
-        ? whyNotEdit(persona, info, entity)
-        : whyNotCreate(persona, info, undefined)
+    whyNotNow ?? (entity ? whyNotEdit(persona, info, entity) : whyNotCreate(persona, info, undefined))
+
+  function type(name: string, cells: readonly Cell[]): void {
+    const before = pending.work.forms.get(address) ?? typed
+    pending.keepForm(address, { key, target, fields: new Map(before.fields).set(name, cells) })
+  }
 
   async function add(): Promise<void> {
-    const { values, errors: found } = changesIn(info.properties, initial, fields)
-    const entryNow = (): Promise<Entry> =>
-      rebased(reader, { key, info, target, fields, values: Object.fromEntries(values) })
-    const check = async (): Promise<readonly Problem[]> => {
-      const next = await entryNow()
-      return problemsOf(client, pending.including(next), next)
-    }
+    const { values, errors: found } = changesIn(info.properties, fieldsOf(info.properties, entity), fields)
     if (entity && values.size + found.size === 0) {
-      pending.set(pending.entries.filter((each) => each.key !== key))
-      return leave()
+      pending.discard(key)
+      return visit(back)
     }
+    const now = entity && (await reader.entity(entity.id))
+    const entryNow = (): Entry => {
+      const next = { key, target, fields, values: Object.fromEntries(values) }
+      return now ? rebased(info, next, now) : next
+    }
+    const check = (next = entryNow()): Promise<readonly Problem[]> =>
+      problemsOf(client, pending.including(next), next)
     // A required list that was left alone is an empty one.
     for (const { code, path: [name] = [] } of await check())
       if (
@@ -109,9 +111,11 @@ export function EntityForm({
     }
     setChecked(fields)
     setErrors(found)
-    if (found.size > 0) return
-    pending.set(pending.including(await entryNow()))
-    leave()
+    // What was typed during the check is not in the entry.
+    if (found.size > 0 || !isSameValue(pending.work.forms.get(address)?.fields ?? fields, fields)) return
+    pending.add(entryNow())
+    sender.say(undefined)
+    visit(back)
   }
   const onSubmit = (event: Event): void => {
     event.preventDefault()
@@ -119,10 +123,10 @@ export function EntityForm({
   }
   return (
     <form ref={form} onSubmit={onSubmit}>
-      <a class="small" href={linkTo('class', info.id)}>
-        {info.name}
-      </a>
-      <h1>{entity ? `Edit ${nameOf(info, entity)}` : `New ${info.name}`}</h1>
+      <Heading
+        title={entity ? `Edit ${nameOf(info, entity)}` : `New ${info.name}`}
+        parent={[info.name, linkBackTo('class', info.id)]}
+      />
       <div class="card fields">
         {info.properties.map((property) => (
           <Field
@@ -131,10 +135,12 @@ export function EntityForm({
             owner={entity?.controller ?? persona}
             cells={fields.get(property.name) ?? []}
             error={
-              fields.get(property.name) === checked.get(property.name) ? errors.get(property.name) : undefined
+              isSameValue(fields.get(property.name), checked.get(property.name))
+                ? errors.get(property.name)
+                : undefined
             }
-            whyNot={whyNotSet(persona, info, entity, property)}
-            onChange={(cells) => setFields((before) => new Map(before).set(property.name, cells))}
+            whyNot={(entry && whyNotNow) ?? whyNotSet(persona, info, entity, property)}
+            onChange={(cells) => type(property.name, cells)}
           />
         ))}
       </div>
@@ -147,7 +153,7 @@ export function EntityForm({
         <button class="primary" disabled={whyNot !== undefined}>
           Add to pending changes
         </button>
-        <a href={back} onClick={leave}>
+        <a href={back} onClick={() => pending.dropForm(key)}>
           Cancel
         </a>
       </div>
@@ -158,10 +164,9 @@ export function EntityForm({
 
 export function EditPage({ id }: { id: bigint }): VNode {
   const studio = useStudio()
-  const { value: entity, error } = useLoaded(() => studio.reader.entity(id), [id])
+  const { value: entity, error } = useLoaded(() => studio.reader.entity(id), [id, studio.cache])
   const info = entity && studio.classNamed(entity.className)
   if (entity && info) return <EntityForm info={info} entity={entity} entry={studio.pending.editOf(id)} />
-  return (
-    <p class="soft">{error ? explain(error) : entity === null ? `There is no entity ${id}.` : 'Loading…'}</p>
-  )
+  if (entity !== null) return <Awaited error={error} />
+  return <Heading title="No such entity" about={`There is no entity ${id}. It may have been deleted.`} />
 }

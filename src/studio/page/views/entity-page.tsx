@@ -1,40 +1,40 @@
-import type { Entity, Referrer } from 'content-directory-sdk'
+import type { ClassInfo, Entity, Referrer } from 'content-directory-sdk'
 import type { VNode } from 'preact'
-import { useState } from 'preact/hooks'
-import { whyNotDelete, whyNotEdit } from '../abilities.js'
+import { mayTakeDown, whyNotDelete, whyNotEdit } from '../abilities.js'
 import { useLoaded, useStudio } from '../hooks.js'
-import { go, linkTo } from '../routes.js'
-import { explain, holderName, nameOf } from '../wording.js'
-import { Actions } from './actions.js'
-import { DeleteDialog } from './delete-dialog.js'
-import { EntityLink, Gradually, Value } from './value.js'
+import { go, linkBackTo } from '../routes.js'
+import type { Studio } from '../state/studio.js'
+import { deleteEntity, freeze, takeDown, transfer } from '../tasks/entities.js'
+import { holderName, nameOf } from '../wording.js'
+import { Actions, type Action } from './actions.js'
+import { EntityList } from './entity-list.js'
+import { Heading } from './heading.js'
+import { History } from './history.js'
+import { Awaited } from './notice.js'
+import { Value } from './value.js'
 
 function Referrers({ entity }: { entity: Entity }): VNode {
-  const { reader, cache } = useStudio()
-  const { value: referrers, error } = useLoaded(() => reader.referrers(entity.id), [cache])
-  const groups = new Map<string, Referrer[]>()
+  const { reads, cache } = useStudio()
+  const { value: referrers, error } = useLoaded((signal) => reads.referrers(entity.id, signal), [cache])
+  const groups = new Map<string, [Referrer, ...Referrer[]]>()
   for (const each of referrers ?? []) {
     const name = `${each.className}, by ${each.property}`
-    ;(groups.get(name) ?? groups.set(name, []).get(name))?.push(each)
+    const group = groups.get(name)
+    if (group) group.push(each)
+    else groups.set(name, [each])
   }
   return (
     <section>
       <h2>What refers to it</h2>
-      {groups.size === 0 ? (
-        <p class="soft">{error ? explain(error) : referrers ? 'Nothing does.' : 'Looking…'}</p>
-      ) : (
+      {!referrers && <Awaited error={error} />}
+      {referrers?.length === 0 && <p class="soft">Nothing does.</p>}
+      {groups.size > 0 && (
         <dl class="card">
-          {[...groups].map(([name, list]) => (
+          {[...groups].map(([name, group]) => (
             <div key={name}>
               <dt>{name}</dt>
               <dd>
-                <Gradually items={list}>
-                  {({ className, id }) => (
-                    <span class="chip">
-                      <EntityLink className={className} id={id} />
-                    </span>
-                  )}
-                </Gradually>
+                <EntityList className={group[0].className} ids={group.map(({ id }) => id)} />
               </dd>
             </div>
           ))}
@@ -44,22 +44,44 @@ function Referrers({ entity }: { entity: Entity }): VNode {
   )
 }
 
+function actionsFor(studio: Studio, info: ClassInfo, entity: Entity): Action[] {
+  const { persona, isLead, moderates } = studio
+  const actions: Action[] = [
+    {
+      label: 'Edit',
+      kind: 'primary',
+      whyNot: whyNotEdit(persona, info, entity),
+      run: () => go('edit', entity.id),
+    },
+    {
+      label: 'Delete',
+      kind: 'danger',
+      whyNot: whyNotDelete(persona, info, entity),
+      run: () => studio.ask(deleteEntity(info, entity)),
+    },
+  ]
+  if (isLead)
+    actions.push(
+      { label: entity.frozen ? 'Unfreeze' : 'Freeze', run: () => studio.ask(freeze(info, entity)) },
+      { label: 'Transfer', run: () => studio.ask(transfer(info, entity)) },
+    )
+  if (moderates && mayTakeDown(persona, info))
+    actions.push({
+      label: 'Take down',
+      kind: 'danger',
+      run: () => studio.ask(takeDown(info, entity, linkBackTo('class', info.id))),
+    })
+  return actions
+}
+
 export function EntityPage({ id }: { id: bigint }): VNode {
   const studio = useStudio()
-  const { reader, cache, persona, pending } = studio
-  const [isDeleting, setDeleting] = useState(false)
-  const { value: entity, error } = useLoaded(() => reader.entity(id), [cache])
+  const { reader, cache, pending } = studio
+  const { value: entity, error } = useLoaded((signal) => reader.entity(id, { signal }), [cache])
   const info = entity && studio.classNamed(entity.className)
-  if (!entity || !info)
-    return (
-      <p class="soft">
-        {error
-          ? explain(error)
-          : entity === null
-            ? `There is no entity ${id}. It may have been deleted.`
-            : 'Loading…'}
-      </p>
-    )
+  if (entity === null)
+    return <Heading title="No such entity" about={`There is no entity ${id}. It may have been deleted.`} />
+  if (!entity || !info) return <Awaited error={error} />
   const facts = [
     `Entity ${id}`,
     `owned by ${holderName(entity.controller)}`,
@@ -68,31 +90,13 @@ export function EntityPage({ id }: { id: bigint }): VNode {
   ]
   return (
     <>
-      <div class="spread">
-        <div>
-          <a class="small" href={linkTo('class', info.id)}>
-            {info.name}
-          </a>
-          <h1>{nameOf(info, entity)}</h1>
-          <p class="soft">{facts.filter(Boolean).join(' · ')}</p>
-        </div>
-        <Actions
-          actions={[
-            {
-              label: 'Edit',
-              kind: 'primary',
-              whyNot: whyNotEdit(persona, info, entity),
-              run: () => go('edit', id),
-            },
-            {
-              label: 'Delete',
-              kind: 'danger',
-              whyNot: whyNotDelete(persona, info, entity),
-              run: () => setDeleting(true),
-            },
-          ]}
-        />
-      </div>
+      <Heading
+        title={nameOf(info, entity)}
+        parent={[info.name, linkBackTo('class', info.id)]}
+        about={facts.filter(Boolean).join(' · ')}
+      >
+        <Actions actions={actionsFor(studio, info, entity)} />
+      </Heading>
       {pending.editOf(id) && (
         <p class="notice waiting">You have a pending change to this. Below is what is saved now.</p>
       )}
@@ -107,7 +111,7 @@ export function EntityPage({ id }: { id: bigint }): VNode {
         ))}
       </dl>
       <Referrers entity={entity} />
-      {isDeleting && <DeleteDialog info={info} entity={entity} onClose={() => setDeleting(false)} />}
+      <History info={info} id={id} />
     </>
   )
 }

@@ -40,7 +40,10 @@ export function Field({ property, owner, cells, error, whyNot, onChange }: Props
     if (focusNext.current) box.current?.querySelector<HTMLElement>(focusNext.current)?.focus()
     focusNext.current = undefined
   })
-  const change = (next: readonly Cell[], focus: string): void => ((focusNext.current = focus), onChange(next))
+  const change = (next: readonly Cell[], focus: string): void => {
+    focusNext.current = focus
+    onChange(next)
+  }
   const input = (cell: Cell, index: number, label: string): VNode => (
     <CellInput
       property={property}
@@ -49,7 +52,7 @@ export function Field({ property, owner, cells, error, whyNot, onChange }: Props
       label={label}
       describedBy={id}
       isInvalid={error !== undefined}
-      onChange={(next) => onChange(cells.with(index, next))}
+      onChange={(next) => onChange(cells.toSpliced(index, 1, next))}
     />
   )
   const entry = (cell: Cell, index: number): VNode => (

@@ -14,7 +14,7 @@ const filterOn = (property: Property): Filter => ({
 interface Props {
   readonly info: ClassInfo
   readonly filters: readonly Filter[]
-  readonly onChange: (filters: Filter[]) => void
+  readonly onChange: (filters: Filter[], isTyped?: boolean) => void
   readonly children: ComponentChildren
 }
 
@@ -57,7 +57,7 @@ export function Filters({ info: { properties }, filters, onChange, children }: P
                 cell={cell}
                 label="Value"
                 isFilter
-                onChange={(next) => replace({ ...filter, cell: next })}
+                onChange={(next) => onChange(filters.with(index, { ...filter, cell: next }), true)}
               />
             )}
             <button

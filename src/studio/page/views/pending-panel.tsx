@@ -1,10 +1,11 @@
 import { ValidationError } from 'content-directory-sdk'
 import type { VNode } from 'preact'
-import { useLoaded, useStudio } from '../hooks.js'
+import { useLoaded, useStudio, type Loaded } from '../hooks.js'
 import { linkTo } from '../routes.js'
-import { batchOf, isEdit, type Entry } from '../state/pending.js'
-import { entryOf, explain, explainProblem, nameOf, titleOf } from '../wording.js'
+import { batchOf, conflictsOf, entryName, isEdit, type Entry } from '../state/entries.js'
+import { entryOf, explain, explainProblem } from '../wording.js'
 import { ChangedValues } from './changed-values.js'
+import { Cost } from './cost.js'
 
 /** Why a dry run failed, by the entry at fault, or by -1. */
 type Objections = ReadonlyMap<number, string>
@@ -15,9 +16,11 @@ function objectionsIn(error: Error & { place?: string | undefined }): Objections
 }
 
 function Change({ entry, objection }: { entry: Entry; objection: string | undefined }): VNode {
-  const { pending } = useStudio()
-  const { key, info, target, values } = entry
-  const name = isEdit(target) ? nameOf(info, target) : (titleOf(info, values) ?? `New ${info.name}`)
+  const studio = useStudio()
+  const { pending, sender } = studio
+  const { key, target, values } = entry
+  const info = studio.classNamed(target.className)
+  const name = entryName(info, entry)
   return (
     <li>
       <div class="spread">
@@ -27,90 +30,117 @@ function Change({ entry, objection }: { entry: Entry; objection: string | undefi
         <button
           class="quiet"
           aria-label={`Discard ${name}`}
-          disabled={pending.stage !== 'open'}
-          onClick={() => pending.set(pending.entries.filter((each) => each !== entry))}
+          disabled={sender.isBusy || pending.isFixed}
+          onClick={() => pending.discard(key)}
         >
           Discard
         </button>
       </div>
       <p class="soft small">
-        {isEdit(target) ? `${info.name}: changes ${Object.keys(values).join(', ')}` : `A new ${info.name}`}
+        {isEdit(target)
+          ? `${target.className}: changes ${Object.keys(values).join(', ')}`
+          : `A new ${target.className}`}
       </p>
-      <ChangedValues entry={entry} />
-      {objection && <p class="bad small">{objection}</p>}
+      {info && <ChangedValues info={info} entry={entry} />}
+      {objection && conflictsOf(entry).length === 0 && <p class="bad small">{objection}</p>}
     </li>
+  )
+}
+
+interface Verdict {
+  readonly fee: bigint
+  readonly objections: Objections | undefined
+}
+
+/** The dry run of the entries as they are now, once it has come. */
+function useVerdict(isWanted: boolean): Loaded<Verdict | undefined> {
+  const { client, cache, account, pending } = useStudio()
+  const { entries } = pending
+  const { value, error } = useLoaded(
+    async (signal) =>
+      isWanted ? { entries, client, dryRun: await batchOf(client, entries).dryRun({ signal }) } : undefined,
+    [entries, client, cache, account, isWanted],
+  )
+  if (!isWanted || value?.entries !== entries || value.client !== client) return { error }
+  const { dryRun } = value
+  return {
+    value: dryRun.ok
+      ? { fee: dryRun.fee, objections: undefined }
+      : { fee: 0n, objections: objectionsIn(dryRun.error) },
+  }
+}
+
+/** Why the entries cannot be signed yet, whatever a dry run would say. */
+function useObstacle(): string | undefined {
+  const studio = useStudio()
+  const { entries, forms } = studio.pending.work
+  const typedIn = entries.find(({ key }) => [...forms.values()].some((form) => form.key === key))
+  if (!studio.persona) return 'This account has no role in the directory.'
+  if (!studio.isOnline) return 'The changes can be saved when the node is back.'
+  if (entries.some((entry) => conflictsOf(entry).length > 0)) return 'Choose which values to keep.'
+  const name = typedIn && entryName(studio.classNamed(typedIn.target.className), typedIn)
+  return name && `You have typed more in the form of “${name}”. Add that or cancel it first.`
+}
+
+function Check({ value: verdict, error }: Loaded<Verdict | undefined>): VNode {
+  if (error !== undefined) return <p class="bad">The changes could not be checked. {explain(error)}</p>
+  if (!verdict) return <p class="soft">Checking…</p>
+  if (verdict.objections)
+    return <p class="bad">The directory would refuse this. {verdict.objections.get(-1)}</p>
+  return (
+    <>
+      <p class="good">The directory would accept this.</p>
+      <Cost fee={verdict.fee} />
+    </>
   )
 }
 
 export function PendingPanel(): VNode | null {
   const studio = useStudio()
-  const { client, persona, pending, cache } = studio
-  const { entries, stage, report } = pending
-  const { value: verdict, error } = useLoaded(async () => {
-    const dryRun =
-      stage === 'open' && persona && entries.length > 0 ? await batchOf(client, entries).dryRun() : undefined
-    return (
-      dryRun && {
-        entries,
-        client,
-        fee: dryRun.ok ? dryRun.fee : 0n,
-        objections: dryRun.ok ? undefined : objectionsIn(dryRun.error),
-      }
-    )
-  }, [entries, client, cache, stage])
-  if (entries.length === 0 && !report) return null
-  const isChecked = stage === 'open' && verdict?.entries === entries && verdict.client === client
-  const objections = isChecked ? verdict.objections : undefined
-  const save = (): void => studio.attempt(pending.save(client).then(() => studio.refresh()))
-  const check = (): VNode => {
-    if (!persona) return <p class="bad">This account has no role in the directory.</p>
-    if (error !== undefined) return <p class="bad">The changes could not be checked. {explain(error)}</p>
-    if (!isChecked) return <p class="soft">Checking…</p>
-    return objections ? (
-      <p class="bad">The directory would refuse this. {objections.get(-1)}</p>
-    ) : (
-      <p class="good">
-        The directory would accept this.
-        {client.backend.token && ` It costs about ${client.backend.token.format(verdict.fee)}.`}
-      </p>
-    )
-  }
+  const { client, pending, sender, task } = studio
+  const { entries, open, rest } = pending.work
+  const { isBusy } = sender
+  // A task's dialog shows its own progress.
+  const report = task ? undefined : sender.report
+  const obstacle = useObstacle()
+  const isEditable = entries.length > 0 && !isBusy && !open && !rest
+  const checked = useVerdict(isEditable && !obstacle)
+  if (entries.length === 0 && !report && (!open || task)) return null
+  const mayBeSaved = rest !== undefined || (checked.value !== undefined && !checked.value.objections)
+  const save = (): void => studio.attempt(sender.save(client).then(() => studio.catchUp()))
+  const [label, run] = open
+    ? ['Find out', () => studio.catchUp()]
+    : entries.length > 0
+      ? [rest ? 'Try the rest again' : 'Sign and save', mayBeSaved ? save : undefined]
+      : ['Close', () => sender.say(undefined)]
   return (
     <aside aria-label="Pending changes">
       <h2>Pending changes</h2>
       <ol>
         {entries.map((entry, index) => (
-          <Change key={entry.key} entry={entry} objection={objections?.get(index)} />
+          <Change key={entry.key} entry={entry} objection={checked.value?.objections?.get(index)} />
         ))}
       </ol>
       <div role="status">
-        {report && (
-          <p class={`notice ${report.isBad ? 'bad' : stage === 'saving' ? 'waiting' : 'good'}`}>
-            {report.text}
-          </p>
+        {report && (report.tone !== 'good' || entries.length === 0) && (
+          <p class={`notice ${report.tone}`}>{report.text}</p>
         )}
-        {stage === 'open' && entries.length > 0 && check()}
+        {open && !report && (
+          <p class="notice waiting">A transaction is on its way, perhaps from another tab.</p>
+        )}
+        {isEditable && (obstacle ? <p class="waiting">{obstacle}</p> : <Check {...checked} />)}
       </div>
       <div class="row">
-        {entries.length === 0 ? (
-          <button onClick={() => pending.set([])}>Close</button>
-        ) : (
-          <button
-            class="primary"
-            disabled={stage === 'saving' || (stage === 'open' && (!isChecked || !!objections))}
-            onClick={save}
-          >
-            {
-              {
-                open: 'Sign and save',
-                saving: 'Saving…',
-                unsettled: 'Find out, and save if needed',
-                partial: 'Try the rest again',
-              }[stage]
-            }
-          </button>
+        <button
+          class={label === 'Close' ? '' : 'primary'}
+          aria-disabled={isBusy || !run}
+          onClick={() => isBusy || run?.()}
+        >
+          {isBusy ? 'Saving…' : label}
+        </button>
+        {(open ?? rest) && !isBusy && (
+          <button onClick={() => sender.giveUp()}>{open ? 'Forget it' : 'Discard the rest'}</button>
         )}
-        {stage === 'partial' && <button onClick={() => pending.dropRest()}>Discard the rest</button>}
       </div>
     </aside>
   )

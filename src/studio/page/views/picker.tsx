@@ -1,36 +1,42 @@
-import type { ClassInfo, Entity } from 'content-directory-sdk'
+import type { ClassInfo, Entity, FileDescription, Where } from 'content-directory-sdk'
 import type { VNode } from 'preact'
-import { useId, useState } from 'preact/hooks'
+import { useEffect, useId, useState } from 'preact/hooks'
 import { isSameHolder } from '../abilities.js'
 import { BLANK } from '../cells.js'
-import { isSortable, searchFor } from '../conditions.js'
 import { useLoaded, useSettled, useStudio } from '../hooks.js'
-import { isEdit, type Entry } from '../state/pending.js'
-import { explain, holderName, nameOf, titleOf } from '../wording.js'
+import { exactlyNamed, searchFor } from '../search.js'
+import { entryName, isEdit } from '../state/entries.js'
+import type { Studio } from '../state/studio.js'
+import { distinctionOf, explain, nameOf } from '../wording.js'
 import type { CellProps } from './cell-props.js'
+import { pictureOf, Thumbnail } from './file-value.js'
 
-const OFFERED = 8
+const FIRST_OFFERED = 8
+const MOST_OFFERED = 2048
+const MORE = Symbol('more')
 
 interface Option {
   readonly label: string
-  readonly note: string
+  readonly note?: string
+  readonly picture?: FileDescription | undefined
   readonly value: unknown
 }
 
-const draftName = ({ info, values }: Entry): string => titleOf(info, values) ?? `New ${info.name}`
-
-/** The first plain value in which an entity differs from the others of its name. */
-function distinctionOf(info: ClassInfo | undefined, entity: Entity, all: readonly Entity[]): string {
-  const namesakes = all.filter((other) => other !== entity && nameOf(info, other) === nameOf(info, entity))
-  const shown = ({ values }: Entity, name: string): string => {
-    const value: unknown = values[name] ?? '—'
-    return value instanceof Date ? value.toLocaleString() : String(value).slice(0, 40)
-  }
-  const telling = info?.properties
-    .filter((property) => isSortable(property) && property.type !== 'ref')
-    .find(({ name }) => namesakes.some((other) => shown(other, name) !== shown(entity, name)))
-  if (telling) return `${telling.name} ${shown(entity, telling.name)} · `
-  return namesakes.length > 0 ? `of ${holderName(entity.controller)} · ` : ''
+/** Those that are named just so come first. */
+async function findChoices(
+  { reads, classes }: Studio,
+  info: ClassInfo,
+  { search, limit, allowed }: { search: string; limit: number; allowed: Where },
+  signal: AbortSignal,
+): Promise<{ items: Entity[]; hasMore: boolean }> {
+  const find = (where: Where): ReturnType<typeof reads.query> =>
+    reads.query(info.name, { where: { ...where, ...allowed }, limit }, signal)
+  const [exact, like] = await Promise.all([
+    search.trim() === '' ? undefined : find(exactlyNamed(info, search)),
+    find(searchFor(info, classes, search)),
+  ])
+  const byId = new Map([...(exact?.items ?? []), ...like.items].map((entity) => [entity.id, entity]))
+  return { items: [...byId.values()], hasMore: like.next !== null && limit < MOST_OFFERED }
 }
 
 /** A combo box for a reference: it searches the class, and offers what the pending changes will create. */
@@ -54,16 +60,19 @@ export function Picker({
   const search = useSettled(typed)
   const mayBeOwn = !property.sameController || isSameHolder(owner, studio.persona)
   const drafts = studio.pending.entries.filter(
-    (entry) => !isFilter && mayBeOwn && !isEdit(entry.target) && entry.info.name === className,
+    (entry) => !isFilter && mayBeOwn && !isEdit(entry.target) && entry.target.className === className,
   )
-  const { value: found, error } = useLoaded(async () => {
-    const items: Entity[] = []
-    if (!info || search === undefined) return { search, items }
-    const where = { ...searchFor(info, search), $controller: property.sameController ? owner : undefined }
-    for await (const entity of studio.reader.list(className, { where, pageSize: 2 * OFFERED }))
-      if ((isFilter || entity.referenceable) && items.push(entity) === OFFERED) break
-    return { search, items }
-  }, [search])
+  const [limit, setLimit] = useState(FIRST_OFFERED)
+  const { value: found, error } = useLoaded(
+    async (signal) => {
+      if (!info || search === undefined) return undefined
+      const allowed = { $controller: property.sameController ? owner : undefined }
+      const { items, hasMore } = await findChoices(studio, info, { search, limit, allowed }, signal)
+      return { search, hasMore, items: items.filter(({ referenceable }) => isFilter || referenceable) }
+    },
+    [search, limit, studio.reconnections],
+  )
+  useEffect(() => document.getElementById(`${id}-${active}`)?.scrollIntoView({ block: 'nearest' }), [active])
   const { value: stored } = useLoaded(
     async () => (typeof cell.value === 'bigint' ? studio.cache.get(className, cell.value) : undefined),
     [cell.value],
@@ -75,7 +84,7 @@ export function Picker({
         ? nameOf(info, stored)
         : `${className} ${cell.value}`
       : drafted
-        ? `${draftName(drafted)} (pending)`
+        ? `${entryName(info, drafted)} (pending)`
         : cell.value
           ? 'A discarded change'
           : ''
@@ -84,17 +93,24 @@ export function Picker({
   const isCurrent = found?.search === typed
   const options: Option[] = [
     ...drafts
-      .map((entry) => ({ label: draftName(entry), note: 'pending', value: entry.target }))
+      .map((entry) => ({ label: entryName(info, entry), note: 'pending', value: entry.target }))
       .filter((each) => each.label.toLowerCase().includes(typed?.toLowerCase() ?? '')),
     ...(isCurrent ? (found?.items ?? []) : []).map((entity, _, all) => ({
       label: nameOf(info, entity),
-      note: `${distinctionOf(info, entity, all)}#${entity.id}`,
+      note: [distinctionOf(info, entity, all), `#${entity.id}`].filter(Boolean).join(' · '),
+      picture: pictureOf(info, entity),
       value: entity.id,
     })),
+    ...(isCurrent && found?.hasMore ? [{ label: 'Show more', value: MORE }] : []),
   ]
-  const open = (text: string): void => (setTyped(text), setActive(0))
+  const open = (text: string): void => {
+    setTyped(text)
+    setActive(0)
+    setLimit(FIRST_OFFERED)
+  }
   const pick = (option: Option | undefined): void => {
     if (!option) return
+    if (option.value === MORE) return setLimit(limit * 4)
     onChange({ text: '', value: option.value })
     setTyped(undefined)
   }
@@ -116,7 +132,7 @@ export function Picker({
         aria-describedby={describedBy}
         aria-invalid={isInvalid}
         aria-expanded={typed !== undefined}
-        aria-controls={id}
+        aria-controls={typed === undefined ? undefined : id}
         aria-activedescendant={typed !== undefined && options[active] ? `${id}-${active}` : undefined}
         placeholder={chosen || `Search ${className}`}
         value={typed ?? chosen}
@@ -143,15 +159,18 @@ export function Picker({
             <li
               id={`${id}-${index}`}
               role="option"
-              class="spread"
+              class={option.value === MORE ? 'more' : undefined}
               aria-selected={index === active}
               onClick={() => pick(option)}
             >
+              <Thumbnail file={option.picture} />
               <span class="clipped">{option.label}</span> <span class="soft">{option.note}</span>
             </li>
           ))}
           {options.length === 0 && (
-            <li class="soft">{error ? explain(error) : isCurrent ? 'Nothing matches.' : 'Searching…'}</li>
+            <li class="soft" role="option" aria-disabled aria-selected={false}>
+              {error ? explain(error) : isCurrent ? 'Nothing matches.' : 'Searching…'}
+            </li>
           )}
         </ul>
       )}

@@ -1,16 +1,25 @@
-import type { Entity } from 'content-directory-sdk'
+import type { Entity, FileDescription } from 'content-directory-sdk'
 import type { ComponentChildren, VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import { exactJsonOf } from '../cells.js'
 import { useLoaded, useStudio } from '../hooks.js'
-import { isJson } from '../json-kinds.js'
 import { linkTo } from '../routes.js'
-import { nameOf, type Property } from '../wording.js'
+import { offsetText, shownTime } from '../times.js'
+import { count, shortened, titleOf, type Property } from '../wording.js'
+import { FileValue } from './file-value.js'
 
-export function EntityName({ className, id }: { className: string; id: bigint }): VNode {
+interface NameProps {
+  readonly className: string
+  readonly id: bigint
+  /** Stands for an entity that has no title. */
+  readonly untitled?: string
+}
+
+export function EntityName({ className, id, untitled = `${className} ${id}` }: NameProps): VNode {
   const studio = useStudio()
   const { value: entity } = useLoaded(() => studio.cache.get(className, id), [studio.cache, id])
-  return <>{entity?.id === id ? nameOf(studio.classNamed(className), entity) : `${className} ${id}`}</>
+  const title = entity?.id === id ? titleOf(studio.classNamed(className), entity.values) : undefined
+  return <>{title ?? untitled}</>
 }
 
 export const EntityLink = ({ className, id }: { className: string; id: bigint }): VNode => (
@@ -45,6 +54,8 @@ export function Gradually<T>({ items, keepsLast, children }: ListProps<T>): VNod
   )
 }
 
+const BRIEF_LETTERS = 200
+
 function Scalar({
   property: { type, kind, references },
   value,
@@ -58,13 +69,9 @@ function Scalar({
 }): VNode {
   if (references !== null && typeof value === 'bigint')
     return <EntityLink className={references} id={value} />
-  if (isJson(kind)) return <code>{exactJson ?? JSON.stringify(value, null, isBrief ? 0 : 2)}</code>
-  if (value instanceof Date)
-    return (
-      <time title={value.toISOString()}>
-        {value.toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'medium' })}
-      </time>
-    )
+  if (kind?.name === 'file') return <FileValue file={value as FileDescription} isBrief={isBrief} />
+  if (kind?.name === 'json') return <code>{exactJson ?? JSON.stringify(value, null, isBrief ? 0 : 2)}</code>
+  if (value instanceof Date) return <time title={offsetText(value)}>{shownTime(value)}</time>
   if (typeof value === 'boolean') return <>{value ? 'Yes' : 'No'}</>
   if (type === 'hashedText')
     return <code title="Only this fingerprint of the text is kept">{String(value)}</code>
@@ -74,21 +81,47 @@ function Scalar({
       {text}
     </a>
   ) : (
-    <bdi>{text}</bdi>
+    <bdi>{isBrief ? shortened(text, BRIEF_LETTERS) : text}</bdi>
   )
 }
 
 const BRIEF_ENTRIES = 3
 
-export function Value({
-  entity,
-  property,
-  isBrief = false,
-}: {
-  entity: Entity
-  property: Property
-  isBrief?: boolean
-}): VNode {
+interface ValueProps {
+  readonly entity: Entity
+  readonly property: Property
+  readonly isBrief?: boolean
+}
+
+/** A read leaves out a weak reference whose target is gone, so the chain is asked whether there was one. */
+function WeakValue(props: ValueProps): VNode {
+  const { reader, cache } = useStudio()
+  const { entity, property } = props
+  const isWhole = typeof entity.values[property.name] === 'bigint'
+  const { value: all = [] } = useLoaded(
+    async (signal) => (isWhole ? [] : reader.goneReferences(entity.id, { signal })),
+    [entity, cache],
+  )
+  const gone = all.filter((each) => each.property === property.name)
+  const [first] = gone
+  if (!first) return <StoredValue {...props} />
+  const isAllGone = [entity.values[property.name] ?? []].flat().length === 0
+  return (
+    <>
+      {!isAllGone && <StoredValue {...props} />}
+      <span class="soft gone">
+        {gone.length === 1
+          ? `${property.references} ${first.id} is gone`
+          : `${count(gone.length, 'entity', 'entities')} are gone`}
+      </span>
+    </>
+  )
+}
+
+export const Value = (props: ValueProps): VNode =>
+  props.property.weak ? <WeakValue {...props} /> : <StoredValue {...props} />
+
+export function StoredValue({ entity, property, isBrief = false }: ValueProps): VNode {
   const { name } = property
   if (entity.invalid && Object.hasOwn(entity.invalid, name))
     return <span class="bad">Not valid: {String(entity.invalid[name])}</span>
