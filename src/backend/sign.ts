@@ -4,7 +4,7 @@ import { MultiSignature, SIGNED_V4, signingMessage, withLength } from '../codec/
 import { hashHex } from '../codec/hashing.js'
 import { compactU32 } from '../codec/scale/index.js'
 import { Reader } from '../codec/scale/reader.js'
-import { messageOf } from '../errors/wording.js'
+import { count, messageOf } from '../errors/wording.js'
 import type { Signer } from './signer.js'
 import { TransactionError } from './transaction-error.js'
 import { openUnsigned, SIGNED, type SignedTransaction, type UnsignedTransaction } from './transaction.js'
@@ -35,11 +35,23 @@ function checkedWhole(extrinsic: Uint8Array, unsigned: UnsignedTransaction): Uin
   throw new Error('it returned a transaction with another sender, call, era or nonce')
 }
 
+function checkForm(signature: Uint8Array): void {
+  try {
+    MultiSignature.decode(signature)
+  } catch (cause) {
+    const types = '0 for ed25519, 1 for sr25519, 2 for ecdsa or 3 for Eth'
+    throw new Error(
+      `its ${count(signature.length, 'byte')} are not a byte for the key's type (${types}) and then a signature`,
+      { cause },
+    )
+  }
+}
+
 async function signedBytes(unsigned: UnsignedTransaction, signer: Signer): Promise<Uint8Array> {
   const { payload, encoded } = unsigned
   const [method, extra] = [fromHex(payload.method), fromHex(encoded.extra)]
   const assemble = (signature: Uint8Array): Uint8Array => {
-    MultiSignature.decode(signature)
+    checkForm(signature)
     return withLength(Uint8Array.of(SIGNED_V4), fromHex(encoded.sender), signature, extra, method)
   }
   if (!('signPayload' in signer))

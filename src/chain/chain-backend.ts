@@ -1,3 +1,4 @@
+import type { ApiPromise } from '@polkadot/api'
 import type { AnyCall, Backend, FinalHead, Outcome, Token } from '../backend/backend.js'
 import type { BlockRef } from '../backend/block.js'
 import { READ_TIMEOUT, type WaitOptions, withDeadline } from '../backend/deadline.js'
@@ -10,6 +11,7 @@ import { isDevelopment, type Chain } from './chain.js'
 import { trace } from './delivery/outcome.js'
 import { Sender } from './delivery/sender.js'
 import { Heads } from './heads.js'
+import type { KnownTypes } from './metadata/named-types.js'
 import type { Endpoint } from './rpc/link.js'
 import { lastAttempt, retrying } from './rpc/retry.js'
 import { Rpc } from './rpc/rpc.js'
@@ -24,11 +26,24 @@ const AWAY_AFTER = 1000
 
 const CONNECT_TIMEOUT = 10_000
 
+/** A backend for a node. Make one with `connect`. */
+export interface ChainBackend extends Backend {
+  /**
+   * polkadot.js on this backend's connection, for what lies outside the directory. It closes with the backend.
+   *
+   * @example
+   * const api = await backend.api()
+   * await api.tx.multisig.approveAsMulti(2, others, null, callHash, weight).signAndSend(pair)
+   */
+  api(): Promise<ApiPromise>
+}
+
 export async function openBackend(
   endpoints: readonly Endpoint[],
   source: RuntimeSource,
   options: WaitOptions = {},
-): Promise<Backend> {
+  known?: Omit<KnownTypes, 'chainName'>,
+): Promise<ChainBackend> {
   const rpc = new Rpc(endpoints)
   const patience = CONNECT_TIMEOUT * endpoints.length
   const blocks = new Blocks(rpc, source)
@@ -91,10 +106,22 @@ export async function openBackend(
     )
     return { block: heads.floor, written, outdated, isStale: true }
   }
+  let opening: Promise<ApiPromise> | undefined
+  const startApi = async (): Promise<ApiPromise> => {
+    const { openApi } = await import('./api.js')
+    return read('starting polkadot.js', {}, async () =>
+      openApi(rpc, await blocks.runtimes.get((await blocks.best()).hash), known),
+    )
+  }
 
   return {
     genesisHash,
     token,
+    api: () =>
+      (opening ??= startApi().catch((error: unknown) => {
+        opening = undefined
+        throw error
+      })),
     maxCallBytes: maxCallBytes(types),
     view: (wait = {}) => openView(chain, wait),
     blockHash: (number, wait = {}) =>
@@ -126,6 +153,10 @@ export async function openBackend(
     async close() {
       isClosed = true
       rpc.close()
+      await opening?.then(
+        (api) => api.disconnect(),
+        () => {},
+      )
     },
   }
 }

@@ -79,6 +79,8 @@ export interface ChainTypes {
   readonly version: RuntimeVersion
   readonly pallets: readonly PalletTypes[]
   readonly signedExtensions: readonly string[]
+  /** Those of them that add no bytes, where the metadata tells. */
+  readonly emptyExtensions?: readonly string[]
   /** The most bytes of ordinary extrinsics in a block. */
   readonly maxExtrinsicBytes: number
   /** How many of its latest blocks the chain knows the hash of. */
@@ -123,7 +125,11 @@ export function callIndexesIn(types: ChainTypes): CallIndexOf {
   }
 }
 
-export function hasApi({ version }: ChainTypes, name: string): boolean {
+export function apiVersion({ version }: ChainTypes, name: string): number | undefined {
   const id = toHex(blake2(utf8Encoder.encode(name), 8))
-  return version.apis?.some(([each]) => each === id) ?? false
+  return version.apis?.find(([each]) => each === id)?.[1]
+}
+
+export function hasApi(types: ChainTypes, name: string): boolean {
+  return apiVersion(types, name) !== undefined
 }

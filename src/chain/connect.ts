@@ -1,11 +1,11 @@
 import type { RegisteredTypes, RegistryTypes } from '@polkadot/types/types'
-import type { Backend } from '../backend/backend.js'
 import type { WaitOptions } from '../backend/deadline.js'
 import { WAIT_OPTIONS } from '../backend/options.js'
 import { invalid } from '../errors/errors.js'
 import { warnOfUnknownOptions } from '../errors/unknown-options.js'
-import { openBackend } from './chain-backend.js'
-import { byMetadata, type SignedExtensions } from './metadata-types.js'
+import { openBackend, type ChainBackend } from './chain-backend.js'
+import type { SignedExtensions } from './metadata/named-types.js'
+import { byMetadata } from './metadata/read-metadata.js'
 import { endpointOf, type Target } from './rpc/endpoints.js'
 
 export interface ConnectOptions extends WaitOptions {
@@ -27,7 +27,7 @@ export interface ConnectOptions extends WaitOptions {
 export async function connect(
   target: Target | readonly Target[],
   options: ConnectOptions = {},
-): Promise<Backend> {
+): Promise<ChainBackend> {
   warnOfUnknownOptions('connect', options, [...WAIT_OPTIONS, 'types', 'signedExtensions'])
   const targets = [target].flat()
   if (targets.length === 0) throw invalid('InvalidValue', 'connect', 'the list of endpoints is empty')
@@ -40,5 +40,5 @@ export async function connect(
     types: { ...theirs?.types, ...types },
     signedExtensions,
   }
-  return openBackend(endpoints, byMetadata(known), options)
+  return openBackend(endpoints, byMetadata(known), options, known)
 }

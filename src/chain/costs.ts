@@ -1,16 +1,15 @@
 import type { Cost, CostOptions } from '../backend/backend.js'
 import { sign } from '../backend/sign.js'
 import type { UnsignedTransaction } from '../backend/transaction.js'
-import { concatBytes, fromHex, isHex, toHex, type Hex } from '../codec/bytes.js'
+import { concatBytes, fromHex, toHex, type Hex } from '../codec/bytes.js'
 import { Weight, withLimit } from '../codec/pallet/weight-limit.js'
-import { option, struct, u128, u32, u8 } from '../codec/scale/index.js'
+import { option, struct, u128, u32, u64, u8 } from '../codec/scale/index.js'
 import { Reader } from '../codec/scale/reader.js'
 import { storageKey } from '../codec/storage-keys.js'
 import { invalid } from '../errors/errors.js'
 import { count } from '../errors/wording.js'
-import { maxCallBytes, type FeeRules } from './chain-types.js'
+import { apiVersion, maxCallBytes, type FeeRules } from './chain-types.js'
 import type { Chain } from './chain.js'
-import { weightIn } from './fee-rules.js'
 import { REQUEST_TOO_BIG, rpcCode } from './rpc/failures.js'
 import type { Rpc } from './rpc/rpc.js'
 import type { Runtime } from './runtime.js'
@@ -20,6 +19,8 @@ import { tryCall, type Trial } from './try-call.js'
 const ECDSA_SIGNATURE = new Uint8Array(66).fill(2)
 const SR25519_SIGNATURE = new Uint8Array(65).fill(1)
 const DispatchInfo = struct({ weight: Weight, class: u8, fee: u128 })
+/** Before proofs were weighed, a weight was one number. */
+const FirstDispatchInfo = struct({ time: u64, class: u8, fee: u128 })
 const FeeDetails = struct({ parts: option(struct({ base: u128, length: u128, weight: u128 })) })
 const MULTIPLIER_KEY = storageKey({ prefix: 'TransactionPayment', name: 'NextFeeMultiplier', keys: [] }, [])
 const MULTIPLIER_UNIT = 10n ** 18n
@@ -30,6 +31,12 @@ interface Quote {
   readonly weight: Weight
   /** As the block counts it, with the transaction's own bytes in the proof. */
   readonly load: Weight
+}
+
+function dispatchInfoIn(info: Hex, version: number | undefined): Omit<Quote, 'load'> {
+  if (version !== 1) return DispatchInfo.decode(info)
+  const { time, fee } = FirstDispatchInfo.decode(info)
+  return { fee, weight: { time, proof: 0n } }
 }
 
 const tooLarge = (why: string): Error => invalid('BatchTooLarge', 'batch', why)
@@ -63,17 +70,11 @@ class Pricing {
   }
 
   async quote(method: Uint8Array, signature = ECDSA_SIGNATURE): Promise<Quote> {
-    const extrinsic = await this.extrinsicOf(method, signature)
-    const info = await this.rpc.call<Hex | { partialFee: string | number; weight: unknown }>(
-      'payment_queryInfo',
-      extrinsic,
-      this.block,
-    )
-    // Chopsticks gives the runtime's bytes.
-    const { fee, weight } = isHex(info)
-      ? DispatchInfo.decode(info)
-      : { fee: BigInt(info.partialFee), weight: weightIn(info.weight) }
-    return { fee, weight, load: { ...weight, proof: weight.proof + BigInt(extrinsic.length / 2 - 1) } }
+    const extrinsic = fromHex(await this.extrinsicOf(method, signature))
+    // A light client has no `payment_queryInfo` for a current runtime.
+    const info = await this.ask('TransactionPaymentApi_query_info', extrinsic, u32.encode(extrinsic.length))
+    const { fee, weight } = dispatchInfoIn(info, apiVersion(this.runtime.types, 'TransactionPaymentApi'))
+    return { fee, weight, load: { ...weight, proof: weight.proof + BigInt(extrinsic.length) } }
   }
 
   /** `undefined` if the runtime cannot try calls, or this one fails for some other cause than its weight. */

@@ -3,4 +3,5 @@
  *
  * @module content-directory-sdk/chain
  */
+export type { ChainBackend } from './chain-backend.js'
 export { connect, type ConnectOptions } from './connect.js'

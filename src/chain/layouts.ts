@@ -1,5 +1,3 @@
-import type { PortableRegistry } from '@polkadot/types'
-import type { SiLookupTypeId } from '@polkadot/types/interfaces'
 import type { StorageItem } from '../codec/pallet/storage.js'
 import type { Shape } from '../codec/scale/index.js'
 
@@ -8,7 +6,9 @@ import type { Shape } from '../codec/scale/index.js'
 
 export const inTurn = (layouts: readonly string[]): string => layouts.filter(Boolean).join(' ')
 
-const oneOf = (variants: readonly (readonly [index: number, name: string, layout: string])[]): string =>
+export const oneOf = (
+  variants: readonly (readonly [index: number, name: string, layout: string])[],
+): string =>
   `<${variants
     .toSorted(([a], [b]) => a - b)
     .map((variant) => variant.join(':'))
@@ -72,25 +72,4 @@ export function extendsLayout(theirs: string, ours: string): boolean {
     if (theirs[at++] !== character) return false
   }
   return at === theirs.length
-}
-
-/** None of ours is deeper, and another pallet's type may hold itself. */
-const DEEPEST = 16
-
-export function layoutOfType(lookup: PortableRegistry, id: SiLookupTypeId, depth = 0): string {
-  const { def, path } = lookup.getSiType(id)
-  const inner = (type: SiLookupTypeId): string => layoutOfType(lookup, type, depth + 1)
-  const all = (fields: readonly { type: SiLookupTypeId }[]): string =>
-    inTurn(fields.map(({ type }) => inner(type)))
-  if (depth > DEEPEST || path.at(-1)?.toString() === 'RuntimeCall') return '?'
-  if (def.isPrimitive) return def.asPrimitive.type.toLowerCase()
-  if (def.isComposite) return all(def.asComposite.fields)
-  if (def.isTuple) return inTurn(def.asTuple.map(inner))
-  if (def.isSequence) return `[${inner(def.asSequence.type)}]`
-  if (def.isArray) return `[${inner(def.asArray.type)};${def.asArray.len.toNumber()}]`
-  if (def.isCompact) return `compact(${inner(def.asCompact.type)})`
-  if (!def.isVariant) return '?'
-  return oneOf(
-    def.asVariant.variants.map(({ index, name, fields }) => [index.toNumber(), name.toString(), all(fields)]),
-  )
 }

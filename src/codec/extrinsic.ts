@@ -64,7 +64,12 @@ export function birthOf(era: Era, current: number): number {
 
 export const MultiSignature = named(
   'MultiSignature',
-  enumeration({ Ed25519: fixedBytes(64), Sr25519: fixedBytes(64), Ecdsa: fixedBytes(65) }),
+  enumeration({
+    Ed25519: fixedBytes(64),
+    Sr25519: fixedBytes(64),
+    Ecdsa: fixedBytes(65),
+    Eth: fixedBytes(65),
+  }),
 )
 export type MultiSignature = Decoded<typeof MultiSignature>
 

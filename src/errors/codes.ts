@@ -220,6 +220,7 @@ export type ErrorCode =
   | 'UnsupportedHashedTextEdit'
   | 'UnsupportedInCsv'
   | 'UnsupportedInMirror'
+  | 'UnsupportedMetadata'
   | 'UnsupportedNullBool'
   | 'UnsupportedPeople'
   | 'UnsupportedPooler'

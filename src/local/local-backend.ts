@@ -232,7 +232,7 @@ export class LocalBackend implements Backend {
   }
 
   async send(transaction: SignedTransaction, options: SendOptions = {}): Promise<Outcome> {
-    const isSigned = await signatureCheck()
+    const isSigned = await signatureCheck(this.ledger.rules)
     throwIfAborted(options, 'sending')
     checkChain(transaction, this.genesisHash)
     const outcome = this.ledger.include(transaction, isSigned)

@@ -45,8 +45,9 @@ export type SignatureCheck = (
   additional: Encodable<Decoded<typeof Additional>>,
 ) => boolean
 
-export async function signatureCheck(): Promise<SignatureCheck> {
+export async function signatureCheck({ runtime }: Rules): Promise<SignatureCheck> {
   const verify = await verifier()
   return ({ address, signature, extra }, call, additional) =>
+    (signature.type !== 'Eth' || runtime === 'current') &&
     verify(signature, signingMessage(call, Extra.encode(extra), Additional.encode(additional)), address)
 }

@@ -40,7 +40,8 @@ export async function executorEngine(chain: DevChain): Promise<Engine> {
     call: (name, input, header) => callRuntime(executor, name, input, header),
     feeInfo: () => system.feeInfo.json,
     dryRun: (extrinsic, header) => dryRunExtrinsic(executor, extrinsic, header),
-    validate: async (extrinsic) => validate(extrinsic, rules, blocks, genesisHash, await signatureCheck()),
+    validate: async (extrinsic) =>
+      validate(extrinsic, rules, blocks, genesisHash, await signatureCheck(rules)),
     build(candidates, time) {
       const builder = builderAfter(blocks.head, time)
       for (const transaction of candidates) builder.apply(transaction as Pending & Checked)

@@ -1,5 +1,6 @@
-import type { Backend, Token } from '../backend/backend.js'
+import type { Token } from '../backend/backend.js'
 import type { BlockRef } from '../backend/block.js'
+import type { ChainBackend } from '../chain/chain-backend.js'
 import { invalid } from '../errors/errors.js'
 import { isRecord, present } from '../errors/guards.js'
 import { show } from '../errors/wording.js'
@@ -11,7 +12,7 @@ import type { GenesisOptions } from './runtime-chain.js'
 export interface RuntimeOptions extends GenesisOptions, Pick<NodeOptions, 'seal'> {}
 
 /** The bundled runtime in this process. Make one with `runtimeBackend`. */
-export interface RuntimeBackend extends Backend {
+export interface RuntimeBackend extends ChainBackend {
   readonly token: Token
   /** A point that `revert` can return to, any number of times. */
   snapshot(): Promise<Snapshot>

@@ -1,5 +1,7 @@
 import type { Backend } from '../backend/backend.js'
 import type { WaitOptions } from '../backend/deadline.js'
+import { readMetadata } from '../chain/metadata/read-metadata.js'
+import { recognise } from '../chain/recognise.js'
 import { concatBytes, fromHex, toHex, type Hex } from '../codec/bytes.js'
 import { compactU32 } from '../codec/scale/index.js'
 import { Reader } from '../codec/scale/reader.js'
@@ -63,12 +65,7 @@ function runBlock(host: RemoteHost, { parentHash, number, digests, inherents }: 
 
 /** A chain whose new runtime has no directory that this package can read would lock its owner out. */
 async function checkDirectory(host: RemoteHost, version: CodeVersion): Promise<void> {
-  const [{ MetadataTypes }, { recognise }] = await Promise.all([
-    import('../chain/metadata-types.js'),
-    import('../chain/recognise.js'),
-  ])
-  const metadata = host.metadata()
-  recognise(new MetadataTypes(metadata, { ...version, transactionVersion: 0 }))
+  recognise(await readMetadata(host.metadata(), { ...version, transactionVersion: 0 }))
 }
 
 /**

@@ -1,3 +1,4 @@
+import { keccakAsU8a } from '@polkadot/util-crypto/keccak/asU8a'
 import { secp256k1Compress } from '@polkadot/util-crypto/secp256k1/compress'
 import { secp256k1Recover } from '@polkadot/util-crypto/secp256k1/recover'
 import type { Verify } from '../backend/verifiers.js'
@@ -107,6 +108,7 @@ export class OverlayHost extends WasmHost {
       ext_crypto_ed25519_verify_version_1: checking('Ed25519'),
       ext_crypto_secp256k1_ecdsa_recover_compressed_version_2: (signature: number, message: number) =>
         heap.span(recover(at(signature, 65), at(message, 32))),
+      ext_hashing_keccak_256_version_1: (span: bigint) => heap.put(keccakAsU8a(heap.view(span).slice())),
       ext_misc_runtime_version_version_1: (code: bigint) => {
         const version = new WasmHost(decompressed(heap.view(code).slice())).call('Core_version')
         return heap.span(concatBytes(Uint8Array.of(1), withLength(version)))

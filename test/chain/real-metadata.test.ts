@@ -4,17 +4,21 @@ import kusama from '@polkadot/types-support/metadata/v14/kusama-hex'
 import polkadot from '@polkadot/types-support/metadata/v14/polkadot-hex'
 import substrate from '@polkadot/types-support/metadata/v14/substrate-hex'
 import v15 from '@polkadot/types-support/metadata/v15/polkadot-hex'
+import assetHub from '@polkadot/types-support/metadata/v15/asset-hub-polkadot-hex'
+import v16 from '@polkadot/types-support/metadata/v16/substrate-hex'
 import { compactToU8a, u8aConcat } from '@polkadot/util'
 import { fromHex, toHex } from 'content-directory-sdk/codec'
 import { devSigner } from 'content-directory-sdk/local'
 import { describe, expect, test } from 'vitest'
 import { readBlockLog } from '../../src/chain/block-events.js'
 import { longestEra, palletNamed } from '../../src/chain/chain-types.js'
-import { MetadataTypes } from '../../src/chain/metadata-types.js'
+import { readMetadata } from '../../src/chain/metadata/read-metadata.js'
+import { describePortable } from '../../src/chain/metadata/portable.js'
 import { Runtime } from '../../src/chain/runtime.js'
 import { sign } from '../../src/backend/sign.js'
 import { unsignedTransaction } from '../../src/backend/transaction.js'
 import { mortalEra } from '../../src/codec/extrinsic.js'
+import { Reader } from '../../src/codec/scale/reader.js'
 import { rulesNamed } from '../../src/codec/rules.js'
 import { metadataOf } from '../../src/node/runtime/metadata.js'
 
@@ -30,9 +34,9 @@ describe.each([
   ['V14 Kusama', kusama],
   // Stored as the runtime returns it, after an option's tag and a length.
   ['V15 Polkadot', `0x${v15.slice(12)}`],
-])('%s', (name, hex) => {
+])('%s', async (name, hex) => {
   const isOld = name.startsWith('V12')
-  const ours = new MetadataTypes(
+  const ours = await readMetadata(
     hex,
     version,
     isOld ? { chainName: 'Test', types: { Address: 'MultiAddress' } } : undefined,
@@ -60,7 +64,7 @@ describe.each([
         birth: { number: 1000, hash: birthHash },
         since: 1000,
         genesisHash,
-        signedExtensions: ours.registry.signedExtensions,
+        signedExtensions: ours.signedExtensions,
       }
       const theirs = registry.createType('Extrinsic', registry.createType('Call', method), { version: 4 })
       theirs.sign(signer, {
@@ -74,6 +78,12 @@ describe.each([
       expect((await sign(unsignedTransaction(terms, ours.encodeTerms(terms)), signer)).extrinsic).toBe(
         theirs.toHex(),
       )
+      expect(ours.envelopeOf(theirs.toHex())).toEqual({
+        account: toHex(signer.publicKey),
+        nonce: 300,
+        era: terms.era,
+        size: theirs.encodedLength - method.length,
+      })
     },
   )
 
@@ -112,7 +122,62 @@ describe.each([
   })
 })
 
-test('the pallet is found in real metadata under another name and index, with its calls in another order', () => {
+const unwrapped = (hex) => `0x${hex.slice(hex.indexOf('6d657461'))}`
+
+describe.each([
+  ['V14 Kusama', kusama],
+  ['V15 Asset Hub', assetHub],
+  ['V16 Substrate', v16],
+])('%s is read as polkadot.js reads it', (_, stored) => {
+  const hex = unwrapped(stored)
+  const reader = new Reader(fromHex(hex).subarray(4))
+  const ours = describePortable(reader.byte(), reader)
+  const registry = new TypeRegistry()
+  registry.setMetadata(new Metadata(registry, hex), undefined, undefined, true)
+  const { pallets } = registry.metadata
+
+  test('its pallets, with their events and storage, and its extensions', () => {
+    const names = (items) => items.map(({ name }) => String(name))
+    const variantsOf = (part) =>
+      part.isNone ? [] : registry.lookup.getSiType(part.unwrap().type).def.asVariant.variants
+    expect(
+      ours.pallets.map(({ name, index, events, entries }) => [name, index, names(events), names(entries)]),
+    ).toEqual(
+      pallets.map(({ name, index, events, storage }) => [
+        String(name),
+        index.toNumber(),
+        names([...variantsOf(events)]),
+        names([...(storage.unwrapOr(undefined)?.items ?? [])]),
+      ]),
+    )
+    expect(names(ours.extensions)).toEqual(registry.signedExtensions)
+  })
+
+  test('every constant and every default of storage is read to its last byte', () => {
+    const values = pallets.flatMap(({ constants, storage }) => [
+      ...constants.map(({ type, value }) => [type, value]),
+      ...(storage.unwrapOr(undefined)?.items ?? [])
+        .filter(({ modifier }) => modifier.isDefault)
+        .map(({ type, fallback }) => [type.isMap ? type.asMap.value : type.asPlain, fallback]),
+    ])
+    const left = values.map(([type, bytes]) => {
+      const from = new Reader(bytes.toU8a(true))
+      ours.read(type.toNumber(), from)
+      return from.remaining
+    })
+    expect(left.length).toBeGreaterThan(100)
+    expect(new Set(left)).toEqual(new Set([0]))
+  })
+})
+
+test.each([
+  ['0x6d65746111', 'metadata is V17, which is too new'],
+  ['0x0102030405', 'is something else'],
+])('%s is refused as metadata', async (hex, why) => {
+  await expect(readMetadata(hex, version)).rejects.toThrow(why)
+})
+
+test('the pallet is found in real metadata under another name and index, with its calls in another order', async () => {
   const registry = new TypeRegistry()
   const [real, node] = [v12, metadataOf(rulesNamed('joystream'), 3)].map((hex) =>
     new Metadata(registry, hex).asV12.toJSON(),
@@ -125,7 +190,7 @@ test('the pallet is found in real metadata under another name and index, with it
     calls: pallet.calls.toReversed(),
     events: pallet.events.toReversed(),
   })
-  const types = new MetadataTypes(
+  const types = await readMetadata(
     toHex(u8aConcat('meta', registry.createType('MetadataAll', { V12: real }).toU8a())),
     version,
   )

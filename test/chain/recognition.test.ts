@@ -2,14 +2,14 @@ import { readFileSync } from 'node:fs'
 import { gunzipSync } from 'node:zlib'
 import { toHex } from 'content-directory-sdk/codec'
 import { expect, test } from 'vitest'
-import { MetadataTypes } from '../../src/chain/metadata-types.js'
+import { readMetadata } from '../../src/chain/metadata/read-metadata.js'
 import { Runtime } from '../../src/chain/runtime.js'
 import { runtime } from '../runtime/wasm-chain.js'
 import { altered } from '../support/altered-metadata.js'
 import { fixture } from '../support/recordings.js'
 
 const version = { specName: 'other', specVersion: 9, transactionVersion: 1 }
-const runtimeOf = (hex) => Runtime.of(new MetadataTypes(hex, version))
+const runtimeOf = async (hex) => Runtime.of(await readMetadata(hex, version))
 
 const without = (variants, name) =>
   variants.splice(
@@ -28,8 +28,8 @@ test('the real runtime has the standard rules, with its bound enforced', () => {
 
 test.each(['2829bc8', 'afd6f6a'])(
   'the node of release %s has the standard rules without the last additions',
-  (release) => {
-    const { rules } = runtimeOf(
+  async (release) => {
+    const { rules } = await runtimeOf(
       toHex(gunzipSync(readFileSync(fixture(`earlier-nodes/${release}.metadata.gz`)))),
     )
     expect(rules).toMatchObject({
@@ -67,29 +67,30 @@ test.each([
     'it lacks the storage item EntitiesByClass',
     ({ pallet }) => without(pallet.storage.items, 'EntitiesByClass'),
   ],
-])('a pallet is refused by name where %s', (difference, change) => {
-  expect(() => runtimeOf(altered(change))).toThrow(
+])('a pallet is refused by name where %s', async (difference, change) => {
+  await expect(runtimeOf(altered(change))).rejects.toThrow(
     `its pallet ContentDirectory is not that of the standard rules: ${difference}`,
   )
 })
 
-test('it is found under another name, and a later call of its own does no harm', () => {
+test('it is found under another name, and a later call of its own does no harm', async () => {
   const hex = altered(({ pallet, named }) => {
     pallet.name = 'Catalogue'
     named('Call').variant.variants.push({ name: 'later', index: 200, fields: [], docs: [] })
   })
-  expect(runtimeOf(hex).pallet.name).toBe('Catalogue')
+  expect((await runtimeOf(hex)).pallet.name).toBe('Catalogue')
 })
 
 test.each(['type', 'additionalSigned'])(
   'an unknown extension needs a description only if its %s has bytes',
-  (part) => {
+  async (part) => {
     const terms = {
       ...version,
       address: '5GrwvaEF5zXb26Fz9rcQpDWS57CtERHpNehXCPcNoHGKutQY',
       nonce: 0,
       tip: 0n,
       era: null,
+      genesisHash: `0x${'11'.repeat(32)}`,
       birth: { hash: `0x${'11'.repeat(32)}` },
     }
     const hex = altered(
@@ -99,6 +100,7 @@ test.each(['type', 'additionalSigned'])(
     )
     // No era, nonce or tip, and no metadata hash.
     expect(toHex(runtime.types.encodeTerms(terms).extra)).toBe('0x00000000')
-    expect(() => runtimeOf(hex).types.encodeTerms(terms)).toThrow('cannot fill (AuthorizeCall)')
+    const { types } = await runtimeOf(hex)
+    expect(() => types.encodeTerms(terms)).toThrow('cannot fill (AuthorizeCall)')
   },
 )

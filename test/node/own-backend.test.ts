@@ -1,7 +1,7 @@
 import { createClient, lead } from 'content-directory-sdk'
 import { createNode } from 'content-directory-sdk/node'
 import { describe, expect, onTestFinished, test } from 'vitest'
-import { MetadataTypes } from '../../src/chain/metadata-types.js'
+import { readMetadata } from '../../src/chain/metadata/read-metadata.js'
 import { rulesNamed } from '../../src/codec/rules.js'
 import { quickSigner } from '../../src/local/keys.js'
 import { runtimeVersion } from '../../src/local/runtime.js'
@@ -21,7 +21,7 @@ const withoutFillers = (members) =>
 describe.each(RULES)('a node in the same process, under %s rules', (name) => {
   const rules = rulesNamed(name)
 
-  test('is described as its metadata describes it', () => {
+  test('is described as its metadata describes it', async () => {
     const version = runtimeVersion(rules)
     const summary = (types) => ({
       limits: [types.maxExtrinsicBytes, types.blockHashCount, types.signedExtensions],
@@ -32,7 +32,7 @@ describe.each(RULES)('a node in the same process, under %s rules', (name) => {
       })),
     })
     expect(summary(ownTypes(rules, version))).toEqual(
-      summary(new MetadataTypes(metadataOf(rules, version.specVersion), version)),
+      summary(await readMetadata(metadataOf(rules, version.specVersion), version)),
     )
   })
 

@@ -4,7 +4,7 @@ import { buildGenesis, genesisPatch } from '../../src/wasm/genesis.js'
 import { planGenesis } from '../../src/wasm/plan-genesis.js'
 import { decompressed, RUNTIME_FILE } from '../../src/wasm/runtime-code.js'
 import { WasmHost } from '../../src/wasm/wasm-host.js'
-import { MetadataTypes } from '../../src/chain/metadata-types.js'
+import { readMetadata } from '../../src/chain/metadata/read-metadata.js'
 import { Runtime } from '../../src/chain/runtime.js'
 import { concatBytes, fromHex, toHex } from '../../src/codec/bytes.js'
 import { withLength } from '../../src/codec/extrinsic.js'
@@ -29,7 +29,7 @@ export const DEV_WISHES = { isDev: true, paraId: 2000, collators: [], funds: [],
 
 export const metadata = new WasmHost(wasm).metadata()
 export const runtime = Runtime.of(
-  new MetadataTypes(metadata, { specName: 'wasm', specVersion: 1, transactionVersion: 1 }),
+  await readMetadata(metadata, { specName: 'wasm', specVersion: 1, transactionVersion: 1 }),
 )
 
 function patchWithSpareCurators() {

@@ -3,7 +3,7 @@ import { runtimeVersion } from '../../src/local/runtime.js'
 import { metadataOf } from '../../src/node/runtime/metadata.js'
 import { ancestorOf, blocksBetween } from './chain.js'
 import { KEYS } from './keys.js'
-import { accountInfo, feeFor, PLENTY } from './money.js'
+import { accountInfo, dispatchInfo, PLENTY } from './money.js'
 import { Pool, refusal } from './pool.js'
 
 const unknownBlock = (why) => refusal(-32603, 'Unknown error occurred', `Client(UnknownBlock("${why}"))`)
@@ -91,14 +91,11 @@ export class Node {
       case 'state_getStorage':
         return this.stored(first, this.stateAt(second))
       case 'state_call':
-        return chain.tryCall(second, this.stateAt(params[2]))
+        return first === 'TransactionPaymentApi_query_info'
+          ? dispatchInfo(second)
+          : chain.tryCall(second, this.stateAt(params[2]))
       case 'system_properties':
         return { tokenSymbol: 'SIM', tokenDecimals: 3 }
-      case 'payment_queryInfo':
-        return {
-          weight: { ref_time: 1e9, proof_size: 1e4 },
-          partialFee: String(feeFor(first.length / 2 - 1)),
-        }
       case 'state_queryStorageAt':
         return [{ changes: first.map((key) => [key, this.stateAt(second).storage.get(key) ?? null]) }]
       case 'state_getKeysPaged':

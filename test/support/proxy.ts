@@ -12,6 +12,7 @@ export async function faultProxy(nodeUrl) {
   const proxy = {
     url: `ws://127.0.0.1:${server.address().port}`,
     requests: [],
+    connections: 0,
     isDown: false,
     onRequest: undefined,
     onReply: undefined,
@@ -20,6 +21,7 @@ export async function faultProxy(nodeUrl) {
   }
   server.on('connection', (client) => {
     if (proxy.isDown) return client.terminate()
+    proxy.connections++
     const node = new WebSocket(nodeUrl)
     const open = new Promise((resolve) => node.once('open', resolve))
     const asked = new Map()

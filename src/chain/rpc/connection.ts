@@ -72,13 +72,14 @@ export class Connection {
 
   private watch<T>(
     method: string,
-    [first]: unknown[],
+    params: unknown[],
     start: () => Promise<T>,
     discardLate?: (result: T) => void,
   ): Promise<T> {
     return new Promise((resolve, reject) => {
       if (this.ended) return reject(this.ended)
-      const upload = typeof first === 'string' ? Math.floor(first.length / SLOWEST_UPLOAD) : 0
+      const lengths = params.map((param) => (typeof param === 'string' ? param.length : 0))
+      const upload = Math.floor(Math.max(0, ...lengths) / SLOWEST_UPLOAD)
       const request = { method, upload, age: 0, reject }
       this.pending.add(request)
       this.clock ??= setInterval(() => this.tick(), 1000)

@@ -29,7 +29,7 @@ async function checkedAt(
   head: Header,
   mayWait: boolean,
 ): Promise<{ checked: Checked; next: number } | ValidityError> {
-  const isSigned = await signatureCheck()
+  const isSigned = await signatureCheck(chain.rules)
   try {
     const header = (block: number | Hex): Header | undefined =>
       typeof block === 'number' && block > head.number ? undefined : chain.blocks.header(block)

@@ -1,14 +1,17 @@
 import { existsSync, readFileSync } from 'node:fs'
+import { Metadata, TypeRegistry } from '@polkadot/types'
 import { createClient, curator, lead, member } from 'content-directory-sdk'
 import { toHex } from 'content-directory-sdk/codec'
 import { devSigner, localBackend } from 'content-directory-sdk/local'
 import { describe, expect, test } from 'vitest'
 import { callIndexesIn } from '../../../src/chain/chain-types.js'
-import { MetadataTypes } from '../../../src/chain/metadata-types.js'
+import { readMetadata } from '../../../src/chain/metadata/read-metadata.js'
 import { allowance, bySudo, hiring, membership } from '../../../src/codec/host/hiring-calls.js'
 import { splitExtrinsic } from '../../../src/codec/extrinsic.js'
 import { encodePalletCall } from '../../../src/codec/host/pallet-call.js'
 import { ROLE_CALL_PALLETS, toPalletCall } from '../../../src/codec/host/role-calls.js'
+import { typeBundle } from '../../../src/codec/host/type-bundle.js'
+import { rulesNamed } from '../../../src/codec/rules.js'
 import { AccountId } from '../../../src/codec/pallet/records.js'
 import { DEV_ACCOUNTS } from '../../../src/executor/roles.js'
 import { ROLE_CALL_INDEXES } from '../../../src/node/runtime/role-pallets.js'
@@ -101,16 +104,16 @@ test('the calls are byte for byte those that set up a real chain', () => {
 
 test.skipIf(!existsSync(realMetadataPath))(
   'the real metadata has those indexes, and polkadot.js reads our `sudo_as` by it',
-  () => {
-    const types = new MetadataTypes(
-      readFileSync(realMetadataPath, 'utf8').trim(),
-      { specName: 'joystream-node' },
-      { chainName: '', types: { PaidTermId: 'u64' } },
-    )
+  async () => {
+    const metadata = readFileSync(realMetadataPath, 'utf8').trim()
+    const types = await readMetadata(metadata, { specName: 'joystream-node' })
+    const registry = new TypeRegistry()
+    registry.register({ ...typeBundle(rulesNamed('joystream')), PaidTermId: 'u64' })
+    registry.setMetadata(new Metadata(registry, metadata), undefined, undefined, true)
     for (const [name, indexes] of Object.entries(INDEXES))
       expect(callIndexesIn(types)(ROLE_CALL_PALLETS[name], name), name).toEqual(indexes)
     const call = bySudo(DEV_ACCOUNTS['//Alice'], [[DEV_ACCOUNTS['//Bob'], membership('bobby')]])
-    expect(types.registry.createType('Call', encoded(call)).toHuman().args.calls).toMatchObject([
+    expect(registry.createType('Call', encoded(call)).toHuman().args.calls).toMatchObject([
       {
         section: 'sudo',
         method: 'sudoAs',

@@ -110,8 +110,8 @@ describe('fees', () => {
 
   const CAP = { time: 1000n, proof: 500n }
   test.each([
-    ['time', { refTime: 1000, proofSize: 1 }],
-    ['proof', { refTime: 1, proofSize: 500 }],
+    ['time', { time: 1000n, proof: 1n }],
+    ['proof', { time: 1n, proof: 500n }],
   ])('a call that is too heavy is BatchTooLarge, though only its %s is at the cap', async (_, weight) => {
     const unsigned = await note(await deployed(model)).prepare()
     const pallet = {
@@ -126,10 +126,15 @@ describe('fees', () => {
       feeRules: { perExtrinsic: block, perBlock: block },
       version: { apis: [[toHex(blake2(utf8Encoder.encode('ContentDirectoryApi'), 8)), 1]] },
     }
-    // Two weights of nothing, and then the pallet's first error.
-    const answers = { payment_queryInfo: { partialFee: 1, weight }, state_call: '0x000000000103070000000000' }
+    const answers = {
+      TransactionPaymentApi_query_info: toHex(
+        concatBytes(compactU128.encode(weight.time), compactU128.encode(weight.proof), new Uint8Array(17)),
+      ),
+      // Two weights of nothing, and then the pallet's first error.
+      ContentDirectoryApi_try_call: '0x000000000103070000000000',
+    }
     const chain = {
-      rpc: { call: async (method) => answers[method] },
+      rpc: { call: async (_, name) => answers[name] },
       heads: { current: async () => ({ best: {} }) },
       blocks: { runtimes: { get: async () => ({ types, pallet, takesLimit: () => false }) } },
     }
