@@ -19,6 +19,10 @@ export default tseslint.config(
     },
   },
   {
+    files: ['bench/pages/*.js'],
+    languageOptions: { globals: { window: 'readonly', document: 'readonly', location: 'readonly' } },
+  },
+  {
     files: ['**/*.cjs'],
     languageOptions: { sourceType: 'commonjs', globals: { console: 'readonly', process: 'readonly' } },
     rules: { '@typescript-eslint/no-require-imports': 'off' },

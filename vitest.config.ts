@@ -117,7 +117,12 @@ export default defineConfig({
       { extends: true, test: { name: 'source', include: ['test/**/*.test.ts'] } },
       {
         extends: true,
-        test: { name: 'release', include: ['test/release/*.test.ts'], globalSetup: 'test/support/build.ts' },
+        test: {
+          name: 'release',
+          include: ['test/release/*.test.ts'],
+          maxWorkers: availableParallelism() + 1,
+          globalSetup: 'test/support/build.ts',
+        },
       },
     ],
   },

@@ -15,6 +15,7 @@ const ALL = [
   'validation',
   'backup',
   'load',
+  'page',
   'start-up',
   'type-check',
   'import-cpu',

@@ -1,9 +1,10 @@
-import { execFileSync, spawn } from 'node:child_process'
+import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { createClient, defineModel, lead, t } from 'content-directory-sdk'
 import { connect } from 'content-directory-sdk/chain'
-import { chromium, type Page } from 'playwright-core'
+import type { Page } from 'playwright-core'
 import { startPostgres } from '../test/support/postgres.js'
+import { launchChromium } from './browser.js'
 import { medians, reportAtMost, type Task } from './measure.js'
 import { CDIR, withNode } from './node-process.js'
 import { alice, video } from './work.js'
@@ -48,10 +49,8 @@ const opening = (page: Page, className: string): Task => ({
 async function measure(url: string, database: string): Promise<void> {
   const flags = ['--json', '--port', '0', '--url', url, '--mirror', database]
   const studio = spawn(process.execPath, [CDIR, 'studio', ...flags], { stdio: ['ignore', 'pipe', 'ignore'] })
-  const executablePath =
-    process.env.CHROMIUM ?? execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim()
   const started = once(studio.stdout, 'data')
-  const browser = await chromium.launch({ executablePath })
+  const browser = await launchChromium()
   try {
     const page = await browser.newPage()
     await page.goto((JSON.parse(String(await started)) as { url: string }).url)

@@ -7,7 +7,8 @@ const SOURCE = new URL('../src/', import.meta.url)
 export const CODES_FILE = new URL('errors/codes.ts', SOURCE)
 
 /** The ways in which the source names a code. */
-const NAMING = /(?:\binvalid\(|Error\(|Unreadable\(|\bcode: )\s*'([A-Z][a-z]\w+)'/g
+const NAMING =
+  /(?:\binvalid\(|Error\(|Unreadable\(|\bsuper\(|\bcode: |\brefuseOf\(\s*\w+,|\bclaim\(.*\],)\s*'([A-Z][a-z]\w+)'/g
 const FEATURE = /requireModeration\([^,]+, '(\w+)'/g
 /** The keys of the table that says which transactions may still apply. */
 const TRANSACTION = /^ {2}([A-Z]\w+): (?:true|false),$/gm

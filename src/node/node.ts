@@ -56,7 +56,7 @@ export async function openNode(
   options: NodeOptions,
   address?: ListenOptions,
   source = ON_EXECUTOR,
-): Promise<{ node: DevNode; listener: Listener | undefined }> {
+): Promise<{ node: DevNode; listener: Listener | undefined; listen(at: ListenOptions): Promise<Listener> }> {
   checkKeys('node', options, NODE_KEYS)
   checkKeys('node limits', options.limits ?? {}, Object.keys(DEFAULT_LIMITS))
   const { data: sealing, error } = sealingSchema.safeParse(options.seal ?? 'instant')
@@ -71,9 +71,15 @@ export async function openNode(
     prune,
   )
   await chain.open(source.engine)
+  const listeners: Listener[] = []
+  async function listen(at: ListenOptions): Promise<Listener> {
+    const listener = await (await import('./server.js')).listen(chain, at)
+    listeners.push(listener)
+    return listener
+  }
   const listener =
     address &&
-    (await (await import('./server.js')).listen(chain, address).catch(async (failure: unknown) => {
+    (await listen(address).catch(async (failure: unknown) => {
       await chain.close()
       throw failure
     }))
@@ -82,7 +88,10 @@ export async function openNode(
   const providers = [own]
   let closing: Promise<void> | undefined
   const close = async (): Promise<void> => {
-    await Promise.all([listener?.close(), ...providers.map((provider) => provider.disconnect())])
+    await Promise.all([
+      ...listeners.map((each) => each.close()),
+      ...providers.map((provider) => provider.disconnect()),
+    ])
     await chain.exclusively(() => chain.close())
   }
   const node: DevNode = {
@@ -98,7 +107,7 @@ export async function openNode(
     upgradeRuntime: () => own.send('dev_upgradeRuntime', []),
     close: () => (closing ??= close()),
   }
-  return { node, listener }
+  return { node, listener, listen }
 }
 
 /**

@@ -8,12 +8,15 @@ import type { Snapshot } from '../local/local-backend.js'
 import { checkKeys } from '../model/model.js'
 import { openNode, type NodeOptions } from './node.js'
 import type { GenesisOptions } from './runtime-chain.js'
+import type { ListenOptions } from './server.js'
 
 export interface RuntimeOptions extends GenesisOptions, Pick<NodeOptions, 'seal'> {}
 
 /** The bundled runtime in this process. Make one with `runtimeBackend`. */
 export interface RuntimeBackend extends ChainBackend {
   readonly token: Token
+  /** Also serves this chain on a socket, as for a browser, until it is closed. Gives the URL for `connect`. */
+  listen(options?: ListenOptions): Promise<string>
   /** A point that `revert` can return to, any number of times. */
   snapshot(): Promise<Snapshot>
   /** Returns to a snapshot: content, roles, balances and the clock. Later snapshots are gone. */
@@ -38,13 +41,17 @@ export async function runtimeBackend(options: RuntimeOptions = {}): Promise<Runt
     import('./runtime-chain.js'),
     import('../chain/connect.js'),
   ])
-  const { node } = await openNode({ seal }, undefined, onRuntime(await bundledGenesis(genesis)))
+  const { node, listen } = await openNode({ seal }, undefined, onRuntime(await bundledGenesis(genesis)))
   const backend = await connect(node.provider())
   const snapshots = new Map<Snapshot, number>()
   const catchUp = async (): Promise<BlockRef> => (await backend.finalHead({ isFresh: true })).block
   return {
     ...backend,
     token: present(backend.token, "the runtime's token"),
+    async listen(address = {}) {
+      checkKeys('listen', address, ['host', 'port', 'allowOrigins'])
+      return (await listen(address)).url
+    },
     async snapshot() {
       const id = await node.snapshot()
       const snapshot = { blockNumber: (await catchUp()).number }

@@ -8,7 +8,7 @@ import { root, typeErrors } from '../support/compile.js'
 
 const pages = [
   'README.md',
-  ...readdirSync(`${root}docs`)
+  ...readdirSync(`${root}docs`, { recursive: true })
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ]
@@ -28,7 +28,7 @@ test('the examples compile', () => {
   expect(
     typeErrors(
       Object.fromEntries(
-        Object.entries(programs).map(([page, code]) => [`${page.replace('/', '-')}.ts`, code]),
+        Object.entries(programs).map(([page, code]) => [`${page.replaceAll('/', '-')}.ts`, code]),
       ),
     ),
   ).toEqual([])
@@ -57,7 +57,54 @@ test.each(Object.keys(programs))(
   },
 )
 
+const anchorsOf = (path) =>
+  [...readFileSync(path, 'utf8').matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  )
+
 test.each(pages)('the links of %s lead somewhere', (page) => {
-  const links = [...textOf(page).matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, link]) => link)
-  expect(links.filter((link) => !existsSync(join(root, dirname(page), link)))).toEqual([])
+  const links = [...textOf(page).matchAll(/\]\((?!https?:)([^)]+)/g)].map(([, link]) => link)
+  const isBroken = (link) => {
+    const [file, anchor] = link.split('#')
+    const path = file ? join(root, dirname(page), file) : root + page
+    return !existsSync(path) || (anchor !== undefined && !anchorsOf(path).includes(anchor))
+  }
+  expect(links.filter(isBroken)).toEqual([])
+})
+
+test('the README links to every page', () => {
+  expect(pages.slice(1).filter((page) => !textOf('README.md').includes(`(${page})`))).toEqual([])
+})
+
+/** By the compiler: each text that the source gives to a parameter or a property named `code`. */
+function codesInSource() {
+  const { config } = ts.readConfigFile(`${root}tsconfig.build.json`, ts.sys.readFile)
+  const { fileNames, options } = ts.parseJsonConfigFileContent(config, ts.sys, root)
+  const program = ts.createProgram(fileNames, options)
+  const checker = program.getTypeChecker()
+  const codes = new Set()
+  function nameGivenTo(node) {
+    const { parent } = node
+    if (ts.isConditionalExpression(parent)) return nameGivenTo(parent)
+    if (!ts.isCallOrNewExpression(parent)) return parent.initializer === node && parent.name?.text
+    return checker.getResolvedSignature(parent)?.parameters[parent.arguments.indexOf(node)]?.name
+  }
+  function visit(node) {
+    if (ts.isStringLiteral(node) && /^[A-Z][a-z]\w+$/.test(node.text) && nameGivenTo(node) === 'code')
+      codes.add(node.text)
+    ts.forEachChild(node, visit)
+  }
+  for (const name of fileNames) visit(program.getSourceFile(name))
+  return [...codes]
+}
+
+test('every error code is in the manual', () => {
+  const offered = [...textOf('src/errors/codes.ts').matchAll(/'(\w+)'/g)].map(([, code]) => code)
+  const found = codesInSource()
+  expect(found).toContain('LeadExists')
+  const manual = textOf('docs/reference/errors.md')
+  expect([...offered, ...found].filter((code) => !manual.includes(`\`${code}\``))).toEqual([])
 })

@@ -73,14 +73,14 @@ async function freshRepository() {
 }
 
 test.each([
-  ['npm pack', packed],
-  ['a git URL', freshRepository],
+  ['npm pack', packed, undefined],
+  ['a git URL, with the newest npm', freshRepository, 'git'],
 ])(
   'installed from %s, the tutorial, the example, cdir and the studio run, and the types resolve',
   { timeout: 900_000 },
-  async (_, source) => {
+  async (_, source, way) => {
     const project = tempFolder()
-    await followTutorial(project, await source())
+    await followTutorial(project, await source(), way)
     folderWith({ 'example.ts': EXAMPLE, 'beside.ts': BESIDE_API, 'library.ts': LIBRARY }, project)
     cpSync(`${root}examples/catalogue`, join(project, 'videos'), { recursive: true })
     const cdir = (...args) => run(project, join(project, 'node_modules/.bin/cdir'), ...args)
@@ -137,6 +137,10 @@ test.each([
     })
   },
 )
+
+test('installed with pnpm, the tutorial runs', { timeout: 600_000 }, async () => {
+  await followTutorial(tempFolder(), await packed(), 'pnpm')
+})
 
 test('publint has nothing to say', async () => {
   expect((await run(root, 'npx', 'publint', '--strict')).stdout).toContain('All good')

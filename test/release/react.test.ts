@@ -9,7 +9,7 @@ import { testBackend, testNode } from '../support/nodes.js'
 
 closeBrowserAfterAll()
 
-const manual = readFileSync(`${root}docs/recipes.md`, 'utf8')
+const manual = readFileSync(`${root}docs/build/recipes.md`, 'utf8')
 const main = (url) => `
 import { createClient, lead } from 'content-directory-sdk'
 import { connect } from 'content-directory-sdk/chain'

@@ -20,3 +20,10 @@ export async function packed() {
   )
   return join(folder, stdout.trim().split('\n').at(-1))
 }
+
+/** A folder with the newest npm and pnpm, and a Node that they run on. */
+export async function newestTools() {
+  const folder = tempFolder()
+  await run(folder, 'npm', 'install', '--prefix', folder, 'node@24', 'npm@latest', 'pnpm@latest')
+  return join(folder, 'node_modules/.bin')
+}

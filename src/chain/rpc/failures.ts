@@ -21,10 +21,12 @@ export function requestFailure(method: string, cause: unknown): ConnectionError 
   const [code, message] = [rpcCode(cause), printable(messageOf(cause).slice(0, 300))]
   const context = { place: method, cause }
   if (code === undefined) return new ConnectionError('NoReply', `no reply came: ${message}`, context)
-  const isBusy = BUSY_CODES.includes(code) || /rate.?limit|too many requests/i.test(message)
-  const isGone = /discarded|unknown ?block|pruned/i.test(message)
-  const kind = isBusy ? 'NodeBusy' : isGone ? 'UnknownBlock' : 'RpcError'
-  return new ConnectionError(kind, `the node answered ${message}`, context)
+  const summary = `the node answered ${message}`
+  if (BUSY_CODES.includes(code) || /rate.?limit|too many requests/i.test(message))
+    return new ConnectionError('NodeBusy', summary, context)
+  if (/discarded|unknown ?block|pruned/i.test(message))
+    return new ConnectionError('UnknownBlock', summary, context)
+  return new ConnectionError('RpcError', summary, context)
 }
 
 export const isPassing = (error: unknown): boolean => hasCode(error, ...PASSING)

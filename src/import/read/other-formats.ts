@@ -25,6 +25,6 @@ export function refuseOtherFormats(fileName: string, sample: string): void {
   if (other)
     throw new Unreadable(
       'NotATable',
-      `it is ${other.name}, which the importer does not read; "Importing other formats" in docs/recipes.md shows how to import it from code`,
+      `it is ${other.name}, which the importer does not read; "Importing other formats" in docs/build/recipes.md shows how to import it from code`,
     )
 }

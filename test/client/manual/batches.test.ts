@@ -4,7 +4,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { alice, bob, codeOf, deployed, failure, valuesOf, watched } from '../../support/clients.js'
 import { testBackend, testNode } from '../../support/nodes.js'
 
-// What docs/batches.md promises, where no other test's name says it.
+// What docs/build/batches.md promises, where no other test's name says it.
 
 const model = defineModel({
   Song: { properties: { title: t.text(40).unique(), link: t.url().optional() } },

@@ -16,7 +16,7 @@ import { testBackend, testNode } from '../../support/nodes.js'
 import { faultProxy, SUBMIT } from '../../support/proxy.js'
 import { wasmNode } from '../../support/wasm-node.js'
 
-// What docs/chains.md promises, where no other test's name says it.
+// What the manual's pages on connecting and transactions promise, where no other test's name says it.
 
 const permissions = { anyMember: true }
 const model = defineModel({

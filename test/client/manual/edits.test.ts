@@ -7,7 +7,7 @@ import { z } from 'zod'
 import { Cascade } from '../../../src/client/write/cascade.js'
 import { alice, bob, codeOf, deployed, failure, RULES, valuesOf, watched } from '../../support/clients.js'
 
-// What docs/edits.md promises, where no other test's name says it.
+// What docs/build/edits.md promises, where no other test's name says it.
 
 const permissions = { anyMember: true }
 let defaults = 0
