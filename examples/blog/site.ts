@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises'
 import { basename } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { getConnInfo } from '@hono/node-server/conninfo'
-import { DispatchError, member, ValidationError, type Client } from 'content-directory-sdk'
+import { CodecError, DispatchError, member, ValidationError, type Client } from 'content-directory-sdk'
 import type { Mirror } from 'content-directory-sdk/mirror'
 import { build } from 'esbuild'
 import { Hono, type Context } from 'hono'
@@ -53,7 +53,8 @@ export async function createSite(
   })
   site.onError((error, c) => {
     if (error instanceof HTTPException) return error.getResponse()
-    if (error instanceof ValidationError || error instanceof DispatchError) return c.text(error.message, 400)
+    if ([ValidationError, DispatchError, CodecError].some((kind) => error instanceof kind))
+      return c.text(error.message, 400)
     console.error(error)
     return c.text('Something went wrong.', 500)
   })

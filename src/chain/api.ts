@@ -4,13 +4,12 @@ import { typeBundle } from '../codec/host/type-bundle.js'
 import { rulesNamed } from '../codec/rules.js'
 import { ConnectionError } from '../errors/errors.js'
 import type { KnownTypes } from './metadata/named-types.js'
-import type { Rpc } from './rpc/rpc.js'
-import { SharedProvider } from './rpc/shared-provider.js'
+import type { SharedProvider } from './rpc/shared-provider.js'
 import type { Runtime } from './runtime.js'
 
 /** polkadot.js on the backend's connection. This module is loaded on first use, because it is large. */
 export async function openApi(
-  rpc: Rpc,
+  provider: SharedProvider,
   { types, pallet }: Runtime,
   known: Omit<KnownTypes, 'chainName'> = {},
 ): Promise<ApiPromise> {
@@ -18,7 +17,7 @@ export async function openApi(
   const empty = (types.emptyExtensions ?? []).map((name) => [name, { extrinsic: {}, payload: {} }] as const)
   const options: ApiOptions = {
     ...known,
-    provider: new SharedProvider(rpc),
+    provider,
     types: { ...(!hasOwnTypes && typeBundle(rulesNamed('joystream'))), ...known.types },
     // It would warn of each of these that it does not know.
     signedExtensions: { ...Object.fromEntries(empty), ...known.signedExtensions },

@@ -15,6 +15,7 @@ import type { KnownTypes } from './metadata/named-types.js'
 import type { Endpoint } from './rpc/link.js'
 import { lastAttempt, retrying } from './rpc/retry.js'
 import { Rpc } from './rpc/rpc.js'
+import { SharedProvider } from './rpc/shared-provider.js'
 import type { Runtime, RuntimeSource } from './runtime.js'
 import { StorageReader } from './storage-reader.js'
 import { subscribe } from './subscription.js'
@@ -107,11 +108,15 @@ export async function openBackend(
     return { block: heads.floor, written, outdated, isStale: true }
   }
   let opening: Promise<ApiPromise> | undefined
+  const forgetApi = (): void => {
+    opening = undefined
+  }
   const startApi = async (): Promise<ApiPromise> => {
     const { openApi } = await import('./api.js')
-    return read('starting polkadot.js', {}, async () =>
-      openApi(rpc, await blocks.runtimes.get((await blocks.best()).hash), known),
-    )
+    return read('starting polkadot.js', {}, async () => {
+      const runtime = await blocks.runtimes.get((await blocks.best()).hash)
+      return openApi(new SharedProvider(rpc, forgetApi), runtime, known)
+    })
   }
 
   return {
@@ -119,7 +124,7 @@ export async function openBackend(
     token,
     api: () =>
       (opening ??= startApi().catch((error: unknown) => {
-        opening = undefined
+        forgetApi()
         throw error
       })),
     maxCallBytes: maxCallBytes(types),

@@ -18,6 +18,16 @@ export interface ConnectOptions extends WaitOptions {
 /**
  * A backend for a Substrate node: by URL, or through your own `ApiPromise` or provider, which `close` leaves open.
  * Given a list of endpoints of one chain, it uses the first that works, and moves on when that fails.
+ * If every endpoint refuses the first connection, it rejects at once.
+ *
+ * @remarks
+ * The backend finds the pallet, its indexes and its rules in the metadata, and follows runtime upgrades.
+ * Calls that others wrap in `utility` or `sudo` reach subscriptions, watches and the mirror like any other.
+ *
+ * After HTTP 429 no request leaves before `Retry-After` has passed, though a browser cannot see that at a
+ * WebSocket's handshake. A connection that stays silent for five seconds is replaced, and the next one is given
+ * longer. A read that is too large for the node is split. The latest state is never read from a node that lacks
+ * a block which the backend has seen final.
  *
  * @example
  * const backend = await connect('ws://127.0.0.1:9944')

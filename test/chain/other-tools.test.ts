@@ -63,6 +63,14 @@ describe('backend.api()', () => {
     await expect.poll(() => heads).toContain(number)
     await api.disconnect()
     expect(await createClient({ backend }).classes()).toEqual([])
+    expect((await backend.api()).isConnected).toBe(true)
+  })
+
+  test('works over HTTP, and is refused once the backend is closed', async () => {
+    const backend = await testBackend((await testNode()).url.replace('ws', 'http'))
+    expect((await (await backend.api()).query.system.account(alice.address)).nonce.toNumber()).toBe(0)
+    await backend.close()
+    expect((await failure(backend.api())).code).toBe('Closed')
   })
 })
 

@@ -50,6 +50,5 @@ test("the manual's commands launch the blog on Parity's node, PostgreSQL and S3,
   shell.child.stdin.end('\n')
   const { code, stdout, stderr } = await shell.done
   expect(code, stderr).toBe(0)
-  console.log(stdout)
-  expect(stdout).toContain('We are open')
+  expect(stdout).toMatch(/has the session key[^]*Restored[^]*We are open[^]*all sound\n1 file sound/)
 })

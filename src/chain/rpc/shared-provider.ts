@@ -22,7 +22,10 @@ export class SharedProvider {
   private lastId = 0
   private readonly stopFollowing: () => void
 
-  constructor(private readonly rpc: Rpc) {
+  constructor(
+    private readonly rpc: Rpc,
+    private readonly onDisconnect: () => void,
+  ) {
     this.hasSubscriptions = rpc.current().canSubscribe
     this.stopFollowing = rpc.onChange((isConnected) => this.change(isConnected))
   }
@@ -39,6 +42,7 @@ export class SharedProvider {
     for (const { stop } of this.subscriptions.values()) stop()
     this.subscriptions.clear()
     this.change(false)
+    this.onDisconnect()
   }
 
   on(type: string, listener: () => void): () => void {

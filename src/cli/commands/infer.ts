@@ -19,32 +19,21 @@ type InferFlags = SharedFlags &
 
 async function infer(files: string[], flags: InferFlags): Promise<void> {
   const { inferFiles } = await import('../../import/infer/infer-files.js')
-  const {
-    out,
-    encoding,
-    delimiter,
-    quotes,
-    raggedRows,
-    sheet,
-    thousands,
-    format,
-    drafts,
-    rows: rowsAt,
-  } = flags
+  const { out } = flags
   const [modelPath, mappingPath] = [join(out, 'model.ts'), join(out, 'mapping.ts')]
   const existing = [modelPath, mappingPath].find(existsSync)
   if (existing && !flags.force && !flags.dryRun)
     throw new UsageError(`${printable(existing)} exists; name another folder, or overwrite it (--force)`)
   const options = {
-    encoding,
-    delimiter,
-    quotes,
-    raggedRows,
-    sheet,
-    thousands,
-    format,
-    drafts,
-    rowsAt,
+    encoding: flags.encoding,
+    delimiter: flags.delimiter,
+    quotes: flags.quotes,
+    raggedRows: flags.raggedRows,
+    sheet: flags.sheet,
+    thousands: flags.thousands,
+    format: flags.format,
+    drafts: flags.drafts,
+    rowsAt: flags.rows,
     className: flags.class,
     files: flags.files,
   }
