@@ -35,7 +35,8 @@ export type Fill = (terms: Terms) => { extra: Uint8Array; additional: Uint8Array
 
 export interface DescribedExtension {
   readonly name: string
-  readonly extraTypes: readonly TypeId[]
+  /** Reads past what it puts in an extrinsic. */
+  skip(reader: Reader): void
   /** `undefined` if it carries bytes and nothing says what they should be. */
   readonly fill: Fill | undefined
 }

@@ -113,10 +113,10 @@ export class MetadataTypes implements ChainTypes {
     read(signatureType, reader)
     let nonce = 0
     let era: Era = null
-    for (const { name, extraTypes } of extensions) {
+    for (const { name, skip } of extensions) {
       if (name === 'CheckNonce') nonce = reader.compact()
       else if (ERA_EXTENSIONS.includes(name)) era = Era.read(reader)
-      else for (const type of extraTypes) read(type, reader)
+      else skip(reader)
     }
     return { account, nonce, era, size: reader.offset }
   }

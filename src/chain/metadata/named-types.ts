@@ -7,8 +7,16 @@ import { toHex, type Hex } from '../../codec/bytes.js'
 import { Era } from '../../codec/extrinsic.js'
 import { typeBundle } from '../../codec/host/type-bundle.js'
 import { rulesNamed } from '../../codec/rules.js'
+import type { Reader } from '../../codec/scale/reader.js'
 import { plainFieldName, type RuntimeVersion } from '../chain-types.js'
-import type { DescribedPallet, Description, Fill, Variant } from './description.js'
+import type {
+  DescribedExtension,
+  DescribedPallet,
+  Description,
+  Fill,
+  TypeId,
+  Variant,
+} from './description.js'
 
 // Metadata before V14, and a user's description of an extension, have only the names of types.
 // polkadot.js knows what those mean. It is large, so this module is loaded only for them.
@@ -49,29 +57,37 @@ export class NamedTypes {
     registry.setMetadata(metadata, undefined, this.declared, true)
   }
 
-  declaredFills(): Map<string, Fill> {
-    return new Map(Object.entries(this.declared).map(([name, types]) => [name, this.fillOf(types)]))
+  declaredExtensions(): DescribedExtension[] {
+    return Object.keys(this.declared).map((name) => this.describeExtension(name))
   }
 
   describe(): Description {
     const { registry } = this
     return {
       pallets: registry.metadata.pallets.map((pallet) => this.describePallet(pallet)),
-      extensions: registry.signedExtensions.map((name) => {
-        const types = this.declared[name] ?? allExtensions[name]
-        return { name, extraTypes: Object.values(types?.extrinsic ?? {}), fill: types && this.fillOf(types) }
-      }),
+      extensions: registry.signedExtensions.map((name) => this.describeExtension(name)),
       addressType: 'Address',
       signatureType: 'ExtrinsicSignature',
       addressOf: (account) =>
         registry.createType('Address', registry.createType('AccountId', account)).toU8a(),
-      read(type, reader) {
-        const name = typeof type === 'string' ? type : registry.createLookupType(type)
-        const value = registry.createTypeUnsafe(name, [reader.bytes.subarray(reader.offset)])
-        reader.advance(value.initialU8aLength ?? value.encodedLength)
-        return plainValue(value)
-      },
+      read: (type, reader) => this.read(type, reader),
       layoutOf: undefined,
+    }
+  }
+
+  private read(type: TypeId, reader: Reader): unknown {
+    const name = typeof type === 'string' ? type : this.registry.createLookupType(type)
+    const value = this.registry.createTypeUnsafe(name, [reader.bytes.subarray(reader.offset)])
+    reader.advance(value.initialU8aLength ?? value.encodedLength)
+    return plainValue(value)
+  }
+
+  private describeExtension(name: string): DescribedExtension {
+    const types = this.declared[name] ?? allExtensions[name]
+    return {
+      name,
+      skip: (reader) => Object.values(types?.extrinsic ?? {}).forEach((type) => this.read(type, reader)),
+      fill: types && this.fillOf(types),
     }
   }
 

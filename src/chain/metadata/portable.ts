@@ -2,7 +2,13 @@ import { concatBytes, fromHex } from '../../codec/bytes.js'
 import type { Reader } from '../../codec/scale/reader.js'
 import { UnsupportedError } from '../../errors/errors.js'
 import { present } from '../../errors/guards.js'
-import type { DescribedEntry, DescribedPallet, Description, Fill, Variant } from './description.js'
+import type {
+  DescribedEntry,
+  DescribedExtension,
+  DescribedPallet,
+  Description,
+  Variant,
+} from './description.js'
 import { fillNothing, USUAL_FILLS } from './extensions.js'
 import {
   ExtrinsicV14,
@@ -60,7 +66,7 @@ function describePallet(pallet: PortablePallet, types: TypeTable): DescribedPall
 export function describePortable(
   version: number,
   reader: Reader,
-  declared: ReadonlyMap<string, Fill> = new Map(),
+  declared: readonly DescribedExtension[] = [],
 ): Description {
   if (version > LATEST_VERSION) {
     const summary = `this chain's metadata is V${version}, which is too new; update content-directory-sdk`
@@ -74,8 +80,9 @@ export function describePortable(
     pallets: pallets.map((pallet) => describePallet(pallet, types)),
     extensions: extensions.map(({ name, extra, additional }) => {
       const isEmpty = types.layoutOf(extra) === '' && types.layoutOf(additional) === ''
-      const fill = declared.get(name) ?? (isEmpty ? fillNothing : USUAL_FILLS.get(name))
-      return { name, extraTypes: [extra], fill }
+      const fill = isEmpty ? fillNothing : USUAL_FILLS.get(name)
+      const skip = (from: Reader): void => void types.read(extra, from)
+      return declared.find((each) => each.name === name) ?? { name, skip, fill }
     }),
     addressType: address,
     signatureType: signature,

@@ -25,7 +25,9 @@ export async function readMetadata(
     return new MetadataTypes(describePortable(format, reader), version)
   const named = new (await import('./named-types.js')).NamedTypes(metadata, version, known)
   const description =
-    format >= FIRST_WITH_TYPES ? describePortable(format, reader, named.declaredFills()) : named.describe()
+    format >= FIRST_WITH_TYPES
+      ? describePortable(format, reader, named.declaredExtensions())
+      : named.describe()
   return new MetadataTypes(description, version)
 }
 
