@@ -12,6 +12,15 @@ import { inputsDigest, stamp } from './build-stamp.js'
 const ENTRY_POINTS = ['.', 'codec', 'local', 'chain', 'node', 'import', 'mirror', 'files']
 const COMMAND_ONLY = ['cli', 'studio', 'chain-spec']
 
+/** polkadot.js declares its classes twice, and they do not mix. An ES module must get the one that it imports itself. */
+const API_FOR_MODULES = `import type { ApiPromise } from '@polkadot/api'
+declare module '../cjs/chain/chain-backend.js' {
+  interface ChainBackend {
+    api(): Promise<ApiPromise>
+  }
+}
+`
+
 function write(path: string, text: string): void {
   mkdirSync(dirname(path), { recursive: true })
   writeFileSync(path, text)
@@ -42,11 +51,13 @@ for (const folder of COMMAND_ONLY) rmSync(join('dist', 'cjs', folder), { recursi
 cpSync('types', join('dist', 'cjs', 'types'), { recursive: true })
 toCommonJs(join('types', 'index.js'), join('dist', 'cjs', 'types', 'index.js'))
 write(join('dist', 'cjs', 'package.json'), '{ "type": "commonjs", "sideEffects": false }\n')
-for (const entry of ENTRY_POINTS)
+for (const entry of ENTRY_POINTS) {
+  const shared = `export * from './${posix.relative(entry, posix.join('cjs', entry, 'index.js'))}'\n`
   write(
     join('dist', entry, 'index.d.ts'),
-    `export * from './${posix.relative(entry, posix.join('cjs', entry, 'index.js'))}'\n`,
+    ['chain', 'node'].includes(entry) ? shared + API_FOR_MODULES : shared,
   )
+}
 
 await buildPage({ root: join('src', 'studio', 'page') })
 stamp(digest)

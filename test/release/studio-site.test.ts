@@ -79,7 +79,7 @@ test('people: the lead invites, finds, sponsors, suspends and takes down, and sa
   await shows('main', /2 DIR left of 2 DIR[^]*Their content\s+A night walk/)
   await audit('member')
   expect((await client.members.get(1)).allowance.limit).toBe(token.parse('2'))
-  await perform('Take down everything', { Reason: 'spam' }, () => shows('dialog', /Removed: 5[^]*Vote 5/))
+  await perform('Take down everything', { Reason: 'spam' }, () => shows('dialog', /Removed: 5[^]*Vote #5/))
   await shows('main', /took down 5 entities[^]*Suspended[^]*There is nothing here/)
   expect(await client.count('Post')).toBe(0)
 })
@@ -142,7 +142,7 @@ test('the lead takes down, freezes and transfers, and a weak reference says that
   await shows('main', 'A night walk')
   await audit('moderation')
   await perform('Take down Spring tides', { Reason: 'spam' }, async () => {
-    await shows('dialog', /cannot do without it: 1\s+Vote Vote 5/)
+    await shows('dialog', /cannot do without it: 1\s+Vote #5/)
     await audit('take-down')
   })
   await openClass('Comment')
