@@ -7,6 +7,7 @@ import { parseArgs } from 'node:util'
 import { PLANTED_FAULTS, type PlantedFault } from './planted-faults.js'
 
 // Plants each fault in a copy of the project, and fails unless the simulation or a test then does.
+// It also fails if a fault's text is no longer in the source.
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,

@@ -85,7 +85,12 @@ export type TransactionStatus =
 export interface SignOptions extends WaitOptions {
   /** Paid on top of the fee, for priority. */
   tip?: Id | undefined
-  /** For how many blocks the transaction may be included. 64 unless given; the local backend has no eras. */
+  /**
+   * For how many blocks the transaction may be included. 64 unless given; the local backend has no eras.
+   *
+   * It is rounded up to a power of two, and cut to the number of block hashes that the chain keeps. It counts from the
+   * last final block, so late finality uses up to a quarter of it.
+   */
   lifetime?: number | undefined
 }
 

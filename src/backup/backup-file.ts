@@ -11,7 +11,11 @@ import { printable } from '../errors/wording.js'
 import { storedRecordNames } from '../executor/state/raw.js'
 import type { Entry, Snapshot, Summary } from './snapshot.js'
 
-// A backup is lines of JSON: the summary, then one line for each entry, then the SHA-256 of all the lines before.
+// A backup is lines of JSON. The first has the format, the block and the roles that have few holders. The last has the
+// SHA-256 of all the bytes before it. Each line between them is a list of three texts:
+// - a storage item's name, with its keys and its value as SCALE in hex;
+// - `Members` or `Curators`, with an id and an account;
+// - `Balances`, with an account and an amount.
 
 const FORMAT = 'content-directory-sdk/backup'
 const VERSION = 1

@@ -29,7 +29,11 @@ type Target<M extends Model, C extends string> = IdInput | Existing<M, C> | Enti
 export class BatchBuilder<M extends Model = Model> {
   protected readonly steps: Step[] = []
 
-  /** Creates an entity of a class, or the one that a draft stands for. */
+  /**
+   * Creates an entity of a class, or the one that a draft stands for.
+   *
+   * Naming a property picks a schema that has it, even with `null`.
+   */
   create<C extends ClassName<M>>(
     target: C | Draft<C>,
     values: Input<M, NoInfer<C>>,
@@ -62,7 +66,11 @@ export class BatchBuilder<M extends Model = Model> {
     return this.add('addSchema', className, target, values, { schemas: [schemaId as number] })
   }
 
-  /** Changes values, and adds the schema of any that the entity lacks. `null` clears an optional one. */
+  /**
+   * Changes values, and adds the schema of any that the entity lacks. `null` clears an optional one.
+   *
+   * `null` for a property that the entity lacks changes nothing.
+   */
   update<C extends ClassName<M>>(
     target: Draft<C> | EntityHandle<C>,
     values: Changes<M, NoInfer<C>>,

@@ -16,7 +16,12 @@ const FORMAT = 'content-directory-sdk/batch'
 /** An unsent batch as JSON. It names classes and properties, so it is checked again wherever it is loaded. */
 export interface SavedBatch {
   format: typeof FORMAT
-  /** The lowest that its steps and values need, so that it opens in as many releases as it can. */
+  /**
+   * The lowest that its steps and values need, so that it opens in as many releases as it can.
+   *
+   * Version 2 holds upserts, guards, a `Date` and JSON values. Version 3 holds removals, `onCreate`, and guards on
+   * stored values that a read does not show.
+   */
   version: 1 | 2 | 3
   persona: Json
   drafts: { className: string; label?: string | undefined }[]

@@ -29,6 +29,12 @@ export interface ConnectOptions extends WaitOptions {
  * longer. A read that is too large for the node is split. The latest state is never read from a node that lacks
  * a block which the backend has seen final.
  *
+ * At most 8 MiB of its writes wait in the node's pool at a time, and less after an eviction. If a node refuses a small
+ * write that was sent without waiting, those after it wait until the next write takes its nonce.
+ *
+ * It refuses a pallet whose types differ from its own, and names the difference. If another runtime has a signed
+ * extension that the SDK cannot fill, describe it in `signedExtensions`.
+ *
  * @example
  * const backend = await connect('ws://127.0.0.1:9944')
  * const client = createClient({ backend, model, signer, persona })

@@ -239,6 +239,12 @@ export class Client<M extends Model = Model> {
    * Removes entities whoever controls them, with all that require them, and clears the other references to them.
    * The lead may, and a curator whose group maintains every class that loses an entity. It can be run again.
    *
+   * @remarks
+   * An entity that is pointed elsewhere in time is left alone. An entity that stays only ever loses references. But if
+   * a unique vector would become equal to another entity's, its entity goes too, which the dry run shows.
+   *
+   * A dry run's `fee` is too low where later batches depend on earlier ones.
+   *
    * @example await moderator.takeDown('Comment', { where: { text: { contains: 'casino' } } }, { reason: 'spam' })
    */
   takeDown<C extends ClassName<M>>(
@@ -264,6 +270,9 @@ export class Client<M extends Model = Model> {
   /**
    * Changes every entity that meets the conditions, in guarded batches, each entity once.
    *
+   * @remarks
+   * While it runs, it holds the ids of its matches, the receipts, and one page of entities.
+   *
    * @example await client.updateMany('Track', { where: { album }, map: ({ values }) => ({ seconds: values.seconds + 1 }) })
    */
   updateMany<C extends ClassName<M>, const Values extends Changes<M, C> = Changes<M, C>>(
@@ -282,6 +291,10 @@ export class Client<M extends Model = Model> {
 
   /**
    * One page of the entities of a class that meet conditions, in an order, with the references that you include.
+   *
+   * @remarks
+   * A query may nest its conditions, and its includes, 8 deep. It may have 2,000 parts in all, 1,000 values in one
+   * `in`, 1,000 words in one `search`, and 4 sort keys. A cursor may have 100,000 characters.
    *
    * @example
    * const page = await client.query('Episode', { where: { show }, orderBy: { publishedAt: 'desc' }, limit: 20 })
@@ -336,7 +349,13 @@ export class Client<M extends Model = Model> {
     return aggregate(this.#context, className, query) as Promise<never>
   }
 
-  /** Gives a query's page at the final block, and again whenever it changes. Resolves to the function that stops. */
+  /**
+   * Gives a query's page at the final block, and again whenever it changes. Resolves to the function that stops.
+   *
+   * @remarks
+   * After its first result it reads only what a block touched. It reads everything again after a new schema, a revert,
+   * or falling behind the node's pruning.
+   */
   watch<
     C extends ClassName<M>,
     const I extends Include<M, C> = Include<M, C>,
@@ -395,7 +414,7 @@ export class Client<M extends Model = Model> {
 
   /**
    * The entities of a class by rising id, fetched in pages, as of the block at which the listing began.
-   * If the node prunes that block meanwhile and `at` did not name it, the rest come from a newer one.
+   * If the node prunes that block meanwhile and `at` did not name it, the rest come from a newer one, each entity once.
    * With the parts of a query in place of `depth`, it goes through every page of that query.
    *
    * @example for await (const track of client.list('Track', { where: { album }, orderBy: { number: 'asc' } })) play(track)
@@ -457,6 +476,10 @@ export class Client<M extends Model = Model> {
   /**
    * Gives addresses the roles that they lack. The signer must have the power to give each, or be the chain's sudo key.
    *
+   * @remarks
+   * It never replaces a lead. Signed by the sudo key on a development chain, it also gives 1,000 tokens to each
+   * account that has none.
+   *
    * @example await client.setUpRoles({ lead: alice.address, members: [bob.address], curators: [dave.address] })
    */
   setUpRoles(wanted: WantedRoles, options?: SubmitOptions): Promise<RoleSetUp> {
@@ -497,7 +520,13 @@ export class Client<M extends Model = Model> {
     return transferTokens(this.#context, address, amount, options)
   }
 
-  /** Reports each event of each final block once, in order. Resolves to the function that unsubscribes. */
+  /**
+   * Reports each event of each final block once, in order. Resolves to the function that unsubscribes.
+   *
+   * @remarks
+   * An event has a `className`, the `properties` that changed, and its block's `time`, where those apply and the node
+   * still has the state that tells them.
+   */
   subscribe(
     listener: (event: SubscriptionEvent, block: BlockRef) => void,
     options: SubscribeOptions = {},

@@ -169,6 +169,10 @@ export const earlierStandard = (): Rules => ({
 /**
  * The codecs of a rule set.
  *
+ * @remarks
+ * Enums are `{ type, value }`, maps are `Map`s, and sets are arrays. Encoding sorts both, refuses a wrong value and
+ * names its path. Decoding refuses short, trailing or unknown bytes, and lengths that the input cannot hold.
+ *
  * @example wire('joystream').Call.decode('0x0e010000000000000002') // { type: 'create_entity', value: { … } }
  */
 export function wire(rules: RulesName = 'standard'): Wire {

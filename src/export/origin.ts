@@ -13,7 +13,10 @@ export interface RowOrigin {
 /** 36 bits: one edit in 69 billion goes unseen. */
 const CELL_DIGEST = 6
 
-/** `null` is an empty cell. A reference by a unique value differs from one by id, even where both are spelt `3`. */
+/**
+ * Version 2 of `$origin` ends in one of these for each exported cell, so the digest can never change.
+ * `null` is an empty cell. A reference by a unique value differs from one by id, even where both are spelt `3`.
+ */
 export const cellDigest = (cell: string | null, isByValue = false): string =>
   createHash('sha256')
     .update(JSON.stringify(isByValue && cell !== null && cell !== '[]' ? [cell] : cell))

@@ -68,6 +68,10 @@ function parseListing(xml: string): { objects: Record<string, string>[]; next: s
 /**
  * Keeps files in a bucket of any S3 server.
  *
+ * @remarks
+ * The options that you leave out come from the usual `AWS_` variables. A file waits in the temporary folder until its
+ * hash is known. The store fails with `StoreUnreachable` or `StoreRefused`. It is tested against SeaweedFS.
+ *
  * @example s3Store({ bucket: 'blog', endpoint: 'https://s3.example.com', accessKeyId, secretAccessKey })
  */
 export function s3Store(options: S3Options): S3Store {

@@ -27,7 +27,12 @@ const ITEM_PREFIX_LENGTH = 66
 /** A local backend's whole state, as JSON. */
 export interface Dump {
   format: typeof FORMAT
-  /** The lowest that can hold the state, so that a dump opens in as many releases as can be. */
+  /**
+   * The lowest that can hold the state, so that a dump opens in as many releases as can be.
+   *
+   * Version 2 holds the nonce of a vector that was set to null. Version 3 holds weak references, records of people, a
+   * take-down under way, a changed default budget, and a role's id that must not be given again.
+   */
   version: 1 | 2 | 3
   rules: RulesName
   genesisHash: Hex

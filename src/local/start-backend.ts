@@ -22,7 +22,10 @@ export interface LocalOptions {
 }
 
 export interface ForkOptions extends ReadOptions, Pick<LocalOptions, 'rules'> {
-  /** The directory to copy, which is only read. It is copied at its final block unless `at` names another. */
+  /**
+   * The directory to copy, which is only read. It is copied at its final block unless `at` names another.
+   * It is read whole, so the node must keep that block's state until the copy is made.
+   */
   fork: Backend
   /** Changes to the roles that are copied. */
   roles?: Roles | undefined

@@ -30,7 +30,12 @@ export interface MirrorOptions extends WaitOptions {
   database?: string | undefined
   /** The SQL schema, which is the mirror's alone. `cdir` unless given. */
   schema?: string | undefined
-  /** More indexes, by class: `{ Video: [['channel', 'views']] }`. */
+  /**
+   * More indexes, by class: `{ Video: [['channel', 'views']] }`.
+   *
+   * An index needs its class to be deployed, and its texts may have 800 bytes together. Only the writer makes indexes,
+   * and yours are never dropped.
+   */
   indexes?: WantedIndexes | undefined
   /** Never becomes the writer, so the database's user needs only to read. */
   readOnly?: boolean | undefined
@@ -47,7 +52,14 @@ export interface Mirror {
   sync(options?: WaitOptions): Promise<BlockRef>
   /** Where it stands. It asks no node, so compare `time` with your clock to see whether the writer keeps up. */
   status(options?: WaitOptions): Promise<MirrorStatus>
-  /** Each change of an entity since the mirror began, oldest first. */
+  /**
+   * Each change of an entity since the mirror began, oldest first.
+   *
+   * @remarks
+   * `time` is the block's, where the chain keeps time. `persona` is `null` if the change was found by comparison, or
+   * if several personae made it in one block; `personae` then lists them. A new reference to an entity is no change of
+   * that entity.
+   */
   history(entity: IdInput | EntityHandle, options?: WaitOptions): Promise<Change[]>
   /**
    * Erases what the mirror has kept of entities' earlier values, and gives how many changes that was.
@@ -90,6 +102,18 @@ function checkSchema(schema: unknown): void {
 /**
  * Opens a mirror of a backend's directory, and keeps it at the final block until it is closed.
  * The writer resolves once it has caught up; `signal` cancels that.
+ *
+ * @remarks
+ * A page costs about the same at any size, except with these, which read more as a class grows:
+ * - `count`, `aggregate` and `contains`.
+ * - `not` or `none` that leaves few, `some` that few meet, and an `is` that more than 200 targets meet but few
+ *   entities refer to.
+ * - An order by a text of more than 256 bytes, a target's value or a count, with `insensitive`, or by several keys
+ *   with no index of yours.
+ * - `$relevance` for a common word.
+ * - A backward include through a vector, or in an order with no index for that pair.
+ * - A page of one tag. It reads the tag's index entries once a minute, and otherwise about the page's length divided
+ *   by the tag's share of the class.
  *
  * @example
  * const mirror = await openMirror(backend, { database: process.env.DATABASE_URL })

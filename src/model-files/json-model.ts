@@ -127,6 +127,7 @@ export function classesToJson(classes: readonly ClassDefinition[]): object {
     { ...rest, properties: Object.fromEntries(properties.map(stated)) },
   ])
   // Each model gets the lowest version that has its types, so that it opens in as many releases as can be.
+  // Version 2 has the richer types, and version 3 has weak references, long texts and files.
   const all = classes.flatMap(({ properties }) => properties)
   const version = all.some(({ weak, long, kind }) => weak || long || kind?.name === 'file')
     ? 3

@@ -113,6 +113,19 @@ export async function openNode(
 /**
  * A development node in this process, with no socket.
  *
+ * @remarks
+ * It takes version 4 extrinsics, and serves V14 and V15 metadata. It makes blocks, headers, timestamps,
+ * `System.Events`, `System.Account` and role storage. There is one author, and the council is one account, in
+ * `Council.Account`.
+ *
+ * Its pool holds future nonces, and replaces a transaction for a higher tip. When it is full, it evicts its oldest
+ * transaction and those that depend on it. Whatever it has refused as invalid, evicted or included is banned for 30
+ * minutes, or until a revert.
+ *
+ * A `chainHead_v1_follow` subscription gets `stop` after a revert, and when the state of a block that it has pinned is
+ * pruned. A Merkle value is only a hash of everything below its key. Under instant sealing, the first subscription on
+ * a new chain seals one empty block, because dedot sends nothing until it has seen two.
+ *
  * @example
  * const node = await createNode({ data: '.cdir' })
  * const backend = await connect(node.provider())
@@ -123,6 +136,10 @@ export async function createNode(options: NodeOptions = {}): Promise<DevNode> {
 
 /**
  * A development node that listens for WebSocket connections and HTTP requests.
+ *
+ * @remarks
+ * Over a socket, polkadot.js warns that it does not know the `_v1_` methods, as it does with any current node. Its
+ * option `noInitWarn` stops that. `rpc_methods` leaves out the `dev_` methods for the same reason.
  *
  * @example
  * const node = await startNode({ port: 0 })

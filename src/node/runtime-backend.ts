@@ -28,6 +28,10 @@ export interface RuntimeBackend extends ChainBackend {
 /**
  * The Wasm that a real chain runs, in this process and in memory. It has fees, balances and allowances.
  *
+ * @remarks
+ * Blocks are final at once, and fees do not rise when they are full. The chain's clock moves only when it makes a
+ * block.
+ *
  * @example
  * const backend = await runtimeBackend({ fund: { [server.address]: '100' } })
  * await backend.advanceTime(24 * 60 * 60 * 1000) // allowances renew

@@ -5,6 +5,25 @@ import { fileURLToPath } from 'node:url'
 import { parseArgs } from 'node:util'
 import { DANGERS } from './dangers.js'
 
+// One seed drives the real client, on a virtual clock, against up to three simulated nodes of one chain. Their pool is
+// that of Substrate 2, or today's fork-aware one. The seed picks the rule set and the faults: lag, stalled finality,
+// rival blocks, pruning, bans, eviction, rate limits, silent sockets, lost, late and doubled messages, runtime
+// upgrades, funds that run out, blocks in which batches fail, forks that bring back an expired or usurped transaction,
+// a slow disk that loses what was not synced, and crashes at any step.
+//
+// Each seed runs three scenarios, and --only picks one.
+// - batches: Two programs, mostly with one key, submit equal and unequal work by every route. Each piece must apply
+//   once. Receipts, listings and subscriptions must be true, and final blocks must prove each `mayApply: false` when
+//   it is said.
+// - actions: Upserts, guarded edits, vector edits, a cascade, a take-down, a transfer, a migration, `updateMany`, an
+//   import or a deployment run beside a rival, who writes or moderates first in a block. The directory must equal a
+//   plain model, and every loss must have been reported.
+// - imports: Files are edited, renamed, joined, split and widened. Their import is killed or gives up, and at last has
+//   no journal. The directory must equal the files.
+//
+// Before the checks, every byte that was ever sent is put in a block again. All must settle within a bound once the
+// faults stop, and signatures and pooled bytes are bounded too.
+
 const number = (fallback) => ({ type: 'string', default: String(fallback) })
 const { values } = parseArgs({
   options: {

@@ -6,6 +6,7 @@ import type { RecordRef } from '../../executor/state/records.js'
 import type { Source } from '../../executor/state/state.js'
 
 // The chain keeps a weak reference when its entity goes. Readers leave those out here, and nowhere else.
+// Dry runs use the entity as it is stored.
 
 /** Each element that is left out adds this to a vector's nonce, so that an index which was read before is refused. */
 const NONCE_STEP = 1n << 32n

@@ -110,7 +110,13 @@ export class Batch<M extends Model = Model> extends BatchBuilder<M> {
     ).fee
   }
 
-  /** Dry-runs the batch and gives what `signTransaction` signs elsewhere. The nonce is not reserved. */
+  /**
+   * Dry-runs the batch and gives what `signTransaction` signs elsewhere. The nonce is not reserved.
+   *
+   * @remarks
+   * `prepare` and `sign` declare the call's whole ceiling of weight if the balance covers that, since nobody can plan
+   * their transactions again.
+   */
   prepare(options: PrepareOptions & SenderOption = {}): Promise<UnsignedTransaction> {
     checkWriteOptions('prepare', options, [...SIGN_OPTIONS, 'nonce', 'address'])
     return this.handOut(

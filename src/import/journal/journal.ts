@@ -10,6 +10,7 @@ import { recordOf, replacedBy, type FileRecord, type ReadFile } from './file-rec
 import { formatRecord, journalStore } from './journal-store.js'
 import { digestOf } from './names.js'
 
+/** Every journal is written in this version, which lists a batch's rows with unique values in one record. */
 const VERSION = 3
 const POLL = 200
 export const TAG_LENGTH = 12

@@ -7,6 +7,10 @@ import { type Database, type Executor, rowsOf, type Sql } from '../database/data
 import { typed } from '../database/parameters.js'
 
 const FORMAT = 'content-directory-sdk/mirror'
+/**
+ * Version 2 has a long text as one text and a file as JSON, and records its rule set and its block's time.
+ * For `select`, it keeps a second record of a large entity without its long values.
+ */
 export const VERSION = 2
 const OLDEST_SERVER = 14
 
