@@ -92,6 +92,24 @@ test('drafts are taken only on request', async () => {
   expect((await importContent(client, folder, { drafts: true })).rows).toBe(2)
 })
 
+test.each([
+  ['draft: yes', 0],
+  ['draft: "true"', 0],
+  ['Draft: 1', 0],
+  ['published: no', 0],
+  ['published: Off', 0],
+  ['status: draft', 0],
+  ['status: Private', 0],
+  ['draft: no', 1],
+  ['draft:', 1],
+  ['published: 2024-03-01', 1],
+  ['status: published', 1],
+])('a post with "%s" gives %i rows', async (field, rows) => {
+  const folder = folderWith({ 'a.md': `---\n${field}\n---\n` })
+  const result = await importContent(await deployed(model), folder, { ignoreUnknown: true })
+  expect(result.rows).toBe(rows)
+})
+
 test('a field that was deleted from the front matter keeps its value, with a note', async () => {
   const client = await deployed(model)
   const path = fileWith('a.md', '---\ntags: [x]\n---\nText')

@@ -18,8 +18,8 @@ import { fixture } from '../support/recordings.js'
 
 const XML = readFileSync(fixture('wordpress.xml'), 'utf8')
 
-async function site() {
-  const folder = folderWith({ 'site.xml': XML, 'uploads/2024/03/tide.png': 'a picture' })
+async function site(xml = XML) {
+  const folder = folderWith({ 'site.xml': xml, 'uploads/2024/03/tide.png': 'a picture' })
   const imported = await inferredAndImported(
     [join(folder, 'site.xml'), '--files', join(folder, 'uploads')],
     folder,
@@ -48,6 +48,16 @@ test('an export becomes classes that refer to each other', async () => {
   expect(reply.values).toMatchObject({ post: post.id, parent: first.id, body: 'So it is.' })
   const [team, about] = (await client.query('Page')).items
   expect(team.values.parent).toBe(about.id)
+})
+
+test('a custom field that a post has twice keeps both values, and its first picture is its cover', async () => {
+  const meta = (key, value) =>
+    `<wp:postmeta><wp:meta_key>${key}</wp:meta_key><wp:meta_value>${value}</wp:meta_value></wp:postmeta>`
+  const more = meta('mood', 'tired') + meta('_thumbnail_id', 99)
+  const { client } = await site(XML.replace('<wp:comment>', `${more}<wp:comment>`))
+  const [post] = (await client.query('Post')).items
+  expect(post.values.fields).toEqual({ mood: ['calm', 'tired'] })
+  expect(post.values.cover?.name).toBe('tide.png')
 })
 
 test('bodies are what another XML parser reads', async () => {

@@ -30,6 +30,20 @@ function termsIn(name: string, value: unknown, findings: Findings): unknown {
   return terms.filter(Boolean)
 }
 
+/** By field, the values that keep a post from its site. Jekyll's YAML also has `yes` and `off` for Bools. */
+const UNPUBLISHED = new Map([
+  ['draft', /^(true|yes|y|on|1)$/i],
+  ['published', /^(false|no|n|off|0)$/i],
+  ['status', /^(draft|private|hidden)$/i],
+])
+
+const isUnpublished = (fields: Record<string, unknown>): boolean =>
+  Object.entries(fields).some(([name, value]) =>
+    UNPUBLISHED.get(name.toLowerCase())?.test(
+      typeof value === 'boolean' ? String(value) : (spelling(value) ?? ''),
+    ),
+  )
+
 /** A Markdown file as one record: its front matter, its `slug` and its `body`. A draft gives none. */
 export function readPost(chunks: Iterable<string>, source: Source, findings: Findings): RawRow[] {
   let text = ''
@@ -44,7 +58,7 @@ export function readPost(chunks: Iterable<string>, source: Source, findings: Fin
       'its front matter has "body", which is the name of the text below it; rename that field',
     )
   const slug = slugOf(source)
-  const isDraft = fields.draft === true || fields.published === false || /(^|\/)_drafts\//.test(slug)
+  const isDraft = isUnpublished(fields) || /(^|\/)_drafts\//.test(slug)
   if (isDraft && !source.drafts) {
     findings.note(`is a draft, and was left out, ${DRAFT_REMEDY}`)
     return []

@@ -11,9 +11,9 @@ import {
   categoryRecord,
   childrenOf,
   commentRecords,
+  firstMeta,
   idOf,
   isApproved,
-  metaOf,
   postRecord,
   tagRecord,
   termsOf,
@@ -108,7 +108,7 @@ export class WordPressSite {
         if (taken.includes(list)) hidden.add(item.line, textOf(item, 'title') ?? '')
         continue
       }
-      const cover = this.uploads.get(Number(metaOf(item).get('_thumbnail_id'))) ?? null
+      const cover = this.uploads.get(Number(firstMeta(item, '_thumbnail_id'))) ?? null
       yield [
         list,
         item.line,

@@ -1,3 +1,4 @@
+import { append } from '../../errors/collections.js'
 import { parseJson } from '../../formats/parse-json.js'
 import type { XmlElement } from '../../formats/xml-elements.js'
 import type { SourceRecord } from '../source-options.js'
@@ -26,13 +27,17 @@ function timeOf(element: XmlElement, name: string): string | null {
   return utc ? `${utc.replace(' ', 'T')}Z` : local || null
 }
 
-export const metaOf = (item: XmlElement): Map<string, string | null> =>
-  new Map(
-    childrenOf(item, 'wp:postmeta').map((meta) => [
-      textOf(meta, 'wp:meta_key') ?? '',
-      written(meta, 'wp:meta_value'),
-    ]),
-  )
+/** An item's custom fields. One name may have several values. */
+function metaOf(item: XmlElement): Map<string, (string | null)[]> {
+  const values = new Map<string, (string | null)[]>()
+  for (const meta of childrenOf(item, 'wp:postmeta'))
+    append(values, textOf(meta, 'wp:meta_key') ?? '', written(meta, 'wp:meta_value'))
+  return values
+}
+
+/** Where WordPress wants one value of a field, it takes the first. */
+export const firstMeta = (item: XmlElement, name: string): string | null =>
+  metaOf(item).get(name)?.[0] ?? null
 
 /** An item's categories, tags and other terms. Old exports have each twice, once with no slug. */
 export function termsOf(item: XmlElement): { taxonomy: string; slug: string; name: string }[] {
@@ -61,7 +66,7 @@ export const tagRecord = (tag: XmlElement): SourceRecord => ({
 
 /** The path of an attachment within the folder of uploads. */
 export const uploadOf = (item: XmlElement): string | null =>
-  metaOf(item).get('_wp_attached_file') ??
+  firstMeta(item, '_wp_attached_file') ??
   /\/uploads\/(.+)$/.exec(textOf(item, 'wp:attachment_url') ?? '')?.[1] ??
   null
 
@@ -70,7 +75,7 @@ export const attachmentRecord = (item: XmlElement): SourceRecord => ({
   title: written(item, 'title'),
   url: textOf(item, 'wp:attachment_url'),
   file: uploadOf(item),
-  alt: metaOf(item).get('_wp_attachment_image_alt') ?? null,
+  alt: firstMeta(item, '_wp_attachment_image_alt'),
   caption: written(item, 'excerpt:encoded'),
   description: written(item, 'content:encoded'),
 })
@@ -86,7 +91,9 @@ export function postRecord(item: XmlElement, cover: string | null, parent: numbe
     .filter((name) => !/^(category|post_tag)$/.test(name))
   const fields = [
     // A name that begins with an underscore is WordPress's own, or a plugin's.
-    ...[...metaOf(item)].filter(([name]) => !name.startsWith('_')),
+    ...[...metaOf(item)]
+      .filter(([name]) => !name.startsWith('_'))
+      .map(([name, values]) => [name, values.length > 1 ? values : values[0]]),
     ...otherTaxonomies.map((taxonomy) => [taxonomy, slugsIn(taxonomy)]),
   ]
   const isPage = textOf(item, 'wp:post_type') === 'page'
