@@ -161,6 +161,31 @@ test('what is typed in an open form outlasts a save, and a draft that it names b
   expect((await client.get('Track', 2)).values).toMatchObject({ title: 'Typed', notes: 'More', artist: 1n })
 })
 
+test('a draft in an open form becomes its own entity, also if ids do not follow the order of the changes', async () => {
+  const { client, visit, field, add, save, pick, page } = await setUp()
+  await visit('new/1')
+  await field('title').fill('First')
+  await add()
+  for (const name of ['Ann', 'Zoe']) {
+    await visit('new/0')
+    await field('name').fill(name)
+    await field('born').fill('1950')
+    await add()
+  }
+  // Zoe is needed by the first change, and so is created before Ann.
+  await page.locator('aside').getByRole('link', { name: 'First' }).click()
+  await pick('artist', 'Zoe')
+  await add()
+  await visit('new/1')
+  await field('title').fill('Second')
+  await pick('artist', 'Ann')
+  await save()
+  await add()
+  await save()
+  const second = await client.findFirst('Track', { where: { title: 'Second' }, include: { artist: true } })
+  expect(second.values.artist.values.name).toBe('Ann')
+})
+
 test('a discarded change is gone from its form too', async () => {
   const { visit, field, add, press, shows } = await setUp()
   await visit('edit/0')

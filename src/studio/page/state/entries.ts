@@ -97,3 +97,13 @@ export function batchOf(client: Client, entries: readonly Entry[]): Batch {
   }
   return batch
 }
+
+/** The keys of the entries that create an entity, by the ids that they get. A reference ahead makes its target early. */
+export async function creationOrder(batch: Batch, entries: readonly Entry[]): Promise<number[]> {
+  const forecast = await batch.dryRun()
+  if (!forecast.ok) throw forecast.error
+  return entries
+    .flatMap(({ key, target }) => (isEdit(target) ? [] : { key, id: forecast.id(target) }))
+    .sort((a, b) => Number(a.id - b.id))
+    .map(({ key }) => key)
+}

@@ -15,6 +15,8 @@ export interface OpenTransaction {
   readonly transaction: SignedTransaction
   /** The entries that it saves. */
   readonly keys: readonly number[]
+  /** Those of them that create an entity, in the order of the ids that they get. */
+  readonly creations?: readonly number[] | undefined
   readonly task?: TaskNote | undefined
 }
 
@@ -106,10 +108,12 @@ export class Pending {
 
   /** Forgets entries that are saved. A form that refers to one of their drafts now refers to its entity. */
   finish(keys: readonly number[], created: readonly bigint[]): void {
-    const drafts = this.entries.filter(({ key, target }) => keys.includes(key) && !isEdit(target))
-    const ids = new Map<unknown, bigint | undefined>(
-      drafts.length === created.length ? drafts.map(({ target }, index) => [target, created[index]]) : [],
-    )
+    const creations = this.work.open?.creations ?? []
+    const ids = new Map<unknown, bigint>()
+    for (const { key, target } of this.entries) {
+      const id = created[creations.indexOf(key)]
+      if (id !== undefined) ids.set(target, id)
+    }
     const withIds = ({ fields, ...form }: Form): Form => ({
       ...form,
       fields: new Map(

@@ -9,7 +9,7 @@ import {
   type TransactionStatus,
 } from 'content-directory-sdk'
 import { count, explain } from '../wording.js'
-import { batchOf } from './entries.js'
+import { batchOf, creationOrder } from './entries.js'
 import type { OpenTransaction, Pending, TaskNote } from './pending.js'
 
 export interface Report {
@@ -60,9 +60,13 @@ export class Sender {
       if (work !== shown || work.open)
         return this.say('The changes were touched in another tab, so look at them again.', 'bad')
       const keys = work.entries.map(({ key }) => key)
-      const batch = work.rest ? client.loadBatch(work.rest) : batchOf(client, work.entries)
+      const send = async (): Promise<Receipt> => {
+        if (work.rest) return client.loadBatch(work.rest).submit(this.hooks({ keys }))
+        const batch = batchOf(client, work.entries)
+        return batch.submit(this.hooks({ keys, creations: await creationOrder(batch, work.entries) }))
+      }
       this.say('Waiting for your signature…', 'waiting')
-      await this.finishSave(client, keys, batch.submit(this.hooks({ keys })))
+      await this.finishSave(client, keys, send())
     })
   }
 
