@@ -163,6 +163,19 @@ test('when cdir studio --data is started again, the page goes on with its work',
   await shows('tbody', 'Kept')
 })
 
+test('work that was begun before the first block outlasts that block', async () => {
+  const original = await deployed(model)
+  await withShelf(original)
+  const node = await testNode({ fork: original.backend })
+  const studio = await openStudio(['--url', node.url])
+  await addShelf(studio, 'Kept')
+  await Promise.all([
+    studio.page.waitForEvent('load'),
+    original.with({ backend: await testBackend(node.url) }).create('Shelf', { name: 'First' }),
+  ])
+  await studio.shows('aside', /Kept[^]*would accept/)
+})
+
 async function onNode(options) {
   const node = await testNode()
   const client = await deployed(model, await testBackend(node.url))

@@ -3,6 +3,23 @@ import { DRAFTS } from '../drafts.js'
 
 const VERSION = 1
 
+const keyOf = (names: readonly string[]): string => ['cdir-studio', ...names].join('/')
+
+/** Moves all that is stored under one first name to another, unless that has its own. */
+export function renameStored(from: string, to: string): void {
+  const prefix = keyOf([from, ''])
+  try {
+    for (const [key, text] of Object.entries<string>(localStorage)) {
+      const renamed = keyOf([to, key.slice(prefix.length)])
+      if (!key.startsWith(prefix) || localStorage.getItem(renamed) !== null) continue
+      localStorage.setItem(renamed, text)
+      localStorage.removeItem(key)
+    }
+  } catch {
+    // The browser forbids storage or has no room. What could not be moved stays, and `Stored` tells of the trouble.
+  }
+}
+
 /** One value in the browser's storage, which the tabs of a studio share. */
 export class Stored<T> {
   /** Why the value does not outlast this page, if it does not. */
@@ -11,7 +28,7 @@ export class Stored<T> {
   readonly key: string
 
   constructor(...names: string[]) {
-    this.key = ['cdir-studio', ...names].join('/')
+    this.key = keyOf(names)
   }
 
   read(): T | undefined {

@@ -18,14 +18,16 @@ import { developmentKeys, extensionKeys, type Key } from './keys.js'
 import { Pending } from './pending.js'
 import { chainReads, mirrorReads, type Reads } from './reads.js'
 import { Sender, type Report } from './sender.js'
-import { Stored } from './storage.js'
+import { renameStored, Stored } from './storage.js'
 
 /** During an import, the page is refreshed at most this often. */
 const REFRESH_PAUSE = 300
 
 /** Development chains of one kind share their genesis, so the first block is named too. */
-const chainMarkOf = async (backend: Backend): Promise<string> =>
-  `${backend.genesisHash}-${await backend.blockHash(1)}`
+const markOf = ({ genesisHash }: Backend, firstBlock: string | null | undefined): string =>
+  `${genesisHash}-${firstBlock}`
+
+const chainMarkOf = async (backend: Backend): Promise<string> => markOf(backend, await backend.blockHash(1))
 
 /** What every view shares: the directory, who is signing, and their work. */
 export class Studio {
@@ -70,11 +72,10 @@ export class Studio {
 
   static async open(backend: Backend, settings: StudioSettings): Promise<Studio> {
     const reader = createClient({ backend, files: serverStore })
-    const studio = new Studio(
-      reader,
-      settings,
-      ...(await Promise.all([chainMarkOf(backend), reader.staff()])),
-    )
+    const [chainMark, staff] = await Promise.all([chainMarkOf(backend), reader.staff()])
+    // A restored or forked chain has content before its first block, so work may have begun there.
+    renameStored(markOf(backend, null), chainMark)
+    const studio = new Studio(reader, settings, chainMark, staff)
     await studio.follow()
     await studio.refresh()
     await studio.restoreKey()
