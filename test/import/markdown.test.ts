@@ -110,6 +110,14 @@ test.each([
   expect(result.rows).toBe(rows)
 })
 
+test('a link to another folder is not followed, and a note says so', async () => {
+  const folder = folderWith({ 'a.md': 'Here.' })
+  symlinkSync(folderWith({ 'b.md': 'Elsewhere.' }), join(folder, 'more'))
+  const { rows, notes } = await importContent(await deployed(model), folder)
+  expect(rows).toBe(1)
+  expect(notes).toEqual([expect.stringContaining('more is a link to a folder, and was not followed')])
+})
+
 test('a field that was deleted from the front matter keeps its value, with a note', async () => {
   const client = await deployed(model)
   const path = fileWith('a.md', '---\ntags: [x]\n---\nText')

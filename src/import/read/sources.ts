@@ -51,7 +51,9 @@ export const stemOf = (name: string): string => basename(unpackedName(name), ext
 
 const isPost = (name: string): boolean => formatOfName(name) === 'markdown' && !/^readme\./i.test(name)
 
-function postsIn(folder: string, root = folder): string[] {
+const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isDirectory() === true
+
+function postsIn(folder: string, notes: string[], root = folder): string[] {
   const entries = readdirSync(folder, { withFileTypes: true }).filter(
     ({ name }) => !/^[.~]|^node_modules$/.test(name),
   )
@@ -59,7 +61,11 @@ function postsIn(folder: string, root = folder): string[] {
     .sort((a, b) => (a.name < b.name ? -1 : 1))
     .flatMap((entry) => {
       const path = join(folder, entry.name)
-      if (entry.isDirectory()) return postsIn(path, root)
+      if (entry.isDirectory()) return postsIn(path, notes, root)
+      if (entry.isSymbolicLink() && isFolder(path)) {
+        notes.push(printable(`${path} is a link to a folder, and was not followed; name it as another input`))
+        return []
+      }
       if (!isPost(entry.name)) return []
       if (entry.isSymbolicLink() && 'why' in locate(root, relative(root, path)))
         throw invalid('CannotRead', printable(path), 'it is a link that leads to no file of the folder')
@@ -70,7 +76,7 @@ function postsIn(folder: string, root = folder): string[] {
 /** A folder stands for its tables, or if it has none, for its Markdown files at any depth. */
 function filesIn(source: SourceOptions & { path: string }, notes: string[]): Source[] {
   const { path, format = formatOfName(path) } = source
-  if (!statSync(path, { throwIfNoEntry: false })?.isDirectory())
+  if (!isFolder(path))
     return [{ ...source, name: path, ...(format === 'markdown' && { folder: dirname(path) }) }]
   if (existsSync(join(path, 'entityBatches')))
     return filesIn({ ...source, path: join(path, 'entityBatches') }, notes)
@@ -85,7 +91,7 @@ function filesIn(source: SourceOptions & { path: string }, notes: string[]): Sou
       )
     return tables.map((name) => ({ ...source, path: join(path, name), name: join(path, name) }))
   }
-  const posts = postsIn(path)
+  const posts = postsIn(path, notes)
   if (posts.length === 0)
     throw invalid(
       'NoInput',
