@@ -1,4 +1,5 @@
 import {
+  blake2AsHex,
   createKeyMulti,
   encodeAddress,
   keccakAsU8a,
@@ -9,6 +10,8 @@ import { u8aConcat } from '@polkadot/util'
 import { createClient, defineModel, member, t } from 'content-directory-sdk'
 import { localBackend } from 'content-directory-sdk/local'
 import { describe, expect, test, vi } from 'vitest'
+import { apiVersion } from '../../src/chain/chain-types.js'
+import { byMetadata } from '../../src/chain/metadata/read-metadata.js'
 import { alice, bob, deployed, failure, RULES } from '../support/clients.js'
 import { testBackend, testNode, testRuntime } from '../support/nodes.js'
 import { faultProxy } from '../support/proxy.js'
@@ -86,6 +89,18 @@ test.each(RULES)(
     )
   },
 )
+
+test('two chains with the same metadata each keep their own versions of the runtime calls', async () => {
+  const { url } = await testNode({ rules: 'joystream' })
+  const metadata = (await (await (await testBackend(url)).api()).rpc.state.getMetadata()).toHex()
+  const rpc = { call: async () => metadata }
+  const version = { specName: 'twin', specVersion: 1, transactionVersion: 1 }
+  const feeApi = blake2AsHex('TransactionPaymentApi', 64)
+  for (const number of [1, 2]) {
+    const { types } = await byMetadata()(rpc, { ...version, apis: [[feeApi, number]] }, '0x')
+    expect(apiVersion(types, 'TransactionPaymentApi')).toBe(number)
+  }
+})
 
 describe('a key of the type Eth', () => {
   const pair = secp256k1PairFromSeed(new Uint8Array(32).fill(7))

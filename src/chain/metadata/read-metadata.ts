@@ -39,7 +39,6 @@ export function byMetadata(given?: Omit<KnownTypes, 'chainName'>): RuntimeSource
     const known = given && { ...given, chainName: await rpc.call<string>('system_chain') }
     const metadata = await rpc.call<Hex>('state_getMetadata', block)
     const read = async (): Promise<Runtime> => Runtime.of(await readMetadata(metadata, version, known))
-    const { specName, specVersion, transactionVersion } = version
-    return known ? read() : described.get([specName, specVersion, transactionVersion, metadata].join(), read)
+    return known ? read() : described.get(JSON.stringify(version) + metadata, read)
   }
 }
