@@ -1,5 +1,5 @@
 import { chunks } from '../errors/collections.js'
-import { FormatError, invalid, UnsupportedError, ValidationError, type Problem } from '../errors/errors.js'
+import { invalid, UnsupportedError, ValidationError, type Problem } from '../errors/errors.js'
 import { count } from '../errors/wording.js'
 import { chunksOf, streamOf, type FileContent } from '../files/chunks.js'
 import { safeTypeOf, servingHeadersOf } from '../files/serving.js'
@@ -48,14 +48,19 @@ export class Files {
 
   /** All of a file, checked against its hash. A type that could run in a page becomes `application/octet-stream`. */
   async get(file: FileDescription): Promise<Blob> {
+    checked(file, 'files.get')
+    const { readChunks } = await import('../files/content.js')
     const parts: Uint8Array[] = []
-    for await (const chunk of await this.read(checked(file, 'files.get'))) parts.push(chunk)
+    for await (const chunk of readChunks(this.store, file)) parts.push(chunk)
     return new Blob(parts as Uint8Array<ArrayBuffer>[], { type: safeTypeOf(file) })
   }
 
   /** A file of any size. If its bytes are wrong, the stream fails before their end. */
   async stream(file: FileDescription): Promise<ReadableStream<Uint8Array>> {
-    return streamOf(await this.read(checked(file, 'files.stream')))
+    const { sha256 } = checked(file, 'files.stream')
+    const { fileMissing, readChunks } = await import('../files/content.js')
+    if (!(await this.store.stat(sha256))) throw fileMissing(sha256)
+    return streamOf(readChunks(this.store, file))
   }
 
   /** The headers to serve a file with. They let a browser show a picture, and run nothing. */
@@ -85,13 +90,6 @@ export class Files {
       'files',
       "pass a store to createClient, such as files: folderStore('uploads')",
     )
-  }
-
-  private async read(file: FileDescription): Promise<AsyncGenerator<Uint8Array>> {
-    const { checkedChunks } = await import('../files/content.js')
-    const stored = await this.store.get(file.sha256)
-    if (stored) return checkedChunks(stored, file)
-    throw new FormatError('FileMissing', 'the store does not have it', { place: `file ${file.sha256}` })
   }
 }
 

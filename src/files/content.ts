@@ -63,3 +63,16 @@ export async function* checkedChunks(
   if (hash.digest('hex') !== sha256) throw damaged('the bytes in the store have another hash')
   if (held) yield held
 }
+
+export const fileMissing = (sha256: string): FormatError =>
+  new FormatError('FileMissing', 'the store does not have it', { place: `file ${sha256}` })
+
+/** Opens the file on the first read, since a generator that is never read would not close it. */
+export async function* readChunks(
+  store: FileStore,
+  file: { sha256: string; bytes: number },
+): AsyncGenerator<Uint8Array> {
+  const stored = await store.get(file.sha256)
+  if (!stored) throw fileMissing(file.sha256)
+  yield* checkedChunks(stored, file)
+}

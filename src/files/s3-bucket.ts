@@ -96,7 +96,12 @@ export class Bucket {
     if (body) body.on('error', (error) => sent.destroy(error)).pipe(sent)
     else sent.end()
     try {
-      return ((await once(sent, 'response')) as [IncomingMessage])[0]
+      const [response] = (await once(sent, 'response')) as [IncomingMessage]
+      // A server may answer before the body has ended. That request would stay open, and keep the process alive.
+      response.once('close', () => {
+        if (!sent.writableFinished) sent.destroy()
+      })
+      return response
     } finally {
       // A later failure reaches whoever reads the response.
       sent.on('error', () => {})

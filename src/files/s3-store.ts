@@ -150,7 +150,7 @@ export function s3Store(options: S3Options): S3Store {
       const key = incomingKeyOf(file.sha256)
       const uploaded = await bucket.send({ method: 'GET', key })
       if (uploaded) {
-        await putChunks(store, checkedChunks(uploaded, file))
+        await putChunks(store, checkedChunks(uploaded, file)).finally(() => uploaded.destroy())
         await remove(key)
       } else if (!(await store.stat(file.sha256)))
         throw new FormatError('FileMissing', 'nothing was uploaded', { place: `file ${file.sha256}` })
