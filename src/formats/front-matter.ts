@@ -6,12 +6,13 @@ import { lineBreaks } from './decode-text.js'
 import { parseJson } from './parse-json.js'
 import { Unreadable } from './unreadable.js'
 
-const OPENING = /^(---|\+\+\+)([a-z]*)[ \t]*(?:\r\n?|\n)/i
+const OPENING = /^\s*(---|\+\+\+)([a-z]*)[ \t]*(?:\r\n?|\n)/i
+/** Hugo's JSON has no marks around it. A template's braces have no quote after them. */
+const JSON_OPENING = /^\s*\{\s*"/
 const JSON_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?$/
 
-/** `line` counts from the first line of the front matter, which is the file's second. */
-const invalidMatter = (why: string, line = 0): Unreadable =>
-  new Unreadable('InvalidFrontMatter', printable(`its front matter cannot be read: ${why}`), line + 1)
+const invalidMatter = (why: string, line = 1): Unreadable =>
+  new Unreadable('InvalidFrontMatter', printable(`its front matter cannot be read: ${why}`), line)
 
 /** A number keeps its digits, and one that JSON would not write so, such as `007`, stays text. */
 const numberIn = (written: string): unknown =>
@@ -58,18 +59,52 @@ function fromToml(text: string): unknown {
   }
 }
 
-/** Splits a document into its YAML or TOML front matter, as `parseJson` would give it, and the very text after that. */
-export function splitFrontMatter(text: string): { fields: Record<string, unknown>; body: string } {
+interface Parts {
+  /** After a line end for each line above it, so that a parser's lines are the file's. */
+  readonly matter: string
+  readonly isToml: boolean
+  readonly body: string
+}
+
+function partsByMarks(text: string): Parts | undefined {
   const [opening, mark, language = ''] = OPENING.exec(text) ?? []
-  if (opening === undefined) return { fields: {}, body: text }
+  if (opening === undefined) return undefined
   if (!/^(|ya?ml|toml|json)$/i.test(language))
     throw invalidMatter(`it is in ${language}, and nothing is ever run`)
   const rest = text.slice(opening.length)
   const ends = mark === '---' ? '(?:---|\\.\\.\\.)' : '\\+\\+\\+'
   const closing = new RegExp(`(?<=^|[\\r\\n])${ends}[ \\t]*(?:\\r\\n?|\\n|$)`).exec(rest)
   if (!closing) throw invalidMatter(`no line of ${mark} ends it`)
-  const matter = rest.slice(0, closing.index).replace(/\r\n?/g, '\n')
-  const fields = (mark === '+++' || /toml/i.test(language) ? fromToml(matter) : fromYaml(matter)) ?? {}
-  if (!isRecord(fields)) throw invalidMatter('expected names with values, such as "title: Dawn"', 1)
-  return { fields, body: rest.slice(closing.index + closing[0].length) }
+  return {
+    matter: '\n'.repeat(lineBreaks(opening)) + rest.slice(0, closing.index),
+    isToml: mark === '+++' || /toml/i.test(language),
+    body: rest.slice(closing.index + closing[0].length),
+  }
+}
+
+function partsByBraces(text: string): Parts | undefined {
+  if (!JSON_OPENING.test(text)) return undefined
+  let depth = 0
+  let isInString = false
+  for (const { 0: token, index } of text.matchAll(/\\.|["{}]/g)) {
+    if (token === '"') isInString = !isInString
+    else if (token === '{' && !isInString) depth++
+    else if (token === '}' && !isInString) depth--
+    if (depth > 0) continue
+    const body = text.slice(index + 1).replace(/^[ \t]*(?:\r\n?|\n)/, '')
+    return { matter: text.slice(0, index + 1), isToml: false, body }
+  }
+  throw invalidMatter('no } ends it')
+}
+
+/** Splits a document into its YAML, TOML or JSON front matter, as `parseJson` would give it, and the very text after that. */
+export function splitFrontMatter(text: string): { fields: Record<string, unknown>; body: string } {
+  const parts = partsByMarks(text) ?? partsByBraces(text)
+  if (!parts) return { fields: {}, body: text }
+  const matter = parts.matter.replace(/\r\n?/g, '\n')
+  // JSON is YAML too.
+  const fields = (parts.isToml ? fromToml(matter) : fromYaml(matter)) ?? {}
+  if (!isRecord(fields))
+    throw invalidMatter('expected names with values, such as "title: Dawn"', 1 + matter.search(/[^\n]/))
+  return { fields, body: parts.body }
 }

@@ -96,6 +96,10 @@ test.each([
   ['draft: yes', 0],
   ['draft: "true"', 0],
   ['Draft: 1', 0],
+  ['draft: t', 0],
+  ['draft: until Monday', 0],
+  ['published: f', 0],
+  ['draft: off', 1],
   ['published: no', 0],
   ['published: Off', 0],
   ['status: draft', 0],
@@ -109,6 +113,22 @@ test.each([
   const result = await importContent(await deployed(model), folder, { ignoreUnknown: true })
   expect(result.rows).toBe(rows)
 })
+
+// Hugo 0.111 lists each of these as a draft.
+test.each([
+  ['after blank lines', '\n\n---\ntitle: A }\ndraft: true\n---\n\nBody\n'],
+  ['after spaces', '  +++\ntitle = "A }"\ndraft = true\n+++\n\nBody\n'],
+  ['as JSON', '{\r\n\t"title": "A }",\r\n\t"x": {\r\n"y": "\\"{"\r\n},\r\n\t"draft": true\r\n}\r\n\nBody\n'],
+  ['as JSON in one line', '{"title": "A }", "draft": true}\n\nBody\n'],
+])('front matter %s is read, and is no part of the body', async (_, text) => {
+  expect(splitFrontMatter(text)).toMatchObject({ fields: { title: 'A }', draft: true }, body: '\nBody\n' })
+  expect((await importContent(await deployed(model), fileWith('a.md', text))).rows).toBe(0)
+})
+
+test.each(['{{< figure src="a.png" >}}\n', '{% raw %}\n', '{/* A comment */}\n', '\n\nText\n---\n'])(
+  'a post that begins as %j has no front matter',
+  (text) => expect(splitFrontMatter(text)).toEqual({ fields: {}, body: text }),
+)
 
 test('a link to another folder is not followed, and a note says so', async () => {
   const folder = folderWith({ 'a.md': 'Here.' })
@@ -138,6 +158,9 @@ test.each([
   [`---\n${BOMB.join('\n')}\n---\n`, 1, 'alias'],
   ['---\nx: &x [*x]\n---\n', 1, 'within itself'],
   ['---\nslug: a\nslug: b\n---\n', 3, 'must be unique'],
+  ['\r\n\r\n---\nslug: a\nslug: b\n---\n', 5, 'must be unique'],
+  ['{\n"slug": "a",\n"slug": "b"\n}\n', 3, 'must be unique'],
+  ['{\n"slug": "a"\nText', 1, 'no } ends it'],
   ['---\nslug: a\nText', 1, 'no line of --- ends it'],
   ['---\n- a\n---\n', 2, 'expected names with values'],
   ['+++\nslug = "a"\nx = = 1\n+++\n', 3, 'cannot be read'],

@@ -3,11 +3,7 @@ import { unguard } from '../../formats/csv-cell.js'
 import { BadValue } from '../../formats/unreadable.js'
 import type { PropertyDefinition } from '../../model/definitions.js'
 import { wrongType } from '../../model/fault.js'
-
-const TRUTHS = new Map([
-  ...['true', 'yes', 'y', 't', '1', 'checked'].map((word) => [word, true] as const),
-  ...['false', 'no', 'n', 'f', '0', 'unchecked'].map((word) => [word, false] as const),
-])
+import { truthOf } from '../read/spelling.js'
 
 /** Digits, perhaps in groups, perhaps with the `.0` or `.00` of a program that has only floats. */
 const PLAIN = /^(\d{1,40})(?:[.,]00?)?$/
@@ -70,7 +66,7 @@ export function decimalIn(given: string, scale: number, thousands: string | unde
 }
 
 export function truthIn(cell: string): unknown {
-  return TRUTHS.get(cell.toLowerCase()) ?? new BadValue(wrongType('true or false (or yes, no, 1, 0)', cell))
+  return truthOf(cell) ?? new BadValue(wrongType('true or false (or yes, no, 1, 0)', cell))
 }
 
 const SIGN_BEFORE = /^([-−+]?)\s?([A-Z]{0,2}\p{Sc})\s?(?=[-−+]?[\d.,])/u

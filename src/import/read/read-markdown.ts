@@ -6,7 +6,7 @@ import { MAX_ROW_BYTES, ROW_TOO_LARGE, Unreadable } from '../../formats/unreadab
 import { DRAFT_REMEDY, isTermField } from './blog-terms.js'
 import type { Findings } from './findings.js'
 import type { RawRow } from './raw-row.js'
-import { spelling } from './spelling.js'
+import { spelling, truthOf } from './spelling.js'
 import { stemOf, type Source } from './sources.js'
 
 /** A file's path within its folder, without its ending. The `index.md` of a folder is named after that folder. */
@@ -30,16 +30,16 @@ function termsIn(name: string, value: unknown, findings: Findings): unknown {
   return terms.filter(Boolean)
 }
 
-/** By field, the values that keep a post from its site. Jekyll's YAML also has `yes` and `off` for Bools. */
-const UNPUBLISHED = new Map([
-  ['draft', /^(true|yes|y|on|1)$/i],
-  ['published', /^(false|no|n|off|0)$/i],
-  ['status', /^(draft|private|hidden)$/i],
+/** By field, the values that keep a post from its site. Blocks keep what is published, so a doubtful `draft` counts. */
+const UNPUBLISHED = new Map<string, (text: string) => boolean>([
+  ['draft', (text) => text !== '' && truthOf(text) !== false],
+  ['published', (text) => truthOf(text) === false],
+  ['status', (text) => /^(draft|private|hidden)$/i.test(text)],
 ])
 
 const isUnpublished = (fields: Record<string, unknown>): boolean =>
   Object.entries(fields).some(([name, value]) =>
-    UNPUBLISHED.get(name.toLowerCase())?.test(
+    UNPUBLISHED.get(name.toLowerCase())?.(
       typeof value === 'boolean' ? String(value) : (spelling(value) ?? ''),
     ),
   )

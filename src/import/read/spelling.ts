@@ -2,6 +2,13 @@ import { isList } from '../../errors/guards.js'
 import { Fraction, parseJson } from '../../formats/parse-json.js'
 import { isPlainObject } from '../../model/json-values.js'
 
+const TRUTHS = new Map([
+  ...['true', 'yes', 'y', 't', '1', 'on', 'checked'].map((word) => [word, true] as const),
+  ...['false', 'no', 'n', 'f', '0', 'off', 'unchecked'].map((word) => [word, false] as const),
+])
+
+export const truthOf = (word: string): boolean | undefined => TRUTHS.get(word.toLowerCase())
+
 /** A single value as its file spells it. */
 export function spelling(value: unknown): string | undefined {
   if (value instanceof Fraction) return value.digits
