@@ -55,7 +55,7 @@ export class Attachments {
       )
     for (const part of chunks([...described.keys()], AT_ONCE)) await Promise.all(part.map(describe))
     return replaceValues(this.catalog, copy, (value, { kind }) =>
-      kind?.name === 'file' ? (described.get(value) ?? value) : value,
+      kind?.name === 'file' && described.has(value) ? described.get(value) : value,
     )
   }
 

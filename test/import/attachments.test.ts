@@ -59,6 +59,13 @@ test('or a path in the folder that `files` names, which rows from code need', as
   expect(await files()).toEqual(ALL)
 })
 
+test('an empty text names no file, as an empty cell does', async () => {
+  const { client } = await directory()
+  const folder = folderWith({ 'Post.json': '[{ "slug": "one", "cover": "" }]' })
+  await importContent(client, join(folder, 'Post.json'))
+  expect(await stored(client, 'Post')).toEqual([{ slug: 'one' }])
+})
+
 test.each([
   ['../secret.png', 'leaves the folder'],
   ['img/../../secret.png', 'leaves the folder'],
