@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib'
 import { importContent } from 'content-directory-sdk/import'
 import { describe, expect, test } from 'vitest'
 import { deployed } from '../support/clients.js'
-import { catalogue, fileWith, problemsOf, stored } from '../support/importing.js'
+import { catalogue, fileWith, folderWith, problemsOf, stored } from '../support/importing.js'
 
 const base = await deployed(catalogue)
 const fresh = () => base.with({ backend: base.backend.fork() })
@@ -247,4 +247,15 @@ test('streams, iterables and async iterables, even ones that reuse their object'
     { className: 'Video' },
   )
   expect((await stored(client, 'Video')).map(({ slug }) => slug)).toEqual(['007', '0x12', 'a', 'b', 'c'])
+})
+
+test('notes beyond the first hundred are counted, since one may tell of a line that was left out', async () => {
+  const files = Array.from({ length: 103 }, (_, n) => [
+    `${n}.csv`,
+    `slug,title\ns${n},A\n\nSource: a survey\n`,
+  ])
+  const folder = folderWith(Object.fromEntries(files))
+  const { notes } = await importContent(fresh(), folder, { className: 'Video', dryRun: true })
+  expect(notes.filter((note) => note.includes('left out'))).toHaveLength(100)
+  expect(notes.at(-1)).toBe('the files have 3 more notes; give fewer files at a time to see them')
 })
