@@ -149,7 +149,9 @@ test('the lead takes down, freezes and transfers, and a weak reference says that
   await shows('tbody', 'Post 1 is gone')
   await visit('entity/2')
   await perform('Transfer', { Owner: '2' }, () => shows('dialog', /Also transferred: 2[^]*Quay Press/))
-  await perform('Freeze')
+  // What a colleague sets while the dialog is open stays so.
+  await perform('Freeze', {}, () => client.lead.setEntityPermissions(2, { referenceable: false }))
+  expect(await client.entity(2)).toMatchObject({ frozen: true, referenceable: false })
   await shows('main', 'owned by member 2 · frozen')
   await audit('post')
   expect(await client.entity(3)).toMatchObject({ controller: member(2), frozen: false })

@@ -1,28 +1,13 @@
 import type { ClassInfo, Group } from 'content-directory-sdk'
 import { OWNER, ownerIn } from './entities.js'
 import { groupName } from './people.js'
-import { yesOrNo, type Task } from './task.js'
+import { changedIn, namesIn, yesOrNo, type Task } from './task.js'
 
 export const PERMISSIONS = {
   anyMember: 'Members may add entities',
   creationBlocked: 'Closed to new entities',
   valuesLocked: 'Values are locked',
 } as const
-
-/** Only what was changed is sent, so that a colleague's change of another setting stays. */
-export function changedIn<Name extends string, Value>(
-  before: Readonly<Record<Name, Value>>,
-  read: (name: Name) => Value,
-  names: readonly Name[],
-): Partial<Record<Name, Value>> {
-  const changes = names
-    .map((name) => [name, read(name)] as const)
-    .filter(([name, value]) => value !== before[name])
-  return Object.fromEntries(changes) as Partial<Record<Name, Value>>
-}
-
-export const namesIn = <Name extends string>(labels: Readonly<Record<Name, string>>): Name[] =>
-  Object.keys(labels) as Name[]
 
 export const setPermissions = ({ name, permissions }: ClassInfo): Task => ({
   title: `The permissions of ${name}`,

@@ -1,7 +1,6 @@
 import type { Limits } from 'content-directory-sdk'
 import { shortAddress } from '../wording.js'
-import { changedIn, namesIn } from './classes.js'
-import { ADDRESS, type Task } from './task.js'
+import { ADDRESS, changedIn, namesIn, type Task } from './task.js'
 
 export const LIMITS: Readonly<Record<keyof Limits, string>> = {
   classes: 'Classes',

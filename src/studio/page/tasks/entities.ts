@@ -2,7 +2,7 @@ import { type ClassInfo, type Controller, type Entity } from 'content-directory-
 import { BadInput } from '../cells.js'
 import { linkBackTo } from '../routes.js'
 import { count, holderName, nameOf } from '../wording.js'
-import { yesOrNo, type Outcome, type Task, type TaskField } from './task.js'
+import { changedIn, yesOrNo, type Outcome, type Task, type TaskField } from './task.js'
 
 export const REASON = { reason: { label: 'Reason', hint: 'It is public, and is kept for good.' } }
 
@@ -60,7 +60,10 @@ export const freeze = (info: ClassInfo, entity: Entity): Task => ({
   run: (client, given, options) =>
     client.lead.setEntityPermissions(
       entity.id,
-      { frozen: given.isYes('frozen'), referenceable: given.isYes('referenceable') },
+      changedIn<'frozen' | 'referenceable', boolean>(entity, (name) => given.isYes(name), [
+        'frozen',
+        'referenceable',
+      ]),
       options,
     ),
   done: () => `Saved the permissions of ${nameOf(info, entity)}.`,

@@ -93,3 +93,18 @@ export const yesOrNo = (label: string, isYes: boolean): TaskField => ({
 })
 
 export const ADDRESS = { address: { label: 'Address' } }
+
+/** Only what was changed is sent, so that a colleague's change of another setting stays. */
+export function changedIn<Name extends string, Value>(
+  before: Readonly<Record<Name, Value>>,
+  read: (name: Name) => Value,
+  names: readonly Name[],
+): Partial<Record<Name, Value>> {
+  const changes = names
+    .map((name) => [name, read(name)] as const)
+    .filter(([name, value]) => value !== before[name])
+  return Object.fromEntries(changes) as Partial<Record<Name, Value>>
+}
+
+export const namesIn = <Name extends string>(labels: Readonly<Record<Name, string>>): Name[] =>
+  Object.keys(labels) as Name[]

@@ -5,7 +5,6 @@ import { choose, linkBackTo, useRoute } from '../../routes.js'
 import {
   addMaintainer,
   CLASS_LIMITS,
-  namesIn,
   PERMISSIONS,
   removeMaintainer,
   setBudget,
@@ -14,6 +13,7 @@ import {
 } from '../../tasks/classes.js'
 import { ownerIn } from '../../tasks/entities.js'
 import { groupName } from '../../tasks/people.js'
+import { namesIn } from '../../tasks/task.js'
 import { count, holderName, sentence } from '../../wording.js'
 import { TaskButton } from '../actions.js'
 import { Heading } from '../heading.js'

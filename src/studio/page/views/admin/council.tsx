@@ -1,7 +1,7 @@
 import type { VNode } from 'preact'
 import { useLoaded, useStudio } from '../../hooks.js'
-import { namesIn } from '../../tasks/classes.js'
 import { addCollator, LIMITS, removeCollator, setLead, setLimits } from '../../tasks/council.js'
+import { namesIn } from '../../tasks/task.js'
 import { shortAddress } from '../../wording.js'
 import { TaskButton } from '../actions.js'
 import { Heading } from '../heading.js'
