@@ -9,7 +9,7 @@ import { closeBrowserAfterAll, holdFinality } from '../support/browser.js'
 import { deployed } from '../support/clients.js'
 import { root } from '../support/compile.js'
 import { tempFolder, testRuntime } from '../support/nodes.js'
-import { faultProxy } from '../support/proxy.js'
+import { faultProxy, SUBMIT } from '../support/proxy.js'
 
 closeBrowserAfterAll()
 
@@ -71,7 +71,8 @@ test(
   },
 )
 
-test('on a node whose finality lags, an author sees an article at once, and it is written once through a reload', async () => {
+/** The blog on a node behind a proxy, and a visitor who has joined. */
+async function writerBehindProxy() {
   const backend = await testRuntime()
   const owner = await deployed(model, backend)
   const inviter = new Keyring({ type: 'sr25519' }).addFromUri(await generatePhrase())
@@ -82,7 +83,11 @@ test('on a node whose finality lags, an author sees an article at once, and it i
   const proxy = await faultProxy(await backend.listen({ port: 0 }))
   const writer = await visitor((await startBlog(root, 'blog', { NODE_URL: proxy.url, INVITER_KEY })).url)
   await writer.join('patient')
+  return { owner, proxy, writer }
+}
 
+test('on a node whose finality lags, an author sees an article at once, and it is written once through a reload', async () => {
+  const { owner, proxy, writer } = await writerBehindProxy()
   const finality = holdFinality(proxy)
   await writer.write('Slow news')
   await writer.shows('#pending', /On its way\s+Slow news/)
@@ -92,5 +97,22 @@ test('on a node whose finality lags, an author sees an article at once, and it i
   finality.release()
   await writer.shows('#list h2', /^Slow news$/)
   await writer.shows('#pending', /^$/)
+  expect(await owner.count('Article')).toBe(1)
+})
+
+test('an article that a node refuses, and yet passes on, is followed and not offered for a second try', async () => {
+  const { owner, proxy, writer } = await writerBehindProxy()
+  const finality = holdFinality(proxy)
+  const holding = proxy.onReply
+  proxy.onReply = (reply, request, socket) => {
+    if (request.method !== SUBMIT) return holding(reply, request, socket)
+    const error = { code: 1010, message: 'Invalid Transaction', data: 'Inability to pay some fees' }
+    return { jsonrpc: '2.0', id: reply.id, error }
+  }
+  await writer.write('Doubtful news')
+  await writer.shows('#pending', /Doubtful news/)
+  finality.release()
+  await writer.page.reload()
+  await writer.shows('#list h2', /^Doubtful news$/)
   expect(await owner.count('Article')).toBe(1)
 })

@@ -15,12 +15,18 @@ const PREFIX = 'pending '
 /** Sends a batch, and goes to the page on which it will appear as soon as a node has it. */
 export async function publish(batch: Batch<typeof model>, text: string, path: string): Promise<void> {
   const key = PREFIX + crypto.randomUUID()
-  await batch.submit({
-    beforeSend: (transaction) => localStorage.setItem(key, JSON.stringify({ text, path, transaction })),
-    onStatus: ({ type }) => {
-      if (type === 'ready') location.assign(path)
-    },
-  })
+  try {
+    await batch.submit({
+      beforeSend: (transaction) => localStorage.setItem(key, JSON.stringify({ text, path, transaction })),
+      onStatus: ({ type }) => {
+        if (type === 'ready') location.assign(path)
+      },
+    })
+  } catch (error) {
+    // A write that may still apply is followed on its page, since a second try could publish it twice.
+    if (error instanceof TransactionError && error.mayApply) location.assign(path)
+    else throw error
+  }
 }
 
 async function follow(key: string, { text, transaction }: Pending, onPublished: () => void): Promise<void> {
@@ -40,9 +46,8 @@ async function follow(key: string, { text, transaction }: Pending, onPublished: 
     onPublished()
   } catch (error) {
     const hasFailed = error instanceof DispatchError || (error instanceof TransactionError && !error.mayApply)
-    mark.textContent = hasFailed
-      ? `Not published: ${error.message}`
-      : 'Not confirmed yet. Reload to look again.'
+    const state = hasFailed ? 'Not published' : 'Not confirmed yet, so reload to look again'
+    mark.textContent = `${state}: ${(error as Error).message}`
     if (hasFailed) localStorage.removeItem(key)
   }
 }
