@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { pipeline } from 'node:stream/promises'
 import { Files } from '../client/files.js'
+import { readChunks } from '../files/content.js'
 import type { FileStore } from '../files/store.js'
 import { ensureAtMost, ensureOwnPage, Refused } from './http.js'
 
@@ -28,7 +29,6 @@ export async function sendFile(
 ): Promise<void> {
   const stored = await store.stat(sha256)
   if (!stored) throw new Refused(404, 'The store does not have this file.')
-  const files = new Files(store)
   const { searchParams } = url
   const file = {
     sha256,
@@ -37,12 +37,12 @@ export async function sendFile(
     name: searchParams.get('name') ?? '',
   }
   response.writeHead(200, {
-    ...files.headers(file),
+    ...new Files(store).headers(file),
     'content-length': stored.bytes,
     'content-security-policy': "default-src 'none'; sandbox",
     'cross-origin-resource-policy': 'same-origin',
     'cache-control': request.method === 'HEAD' ? 'no-store' : 'private, max-age=3600',
   })
   if (request.method === 'HEAD') response.end()
-  else await pipeline(await files.stream(file), response)
+  else await pipeline(readChunks(store, file), response)
 }
